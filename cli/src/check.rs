@@ -1,0 +1,54 @@
+//! `sorites check`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use serde::Serialize;
+use sorites::Report;
+use sorites_compiler::{Severity, check};
+
+use crate::failure::Failure;
+use crate::rules;
+
+/// Report what is wrong with a rule file
+#[derive(clap::Args)]
+pub struct Check {
+    /// A rule file, or the name of a shipped algorithm
+    rules: PathBuf,
+    /// Print one JSON object for each diagnostic
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Record<'a> {
+    severity: &'static str,
+    message: &'a str,
+    file: &'a str,
+    line: usize,
+    column: usize,
+    help: Option<&'a str>,
+}
+
+impl Check {
+    pub fn run(self) -> Result<(), Failure> {
+        if !self.json {
+            return rules::checked(&self.rules).map(drop);
+        }
+        match check(&rules::source(&self.rules)?) {
+            Ok(checked) => print_json(&checked.warnings),
+            Err(report) => print_json(&report).and(Err(Failure::Reported)),
+        }
+    }
+}
+
+pub fn print_json(report: &Report) -> Result<(), Failure> {
+    for diagnostic in report.diagnostics() {
+        let (line, column) = report.source().locate(diagnostic.span);
+        let severity = if diagnostic.severity == Severity::Error { "error" } else { "warning" };
+        let (file, help) = (report.source().name(), diagnostic.help.as_deref());
+        let record = Record { severity, message: &diagnostic.message, file, line, column, help };
+        writeln!(io::stdout(), "{}", crate::record::json(&record))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,96 @@
+//! The first pass: from text to a program that means something, or to all that is wrong with it.
+
+mod declarations;
+mod lower;
+pub(crate) mod modes;
+mod relations;
+mod sorts;
+
+use sorites_dsl::ast::{self, Statement};
+use sorites_dsl::{Diagnostic, Severity, Source, Span};
+use sorites_ir::Program;
+
+use crate::Report;
+use lower::Lowering;
+use relations::Relations;
+
+/// A rule file that has passed the checks.
+#[derive(Clone, Debug)]
+pub struct Checked {
+    /// The program, in normal form and not yet optimised.
+    pub program: Program,
+    /// What looks like a mistake but has a meaning.
+    pub warnings: Report,
+    /// Where each of the program's rules stands in the source.
+    pub(crate) spans: Vec<Span>,
+}
+
+impl Checked {
+    /// The text of a rule, on one line.
+    pub(crate) fn rule_text(&self, rule: usize) -> String {
+        let text = &self.warnings.source().text()[self.spans[rule].range()];
+        text.split_whitespace().collect::<Vec<_>>().join(" ") + "."
+    }
+}
+
+/// Parses and checks a rule file.
+pub fn check(source: &Source) -> Result<Checked, Report> {
+    let (statements, mut diagnostics) = sorites_dsl::parse(source);
+    let is_whole = diagnostics.is_empty();
+    let program = analyse(&statements, is_whole, &mut diagnostics);
+    let failed = diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
+    let report = Report::new(source.clone(), diagnostics);
+    match program {
+        Some(program) if !failed => {
+            let spans = inference_rules(&statements).map(|rule| rule.span).collect();
+            Ok(Checked { program, warnings: report, spans })
+        }
+        _ => Err(report),
+    }
+}
+
+fn inference_rules(statements: &[Statement]) -> impl Iterator<Item = &ast::Rule> {
+    statements.iter().filter_map(|statement| match statement {
+        Statement::Rule(rule) => Some(rule),
+        _ => None,
+    })
+}
+
+/// A file that is not whole has lost statements to syntax errors. What is absent from it is then
+/// not held against it.
+fn analyse(statements: &[Statement], is_whole: bool, out: &mut Vec<Diagnostic>) -> Option<Program> {
+    let mut relations = Relations::collect(statements, out);
+    let scopes = sorts::infer(statements, &mut relations, out);
+    relations.assign_roles(statements);
+
+    let (mut rules, mut outputs, mut groups, mut inits) = (vec![], vec![], vec![], vec![]);
+    let mut dependent = Vec::new();
+    for (statement, scope) in statements.iter().zip(&scopes) {
+        match statement {
+            Statement::Rule(rule) => rules.push(Lowering::new(&relations, scope, out).rule(rule)),
+            Statement::Init(rule) => {
+                let head = relations.add_init(rule);
+                inits.extend(declarations::init(Lowering::new(&relations, scope, out), rule, head));
+            }
+            Statement::Normalize(items) => {
+                let lowering = Lowering::new(&relations, scope, &mut dependent);
+                groups.extend(declarations::group(lowering, items));
+            }
+            Statement::Output { output, from } => {
+                let lowering = Lowering::new(&relations, scope, &mut dependent);
+                outputs.extend(declarations::output(lowering, output, from));
+            }
+            Statement::Directive(item) => out.extend(declarations::directive(item)),
+            Statement::Input(_) => {}
+        }
+    }
+    for init in &inits {
+        relations.set_columns(&init.rule);
+    }
+    let goal = relations.goal(statements).map_err(|error| dependent.push(error)).ok();
+    if is_whole {
+        out.extend(dependent);
+    }
+    let (relations, tapes) = relations.finish();
+    Some(Program { relations, rules, tapes, goal: goal?, outputs, groups, inits })
+}

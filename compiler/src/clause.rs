@@ -1,0 +1,117 @@
+//! Rules with their labels and their positions apart, which is how the passes after checking see them.
+
+use sorites_ir::text::applied;
+use sorites_ir::{Atom, Condition, Pattern, Relation, RelationId, TapeId, Var, Variable};
+
+use crate::geometry::{Affine, Dim, Polyhedron};
+
+/// An item of the chart.
+#[derive(Clone, Debug)]
+pub(crate) struct Item {
+    pub relation: RelationId,
+    /// The arguments that are terms.
+    pub label: Vec<Pattern>,
+    pub positions: Vec<Affine>,
+}
+
+impl Item {
+    pub fn label_vars(&self) -> impl Iterator<Item = Var> {
+        self.label.iter().flat_map(Pattern::vars)
+    }
+}
+
+/// A term that the positions determine: the token at a position, or the position as an integer.
+#[derive(Clone, Debug)]
+pub(crate) struct Key {
+    pub pattern: Pattern,
+    /// The sentence whose token it is, if it is one.
+    pub tape: Option<TapeId>,
+    pub at: Affine,
+}
+
+/// What a clause multiplies and requires of its terms.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Body {
+    pub premises: Vec<Item>,
+    pub keys: Vec<Key>,
+    /// Items of the model whose values are multiplied.
+    pub factors: Vec<Atom>,
+    /// Conditions on terms and on the model. None mentions a position as such.
+    pub conditions: Vec<Condition>,
+}
+
+impl Body {
+    pub fn append(&mut self, other: Body) {
+        self.premises.extend(other.premises);
+        self.keys.extend(other.keys);
+        self.factors.extend(other.factors);
+        self.conditions.extend(other.conditions);
+    }
+
+    pub fn positions(&self) -> impl Iterator<Item = &Affine> {
+        self.premises
+            .iter()
+            .flat_map(|item| &item.positions)
+            .chain(self.keys.iter().map(|key| &key.at))
+    }
+
+    /// Every occurrence of a term variable.
+    pub fn term_vars(&self) -> Vec<Var> {
+        let keys = self.keys.iter().flat_map(|key| key.pattern.vars());
+        let model = self
+            .factors
+            .iter()
+            .flat_map(Atom::vars)
+            .chain(self.conditions.iter().flat_map(Condition::vars));
+        self.premises.iter().flat_map(Item::label_vars).chain(keys).chain(model).collect()
+    }
+}
+
+/// A rule over one convex set of positions. Once folded it has keys, or at most two premises.
+#[derive(Clone, Debug)]
+pub(crate) struct Clause {
+    /// The index of the author's rule that it is a part of.
+    pub origin: usize,
+    pub head: Item,
+    pub weight: f64,
+    pub body: Body,
+    /// Over `Dim::Var(v)` for each position variable `Var(v)`.
+    pub domain: Polyhedron,
+    pub variables: Vec<Variable>,
+}
+
+impl Clause {
+    /// The clause much as a rule file would spell it, without its conditions.
+    pub fn show(&self, relations: &[Relation]) -> String {
+        let position = |affine: &Affine| {
+            affine.show(|dim| match dim {
+                Dim::Var(var) => self.variables[var].0.clone(),
+                _ => "N".to_string(),
+            })
+        };
+        let item = |item: &Item| {
+            let label = item.label.iter().map(|pattern| pattern.show(&self.variables));
+            applied(
+                &relations[item.relation.0].name,
+                label.chain(item.positions.iter().map(position)),
+            )
+        };
+        let keys = self.body.keys.iter().map(|key| {
+            let name = if key.tape.is_some() { "token" } else { "integer" };
+            applied(name, [key.pattern.show(&self.variables), position(&key.at)].into_iter())
+        });
+        let weight = (self.weight != 1.0).then(|| self.weight.to_string());
+        let factors = self.body.factors.iter().map(|atom| atom.show(relations, &self.variables));
+        let body: Vec<_> = weight
+            .into_iter()
+            .chain(factors)
+            .chain(self.body.premises.iter().map(item))
+            .chain(keys)
+            .collect();
+        format!(
+            "{} += {}",
+            item(&self.head),
+            if body.is_empty() { "1".to_string() } else { body.join(" * ") }
+        )
+    }
+}

@@ -1,0 +1,228 @@
+//! Poses a clause to the search, and writes out the clauses of the order that it chooses.
+
+use std::collections::BTreeSet;
+
+use sorites_ir::{Atom, Condition, Pattern, Sort, Var};
+
+use super::search::{Kind, Problem, Product, TERMS, Vars};
+use super::{Folded, TooLarge, gates};
+use crate::check::modes;
+use crate::clause::{Body, Clause, Item};
+use crate::geometry::{Affine, Dim, Polyhedron};
+
+const MAX_LEAVES: usize = 64;
+
+/// Adds clauses that together compute `clause`.
+pub(super) fn split(clause: &Clause, folded: &mut Folded) -> Result<(), TooLarge> {
+    let splitter = Splitter::new(clause, folded.relations[clause.head.relation.0].boolean);
+    if splitter.leaves.len() > MAX_LEAVES {
+        return Err(TooLarge(format!("{MAX_LEAVES} items in its body")));
+    }
+    let mut body = splitter
+        .problem()
+        .solve()
+        .map(|product| splitter.body(&product, folded))
+        .unwrap_or_default();
+    let pending: Vec<_> =
+        splitter.comparisons.iter().filter(|group| !splitter.is_met_below(group, &body)).collect();
+    body.conditions.extend(pending.into_iter().flatten().cloned());
+    let vars = body_vars(&body) | item_vars(&clause.head) | !splitter.leaf_vars();
+    folded.clauses.push(Clause { body, domain: splitter.domain(vars), ..clause.clone() });
+    Ok(())
+}
+
+struct Splitter<'a> {
+    clause: &'a Clause,
+    is_boolean: bool,
+    /// The variables that are summed over, as against those of the conditions alone.
+    visible: Vars,
+    leaves: Vec<(Kind, Body)>,
+    /// The groups of conditions that only test their variables, or only compute a part of the head.
+    comparisons: Vec<Vec<Condition>>,
+}
+
+impl<'a> Splitter<'a> {
+    fn new(clause: &'a Clause, is_boolean: bool) -> Self {
+        let Body { premises, keys, factors, conditions } = clause.body.clone();
+        let mut leaves = Vec::new();
+        leaves.extend(
+            premises
+                .into_iter()
+                .map(|item| (Kind::Chart, Body { premises: vec![item], ..Body::default() })),
+        );
+        leaves.extend(
+            keys.into_iter().map(|key| (Kind::Axiom, Body { keys: vec![key], ..Body::default() })),
+        );
+        leaves.extend(
+            factors
+                .into_iter()
+                .map(|atom| (Kind::Model, Body { factors: vec![atom], ..Body::default() })),
+        );
+
+        let given: BTreeSet<_> = leaves.iter().flat_map(|leaf| leaf.1.term_vars()).collect();
+        let mut visible: BTreeSet<_> =
+            given.iter().copied().chain(clause.head.label_vars()).collect();
+        if is_boolean {
+            visible.extend(conditions.iter().flat_map(Condition::vars));
+        }
+        let mut comparisons = Vec::new();
+        for conditions in gates::groups(&conditions, &visible) {
+            let mut bound = BTreeSet::new();
+            modes::close(&mut bound, &conditions);
+            if conditions.iter().any(|c| c.item().is_some())
+                && conditions.iter().flat_map(Condition::vars).all(|var| bound.contains(&var))
+            {
+                leaves.push((Kind::Model, Body { conditions, ..Body::default() }));
+            } else {
+                comparisons.push(conditions);
+            }
+        }
+        Splitter { clause, is_boolean, visible: terms(visible) | !TERMS, leaves, comparisons }
+    }
+
+    fn problem(&self) -> Problem {
+        let constraints =
+            self.clause.domain.constraints().map(|constraint| positions([&constraint]));
+        Problem {
+            leaves: self
+                .leaves
+                .iter()
+                .map(|(kind, body)| (*kind, body_vars(body) & self.visible))
+                .collect(),
+            head: item_vars(&self.clause.head),
+            comparisons: self
+                .comparisons
+                .iter()
+                .map(|group| self.compared(group))
+                .chain(constraints)
+                .collect(),
+            sparse: self.guards().map(|guard| terms(guard.vars())).collect(),
+        }
+    }
+
+    fn compared(&self, group: &[Condition]) -> Vars {
+        terms(group.iter().flat_map(Condition::vars)) & self.visible
+    }
+
+    fn leaf_vars(&self) -> Vars {
+        self.leaves.iter().fold(0, |vars, leaf| vars | body_vars(&leaf.1))
+    }
+
+    /// Whether a partial result has applied the group and then summed out one of its variables.
+    fn is_met_below(&self, group: &[Condition], body: &Body) -> bool {
+        self.compared(group) & self.leaf_vars() & !body_vars(body) != 0
+    }
+
+    /// Everything that the rule needs of the model, as conditions.
+    fn guards(&self) -> impl Iterator<Item = Condition> {
+        let Body { factors, conditions, .. } = &self.clause.body;
+        let generative =
+            conditions.iter().filter(|c| matches!(c, Condition::Item(_) | Condition::Match(..)));
+        factors.iter().cloned().map(Condition::Item).chain(generative.cloned())
+    }
+
+    /// The body of the last step of `product`. Its stored operands get clauses of their own.
+    fn body(&self, product: &Product, folded: &mut Folded) -> Body {
+        let Some(operands) = &product.operands else {
+            return self.leaves[product.leaves.ilog2() as usize].1.clone();
+        };
+        let mut body = Body::default();
+        for (operand, joins) in operands {
+            match joins {
+                true => body.append(self.body(operand, folded)),
+                false => body.premises.push(self.store(operand, folded)),
+            }
+        }
+        body
+    }
+
+    /// Adds a relation and a clause for a partial result, and returns the item that reads it.
+    fn store(&self, product: &Product, folded: &mut Folded) -> Item {
+        let mut body = self.body(product, folded);
+        let label: Vec<_> = in_order(body.term_vars())
+            .into_iter()
+            .filter(|&var| terms([var]) & product.kept != 0)
+            .collect();
+        let dims = in_order(body.positions().flat_map(Affine::vars).collect());
+        let dims: Vec<_> =
+            dims.into_iter().filter(|&dim| position(dim) & product.kept != 0).collect();
+
+        let met = self.comparisons.iter().filter(|group| self.compared(group) & !product.vars == 0);
+        body.conditions.extend(met.flatten().cloned());
+        self.guard(&mut body, product);
+
+        let sort = |&dim: &Dim| self.clause.variables[(position(dim) >> 64).ilog2() as usize].1;
+        let columns = label.iter().map(|_| Sort::Term).chain(dims.iter().map(sort)).collect();
+        let head = Item {
+            relation: folded.add_part(self.clause.head.relation, columns, self.is_boolean),
+            label: label.into_iter().map(Pattern::Var).collect(),
+            positions: dims.into_iter().map(Affine::from).collect(),
+        };
+        let domain = self.domain(product.vars);
+        folded.clauses.push(Clause {
+            head: head.clone(),
+            weight: 1.0,
+            body,
+            domain,
+            ..self.clause.clone()
+        });
+        head
+    }
+
+    /// Keeps a partial result to the labels that the rest of the rule has a use for. The search has
+    /// counted on that.
+    fn guard(&self, body: &mut Body, product: &Product) {
+        let words = terms(body.keys.iter().flat_map(|key| key.pattern.vars()))
+            & !terms(body.factors.iter().flat_map(Atom::vars));
+        let inside = (0..self.leaves.len())
+            .filter(|leaf| product.leaves >> leaf & 1 == 1)
+            .map(|leaf| &self.leaves[leaf].1);
+        let applied: Vec<_> = inside
+            .flat_map(|leaf| {
+                leaf.factors.iter().cloned().map(Condition::Item).chain(leaf.conditions.clone())
+            })
+            .collect();
+        for guard in self.guards().filter(|guard| !applied.contains(guard)) {
+            let shared = terms(guard.vars()) & product.kept;
+            if (shared.count_ones() > 1 || shared & words != 0) && !body.conditions.contains(&guard)
+            {
+                body.conditions.push(guard);
+            }
+        }
+    }
+
+    /// All that the rule's constraints say of these variables.
+    fn domain(&self, vars: Vars) -> Polyhedron {
+        self.clause.domain.project(|dim| position(dim) & !vars == 0)
+    }
+}
+
+fn terms(vars: impl IntoIterator<Item = Var>) -> Vars {
+    vars.into_iter().fold(0, |set, var| set | 1 << var.0)
+}
+
+fn position(dim: Dim) -> Vars {
+    match dim {
+        Dim::Var(var) => 1 << (64 + var),
+        _ => 0,
+    }
+}
+
+fn positions<'a>(expressions: impl IntoIterator<Item = &'a Affine>) -> Vars {
+    expressions.into_iter().flat_map(Affine::vars).fold(0, |set, dim| set | position(dim))
+}
+
+fn item_vars(item: &Item) -> Vars {
+    terms(item.label_vars()) | positions(&item.positions)
+}
+
+fn body_vars(body: &Body) -> Vars {
+    terms(body.term_vars()) | positions(body.positions())
+}
+
+/// The distinct elements, in the order of their first appearance.
+fn in_order<T: Ord + Copy>(mut elements: Vec<T>) -> Vec<T> {
+    let mut seen = BTreeSet::new();
+    elements.retain(|&element| seen.insert(element));
+    elements
+}

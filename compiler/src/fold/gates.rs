@@ -1,0 +1,90 @@
+//! Turns side conditions on the input into premises whose value is one.
+
+use std::collections::BTreeSet;
+
+use sorites_ir::{Atom, Condition, Pattern, Role, Rule, Sort, Var};
+
+use super::Folded;
+use crate::check::modes;
+
+/// Rules that mean what `rule` does, and whose conditions mention no item that depends on the input
+/// and no position of their own. The last has its head.
+pub(super) fn extract(rule: &Rule, folded: &mut Folded) -> Vec<Rule> {
+    if folded.relations[rule.head.relation.0].boolean {
+        return vec![with_premises(rule.clone(), folded)];
+    }
+    let visible: BTreeSet<_> = rule.body.iter().chain([&rule.head]).flat_map(Atom::vars).collect();
+    let (mut rules, mut main) = (Vec::new(), Rule { conditions: Vec::new(), ..rule.clone() });
+    for group in groups(&rule.conditions, &visible) {
+        let vars: BTreeSet<_> = group.iter().flat_map(Condition::vars).collect();
+        let hidden: Vec<_> = vars.difference(&visible).collect();
+        let needs_gate = |atom: &Atom| {
+            let relation = &folded.relations[atom.relation.0];
+            match relation.role {
+                Role::Chart => !hidden.is_empty() || !relation.boolean,
+                role => !hidden.is_empty() && role == Role::Input,
+            }
+        };
+        if hidden.iter().all(|&&var| rule.sort(var) == Sort::Term)
+            && !group.iter().filter_map(Condition::item).any(needs_gate)
+        {
+            main.conditions.extend(group);
+            continue;
+        }
+        let gate = gate(rule, group, vars.intersection(&visible).copied().collect(), folded);
+        main.body.push(gate.head.clone());
+        rules.push(with_premises(gate, folded));
+    }
+    rules.push(with_premises(main, folded));
+    rules
+}
+
+/// The conditions in groups, such that a variable outside `visible` belongs to one group only.
+pub(super) fn groups(conditions: &[Condition], visible: &BTreeSet<Var>) -> Vec<Vec<Condition>> {
+    let mut groups: Vec<Vec<Condition>> = Vec::new();
+    for condition in conditions {
+        let hidden: Vec<_> =
+            condition.vars().into_iter().filter(|var| !visible.contains(var)).collect();
+        let is_linked = |group: &mut Vec<Condition>| {
+            group.iter().flat_map(Condition::vars).any(|var| hidden.contains(&var))
+        };
+        let linked =
+            groups.extract_if(.., is_linked).flatten().chain([condition.clone()]).collect();
+        groups.push(linked);
+    }
+    groups
+}
+
+/// A rule for a relation over `shared` that is true where the group of conditions holds.
+fn gate(
+    rule: &Rule,
+    mut conditions: Vec<Condition>,
+    shared: Vec<Var>,
+    folded: &mut Folded,
+) -> Rule {
+    let vars: Vec<_> = conditions.iter().flat_map(Condition::vars).collect();
+    let mut bound = vars.iter().copied().filter(|&var| rule.sort(var) != Sort::Term).collect();
+    modes::close(&mut bound, &conditions);
+    if !vars.iter().all(|var| bound.contains(var)) {
+        // It compares a term that only the rest of the rule supplies.
+        conditions =
+            rule.body.iter().cloned().map(Condition::Item).chain(rule.conditions.clone()).collect();
+    }
+    let relation = folded.add_part(
+        rule.head.relation,
+        shared.iter().map(|&var| rule.sort(var)).collect(),
+        true,
+    );
+    let head = Atom { relation, arguments: shared.into_iter().map(Pattern::Var).collect() };
+    Rule { head, weight: 1.0, body: Vec::new(), conditions, variables: rule.variables.clone() }
+}
+
+/// Moves the conditions that are items of the input or the chart into the body.
+fn with_premises(mut rule: Rule, folded: &Folded) -> Rule {
+    let is_per_input =
+        |atom: &Atom| matches!(folded.relations[atom.relation.0].role, Role::Input | Role::Chart);
+    let moved =
+        rule.conditions.extract_if(.., |condition| condition.item().is_some_and(is_per_input));
+    rule.body.extend(moved.filter_map(|condition| condition.item().cloned()));
+    rule
+}

@@ -1,0 +1,185 @@
+//! Conjunctions of linear constraints, decided by Fourier–Motzkin elimination.
+//!
+//! Elimination can keep a rational point that no integer point lies over. So "empty", "implies" and
+//! "at least" are certain when claimed, and a set that is not shown to be empty may still be.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{Affine, Dim};
+
+/// The integer points at which some expressions are all at least zero.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Polyhedron {
+    /// The tightest constant for each list of terms. No terms means a contradiction.
+    constraints: BTreeMap<Vec<(Dim, i64)>, i64>,
+}
+
+/// Stands for the expression whose minimum is sought.
+const OBJECTIVE: Dim = Dim::Bucket(usize::MAX);
+
+impl Polyhedron {
+    /// Requires `expression >= 0`.
+    pub fn require(&mut self, Affine { mut terms, constant }: Affine) {
+        let divisor = terms.iter().fold(0, |divisor, term| gcd(divisor, term.1.abs())).max(1);
+        if !terms.is_empty() || constant < 0 {
+            terms.iter_mut().for_each(|term| term.1 /= divisor);
+            let constant = constant.div_euclid(divisor);
+            self.constraints
+                .entry(terms)
+                .and_modify(|known| *known = constant.min(*known))
+                .or_insert(constant);
+        }
+    }
+
+    /// With `expression >= 0` as well.
+    pub fn with(mut self, expression: Affine) -> Self {
+        self.require(expression);
+        self
+    }
+
+    /// With `expression = 0` as well.
+    pub fn with_zero(self, expression: Affine) -> Self {
+        self.with(-expression.clone()).with(expression)
+    }
+
+    pub fn constraints(&self) -> impl Iterator<Item = Affine> + '_ {
+        self.constraints.iter().map(|(terms, &constant)| Affine { terms: terms.clone(), constant })
+    }
+
+    pub fn dims(&self) -> BTreeSet<Dim> {
+        self.constraints.keys().flatten().map(|term| term.0).collect()
+    }
+
+    pub fn vars(&self) -> Vec<Dim> {
+        self.dims().into_iter().filter(|dim| dim.is_var()).collect()
+    }
+
+    /// The constraints that hold with equality because their opposite is required too.
+    pub fn equations(&self) -> impl Iterator<Item = Affine> + '_ {
+        self.constraints().filter(|constraint| {
+            let opposite = -constraint.clone();
+            !opposite.terms.is_empty()
+                && self.constraints.get(&opposite.terms) == Some(&opposite.constant)
+        })
+    }
+
+    pub fn map(&self, rewrite: impl Fn(&Affine) -> Affine) -> Polyhedron {
+        self.constraints().map(|constraint| rewrite(&constraint)).collect()
+    }
+
+    /// The shadow of the set along `dim`.
+    pub fn eliminate(&self, dim: Dim) -> Polyhedron {
+        let (bounds, others): (Vec<_>, Vec<_>) =
+            self.constraints().partition(|c| c.coefficient(dim) != 0);
+        let (lower, upper): (Vec<_>, Vec<_>) =
+            bounds.into_iter().partition(|c| c.coefficient(dim) > 0);
+        let combined = lower.iter().flat_map(|low| {
+            upper.iter().map(move |high| {
+                low.clone() * -high.coefficient(dim) + high.clone() * low.coefficient(dim)
+            })
+        });
+        others.into_iter().chain(combined).collect()
+    }
+
+    /// The shadow of the set on the dimensions that `keep` accepts.
+    pub fn project(&self, keep: impl Fn(Dim) -> bool) -> Polyhedron {
+        let mut shadow = self.clone();
+        loop {
+            let growth = |&dim: &Dim| {
+                let signs = shadow.constraints.keys().flatten().filter(|term| term.0 == dim);
+                let (lower, upper) = signs
+                    .fold((0, 0), |(l, u), term| if term.1 > 0 { (l + 1, u) } else { (l, u + 1) });
+                lower * upper - lower - upper
+            };
+            match shadow.dims().into_iter().filter(|&dim| !keep(dim)).min_by_key(growth) {
+                Some(dim) if !shadow.is_contradictory() => shadow = shadow.eliminate(dim),
+                Some(_) => return Polyhedron::default().with((-1).into()),
+                None => return shadow,
+            }
+        }
+    }
+
+    fn is_contradictory(&self) -> bool {
+        self.constraints.contains_key(&Vec::new())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.project(|_| false).is_contradictory()
+    }
+
+    /// Whether `expression >= 0` throughout.
+    pub fn implies(&self, expression: &Affine) -> bool {
+        self.clone().with(-expression.clone() - 1).is_empty()
+    }
+
+    /// A number that `expression` never goes below, if there is one.
+    pub fn minimum(&self, expression: &Affine) -> Option<i64> {
+        if expression.terms.is_empty() {
+            return Some(expression.constant);
+        }
+        let shadow = self
+            .clone()
+            .with(Affine::from(OBJECTIVE) - expression.clone())
+            .project(|dim| dim == OBJECTIVE);
+        shadow.constraints.get(&vec![(OBJECTIVE, 1)]).map(|constant| -constant)
+    }
+
+    /// The same set without the constraints that follow from the others, given that no length is
+    /// negative.
+    pub fn simplified(&self) -> Polyhedron {
+        let lengths = self.dims().into_iter().filter(|dim| matches!(dim, Dim::Length(_)));
+        let given: Polyhedron = lengths.map(Affine::from).collect();
+        let mut kept = self.clone();
+        let mut constraints: Vec<_> = self.constraints().collect();
+        constraints.sort_by_key(|constraint| std::cmp::Reverse(constraint.terms.len()));
+        for constraint in constraints {
+            kept.constraints.remove(&constraint.terms);
+            if !kept
+                .constraints()
+                .chain(given.constraints())
+                .collect::<Polyhedron>()
+                .implies(&constraint)
+            {
+                kept.require(constraint);
+            }
+        }
+        kept
+    }
+
+    /// Removes variables by solving equations for them, and returns each with its value in terms of
+    /// what remains. Of the variables in an equation, the one of greatest `rank` goes.
+    pub fn solve_equations<R: Ord>(&mut self, rank: impl Fn(Dim) -> R) -> BTreeMap<Dim, Affine> {
+        let mut solved: BTreeMap<Dim, Affine> = BTreeMap::new();
+        loop {
+            let solvable = self.equations().find_map(|equation| {
+                let dim = equation
+                    .vars()
+                    .filter(|&dim| equation.coefficient(dim).abs() == 1)
+                    .max_by_key(|&dim| rank(dim))?;
+                Some((dim, equation.without(dim) * -equation.coefficient(dim)))
+            });
+            let Some((dim, value)) = solvable else { return solved };
+            *self = self.map(|constraint| constraint.substitute(dim, &value));
+            solved.values_mut().for_each(|known| *known = known.substitute(dim, &value));
+            solved.insert(dim, value);
+        }
+    }
+}
+
+impl Extend<Affine> for Polyhedron {
+    fn extend<I: IntoIterator<Item = Affine>>(&mut self, constraints: I) {
+        constraints.into_iter().for_each(|constraint| self.require(constraint));
+    }
+}
+
+impl FromIterator<Affine> for Polyhedron {
+    fn from_iter<I: IntoIterator<Item = Affine>>(constraints: I) -> Self {
+        let mut polyhedron = Polyhedron::default();
+        polyhedron.extend(constraints);
+        polyhedron
+    }
+}
+
+fn gcd(a: i64, b: i64) -> i64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}

@@ -1,0 +1,111 @@
+//! The syntax tree of a rule file. It records what was written and judges none of it.
+
+pub use sorites_ir::Comparison;
+
+use crate::Span;
+
+/// Everything up to a full stop.
+#[derive(Clone, Debug)]
+pub enum Statement {
+    /// `input tokens(word, end).`
+    Input(Item),
+    /// `normalize move(A, _), stop(A).`
+    Normalize(Vec<Item>),
+    /// `output tree(X, I, J) from phrase(X, I, J).`
+    Output {
+        /// What to report.
+        output: Item,
+        /// The items to report it for.
+        from: Item,
+    },
+    /// `init lex(E, F) += e(E, _, _) * f(F, _, _).`
+    Init(Rule),
+    /// `:- item(item, double, 0).`
+    Directive(Item),
+    /// An inference rule.
+    Rule(Rule),
+}
+
+/// `head += factors for conditions.`, `head :- conditions.` or `head.`
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// The consequence.
+    pub head: Item,
+    /// What is multiplied. It is empty exactly when the head is only true or false.
+    pub factors: Vec<Factor>,
+    /// The side conditions.
+    pub conditions: Vec<Condition>,
+    /// The rule without its full stop.
+    pub span: Span,
+}
+
+/// One operand of `*`.
+#[derive(Clone, Debug)]
+pub enum Factor {
+    /// A constant weight.
+    Weight(f64, Span),
+    /// The value of an item.
+    Item(Item),
+}
+
+/// A side condition.
+#[derive(Clone, Debug)]
+pub enum Condition {
+    /// The item is derivable.
+    Item(Item),
+    /// Two terms compare so.
+    Compare(Term, Comparison, Term),
+}
+
+/// A name with any arguments: an item, an atom or a compound term.
+#[derive(Clone, Debug)]
+pub struct Item {
+    /// The name, without quotes.
+    pub name: String,
+    /// The arguments.
+    pub arguments: Vec<Term>,
+    /// The whole item.
+    pub span: Span,
+}
+
+/// A term and its place.
+#[derive(Clone, Debug)]
+pub struct Term {
+    /// What it is.
+    pub kind: TermKind,
+    /// Where it is.
+    pub span: Span,
+}
+
+/// The forms of a term.
+#[derive(Clone, Debug)]
+pub enum TermKind {
+    /// `_`
+    Anything,
+    /// `X`
+    Variable(String),
+    /// `3`
+    Integer(i64),
+    /// `"the"`
+    String(String),
+    /// `np` or `slash(X, Y)`
+    Structure(Item),
+    /// `[Y, Z]` or `[Y|Rest]`
+    List(Vec<Term>, Option<Box<Term>>),
+    /// `K - I + 1`, as terms with a sign of 1 or -1.
+    Sum(Vec<(i64, Term)>),
+}
+
+impl Rule {
+    /// The items in the body and in the conditions.
+    pub fn premises(&self) -> impl Iterator<Item = &Item> {
+        let factors = self.factors.iter().filter_map(|factor| match factor {
+            Factor::Item(item) => Some(item),
+            Factor::Weight(..) => None,
+        });
+        factors.chain(self.conditions.iter().filter_map(|condition| match condition {
+            Condition::Item(item) => Some(item),
+            Condition::Compare(..) => None,
+        }))
+    }
+}

@@ -1,0 +1,204 @@
+//! Builds the syntax tree from pest's pairs.
+
+use pest::Parser;
+use sorites_ir::{MAX_INTEGER, text};
+
+use crate::ast::{self, Comparison, Condition, Factor, Item, Statement, Term, TermKind};
+use crate::grammar::{Grammar, Rule};
+use crate::{Diagnostic, Source, Span, expected};
+
+type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+
+/// Later passes recurse over terms, so their depth is bounded here. A list nests once an element.
+const MAX_NESTING: usize = 32;
+const MAX_LIST: usize = 64;
+
+/// The statements that could be read, and an error for each that could not.
+pub fn parse(source: &Source) -> (Vec<Statement>, Vec<Diagnostic>) {
+    let mut reader = Reader { offset: 0, errors: Vec::new() };
+    let mut statements = Vec::new();
+    let chunks = Grammar::parse(Rule::chunks, source.text()).expect("any text is a list of chunks");
+    for chunk in chunks.filter(|pair| pair.as_rule() == Rule::chunk) {
+        reader.offset = chunk.as_span().start();
+        let text = chunk.as_str();
+        if let Some(error) = too_deep(chunk) {
+            reader.errors.push(error);
+            continue;
+        }
+        match Grammar::parse(Rule::statements, text) {
+            Ok(pairs) => statements.extend(pairs.filter_map(|pair| reader.statement(pair))),
+            Err(error) => reader.errors.push(expected::explain(&error, text, reader.offset)),
+        }
+    }
+    (statements, reader.errors)
+}
+
+fn too_deep(chunk: Pair) -> Option<Diagnostic> {
+    let mut depth = 0_usize;
+    let bracket = chunk.into_inner().find(|bracket| {
+        match bracket.as_rule() {
+            Rule::opening => depth += 1,
+            Rule::closing => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        depth > MAX_NESTING
+    })?;
+    let span = Span { start: bracket.as_span().start(), end: bracket.as_span().end() };
+    let message = format!("brackets nest more than {MAX_NESTING} deep");
+    Some(Diagnostic::error(span, message).help("take the term apart over several rules"))
+}
+
+/// The children of `pair` that match `rule`.
+fn all(pair: Pair, rule: Rule) -> impl Iterator<Item = Pair> {
+    pair.into_inner().filter(move |child| child.as_rule() == rule)
+}
+
+struct Reader {
+    /// Where the current chunk starts in the file.
+    offset: usize,
+    errors: Vec<Diagnostic>,
+}
+
+impl Reader {
+    fn span(&self, pair: &Pair) -> Span {
+        // pest counts the blanks before an absent optional part as a part of the match.
+        let last = pair.clone().into_inner().next_back();
+        let end = last.map_or(self.offset + pair.as_span().end(), |last| self.span(&last).end);
+        Span { start: self.offset + pair.as_span().start(), end }
+    }
+
+    fn statement(&mut self, pair: Pair) -> Option<Statement> {
+        Some(match pair.as_rule() {
+            Rule::inference => Statement::Rule(self.rule(pair)?),
+            Rule::init => Statement::Init(self.rule(pair)?),
+            Rule::normalize => Statement::Normalize(self.items(pair)),
+            Rule::input => Statement::Input(self.items(pair).pop()?),
+            Rule::directive => Statement::Directive(self.items(pair).pop()?),
+            Rule::output => {
+                let [output, from] = self.items(pair).try_into().ok()?;
+                Statement::Output { output, from }
+            }
+            _ => return None,
+        })
+    }
+
+    fn items(&mut self, pair: Pair) -> Vec<Item> {
+        all(pair, Rule::item).map(|item| self.item(item)).collect()
+    }
+
+    fn rule(&mut self, pair: Pair) -> Option<ast::Rule> {
+        let span = self.span(&pair);
+        let head = self.items(pair.clone()).pop()?;
+        let factors = all(pair.clone(), Rule::factors).flat_map(Pair::into_inner);
+        let factors = factors.filter_map(|factor| self.factor(factor)).collect();
+        let conditions = all(pair, Rule::conditions).flat_map(|list| all(list, Rule::condition));
+        let conditions = conditions.filter_map(|condition| self.condition(condition)).collect();
+        Some(ast::Rule { head, factors, conditions, span })
+    }
+
+    fn factor(&mut self, pair: Pair) -> Option<Factor> {
+        match pair.as_rule() {
+            Rule::item => Some(Factor::Item(self.item(pair))),
+            Rule::number => Some(Factor::Weight(pair.as_str().parse().ok()?, self.span(&pair))),
+            _ => None,
+        }
+    }
+
+    fn condition(&mut self, pair: Pair) -> Option<Condition> {
+        let mut parts = pair.into_inner();
+        let left = self.term(parts.next()?);
+        let Some(operator) = parts.next() else {
+            if let TermKind::Structure(item) = left.kind {
+                return Some(Condition::Item(item));
+            }
+            let error = Diagnostic::error(left.span, "a condition is an item or a comparison");
+            self.errors.push(error.help("write `need(X, I)` or `I < J`, for example"));
+            return None;
+        };
+        let comparison = match operator.as_str() {
+            "<" => Comparison::Less,
+            "<=" => Comparison::AtMost,
+            "=" => Comparison::Equal,
+            "!=" => Comparison::Unequal,
+            ">=" => Comparison::AtLeast,
+            _ => Comparison::Greater,
+        };
+        Some(Condition::Compare(left, comparison, self.term(parts.next()?)))
+    }
+
+    fn item(&mut self, pair: Pair) -> Item {
+        let span = self.span(&pair);
+        let name = all(pair.clone(), Rule::name).map(|name| self.unquote(&name)).collect();
+        let arguments = all(pair, Rule::term).map(|term| self.term(term)).collect();
+        Item { name, arguments, span }
+    }
+
+    fn term(&mut self, pair: Pair) -> Term {
+        let span = self.span(&pair);
+        let (mut sign, mut terms) = (1, Vec::new());
+        for part in pair.into_inner() {
+            match part.as_rule() {
+                Rule::minus => sign = -1,
+                Rule::plus => sign = 1,
+                Rule::open | Rule::close => {}
+                _ => terms.push((sign, self.primary(part))),
+            }
+        }
+        let kind = match terms.as_slice() {
+            [(sign, Term { kind: TermKind::Integer(value), .. })] => {
+                TermKind::Integer(sign * value)
+            }
+            [(1, _)] => terms.remove(0).1.kind,
+            _ => TermKind::Sum(terms),
+        };
+        Term { kind, span }
+    }
+
+    fn primary(&mut self, pair: Pair) -> Term {
+        let span = self.span(&pair);
+        let kind = match (pair.as_rule(), pair.as_str()) {
+            (Rule::variable, "_") => TermKind::Anything,
+            (Rule::variable, name) => TermKind::Variable(name.to_string()),
+            (Rule::number, digits) => TermKind::Integer(self.integer(digits, span)),
+            (Rule::string, _) => TermKind::String(self.unquote(&pair)),
+            (Rule::item, _) => TermKind::Structure(self.item(pair)),
+            (Rule::list, _) => self.list(pair, span),
+            _ => self.term(pair).kind,
+        };
+        Term { kind, span }
+    }
+
+    fn list(&mut self, pair: Pair, span: Span) -> TermKind {
+        let mut elements: Vec<_> = all(pair.clone(), Rule::term).map(|e| self.term(e)).collect();
+        if elements.len() > MAX_LIST {
+            let error = Diagnostic::error(span, format!("a list of more than {MAX_LIST} elements"));
+            self.errors.push(error.help("long lists belong in the model"));
+            elements.truncate(MAX_LIST);
+        }
+        let tail = all(pair, Rule::tail).flat_map(|tail| all(tail, Rule::term)).next();
+        TermKind::List(elements, tail.map(|tail| Box::new(self.term(tail))))
+    }
+
+    fn integer(&mut self, digits: &str, span: Span) -> i64 {
+        let value =
+            digits.parse().ok().filter(|value| (-MAX_INTEGER..=MAX_INTEGER).contains(value));
+        value.unwrap_or_else(|| {
+            let message = format!("`{digits}` is not an integer within ±{MAX_INTEGER}");
+            let help = "a weight is a factor of the body, as in `0.5 * item(X)`";
+            self.errors.push(Diagnostic::error(span, message).help(help));
+            0
+        })
+    }
+
+    fn unquote(&mut self, pair: &Pair) -> String {
+        let written = pair.as_str();
+        if !written.starts_with(['\'', '"']) {
+            return written.to_string();
+        }
+        text::unescape(&written[1..written.len() - 1]).map(String::from).unwrap_or_else(|c| {
+            let error = Diagnostic::error(self.span(pair), format!("unknown escape `\\{c}`"));
+            self.errors.push(error.help(text::ESCAPES));
+            String::new()
+        })
+    }
+}

@@ -1,0 +1,31 @@
+//! Runs a rule file at once, with no Rust toolchain.
+//!
+//! The interpreter takes the rules as their author wrote them. For each input an agenda derives every
+//! item and records every edge, and a semiring is evaluated over that mul/add graph. No pass of the
+//! compiler after the checks has a part in it, which makes it the oracle for all of them.
+//!
+//! This crate is a part of `sorites`, which re-exports its stable interface.
+
+use sorites_compiler::{Checked, Report, Source, check};
+use sorites_runtime::engine::{Deduce, Derived, Ground, Stage};
+use sorites_runtime::{Algorithm, Input};
+
+/// The algorithm that the text of a rule file describes. Messages call the text `name`.
+///
+/// It runs on the interpreter, which suits short inputs and rules that are still changing.
+pub fn interpret(name: &str, rules: &str) -> Result<Algorithm, Report> {
+    check(&Source::new(name, rules)).map(interpret_checked)
+}
+
+/// The same for rules that have been checked already.
+pub fn interpret_checked(checked: Checked) -> Algorithm {
+    Algorithm::with_engine(checked.program, |ground| Box::new(Interpreter(ground.chart_stage())))
+}
+
+struct Interpreter(Stage);
+
+impl Deduce for Interpreter {
+    fn deduce(&self, ground: &Ground, input: &Input) -> Derived {
+        ground.run(&self.0, input)
+    }
+}

@@ -1,0 +1,227 @@
+//! One inference rule, in the normal form that the checks leave it in.
+
+use std::cmp::Ordering;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{RelationId, Sort};
+
+/// An inference rule in normal form.
+///
+/// Arithmetic occurs only in conditions, a position column holds only a variable, and the head
+/// holds only variables and ground terms. Variables that occur in conditions alone are
+/// existential: an edge is determined by its head and its body items.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Rule {
+    /// The consequence.
+    pub head: Atom,
+    /// The product of the numbers in the body.
+    pub weight: f64,
+    /// The items whose values are multiplied, in the author's order.
+    pub body: Vec<Atom>,
+    /// What must hold besides.
+    pub conditions: Vec<Condition>,
+    /// The variables, indexed by [`Var`].
+    pub variables: Vec<Variable>,
+}
+
+impl Rule {
+    /// The items in the body and in the conditions.
+    pub fn premises(&self) -> impl Iterator<Item = &Atom> {
+        self.body.iter().chain(self.conditions.iter().filter_map(Condition::item))
+    }
+
+    /// What `var` holds.
+    pub fn sort(&self, var: Var) -> Sort {
+        self.variables[var.0].1
+    }
+}
+
+/// The index of a variable in its rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Var(pub usize);
+
+/// A variable's name and sort.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Variable(pub String, pub Sort);
+
+/// A relation applied to arguments.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "(RelationId, Vec<Pattern>)", into = "(RelationId, Vec<Pattern>)")]
+pub struct Atom {
+    /// The relation.
+    pub relation: RelationId,
+    /// One pattern a column.
+    pub arguments: Vec<Pattern>,
+}
+
+impl Atom {
+    /// Every occurrence of a variable, from left to right.
+    pub fn vars(&self) -> Vec<Var> {
+        self.arguments.iter().flat_map(Pattern::vars).collect()
+    }
+}
+
+impl From<(RelationId, Vec<Pattern>)> for Atom {
+    fn from((relation, arguments): (RelationId, Vec<Pattern>)) -> Self {
+        Atom { relation, arguments }
+    }
+}
+
+impl From<Atom> for (RelationId, Vec<Pattern>) {
+    fn from(atom: Atom) -> Self {
+        (atom.relation, atom.arguments)
+    }
+}
+
+/// A term that may hold variables.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Pattern {
+    /// An integer.
+    Integer(i64),
+    /// An atom, such as `np`.
+    Atom(String),
+    /// A string, such as `"the"`.
+    String(String),
+    /// The empty list.
+    Nil,
+    /// The first element of a list and the rest.
+    Cons(Box<[Pattern; 2]>),
+    /// A functor and its arguments.
+    Compound(String, Vec<Pattern>),
+    /// A variable.
+    #[serde(untagged)]
+    Var(Var),
+}
+
+impl Pattern {
+    /// The immediate subterms.
+    pub fn parts(&self) -> &[Pattern] {
+        match self {
+            Pattern::Cons(parts) => &parts[..],
+            Pattern::Compound(_, parts) => parts,
+            _ => &[],
+        }
+    }
+
+    /// Every occurrence of a variable, from left to right.
+    pub fn vars(&self) -> Vec<Var> {
+        match self {
+            Pattern::Var(var) => vec![*var],
+            _ => self.parts().iter().flat_map(Pattern::vars).collect(),
+        }
+    }
+
+    /// The variable, if the pattern is one.
+    pub fn var(&self) -> Option<Var> {
+        match self {
+            Pattern::Var(var) => Some(*var),
+            _ => None,
+        }
+    }
+
+    /// Whether the pattern is a variable or a ground term, so that nothing is built or taken apart.
+    pub fn is_flat(&self) -> bool {
+        self.var().is_some() || self.vars().is_empty()
+    }
+}
+
+/// A side condition.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Condition {
+    /// The item is derivable.
+    Item(Atom),
+    /// The variable is a term of the model that matches the pattern. This both builds terms and
+    /// takes them apart.
+    Match(Var, Pattern),
+    /// Two flat patterns compare so.
+    Terms(Pattern, Comparison, Pattern),
+    /// The expression is over integers and compares so with zero.
+    Integers(Linear, Comparison),
+    /// The variable is an integer that occurs in the model or the rules.
+    Occurs(Var),
+}
+
+impl Condition {
+    /// The item that must be derivable, if the condition is one.
+    pub fn item(&self) -> Option<&Atom> {
+        match self {
+            Condition::Item(atom) => Some(atom),
+            _ => None,
+        }
+    }
+
+    /// Every occurrence of a variable, from left to right.
+    pub fn vars(&self) -> Vec<Var> {
+        match self {
+            Condition::Item(atom) => atom.vars(),
+            Condition::Match(var, pattern) => [vec![*var], pattern.vars()].concat(),
+            Condition::Terms(left, _, right) => [left.vars(), right.vars()].concat(),
+            Condition::Integers(sum, _) => sum.terms.iter().map(|&(_, var)| var).collect(),
+            Condition::Occurs(var) => vec![*var],
+        }
+    }
+}
+
+/// A sum of multiples of distinct variables, plus a constant.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Linear {
+    /// The coefficients, none of them zero.
+    pub terms: Vec<(i64, Var)>,
+    /// The constant.
+    pub constant: i64,
+}
+
+impl Linear {
+    /// Adds `coefficient` times `var`.
+    pub fn add(&mut self, coefficient: i64, var: Var) {
+        match self.terms.iter_mut().find(|term| term.1 == var) {
+            Some(term) => term.0 += coefficient,
+            None => self.terms.push((coefficient, var)),
+        }
+        self.terms.retain(|term| term.0 != 0);
+    }
+}
+
+/// A comparison operator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Comparison {
+    /// `<`
+    Less,
+    /// `<=`
+    AtMost,
+    /// `=`
+    Equal,
+    /// `!=`
+    Unequal,
+    /// `>=`
+    AtLeast,
+    /// `>`
+    Greater,
+}
+
+impl Comparison {
+    /// Whether operands that are ordered so satisfy the comparison.
+    pub fn holds(self, ordering: Ordering) -> bool {
+        match self {
+            Comparison::Less => ordering.is_lt(),
+            Comparison::AtMost => ordering.is_le(),
+            Comparison::Equal => ordering.is_eq(),
+            Comparison::Unequal => ordering.is_ne(),
+            Comparison::AtLeast => ordering.is_ge(),
+            Comparison::Greater => ordering.is_gt(),
+        }
+    }
+
+    /// The operator as a rule file spells it.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Comparison::Less => "<",
+            Comparison::AtMost => "<=",
+            Comparison::Equal => "=",
+            Comparison::Unequal => "!=",
+            Comparison::AtLeast => ">=",
+            Comparison::Greater => ">",
+        }
+    }
+}

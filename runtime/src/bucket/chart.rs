@@ -1,0 +1,209 @@
+//! The values of one input's items.
+//!
+//! A row is allocated when it is first written, so a label that an input never uses costs nothing.
+//! Every other row is the zero row at offset 0, which lets the kernels read without testing.
+
+use super::code::{Cell, Code, Frame, MAX_ROWS, Rows};
+use super::labels::Label;
+use crate::error::Error;
+use crate::semiring::Semiring;
+
+/// Rows are padded to a multiple of this many cells: one cache line of floats.
+pub(super) const CHUNK: usize = 8;
+/// The most memory that one chart may take.
+const BUDGET: usize = 8 << 30;
+
+pub(crate) fn too_large() -> Error {
+    Error::TooLarge { limit_mib: BUDGET >> 20 }
+}
+
+/// The first and the last row that a label has. They bound the sums that it can take part in.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Extent {
+    pub first: i32,
+    pub last: i32,
+}
+
+const NOWHERE: Extent = Extent { first: 2 * MAX_ROWS as i32, last: -2 * MAX_ROWS as i32 };
+
+#[derive(Debug, Default)]
+pub(super) struct Store {
+    rows: Rows,
+    pub is_boolean: bool,
+    /// The labels that have a row, in the order in which they got it.
+    pub live: Vec<Label>,
+}
+
+/// Where the rows are.
+#[derive(Debug, Default)]
+pub(super) struct Directory {
+    pub extents: Vec<Extent>,
+    /// For each label, where its rows' offsets start in `offsets`. Labels with no row share zeros.
+    pub blocks: Vec<u32>,
+    pub offsets: Vec<u32>,
+    pub stores: Vec<Store>,
+}
+
+impl Directory {
+    /// The offset of a row, which is 0 if it was never written.
+    #[inline(always)]
+    pub fn offset(&self, label: Label, row: i32) -> usize {
+        self.offsets[self.blocks[label.index()] as usize + row as usize] as usize
+    }
+
+    #[inline(always)]
+    pub fn is_live(&self, label: Label) -> bool {
+        self.blocks[label.index()] != 0
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Chart<S> {
+    pub directory: Directory,
+    buffer: Vec<S>,
+    /// Where the cells start in `buffer`, on a cache line.
+    origin: usize,
+    used: usize,
+    is_exhausted: bool,
+}
+
+impl<S> Default for Chart<S> {
+    fn default() -> Self {
+        Chart {
+            directory: Directory::default(),
+            buffer: vec![],
+            origin: 0,
+            used: 0,
+            is_exhausted: false,
+        }
+    }
+}
+
+impl<S: Semiring> Chart<S> {
+    /// Empties the chart and shapes it for an input.
+    pub fn reset(
+        &mut self,
+        code: &Code,
+        boolean: impl Iterator<Item = bool>,
+        labels: usize,
+        frame: &Frame,
+    ) -> Result<(), Error> {
+        let Directory { extents, blocks, offsets, stores } = &mut self.directory;
+        for label in stores.iter_mut().flat_map(|store| store.live.drain(..)) {
+            (extents[label.index()], blocks[label.index()]) = (NOWHERE, 0);
+        }
+        extents.resize(labels, NOWHERE);
+        blocks.resize(labels, 0);
+        stores.resize_with(code.stores.len(), Store::default);
+        for ((store, layout), is_boolean) in stores.iter_mut().zip(code.stores).zip(boolean) {
+            store.is_boolean = is_boolean;
+            (layout.rows)(frame, &mut store.rows);
+        }
+        if stores.iter().any(|store| store.rows.is_too_large) {
+            return Err(too_large());
+        }
+        let lengths = || stores.iter().map(|store| &store.rows.lengths);
+        offsets.clear();
+        offsets.resize(lengths().map(Vec::len).max().unwrap_or(0), 0);
+        let longest = lengths().flatten().max().map_or(0, |&length| length as usize);
+        (self.used, self.is_exhausted) = (0, false);
+        self.allocate(longest.next_multiple_of(CHUNK) + CHUNK);
+        self.check()
+    }
+
+    /// Fails if a row has found no room since the reset. The values are then meaningless.
+    pub fn check(&self) -> Result<(), Error> {
+        if self.is_exhausted { Err(too_large()) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub fn cells(&self) -> &[S] {
+        &self.buffer[self.origin..]
+    }
+
+    #[inline(always)]
+    pub fn cells_mut(&mut self) -> &mut [S] {
+        &mut self.buffer[self.origin..]
+    }
+
+    #[inline]
+    pub fn get(&self, label: Label, cell: Cell) -> &S {
+        &self.cells()[self.directory.offset(label, cell.row) + cell.lane as usize]
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, store: usize, label: Label, cell: Cell) -> &mut S {
+        let offset = self.open(store, label, cell.row) + cell.lane as usize;
+        &mut self.cells_mut()[offset]
+    }
+
+    /// The offset of a row that is about to be written.
+    #[inline(always)]
+    pub fn open(&mut self, store: usize, label: Label, row: i32) -> usize {
+        let offset = self.directory.offset(label, row);
+        if offset != 0 {
+            return offset;
+        }
+        if !self.directory.is_live(label) && !self.enliven(store, label) {
+            return 0;
+        }
+        let length = self.directory.stores[store].rows.lengths[row as usize] as usize;
+        let offset = self.allocate(if length == 1 { 1 } else { length.next_multiple_of(CHUNK) });
+        let Directory { extents, blocks, offsets, .. } = &mut self.directory;
+        offsets[blocks[label.index()] as usize + row as usize] = offset as u32;
+        let extent = &mut extents[label.index()];
+        *extent = Extent { first: extent.first.min(row), last: extent.last.max(row) };
+        offset
+    }
+
+    #[cold]
+    fn enliven(&mut self, store: usize, label: Label) -> bool {
+        let Directory { blocks, offsets, stores, .. } = &mut self.directory;
+        let end = offsets.len() + stores[store].rows.lengths.len();
+        self.is_exhausted |= end * size_of::<u32>() > BUDGET / 4;
+        if !self.is_exhausted {
+            blocks[label.index()] = offsets.len() as u32;
+            offsets.resize(end, 0);
+            stores[store].live.push(label);
+        }
+        !self.is_exhausted
+    }
+
+    /// Vectors run up to a chunk past the end of a row. What they find there is masked, but it is
+    /// zeroed all the same, lest an earlier input's values raise a floating-point flag.
+    #[inline(always)]
+    fn allocate(&mut self, length: usize) -> usize {
+        let start = if length == 1 { self.used } else { self.used.next_multiple_of(CHUNK) };
+        let end = start + length.next_multiple_of(CHUNK) + CHUNK;
+        if self.origin + end > self.buffer.len() && !self.grow(end) {
+            return 0;
+        }
+        for chunk in self.cells_mut()[start..end].as_chunks_mut::<CHUNK>().0 {
+            *chunk = std::array::from_fn(|_| S::zero());
+        }
+        self.used = start + length;
+        start
+    }
+
+    #[cold]
+    fn grow(&mut self, cells: usize) -> bool {
+        // Growing in small steps touches no memory that the input does not need.
+        let length = cells + CHUNK + (cells / 8).min(1 << 16);
+        let fits = cells * size_of::<S>().max(8) <= BUDGET;
+        if !fits || self.buffer.try_reserve(length.saturating_sub(self.buffer.len())).is_err() {
+            self.is_exhausted = true;
+            return false;
+        }
+        self.buffer.resize(length.max(self.buffer.len()), S::zero());
+        let origin = Some(self.buffer.as_ptr().align_offset(64))
+            .filter(|&offset| offset < CHUNK)
+            .unwrap_or(0);
+        if origin > self.origin {
+            self.buffer.rotate_right(origin - self.origin);
+        } else {
+            self.buffer.rotate_left(self.origin - origin);
+        }
+        self.origin = origin;
+        true
+    }
+}

@@ -1,0 +1,238 @@
+//! The interface between generated code, which knows positions, and the engine, which knows labels
+//! and values.
+//!
+//! The items of one label lie in *rows*, and neighbours in a row are *lanes* of a vector. Generated
+//! code says which cells combine, a rectangle of them at a time, and never touches a value.
+
+use std::ops::RangeInclusive;
+
+use crate::input::Input;
+use crate::term::Term;
+
+/// A place between two tokens, or a sum or difference of such places.
+pub type Position = i64;
+
+/// A generated bucket parser.
+#[derive(Debug)]
+pub struct Code {
+    /// The checked program, in JSON.
+    pub program: &'static str,
+    /// The plan, in JSON.
+    pub plan: &'static str,
+    /// One for each store of the plan.
+    pub stores: &'static [Store],
+    /// One for each step of the plan.
+    pub steps: &'static [Step],
+    /// Lists the steps and loops in the order in which they run.
+    pub order: fn(&Frame, &mut Order),
+}
+
+/// How one store lays out its items.
+#[derive(Debug)]
+pub struct Store {
+    /// Says how long each row is.
+    pub rows: fn(&Frame, &mut Rows),
+    /// The cell for the positions of an item, unless no item can have them.
+    pub cell: fn(&Frame, &[Position]) -> Option<Cell>,
+}
+
+/// Enumerates the positions of one folded rule within one bucket.
+#[derive(Debug)]
+pub enum Step {
+    /// A rule with no premise in the chart.
+    Axioms(fn(&Frame, &mut Axioms)),
+    /// A rule with one or two.
+    Products(fn(&Frame, &mut Runs)),
+}
+
+/// Where an item lies among those of its label.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Cell {
+    pub(crate) row: i32,
+    pub(crate) lane: i32,
+}
+
+impl Cell {
+    /// Both fit in 32 bits wherever an item can be, since [`Rows`] refuses larger charts.
+    #[inline]
+    pub fn new(row: Position, lane: Position) -> Cell {
+        Cell { row: row as i32, lane: lane as i32 }
+    }
+}
+
+/// The input, and the bucket that is being filled.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame<'a> {
+    pub(crate) input: &'a Input,
+    pub(crate) bucket: &'a [Position],
+}
+
+impl Frame<'_> {
+    /// The number of tokens in a sentence.
+    #[inline]
+    pub fn length(&self, sentence: usize) -> Position {
+        self.input.lengths[sentence]
+    }
+
+    /// The counter of an enclosing loop over buckets, from the outermost.
+    #[inline]
+    pub fn bucket(&self, depth: usize) -> Position {
+        self.bucket[depth]
+    }
+
+    /// The token that starts at a position.
+    #[inline]
+    pub fn token(&self, sentence: usize, at: Position) -> Term {
+        self.input.tokens[sentence][at as usize]
+    }
+}
+
+/// The lengths of the rows of a store.
+#[derive(Debug, Default)]
+pub struct Rows {
+    pub(super) lengths: Vec<u32>,
+    pub(super) is_too_large: bool,
+}
+
+/// Row numbers stay far enough from the ends of `i32` for sums and differences of them.
+pub(super) const MAX_ROWS: i64 = 1 << 28;
+
+impl Rows {
+    /// Makes room for the product of `extents` rows, or returns false if that is too many.
+    pub fn reserve(&mut self, extents: &[Position]) -> bool {
+        let rows = extents.iter().fold(1_i64, |rows, &extent| rows.saturating_mul(extent.max(1)));
+        self.is_too_large = rows > MAX_ROWS;
+        self.lengths.clear();
+        self.lengths.resize(if self.is_too_large { 0 } else { rows as usize }, 0);
+        !self.is_too_large
+    }
+
+    /// Makes a row long enough for all these lanes.
+    #[inline]
+    pub fn cover(&mut self, lanes: RangeInclusive<Position>, cell: impl Fn(Position) -> Cell) {
+        if !lanes.is_empty() {
+            let last = cell(*lanes.end());
+            self.lengths[last.row as usize] = last.lane as u32 + 1;
+        }
+    }
+}
+
+/// Receives the cells of a rule with no premise in the chart.
+pub struct Axioms<'a>(pub(super) &'a mut dyn FnMut(Cell, &[Term]));
+
+impl Axioms<'_> {
+    /// Adds to `head` the entries of the table that these words and integers select.
+    #[inline]
+    pub fn add(&mut self, head: Cell, key: &[Term]) {
+        (self.0)(head, key);
+    }
+}
+
+/// The cells that one premise takes over a [`Run`].
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Walk {
+    /// For the first lane of the first term.
+    pub start: Cell,
+    /// From one term of the sum to the next.
+    pub step: Cell,
+    /// Whether it goes along with the lanes. If not, one cell serves them all.
+    pub moves: bool,
+}
+
+impl Walk {
+    #[inline(always)]
+    pub fn cell(&self, term: i32, lane: i32) -> Cell {
+        Cell {
+            row: self.start.row + term * self.step.row,
+            lane: self.start.lane + term * self.step.lane + if self.moves { lane } else { 0 },
+        }
+    }
+}
+
+/// Neighbouring cells of one row, each of which gains a sum of products.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Run {
+    pub head: Cell,
+    pub lanes: i32,
+    pub terms: i32,
+    pub premises: [Walk; 2],
+}
+
+/// Receives the cells of a rule with premises in the chart.
+#[derive(Debug, Default)]
+pub struct Runs(pub(super) Vec<Run>);
+
+impl Runs {
+    /// For each lane, adds to the head the sum over `terms` of the product of the premises.
+    ///
+    /// `cells` gives the head and the premises for a lane and a term. It is affine, so three points
+    /// tell all of it.
+    #[inline]
+    pub fn sum<const PREMISES: usize>(
+        &mut self,
+        lanes: RangeInclusive<Position>,
+        terms: RangeInclusive<Position>,
+        cells: impl Fn(Position, Position) -> (Cell, [Cell; PREMISES]),
+    ) {
+        if lanes.is_empty() || terms.is_empty() {
+            return;
+        }
+        let (lane, term) = (*lanes.start(), *terms.start());
+        let ((head, first), next_lane, next_term) =
+            (cells(lane, term), cells(lane + 1, term).1, cells(lane, term + 1).1);
+        let mut premises = [Walk::default(); 2];
+        for (premise, walk) in premises.iter_mut().enumerate().take(PREMISES) {
+            let (start, next) = (first[premise], next_term[premise]);
+            let step = Cell { row: next.row - start.row, lane: next.lane - start.lane };
+            *walk = Walk { start, step, moves: next_lane[premise] != start };
+        }
+        let count = |range: &RangeInclusive<Position>| (range.end() - range.start() + 1) as i32;
+        self.0.push(Run { head, lanes: count(&lanes), terms: count(&terms), premises });
+    }
+}
+
+/// A step or a loop of the plan, by its index.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Task {
+    Step(usize),
+    Loop(usize),
+}
+
+/// The work for one input, in order.
+#[derive(Debug, Default)]
+pub struct Order {
+    /// Each task, and where its bucket starts in `counters`.
+    tasks: Vec<(Task, usize)>,
+    counters: Vec<Position>,
+}
+
+impl Order {
+    /// Runs a step for one bucket.
+    pub fn step(&mut self, step: usize, bucket: &[Position]) {
+        self.push(Task::Step(step), bucket);
+    }
+
+    /// Solves a looping bucket.
+    pub fn solve(&mut self, looping: usize, bucket: &[Position]) {
+        self.push(Task::Loop(looping), bucket);
+    }
+
+    fn push(&mut self, task: Task, bucket: &[Position]) {
+        self.tasks.push((task, self.counters.len()));
+        self.counters.extend_from_slice(bucket);
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.tasks.clear();
+        self.counters.clear();
+    }
+
+    pub(super) fn iter<'a>(
+        &'a self,
+        input: &'a Input,
+    ) -> impl DoubleEndedIterator<Item = (Task, Frame<'a>)> {
+        self.tasks
+            .iter()
+            .map(move |&(task, start)| (task, Frame { input, bucket: &self.counters[start..] }))
+    }
+}

@@ -1,0 +1,100 @@
+//! The float semirings in the widest vectors that the processor has, chosen at run time.
+
+use std::sync::LazyLock;
+
+use bytemuck::{bytes_of, cast, cast_slice, cast_slice_mut, pod_read_unaligned};
+use pulp::{Arch, Simd, WithSimd};
+
+use super::kernel::{Job, Kernel, multiply_in_blocks};
+use super::lanes::Lanes;
+use crate::semiring::float::{Float, FloatSemiring, MaxSum, SumProduct};
+
+/// `SORITES_SIMD` names a narrower instruction set, to measure or test it.
+static ARCH: LazyLock<Arch> = LazyLock::new(|| match std::env::var("SORITES_SIMD").as_deref() {
+    Ok("none") => Arch::Scalar,
+    #[cfg(target_arch = "x86_64")]
+    Ok("avx2") => pulp::x86::V3::try_new().map_or(Arch::Scalar, Arch::V3),
+    _ => Arch::new(),
+});
+
+/// The kernels of the float semirings. They are not generic, so they are compiled once, here.
+pub(super) struct Vectorised;
+
+impl Kernel<SumProduct> for Vectorised {
+    #[inline(never)]
+    fn multiply(job: Job<SumProduct>) {
+        ARCH.dispatch(job);
+    }
+}
+
+impl Kernel<MaxSum> for Vectorised {
+    #[inline(never)]
+    fn multiply(job: Job<MaxSum>) {
+        ARCH.dispatch(job);
+    }
+}
+
+impl<S: FloatSemiring> WithSimd for Job<'_, S> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<T: Simd>(self, simd: T) {
+        multiply_in_blocks(Vectors(simd), self);
+    }
+}
+
+/// Products are not fused with sums, so that every instruction set gives the same bits.
+#[derive(Clone, Copy)]
+struct Vectors<T>(T);
+
+impl<S: FloatSemiring, T: Simd> Lanes<S> for Vectors<T> {
+    type Vector = T::f64s;
+
+    const WIDTH: usize = T::F64_LANES;
+
+    #[inline(always)]
+    fn splat(self, value: &S) -> T::f64s {
+        self.0.splat_f64s(cast(*value))
+    }
+
+    #[inline(always)]
+    fn load(self, cells: &[S]) -> T::f64s {
+        pod_read_unaligned(cast_slice(cells))
+    }
+
+    #[inline(always)]
+    fn store(self, vector: T::f64s, cells: &mut [S]) {
+        cast_slice_mut(cells).copy_from_slice(bytes_of(&vector));
+    }
+
+    #[inline(always)]
+    fn plus(self, a: &T::f64s, b: &T::f64s) -> T::f64s {
+        match S::FLOAT {
+            Float::SumProduct => self.0.add_f64s(*a, *b),
+            Float::MaxSum => self.0.max_f64s(*a, *b),
+        }
+    }
+
+    #[inline(always)]
+    fn times(self, a: &T::f64s, b: &T::f64s) -> T::f64s {
+        match S::FLOAT {
+            Float::SumProduct => self.0.mul_f64s(*a, *b),
+            Float::MaxSum => self.0.add_f64s(*a, *b),
+        }
+    }
+
+    #[inline(always)]
+    fn is_zero(self, vector: &T::f64s) -> bool {
+        self.0.first_true_m64s(self.0.greater_than_f64s(*vector, self.splat(&S::zero())))
+            >= T::F64_LANES
+    }
+
+    #[inline(always)]
+    fn one_where(self, test: &T::f64s, otherwise: T::f64s) -> T::f64s {
+        self.0.select_f64s(
+            self.0.greater_than_f64s(*test, self.splat(&S::zero())),
+            self.splat(&S::one()),
+            otherwise,
+        )
+    }
+}

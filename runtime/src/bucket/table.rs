@@ -1,0 +1,167 @@
+//! The labels that one step combines, grouped so that the sum over positions is made once for each
+//! choice of premises, however many heads share it.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::labels::Label;
+use crate::term::Term;
+
+/// One head, with the premises or the key that it is derived from.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entry<'a> {
+    pub head: Label,
+    pub premises: [Label; 2],
+    pub key: &'a [Term],
+    /// Where its weight is found.
+    pub source: usize,
+}
+
+/// The entries that share their premises and their key.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Group {
+    pub premises: [Label; 2],
+    start: u32,
+    end: u32,
+}
+
+impl Group {
+    #[inline(always)]
+    pub fn entries(&self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Table {
+    /// The store of the heads.
+    pub store: usize,
+    /// The store of each premise.
+    pub premises: Vec<usize>,
+    pub groups: Vec<Group>,
+    /// For each entry.
+    pub heads: Vec<Label>,
+    pub sources: Vec<u32>,
+    pub access: Access,
+}
+
+/// How the groups that apply to an input are found.
+#[derive(Debug)]
+pub(super) enum Access {
+    /// By the words and integers of an axiom.
+    Key(Keys),
+    /// By the labels that one premise has in the chart.
+    Driver(Driver),
+    /// All of them, in order, since each may read what an earlier one wrote.
+    InOrder,
+}
+
+#[derive(Debug)]
+pub(super) struct Keys {
+    width: usize,
+    keys: Vec<Term>,
+    index: HashTable<u32>,
+}
+
+#[derive(Debug)]
+pub(super) struct Driver {
+    pub premise: usize,
+    first_label: u32,
+    /// The first group of each label of the premise's store.
+    starts: Vec<u32>,
+}
+
+impl Table {
+    pub fn sorted(
+        store: usize,
+        premises: Vec<usize>,
+        mut entries: Vec<Entry>,
+        stores: &[Range<u32>],
+    ) -> Table {
+        // The premise with fewer labels drives, so that each label that is absent rules out more.
+        let distinct = |premise: usize| {
+            entries.iter().map(|e| e.premises[premise]).collect::<FxHashSet<_>>().len()
+        };
+        let driver = usize::from(premises.len() == 2 && distinct(1) < distinct(0));
+        entries.sort_unstable_by_key(|e| {
+            (e.premises[driver], e.premises[1 - driver], e.key, e.head, e.source)
+        });
+        let mut table = Table::in_order(store, premises, &entries);
+        table.access = match table.premises.get(driver) {
+            Some(&store) => {
+                Access::Driver(Driver::new(driver, &table.groups, stores[store].clone()))
+            }
+            None => Access::Key(Keys::new(&table.groups, &entries)),
+        };
+        table
+    }
+
+    pub fn in_order(store: usize, premises: Vec<usize>, entries: &[Entry]) -> Table {
+        // What an entry writes to its own premise must be seen by the next.
+        let together = |a: &Entry, b: &Entry| {
+            a.premises == b.premises
+                && a.key == b.key
+                && (premises.len() != 1 || a.head != a.premises[0])
+        };
+        let mut end = 0;
+        let groups = entries.chunk_by(together).map(|group| {
+            end += group.len() as u32;
+            Group { premises: group[0].premises, start: end - group.len() as u32, end }
+        });
+        Table {
+            store,
+            groups: groups.collect(),
+            heads: entries.iter().map(|entry| entry.head).collect(),
+            sources: entries.iter().map(|entry| entry.source as u32).collect(),
+            premises,
+            access: Access::InOrder,
+        }
+    }
+
+    /// The entries of a table of axioms that have this key.
+    #[inline]
+    pub fn entries_for(&self, key: &[Term]) -> Range<usize> {
+        let Access::Key(keys) = &self.access else { return 0..0 };
+        let group = keys.index.find(FxBuildHasher.hash_one(key), |&group| keys.key(group) == key);
+        group.map_or(0..0, |&group| self.groups[group as usize].entries())
+    }
+}
+
+impl Keys {
+    fn new(groups: &[Group], entries: &[Entry]) -> Keys {
+        let key = |&group: &u32| entries[groups[group as usize].entries().start].key;
+        let hash = |group: &u32| FxBuildHasher.hash_one(key(group));
+        let (mut index, mut keys) = (HashTable::with_capacity(groups.len()), Vec::new());
+        for group in 0..groups.len() as u32 {
+            index.insert_unique(hash(&group), group, hash);
+            keys.extend_from_slice(key(&group));
+        }
+        Keys { width: entries.first().map_or(0, |entry| entry.key.len()), keys, index }
+    }
+
+    #[inline]
+    fn key(&self, group: u32) -> &[Term] {
+        &self.keys[group as usize * self.width..][..self.width]
+    }
+}
+
+impl Driver {
+    fn new(premise: usize, groups: &[Group], labels: Range<u32>) -> Driver {
+        let start =
+            |label| groups.partition_point(|group| group.premises[premise].0 < label) as u32;
+        Driver {
+            premise,
+            first_label: labels.start,
+            starts: (labels.start..=labels.end).map(start).collect(),
+        }
+    }
+
+    /// The groups in which the driving premise has this label.
+    pub fn groups(&self, label: Label) -> Range<u32> {
+        let index = (label.0 - self.first_label) as usize;
+        self.starts[index]..self.starts[index + 1]
+    }
+}

@@ -1,0 +1,100 @@
+//! The tables of a model with their weights in one semiring.
+
+use std::sync::Arc;
+
+use sorites_ir::plan::{Loop, Plan};
+
+use super::labels::{Label, Labels};
+use super::table::{Entry, Table};
+use crate::error::Error;
+use crate::graph::{Elimination, Update};
+use crate::semiring::Semiring;
+
+/// A table and the weight of each of its entries.
+#[derive(Debug)]
+pub(super) struct Weighted<S> {
+    pub table: Arc<Table>,
+    pub weights: Vec<S>,
+}
+
+#[derive(Debug)]
+pub(super) struct Weights<S> {
+    /// The tables of the plan, and after them those of the closures.
+    pub tables: Vec<Weighted<S>>,
+    /// For each loop that is a closure, the two tables that apply it, one after the other.
+    pub closures: Vec<Option<[usize; 2]>>,
+}
+
+impl<S: Semiring> Weighted<S> {
+    fn new(table: Arc<Table>, values: &[S]) -> Self {
+        let weights = table.sources.iter().map(|&source| values[source as usize].clone()).collect();
+        Weighted { table, weights }
+    }
+}
+
+impl<S: Semiring> Weights<S> {
+    pub fn new(plan: &Plan, labels: &Labels, ground_values: &[S]) -> Result<Self, Error> {
+        let values = labels.derived.values(ground_values, &plan.rules)?;
+        let tables = labels.tables.iter().map(|table| Weighted::new(table.clone(), &values));
+        let mut weights = Weights { tables: tables.collect(), closures: Vec::new() };
+        for looping in &plan.loops {
+            let first = weights.tables.len();
+            if looping.closure {
+                weights.tables.extend(weights.closure(looping, plan, labels));
+            }
+            weights.closures.push(looping.closure.then_some([first, first + 1]));
+        }
+        Ok(weights)
+    }
+
+    /// Solves a loop that only relabels items. Most labels there are only ever premises, words for
+    /// instance. They need no order, so they get a table that visits only those in the chart.
+    fn closure(&self, looping: &Loop, plan: &Plan, labels: &Labels) -> [Weighted<S>; 2] {
+        let tables = looping.steps.iter().map(|&step| &self.tables[plan.steps[step].table]);
+        let store = self.tables[plan.steps[looping.steps[0]].table].table.store;
+        let mut updates = Vec::new();
+        for Weighted { table, weights } in tables {
+            for group in &table.groups {
+                updates.extend(group.entries().map(|entry| Update {
+                    to: table.heads[entry].index(),
+                    from: group.premises[0].index(),
+                    weight: weights[entry].clone(),
+                }));
+            }
+        }
+        let mut is_head = vec![false; labels.count()];
+        updates.iter().for_each(|update| is_head[update.to] = true);
+        let (inner, outer): (Vec<_>, Vec<_>) =
+            updates.into_iter().partition(|update| is_head[update.from]);
+        let Elimination(inner) = Elimination::new(labels.count(), inner.into_iter());
+        [
+            weighted(outer, |entries| Table::sorted(store, vec![store], entries, &labels.stores)),
+            weighted(inner, |entries| Table::in_order(store, vec![store], &entries)),
+        ]
+    }
+
+    /// The same weights in another semiring, if every one can be converted.
+    pub fn convert<T>(&self, convert: impl Fn(&S) -> Option<T>) -> Option<Weights<T>> {
+        let tables = self.tables.iter().map(|Weighted { table, weights }| {
+            Some(Weighted {
+                table: table.clone(),
+                weights: weights.iter().map(&convert).collect::<Option<_>>()?,
+            })
+        });
+        Some(Weights { tables: tables.collect::<Option<_>>()?, closures: self.closures.clone() })
+    }
+}
+
+fn weighted<S: Semiring>(
+    updates: Vec<Update<S>>,
+    table: impl FnOnce(Vec<Entry>) -> Table,
+) -> Weighted<S> {
+    let entries = updates.iter().enumerate().map(|(source, update)| Entry {
+        head: Label(update.to as u32),
+        premises: [Label(update.from as u32), Label::default()],
+        key: &[],
+        source,
+    });
+    let table = Arc::new(table(entries.collect()));
+    Weighted::new(table, &updates.into_iter().map(|update| update.weight).collect::<Vec<_>>())
+}

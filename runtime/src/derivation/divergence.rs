@@ -1,0 +1,70 @@
+//! Finds the cycle to blame for a value that has diverged.
+
+use rustc_hash::FxHashMap;
+
+use super::Forest;
+use crate::error::Error;
+use crate::logic::ItemId;
+use crate::semiring::Semiring;
+
+/// A cycle that only inherits its divergence lies above the one that causes it. The culprit is
+/// therefore a strongly connected component with nothing divergent below it, and the first component
+/// that a depth-first search completes is one.
+pub(super) fn explain<S: Semiring>(forest: &mut Forest<S>, goal: ItemId) -> Error {
+    let mut visits = vec![Visit::new(forest, goal, 0)];
+    let mut numbers = FxHashMap::from_iter([(goal, 0)]);
+    let mut path = vec![0];
+    let root = loop {
+        let number = path[path.len() - 1];
+        let visit = &mut visits[number];
+        let Some(&premise) = visit.premises.get(visit.followed) else {
+            let lowest = visit.lowest;
+            if lowest == number {
+                break number;
+            }
+            path.pop();
+            let parent = &mut visits[path[path.len() - 1]];
+            parent.lowest = parent.lowest.min(lowest);
+            continue;
+        };
+        visit.followed += 1;
+        if let Some(&seen) = numbers.get(&premise) {
+            visit.lowest = visit.lowest.min(seen);
+        } else {
+            numbers.insert(premise, visits.len());
+            path.push(visits.len());
+            visits.push(Visit::new(forest, premise, visits.len()));
+        }
+    };
+
+    // No premise leads out of the component, so any walk within it comes round.
+    let mut walk = vec![visits[root].item];
+    while let Some(&next) = visits[numbers[&walk[walk.len() - 1]]].premises.first() {
+        if let Some(start) = walk.iter().position(|&item| item == next) {
+            walk.drain(..start);
+            walk.push(next);
+            break;
+        }
+        walk.push(next);
+    }
+    Error::Diverges { cycle: walk.into_iter().map(|item| forest.show(item)).collect() }
+}
+
+struct Visit {
+    item: ItemId,
+    /// The premises of its edges that have themselves diverged.
+    premises: Vec<ItemId>,
+    followed: usize,
+    /// The earliest visit that it is known to reach.
+    lowest: usize,
+}
+
+impl Visit {
+    fn new<S: Semiring>(forest: &mut Forest<S>, item: ItemId, number: usize) -> Visit {
+        let edges =
+            if forest.is_leaf(item) { Vec::new() } else { forest.edges(item, &S::has_diverged) };
+        let premises = edges.into_iter().flat_map(|edge| edge.premises);
+        let premises = premises.filter(|&premise| forest.value(premise).has_diverged()).collect();
+        Visit { item, premises, followed: 0, lowest: number }
+    }
+}

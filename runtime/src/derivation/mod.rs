@@ -1,0 +1,43 @@
+//! Derivations in terms of the author's rules, whichever engine filled the chart.
+
+mod best;
+mod divergence;
+mod forest;
+mod output;
+mod tree;
+
+pub(crate) use best::best;
+pub(crate) use forest::{Edge, Forest, Solved, StoredGraph};
+pub use tree::Tree;
+
+/// One derivation of `goal`, as the `output` lines of the rules present it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Derivation {
+    log_weight: f64,
+    tree: Option<Tree>,
+    links: Option<Vec<(usize, usize)>>,
+    outputs: Option<Vec<String>>,
+}
+
+impl Derivation {
+    /// The natural logarithm of its weight.
+    pub fn log_weight(&self) -> f64 {
+        self.log_weight
+    }
+
+    /// Its tree, if the rules have an `output tree` line.
+    pub fn tree(&self) -> Option<&Tree> {
+        self.tree.as_ref()
+    }
+
+    /// Its links in ascending order, if the rules have an `output link` line.
+    pub fn links(&self) -> Option<&[(usize, usize)]> {
+        self.links.as_deref()
+    }
+
+    /// Its other outputs, if the rules have any: terms such as `tag(0, noun)`, with those of an
+    /// item's premises before its own.
+    pub fn outputs(&self) -> Option<&[String]> {
+        self.outputs.as_deref()
+    }
+}

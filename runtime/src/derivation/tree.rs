@@ -1,0 +1,168 @@
+//! Constituency trees, kept flat so that no depth can overflow the stack.
+
+use std::cmp::Reverse;
+use std::fmt;
+use std::ops::Range;
+
+/// What one `output tree` match contributes.
+pub(super) struct Constituent {
+    pub label: String,
+    /// Whether the label is a string, which over one token is that token and no node of its own.
+    pub is_word: bool,
+    pub span: Range<usize>,
+    /// The nearest constituent above it in the derivation.
+    pub parent: Option<usize>,
+}
+
+/// A tree over the tokens of a sentence. It displays in Penn brackets, on one line.
+///
+/// There a `(` or `)` within a label or a token is written `-LRB-` or `-RRB-`, and a blank `_`. Where
+/// no one constituent covers the sentence, a pair of brackets with no label does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tree {
+    /// Each node before those below it.
+    nodes: Vec<Node>,
+    words: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Node {
+    label: String,
+    span: Range<usize>,
+    depth: usize,
+}
+
+impl Tree {
+    pub(super) fn new(mut constituents: Vec<Constituent>, words: &[String]) -> Tree {
+        for Constituent { span, .. } in &mut constituents {
+            let start = span.start.min(words.len());
+            *span = start..span.end.clamp(start, words.len());
+        }
+        let order = by_derivation(&constituents).unwrap_or_else(|| by_span(&constituents));
+        let nodes = order.iter().enumerate().filter_map(|(place, &(index, depth))| {
+            let Constituent { label, is_word, span, .. } = &constituents[index];
+            let has_children = order.get(place + 1).is_some_and(|next| next.1 > depth);
+            let is_token = *is_word && span.len() == 1 && !has_children;
+            (!is_token).then(|| Node { label: label.clone(), span: span.clone(), depth })
+        });
+        Tree { nodes: nodes.collect(), words: words.to_vec() }
+    }
+
+    /// The label and the span of each constituent, with each before those inside it.
+    pub fn constituents(&self) -> impl Iterator<Item = (&str, Range<usize>)> {
+        self.nodes.iter().map(|node| (node.label.as_str(), node.span.clone()))
+    }
+}
+
+/// The constituents in preorder with their depths, if the derivation nests them as their spans do.
+/// Spans alone could not tell to which neighbour an empty constituent belongs.
+fn by_derivation(constituents: &[Constituent]) -> Option<Vec<(usize, usize)>> {
+    let mut children = vec![Vec::new(); constituents.len() + 1];
+    for (index, constituent) in constituents.iter().enumerate() {
+        if constituent
+            .parent
+            .is_some_and(|parent| !covers(&constituents[parent].span, &constituent.span))
+        {
+            return None;
+        }
+        children[constituent.parent.unwrap_or(constituents.len())].push(index);
+    }
+    for siblings in &mut children {
+        siblings
+            .sort_by_key(|&index| (constituents[index].span.start, constituents[index].span.end));
+        if siblings
+            .windows(2)
+            .any(|pair| constituents[pair[0]].span.end > constituents[pair[1]].span.start)
+        {
+            return None;
+        }
+    }
+    let below =
+        |index: usize, depth: usize| children[index].iter().rev().map(move |&child| (child, depth));
+    let (mut order, mut pending) = (Vec::new(), below(constituents.len(), 0).collect::<Vec<_>>());
+    while let Some((index, depth)) = pending.pop() {
+        order.push((index, depth));
+        pending.extend(below(index, depth + 1));
+    }
+    Some(order)
+}
+
+/// The same by spans alone, for a derivation that does not run bottom-up.
+fn by_span(constituents: &[Constituent]) -> Vec<(usize, usize)> {
+    let mut order: Vec<_> = (0..constituents.len()).collect();
+    order.sort_by_key(|&index| {
+        (constituents[index].span.start, Reverse(constituents[index].span.end))
+    });
+    let mut open: Vec<&Range<usize>> = Vec::new();
+    let with_depth = |index: usize| {
+        let span = &constituents[index].span;
+        while open.pop_if(|outer| !covers(outer, span)).is_some() {}
+        open.push(span);
+        (index, open.len() - 1)
+    };
+    order.into_iter().map(with_depth).collect()
+}
+
+fn covers(outer: &Range<usize>, inner: &Range<usize>) -> bool {
+    outer.start <= inner.start && inner.end <= outer.end
+}
+
+impl fmt::Display for Tree {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut roots = self.nodes.iter().filter(|node| node.depth == 0);
+        let is_whole = roots.next().is_some_and(|root| root.span == (0..self.words.len()))
+            && roots.next().is_none();
+        let mut writer = Writer { f, words: &self.words, written: 0, open: Vec::new() };
+        if !is_whole {
+            writer.open("", self.words.len())?;
+        }
+        for node in &self.nodes {
+            writer.close_to(node.depth + usize::from(!is_whole))?;
+            writer.words_to(node.span.start)?;
+            writer.open(&node.label, node.span.end)?;
+        }
+        writer.close_to(0)
+    }
+}
+
+struct Writer<'a, 'f> {
+    f: &'a mut fmt::Formatter<'f>,
+    words: &'a [String],
+    written: usize,
+    /// Where each open bracket ends.
+    open: Vec<usize>,
+}
+
+impl Writer<'_, '_> {
+    fn open(&mut self, label: &str, end: usize) -> fmt::Result {
+        self.f.write_str(if self.open.is_empty() { "(" } else { " (" })?;
+        self.open.push(end);
+        self.escaped(label)
+    }
+
+    fn close_to(&mut self, depth: usize) -> fmt::Result {
+        while self.open.len() > depth {
+            let end = self.open.pop().unwrap_or(0);
+            self.words_to(end)?;
+            self.f.write_str(")")?;
+        }
+        Ok(())
+    }
+
+    fn words_to(&mut self, end: usize) -> fmt::Result {
+        while self.written < end {
+            self.f.write_str(" ")?;
+            self.escaped(&self.words[self.written])?;
+            self.written += 1;
+        }
+        Ok(())
+    }
+
+    fn escaped(&mut self, text: &str) -> fmt::Result {
+        text.chars().try_for_each(|c| match c {
+            '(' => self.f.write_str("-LRB-"),
+            ')' => self.f.write_str("-RRB-"),
+            _ => fmt::Write::write_char(self.f, if c.is_whitespace() { '_' } else { c }),
+        })
+    }
+}

@@ -1,0 +1,109 @@
+//! What can go wrong, and what is merely worth saying.
+
+use std::fmt;
+use std::io;
+use std::path::PathBuf;
+
+/// Why a model could not be loaded, or an input could not be given a value.
+///
+/// An input with no parse is a result, not an error.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file could not be read.
+    #[error("cannot read {}: {source}", path.display())]
+    #[non_exhaustive]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// A file is not in its format.
+    #[error("{file}:{line}: {cause}")]
+    #[non_exhaustive]
+    Malformed {
+        /// The name of the file.
+        file: String,
+        /// The line, from 1.
+        line: usize,
+        /// What is wrong there.
+        cause: String,
+    },
+    /// A start symbol was asked for that the model lacks.
+    #[error("the start symbol `{0}` does not occur in the model")]
+    UnknownStart(String),
+    /// A stand-in for unknown words was asked for that the model lacks.
+    #[error("the token {0:?}, which is to stand for unknown words, does not occur in the model")]
+    UnknownStandIn(String),
+    /// An input has more or fewer sentences than the rules have `input` lines.
+    #[error("expected {expected} sentences separated by `|||`, found {found}")]
+    #[non_exhaustive]
+    Fields {
+        /// How many the rules read.
+        expected: usize,
+        /// How many there are.
+        found: usize,
+    },
+    /// An input was given to a parser other than the one that made it.
+    #[error("this input was made by another parser")]
+    ForeignInput,
+    /// The weights around a cycle add up without bound.
+    #[error("the weight diverges around the cycle {}", cycle.join(" <- "))]
+    #[non_exhaustive]
+    Diverges {
+        /// The items of the cycle, each derived from the next. The last is the first again.
+        cycle: Vec<String>,
+    },
+    /// The semiring does not declare a law that the computation relies on.
+    #[error("{needed_by} needs a {law} semiring")]
+    #[non_exhaustive]
+    MissingLaw {
+        /// The law.
+        law: &'static str,
+        /// What relies on it.
+        needed_by: &'static str,
+    },
+    /// The chart for an input would not fit in memory.
+    #[error("the input is too long: its chart would take more than {limit_mib} MiB")]
+    #[non_exhaustive]
+    TooLarge {
+        /// The budget for one chart.
+        limit_mib: usize,
+    },
+}
+
+/// Something about a model that its author would want to know.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    pub(crate) file: String,
+    pub(crate) line: usize,
+    pub(crate) message: String,
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}:{}: {}", self.file, self.line, self.message)
+    }
+}
+
+/// What is wrong with a line of a file whose name the reader does not know.
+pub(crate) struct Fault {
+    pub line: usize,
+    pub cause: String,
+}
+
+impl Fault {
+    pub fn new(line: usize, cause: impl Into<String>) -> Self {
+        Fault { line, cause: cause.into() }
+    }
+
+    pub fn in_file(self, file: &str) -> Error {
+        Error::Malformed { file: file.to_string(), line: self.line, cause: self.cause }
+    }
+}
+
+/// " (and 3 more)", or nothing where there is only the one.
+pub(crate) fn and_more(count: usize) -> String {
+    if count > 1 { format!(" (and {} more)", count - 1) } else { String::new() }
+}

@@ -1,0 +1,166 @@
+//! Mul/add graphs, and their values in any semiring, cycles included.
+
+mod components;
+mod linear;
+mod newton;
+
+use std::ops::Range;
+
+use components::Components;
+pub(crate) use linear::{Elimination, Update};
+
+use crate::error::Error;
+use crate::logic::ItemId;
+use crate::semiring::Semiring;
+
+/// Collects edges in any order.
+#[derive(Default)]
+pub(crate) struct GraphBuilder {
+    edges: Vec<Record>,
+    premises: Vec<ItemId>,
+}
+
+#[derive(Clone, Debug)]
+struct Record {
+    head: ItemId,
+    tag: u32,
+    premises: Range<u32>,
+}
+
+impl GraphBuilder {
+    pub fn push(&mut self, head: ItemId, tag: usize, premises: &[ItemId]) {
+        let start = self.premises.len() as u32;
+        self.premises.extend_from_slice(premises);
+        let end =
+            u32::try_from(self.premises.len()).expect("memory runs out before the numbers do");
+        self.edges.push(Record { head, tag: tag as u32, premises: start..end });
+    }
+
+    /// The graph over `items`, which include every head. Premises may also lie below them.
+    pub fn finish(mut self, items: Range<usize>) -> Graph {
+        self.edges.sort_by_key(|edge| edge.head);
+        let mut starts = vec![0; items.len() + 1];
+        self.edges.iter().for_each(|edge| starts[edge.head.index() - items.start + 1] += 1);
+        (1..starts.len()).for_each(|item| starts[item] += starts[item - 1]);
+        let (edges, premises) = (self.edges, self.premises);
+        let mut graph = Graph {
+            first: items.start,
+            starts,
+            edges,
+            premises,
+            components: Components::default(),
+        };
+        graph.components = Components::new(items.len(), |item| {
+            let premises = graph.edges_into(graph.item(item)).flat_map(|edge| edge.premises);
+            premises.filter_map(|premise| premise.index().checked_sub(graph.first))
+        });
+        graph
+    }
+}
+
+/// Items, each the sum of its edges, and edges, each the product of a constant and its premises.
+#[derive(Debug)]
+pub(crate) struct Graph {
+    first: usize,
+    starts: Vec<u32>,
+    edges: Vec<Record>,
+    premises: Vec<ItemId>,
+    components: Components,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Edge<'a> {
+    /// The index of its constant.
+    pub tag: usize,
+    pub premises: &'a [ItemId],
+}
+
+impl Graph {
+    pub fn edges_into(&self, item: ItemId) -> impl ExactSizeIterator<Item = Edge<'_>> {
+        let item = item.index() - self.first;
+        self.edges[self.starts[item] as usize..self.starts[item + 1] as usize].iter().map(|edge| {
+            let premises = &self.premises[edge.premises.start as usize..edge.premises.end as usize];
+            Edge { tag: edge.tag as usize, premises }
+        })
+    }
+
+    fn item(&self, offset: usize) -> ItemId {
+        ItemId::new(self.first + offset)
+    }
+
+    fn value<'a, S>(&self, item: ItemId, below: &'a [S], values: &'a [S]) -> &'a S {
+        item.index()
+            .checked_sub(self.first)
+            .map_or_else(|| &below[item.index()], |own| &values[own])
+    }
+
+    /// Adds to each of `values` the sum of its edges, which for a cycle is the least solution.
+    pub fn solve<S: Semiring>(
+        &self,
+        constants: &[S],
+        below: &[S],
+        values: &mut [S],
+    ) -> Result<(), Error> {
+        for (members, is_cyclic) in self.components.iter() {
+            if is_cyclic {
+                self.solve_cycle(members, constants, below, values)?;
+                continue;
+            }
+            let item = members[0] as usize;
+            for edge in self.edges_into(self.item(item)) {
+                let premises =
+                    edge.premises.iter().map(|&premise| self.value(premise, below, values));
+                let product =
+                    premises.fold(constants[edge.tag].clone(), |so_far, next| so_far.times(next));
+                values[item] = values[item].plus(&product);
+            }
+        }
+        Ok(())
+    }
+
+    fn solve_cycle<S: Semiring>(
+        &self,
+        members: &[u32],
+        constants: &[S],
+        below: &[S],
+        values: &mut [S],
+    ) -> Result<(), Error> {
+        if !S::LAWS.commutative {
+            return Err(Error::MissingLaw {
+                law: "commutative",
+                needed_by: "summing over a cycle",
+            });
+        }
+        let system = self.system(members, constants, below, values);
+        let given = members.iter().map(|&member| values[member as usize].clone()).collect();
+        for (&member, value) in members.iter().zip(system.least_solution(given)) {
+            values[member as usize] = value;
+        }
+        Ok(())
+    }
+
+    /// The equations of one component, with the values of all other items as constants.
+    fn system<S: Semiring>(
+        &self,
+        members: &[u32],
+        constants: &[S],
+        below: &[S],
+        values: &[S],
+    ) -> newton::System<S> {
+        let mut system = newton::System::default();
+        for (head, &member) in members.iter().enumerate() {
+            for edge in self.edges_into(self.item(member as usize)) {
+                let (mut coefficient, mut unknowns) = (constants[edge.tag].clone(), Vec::new());
+                for &premise in edge.premises {
+                    let own = premise.index().checked_sub(self.first);
+                    match own.and_then(|own| members.binary_search(&(own as u32)).ok()) {
+                        Some(unknown) => unknowns.push(unknown),
+                        None => coefficient = coefficient.times(self.value(premise, below, values)),
+                    }
+                }
+                system.monomials.push(newton::Monomial { head, coefficient, unknowns });
+            }
+        }
+        system
+    }
+}

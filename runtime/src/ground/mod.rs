@@ -1,0 +1,135 @@
+//! A model bound to a program: its parameters, and all that follows from them alone.
+
+mod unusable;
+
+use std::sync::Arc;
+
+use sorites_ir::{Atom, Condition, Pattern, Program, RelationId, Role, Rule};
+
+use crate::error::Error;
+use crate::input::Input;
+use crate::logic::{Derived, ItemId, Items, Known, Stage};
+use crate::model::Model;
+use crate::semiring::Semiring;
+use crate::term::{Term, Terms};
+
+pub(crate) use unusable::warnings;
+
+/// The items that are the same for every input.
+#[derive(Debug)]
+pub struct Ground {
+    pub(crate) program: Arc<Program>,
+    /// The terms of the model and the constants of the rules.
+    pub(crate) terms: Terms,
+    /// The facts of the parameters, but for those of weight zero.
+    pub(crate) parameters: Items,
+    pub(crate) weights: Vec<f64>,
+    pub(crate) derived: Derived,
+}
+
+impl Ground {
+    pub(crate) fn new(program: &Arc<Program>, model: &Model) -> Ground {
+        let mut terms = model.terms.clone();
+        intern_constants(program, &mut terms);
+
+        let (mut parameters, mut weights) = (Items::default(), Vec::new());
+        let relations = parameters_by_signature(program, model);
+        for (fact, entry) in model.facts.ids().zip(&model.entries) {
+            let (signature, arguments) = model.facts.get(fact);
+            if let Some(relation) = relations[signature.0].filter(|_| entry.weight() > 0.0) {
+                parameters.insert(relation, arguments);
+                weights.push(entry.weight());
+            }
+        }
+        let known = Known {
+            relations: &program.relations,
+            symbols: terms.symbols(),
+            layers: &[&parameters],
+            is_live: &|relation| program.relation(relation).role == Role::Model,
+        };
+        let stage = Stage::new(program.rules_for(Role::Model), known);
+        let derived = stage.run(Items::above(&parameters), terms.symbols(), &[]);
+        Ground { program: program.clone(), terms, parameters, weights, derived }
+    }
+
+    /// Plans the rules that depend on the input, as their author wrote them.
+    pub fn chart_stage(&self) -> Stage {
+        let known = Known {
+            relations: &self.program.relations,
+            symbols: self.terms.symbols(),
+            layers: &[&self.parameters, &self.derived.items],
+            is_live: &|relation| {
+                matches!(self.program.relation(relation).role, Role::Input | Role::Chart)
+            },
+        };
+        Stage::new(self.program.rules_for(Role::Chart), known)
+    }
+
+    /// Runs a stage from the tokens and the lengths of `input`.
+    pub fn run(&self, stage: &Stage, input: &Input) -> Derived {
+        stage.run(
+            self.axioms(input, &self.derived.items),
+            input.symbols(&self.terms),
+            &input.lengths,
+        )
+    }
+
+    /// The items that present `input`, numbered after those of `below`.
+    pub(crate) fn axioms(&self, input: &Input, below: &Items) -> Items {
+        let mut axioms = Items::above(below);
+        for (tape, tokens) in self.program.tapes.iter().zip(&input.tokens) {
+            for (&token, at) in tokens.iter().zip(0..) {
+                axioms.insert(tape.token, &[token, Term::position(at), Term::position(at + 1)]);
+            }
+            axioms.insert(tape.end, &[Term::position(tokens.len() as i64)]);
+        }
+        axioms
+    }
+
+    /// The value of every item, by its number.
+    pub(crate) fn values<S: Semiring>(&self) -> Result<Vec<S>, Error> {
+        let mut values: Vec<S> =
+            self.weights.iter().map(|&weight| S::from_weight(weight)).collect();
+        values.extend(self.derived.values(&values, &self.program.rules)?);
+        Ok(values)
+    }
+
+    pub(crate) fn item(&self, item: ItemId) -> Option<(RelationId, &[Term])> {
+        let layer =
+            [&self.parameters, &self.derived.items].into_iter().find(|layer| layer.holds(item))?;
+        Some(layer.get(item))
+    }
+}
+
+/// The parameter that each of the model's signatures names, if any.
+fn parameters_by_signature(program: &Program, model: &Model) -> Vec<Option<RelationId>> {
+    let parameter = |(name, arity): &(String, usize)| {
+        program.relations_with(Role::Parameter).find(|&id| {
+            program.relation(id).name == *name && program.relation(id).columns.len() == *arity
+        })
+    };
+    model.signatures.iter().map(parameter).collect()
+}
+
+/// What the rules spell out counts as occurring in the model, so that they can build it.
+fn intern_constants(program: &Program, terms: &mut Terms) {
+    let mut patterns: Vec<&Pattern> = Vec::new();
+    for rule in all_rules(program) {
+        patterns
+            .extend(rule.premises().chain([&rule.head]).flat_map(|atom: &Atom| &atom.arguments));
+        for condition in &rule.conditions {
+            match condition {
+                Condition::Match(_, pattern) => patterns.push(pattern),
+                Condition::Terms(left, _, right) => patterns.extend([left, right]),
+                _ => {}
+            }
+        }
+    }
+    for pattern in patterns {
+        terms.intern_pattern(pattern);
+    }
+}
+
+fn all_rules(program: &Program) -> impl Iterator<Item = &Rule> {
+    program.rules.iter().chain(program.inits.iter().map(|init| &init.rule))
+}

@@ -1,0 +1,55 @@
+//! One example: a sentence for each `input` line of the rules.
+
+use rustc_hash::FxHashMap;
+
+use crate::term::{Shape, Symbols, Term, Terms};
+
+/// What separates the sentences on one line.
+pub(crate) const SEPARATOR: &str = "|||";
+
+/// The tokens of one example, looked up in a model. [`Parser::input`](crate::Parser::input) makes it.
+#[derive(Clone, Debug)]
+pub struct Input {
+    /// The parser whose terms these are.
+    pub(crate) owner: u64,
+    /// The tokens as they were written, by sentence.
+    pub(crate) words: Vec<Vec<String>>,
+    pub(crate) tokens: Vec<Vec<Term>>,
+    pub(crate) lengths: Vec<i64>,
+    unknown: Vec<String>,
+}
+
+impl Input {
+    /// A word that is not among `terms` becomes `stand_in`, if there is one.
+    pub(crate) fn new(
+        owner: u64,
+        words: Vec<Vec<String>>,
+        terms: &Terms,
+        stand_in: Option<Term>,
+    ) -> Input {
+        let (mut unknown, mut foreign) = (Vec::new(), FxHashMap::default());
+        let mut tokens = vec![Vec::new(); words.len()];
+        for (sentence, tokens) in words.iter().zip(&mut tokens) {
+            tokens.extend(sentence.iter().map(|word| {
+                terms.find(Shape::String(word)).or(stand_in).unwrap_or_else(|| {
+                    *foreign.entry(word).or_insert_with(|| {
+                        unknown.push(word.clone());
+                        terms.foreign(unknown.len() - 1)
+                    })
+                })
+            }));
+        }
+        let lengths = words.iter().map(|sentence| sentence.len() as i64).collect();
+        Input { owner, words, tokens, lengths, unknown }
+    }
+
+    /// The distinct words that neither the model nor the rules mention, in order. They are the usual
+    /// reason for a missing parse.
+    pub fn unknown_words(&self) -> &[String] {
+        &self.unknown
+    }
+
+    pub(crate) fn symbols<'a>(&'a self, terms: &'a Terms) -> Symbols<'a> {
+        Symbols { terms, foreign: &self.unknown }
+    }
+}

@@ -1,0 +1,120 @@
+//! A set of items, numbered in the order of their arrival.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+use rustc_hash::FxBuildHasher;
+use sorites_ir::RelationId;
+
+use crate::term::Term;
+
+/// The number of an item. Sets of items that build on each other share one numbering.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ItemId(u32);
+
+impl ItemId {
+    pub(crate) fn new(index: usize) -> Self {
+        ItemId(u32::try_from(index).expect("memory runs out before the numbers do"))
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Distinct items, each a relation and its arguments.
+#[derive(Clone, Debug, Default)]
+pub struct Items {
+    first: usize,
+    list: List,
+    index: HashTable<u32>,
+    by_relation: Vec<Vec<ItemId>>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct List {
+    /// Each item's relation, and where its arguments end.
+    heads: Vec<(u32, u32)>,
+    arguments: Vec<Term>,
+}
+
+impl List {
+    #[inline]
+    fn get(&self, index: usize) -> (RelationId, &[Term]) {
+        let start = index.checked_sub(1).map_or(0, |previous| self.heads[previous].1);
+        let (relation, end) = self.heads[index];
+        (RelationId(relation as usize), &self.arguments[start as usize..end as usize])
+    }
+}
+
+impl Items {
+    /// An empty set whose numbers follow those of `below`.
+    pub fn above(below: &Items) -> Self {
+        Items { first: below.end(), ..Items::default() }
+    }
+
+    /// The number of the item, and whether it is new.
+    pub fn insert(&mut self, relation: RelationId, arguments: &[Term]) -> (ItemId, bool) {
+        let list = &mut self.list;
+        let entry = self.index.entry(
+            FxBuildHasher.hash_one((relation, arguments)),
+            |&index| list.get(index as usize) == (relation, arguments),
+            |&index| FxBuildHasher.hash_one(list.get(index as usize)),
+        );
+        let vacant = match entry {
+            Entry::Occupied(known) => {
+                return (ItemId::new(self.first + *known.get() as usize), false);
+            }
+            Entry::Vacant(vacant) => vacant,
+        };
+        let id = ItemId::new(self.first + list.heads.len());
+        vacant.insert(list.heads.len() as u32);
+        list.arguments.extend_from_slice(arguments);
+        list.heads.push((relation.0 as u32, list.arguments.len() as u32));
+        if self.by_relation.len() <= relation.0 {
+            self.by_relation.resize(relation.0 + 1, Vec::new());
+        }
+        self.by_relation[relation.0].push(id);
+        (id, true)
+    }
+
+    pub(crate) fn find(&self, relation: RelationId, arguments: &[Term]) -> Option<ItemId> {
+        let hash = FxBuildHasher.hash_one((relation, arguments));
+        let index =
+            self.index.find(hash, |&i| self.list.get(i as usize) == (relation, arguments))?;
+        Some(ItemId::new(self.first + *index as usize))
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, item: ItemId) -> (RelationId, &[Term]) {
+        self.list.get(self.offset(item))
+    }
+
+    /// The items of one relation.
+    pub(crate) fn of(&self, relation: RelationId) -> &[ItemId] {
+        self.by_relation.get(relation.0).map_or(&[], Vec::as_slice)
+    }
+
+    /// How many items of this set come before `item`.
+    #[inline]
+    pub(crate) fn offset(&self, item: ItemId) -> usize {
+        item.index() - self.first
+    }
+
+    pub(crate) fn holds(&self, item: ItemId) -> bool {
+        (self.first..self.end()).contains(&item.index())
+    }
+
+    pub(crate) fn ids(&self) -> impl ExactSizeIterator<Item = ItemId> + use<> {
+        (self.first..self.end()).map(ItemId::new)
+    }
+
+    pub(crate) fn first(&self) -> usize {
+        self.first
+    }
+
+    pub(crate) fn end(&self) -> usize {
+        self.first + self.list.heads.len()
+    }
+}

@@ -1,0 +1,19 @@
+//! Forward chaining over ground terms, which finds items and the edges between them.
+//!
+//! It derives the relations that depend on the model alone and the tables of a generated parser,
+//! once a model. The interpreter runs it on each input.
+
+mod items;
+mod join;
+mod matcher;
+mod order;
+mod query;
+mod stage;
+mod view;
+
+pub use items::{ItemId, Items};
+pub(crate) use join::{Bindings, Join, Scope, Visitor};
+pub(crate) use matcher::Matcher;
+pub(crate) use query::Query;
+pub use stage::{Derived, Stage};
+pub(crate) use view::{Catalog, Known, LiveViews};

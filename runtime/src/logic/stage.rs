@@ -1,0 +1,164 @@
+//! Derives everything that a set of rules can, with an agenda, and records each edge once.
+
+use rustc_hash::FxHashSet;
+use sorites_ir::{RelationId, Rule, Var};
+
+use super::query::Operand;
+use super::view::ViewId;
+use super::{Bindings, Catalog, ItemId, Items, Join, Known, Query, Scope, Visitor};
+use crate::error::Error;
+use crate::graph::{Graph, GraphBuilder};
+use crate::semiring::{self, Semiring};
+use crate::term::{Symbols, Term};
+
+/// Rules that are ready to run over the items below them, as often as need be.
+#[derive(Debug)]
+pub struct Stage {
+    catalog: Catalog,
+    clauses: Vec<Clause>,
+    /// The joins of the rules that no derived item can set off.
+    initial: Vec<(usize, Join)>,
+    /// What a new row of each live view sets off.
+    triggers: Vec<Vec<Trigger>>,
+}
+
+#[derive(Debug)]
+struct Clause {
+    /// What its edges are tagged with.
+    tag: usize,
+    relation: RelationId,
+    head: Vec<Operand>,
+    /// `None` where the head is only true or false, and so needs no edges.
+    body_length: Option<usize>,
+    may_repeat: bool,
+}
+
+#[derive(Debug)]
+struct Trigger {
+    clause: usize,
+    lookup: usize,
+    vars: Vec<Var>,
+    join: Join,
+}
+
+/// The items that a [`Stage`] derived, and the mul/add graph over them.
+#[derive(Debug)]
+pub struct Derived {
+    pub(crate) items: Items,
+    pub(crate) graph: Graph,
+}
+
+impl Stage {
+    /// Plans `rules`, each given with the tag for its edges.
+    pub(crate) fn new<'a>(rules: impl Iterator<Item = (usize, &'a Rule)>, known: Known) -> Stage {
+        let mut stage = Stage {
+            catalog: Catalog::default(),
+            clauses: vec![],
+            initial: vec![],
+            triggers: vec![],
+        };
+        for (tag, rule) in rules.filter(|(_, rule)| rule.weight > 0.0) {
+            let (clause, query) =
+                (stage.clauses.len(), Query::new(rule, &[], &mut stage.catalog, known));
+            let is_weighted = !known.relations[rule.head.relation.0].boolean;
+            stage.clauses.push(Clause {
+                tag,
+                relation: rule.head.relation,
+                head: rule
+                    .head
+                    .arguments
+                    .iter()
+                    .map(|a| Operand::new(a, known.symbols.terms))
+                    .collect(),
+                body_length: is_weighted.then_some(rule.body.len()),
+                may_repeat: query.may_repeat(rule),
+            });
+            for (lookup, goal) in query.lookups.iter().enumerate() {
+                let ViewId::Live(view) = goal.view else { continue };
+                let join = query.join_from(lookup, &mut stage.catalog);
+                stage.triggers.resize_with(stage.triggers.len().max(view + 1), Vec::new);
+                stage.triggers[view].push(Trigger {
+                    clause,
+                    lookup,
+                    vars: goal.vars.clone(),
+                    join,
+                });
+            }
+            if query.lookups.iter().all(|goal| matches!(goal.view, ViewId::Frozen(_))) {
+                stage.initial.push((clause, query.join(&[], &mut stage.catalog)));
+            }
+        }
+        stage
+    }
+
+    /// Adds to `axioms` all that follows from them. `lengths` are those of the sentences.
+    pub fn run(&self, axioms: Items, symbols: Symbols, lengths: &[i64]) -> Derived {
+        let mut next = axioms.first();
+        let mut views = self.catalog.start();
+        let mut found = Found {
+            items: axioms,
+            edges: GraphBuilder::default(),
+            seen: Default::default(),
+            head: vec![],
+        };
+        let (mut bindings, mut grown) = (Bindings::default(), Vec::new());
+
+        for (clause, join) in &self.initial {
+            bindings.start(join, &[], &[]);
+            let scope = Scope { catalog: &self.catalog, live: &views, symbols, lengths };
+            join.run(&scope, &mut bindings, &mut (&self.clauses[*clause], &mut found));
+        }
+        // The items are their own agenda: each enters the views when its turn comes.
+        while next < found.items.end() {
+            views.add(ItemId::new(next), &found.items, symbols, |view| grown.push(view));
+            let scope = Scope { catalog: &self.catalog, live: &views, symbols, lengths };
+            for view in grown.drain(..) {
+                let (item, row) = views.get(ViewId::Live(view), &self.catalog).last_row();
+                for Trigger { clause, lookup, vars, join } in &self.triggers[view] {
+                    bindings.start(join, vars, row);
+                    bindings.items[*lookup] = item;
+                    join.run(&scope, &mut bindings, &mut (&self.clauses[*clause], &mut found));
+                }
+            }
+            next += 1;
+        }
+        let graph = found.edges.finish(found.items.first()..found.items.end());
+        Derived { items: found.items, graph }
+    }
+}
+
+struct Found {
+    items: Items,
+    edges: GraphBuilder,
+    seen: FxHashSet<(usize, ItemId, Vec<ItemId>)>,
+    head: Vec<Term>,
+}
+
+impl Visitor for (&Clause, &mut Found) {
+    fn found(&mut self, bindings: &Bindings) {
+        let (clause, found) = self;
+        found.head.clear();
+        found.head.extend(clause.head.iter().map(|operand| operand.get(&bindings.values)));
+        let (head, _) = found.items.insert(clause.relation, &found.head);
+        let Some(body) = clause.body_length.map(|length| &bindings.items[..length]) else { return };
+        if !clause.may_repeat || found.seen.insert((clause.tag, head, body.to_vec())) {
+            found.edges.push(head, clause.tag, body);
+        }
+    }
+}
+
+impl Derived {
+    /// The value of each item, given those of the items below and the rules that edges are tagged
+    /// with. An item with no edges is an axiom or is only true or false, and has the value one.
+    pub(crate) fn values<S: Semiring>(&self, below: &[S], rules: &[Rule]) -> Result<Vec<S>, Error> {
+        let constants: Vec<S> = rules
+            .iter()
+            .map(|rule| if rule.weight > 0.0 { semiring::constant(rule.weight) } else { S::zero() })
+            .collect();
+        let start =
+            |item| if self.graph.edges_into(item).len() == 0 { S::one() } else { S::zero() };
+        let mut values: Vec<S> = self.items.ids().map(start).collect();
+        self.graph.solve(&constants, below, &mut values)?;
+        Ok(values)
+    }
+}

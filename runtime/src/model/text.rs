@@ -1,0 +1,57 @@
+//! What the readers of all model formats share: decoding, and the spelling of a weight.
+
+use std::borrow::Cow;
+
+use crate::error::Fault;
+
+/// The text of a file, with plain line feeds. A byte that is not UTF-8 becomes U+FFFD, which a
+/// comment may hold and [`symbol`] refuses.
+pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
+    if let Some(at) = bytes.iter().position(|&byte| byte == 0) {
+        let line = 1 + bytes[..at].iter().filter(|&&byte| byte == b'\n').count();
+        return Err(Fault::new(line, "this is not UTF-8 text: it holds a zero byte"));
+    }
+    let text = String::from_utf8_lossy(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes));
+    Ok(if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n").into()
+    } else {
+        text
+    })
+}
+
+/// Passes the name of a symbol or a word unless decoding damaged it.
+pub(super) fn symbol(text: &str) -> Result<&str, String> {
+    match text.contains(char::REPLACEMENT_CHARACTER) {
+        true => {
+            Err(format!("`{text}` is not valid UTF-8; convert the file, with iconv for example"))
+        }
+        false => Ok(text),
+    }
+}
+
+pub(super) fn weight(text: &str) -> Result<f64, String> {
+    let has_digits =
+        || text.split(['e', 'E']).next().is_some_and(|m| m.contains(|c| ('1'..='9').contains(&c)));
+    match text.parse::<f64>() {
+        Ok(weight) if weight < 0.0 => {
+            Err(format!("the weight {text} is negative; give the probability, not its logarithm"))
+        }
+        Ok(weight) if !weight.is_finite() => Err(format!("the weight {text} is not finite")),
+        Ok(weight) if weight == 0.0 && has_digits() => {
+            Err(format!("the weight {text} is too small for a 64-bit float"))
+        }
+        Ok(weight) => Ok(weight.abs()),
+        Err(_) if text.replace(',', ".").parse::<f64>().is_ok() => {
+            Err(format!("the weight {text} has a decimal comma; write a point"))
+        }
+        Err(_) => Err(format!("expected a weight, found {}", found(text))),
+    }
+}
+
+/// The start of `rest`, to quote in a message.
+pub(super) fn found(rest: &str) -> String {
+    match rest.split_whitespace().next() {
+        Some(word) => format!("`{}`", word.chars().take(30).collect::<String>()),
+        None => "nothing".to_string(),
+    }
+}

@@ -1,0 +1,41 @@
+//! Sorites compiles weighted inference rules into fast parsers.
+//!
+//! An [`Algorithm`] is a few rules. A [`Model`] is the weighted facts that they read. A [`Parser`]
+//! holds one of each, and gives an [`Input`] its best [`Derivation`], or its value in any [`Semiring`].
+//!
+//! ```
+//! use sorites::{Count, Model, Parser};
+//!
+//! let algorithm = sorites::rules!(r#"
+//!     phrase(X, I, J) += rule(X, [W]) * word(W, I, J).
+//!     phrase(X, I, K) += rule(X, [Y, Z]) * phrase(Y, I, J) * phrase(Z, J, K).
+//!     goal += start(S) * phrase(S, 0, N) * end(N).
+//!     output tree(X, I, J) from phrase(X, I, J).
+//! "#);
+//! let model = Model::from_text("toy", "S -> S S [0.4] | 'a' [0.6]")?;
+//! let parser = Parser::new(&algorithm, &model)?;
+//!
+//! let input = parser.input("a a a")?;
+//! assert_eq!(parser.value::<Count>(&input)?, Count::from(2));
+//! let best = parser.best(&input)?.expect("there are two parses");
+//! assert_eq!(best.tree().unwrap().to_string(), "(S (S a) (S (S a) (S a)))");
+//! # Ok::<(), sorites::Error>(())
+//! ```
+//!
+//! | to get an algorithm | use |
+//! | --- | --- |
+//! | that ships with Sorites | [`algorithms`] |
+//! | compiled in place | [`rules!`] or [`include_rules!`] |
+//! | compiled by a build script | [`Build`] |
+//! | from text at run time | [`interpret`] |
+
+pub use sorites_compiler::{Build, BuildError, Report};
+pub use sorites_grammars as algorithms;
+pub use sorites_interpreter::interpret;
+pub use sorites_macros::{include_rules, rules};
+#[doc(hidden)]
+pub use sorites_runtime as __runtime;
+pub use sorites_runtime::{
+    Algorithm, Boolean, Count, Derivation, Error, Input, Inside, Laws, Model, Parser, Semiring,
+    Tree, Viterbi, Warning, map_in_order,
+};

@@ -1,0 +1,79 @@
+//! Seeded random models and inputs.
+
+use std::collections::BTreeMap;
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use sorites::Model;
+
+use crate::cases::Case;
+
+/// A model and some inputs.
+#[derive(Clone, Debug)]
+pub struct Sample {
+    /// Each fact and its weight.
+    pub facts: BTreeMap<String, f64>,
+    /// Lines of input.
+    pub lines: Vec<String>,
+}
+
+impl Sample {
+    /// The facts as a model.
+    pub fn model(&self) -> Model {
+        let text: String =
+            self.facts.iter().map(|(fact, weight)| format!("{fact} = {weight:?}.\n")).collect();
+        Model::from_text("random", &text).expect("the facts are well formed")
+    }
+}
+
+fn fact(form: &'static str) -> impl Strategy<Value = String> {
+    let choices = form.chars().map(|c| match c {
+        'N' => select(["a", "b", "c"].map(String::from).to_vec()),
+        'W' => select(["\"x\"", "\"y\""].map(String::from).to_vec()),
+        'D' => select(["0", "1", "2", "3"].map(String::from).to_vec()),
+        _ => select(vec![c.to_string()]),
+    });
+    choices.collect::<Vec<_>>().prop_map(|parts| parts.concat())
+}
+
+/// Round weights make ties. Now and then a weight is zero, or large enough for a cycle to diverge.
+fn weight() -> impl Strategy<Value = f64> {
+    prop_oneof![20 => 0.01..0.4, 20 => select(vec![0.125, 0.25]), 1 => Just(0.0), 1 => 0.5..3.0]
+}
+
+fn sample(case: Case, longest: usize) -> impl Strategy<Value = Sample> {
+    let facts: Vec<_> =
+        case.forms().into_iter().map(|form| vec((fact(form), weight()), 1..7)).collect();
+    // No model has the words `u` and `v`.
+    let word = prop_oneof![30 => select(vec!["x", "y"]), 1 => select(vec!["u", "v"])];
+    let sentence = vec(word, 0..=longest).prop_map(|words| words.join(" "));
+    let lines =
+        vec(vec(sentence, case.sentences()).prop_map(|sentences| sentences.join(" ||| ")), 1..5);
+    (facts, lines)
+        .prop_map(|(facts, lines)| Sample { facts: facts.into_iter().flatten().collect(), lines })
+}
+
+/// Runs `property` on `samples` samples with sentences of up to `longest` words, and shrinks the first
+/// on which it panics. It returns how many of the inputs had a parse, and enough of them must.
+pub fn check(case: Case, samples: u32, longest: usize, property: impl Fn(&Sample) -> usize) {
+    let config = Config {
+        cases: samples,
+        rng_seed: RngSeed::Fixed(2011),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    let parsed = std::cell::Cell::new(0);
+    let outcome = TestRunner::new(config).run(&sample(case, longest), |sample| {
+        parsed.set(parsed.get() + property(&sample));
+        Ok(())
+    });
+    outcome.unwrap_or_else(|failure| panic!("{}: {failure}", case.name));
+    assert!(
+        parsed.get() * 10 >= samples as usize,
+        "{}: only {} inputs had a parse",
+        case.name,
+        parsed.get()
+    );
+}

@@ -1,0 +1,3 @@
+//! Behaviour across the crates. It is one program, so that it is linked once.
+
+mod engines;
