@@ -37,7 +37,9 @@ pub enum Error {
     #[error("the token {0:?}, which is to stand for unknown words, does not occur in the model")]
     UnknownStandIn(String),
     /// An input has more or fewer sentences than the rules have `input` lines.
-    #[error("expected {expected} sentences separated by `|||`, found {found}")]
+    #[error(
+        "the rules read {expected} of the fields that `|||` separates, but the line has {found}"
+    )]
     #[non_exhaustive]
     Fields {
         /// How many the rules read.

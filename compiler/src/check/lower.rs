@@ -45,10 +45,10 @@ impl<'a> Lowering<'a> {
         }
         for condition in &rule.conditions {
             let condition = match condition {
-                ast::Condition::Item(item) => Some(Condition::Item(self.atom(item))),
+                ast::Condition::Item(item) => Condition::Item(self.atom(item)),
                 ast::Condition::Compare(left, how, right) => self.comparison(left, *how, right),
             };
-            self.conditions.extend(condition);
+            self.conditions.push(condition);
         }
         let Lowering { variables, conditions, uses, out, .. } = self;
         let mut rule = Rule { head, weight, body, conditions, variables };
@@ -118,25 +118,24 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn comparison(&mut self, left: &Term, how: Comparison, right: &Term) -> Option<Condition> {
+    fn comparison(&mut self, left: &Term, how: Comparison, right: &Term) -> Condition {
         if self.is_arithmetic(left) || self.is_arithmetic(right) {
             let mut difference = Linear::default();
             self.add(&mut difference, 1, left);
             self.add(&mut difference, -1, right);
-            return Some(Condition::Integers(difference, how));
+            return Condition::Integers(difference, how);
         }
         let span = Span { start: left.span.start, end: right.span.end };
         match (self.pattern(left), self.pattern(right)) {
             (left, right) if left.is_flat() && right.is_flat() => {
-                Some(Condition::Terms(left, how, right))
-            }
-            _ if how != Comparison::Equal => {
-                let error = Diagnostic::error(span, "only `=` can take a term apart");
-                self.out.push(error.help("bind the parts with `=`, and compare those"));
-                None
+                Condition::Terms(left, how, right)
             }
             (whole, parts) | (parts, whole) if !parts.is_flat() => {
-                Some(Condition::Match(self.name(whole), parts))
+                if how != Comparison::Equal {
+                    let error = Diagnostic::error(span, "only `=` can take a term apart");
+                    self.out.push(error.help("bind the parts with `=`, and compare those"));
+                }
+                Condition::Match(self.name(whole), parts)
             }
             _ => unreachable!("one side is not flat"),
         }

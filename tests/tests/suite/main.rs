@@ -1,3 +1,37 @@
 //! Behaviour across the crates. It is one program, so that it is linked once.
 
+mod damage;
+mod downstream;
 mod engines;
+mod known_answers;
+mod models;
+mod semirings;
+mod snapshots;
+mod streaming;
+
+use sorites::{Algorithm, Error, Model, Parser, Semiring};
+
+fn parser(algorithm: &Algorithm, model: &str) -> Parser {
+    Parser::new(algorithm, &Model::from_text("model", model).unwrap()).unwrap()
+}
+
+/// A parser on each engine.
+fn parsers(case: &str, model: &str) -> [Parser; 2] {
+    sorites_tests::cases::named(case).engines().map(|algorithm| parser(&algorithm, model))
+}
+
+fn try_value<S: Semiring>(parser: &Parser, line: &str) -> Result<S, Error> {
+    parser.value(&parser.input(line)?)
+}
+
+fn value<S: Semiring>(parser: &Parser, line: &str) -> S {
+    try_value(parser, line).unwrap()
+}
+
+fn best(parser: &Parser, line: &str) -> sorites::Derivation {
+    parser.best(&parser.input(line).unwrap()).unwrap().expect("there is a parse")
+}
+
+fn tree(parser: &Parser, line: &str) -> String {
+    best(parser, line).tree().unwrap().to_string()
+}

@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Times the whole `sorites` process against another CKY parser, in turn, and prints median ratios.
+#
+#   SORITES_DATA=CORPORA benches/yardstick.sh PEER [ROUNDS]
+#
+# PEER is a program that takes `viterbi|inside GRAMMAR SENTENCES`. GNU time does the measuring.
+set -euo pipefail
+peer=$1 rounds=${2:-11}
+grammar=$SORITES_DATA/gum-pcfg/grammar.pcfg sentences=$SORITES_DATA/gum-pcfg/sentences.txt
+root=$(dirname "$0")/..
+cargo build --release --quiet --manifest-path "$root/Cargo.toml"
+
+# Prints user seconds, system seconds, elapsed seconds and peak kilobytes.
+measure() { /usr/bin/time -f '%U %S %e %M' "$@" 2>&1 >/dev/null; }
+sorites() { measure "$root/target/release/sorites" parse cky --model "$grammar" "$sentences" "$@"; }
+median() { awk "{ print $1 }" <<<"$table" | sort -g | sed -n "$((rounds / 2 + 1))p"; }
+
+for semiring in viterbi inside; do
+  table=$(for _ in $(seq "$rounds"); do
+    echo "$(measure "$peer" $semiring "$grammar" "$sentences")" \
+      "$(sorites --semiring $semiring --threads 1)" "$(sorites --semiring $semiring --threads 2)"
+  done)
+  printf '%s: peer %.2f s, sorites %.2f s, ratio %.2f, peak %.0f MB; two threads %.2f times as fast, peak %.0f MB\n' \
+    $semiring "$(median '$1 + $2')" "$(median '$5 + $6')" "$(median '($5 + $6) / ($1 + $2)')" \
+    "$(median '$8 / 1000')" "$(median '$7 / $11')" "$(median '$12 / 1000')"
+done

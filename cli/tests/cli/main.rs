@@ -1,0 +1,59 @@
+//! The `sorites` command, run as a user runs it.
+
+mod corpora;
+mod manual;
+mod parse;
+mod rules;
+
+use std::path::Path;
+
+use assert_cmd::Command;
+use assert_cmd::cargo::cargo_bin_cmd;
+use serde_json::Value;
+
+/// The command with these arguments, to be run from the root of the workspace.
+fn sorites(arguments: &str) -> Command {
+    let mut command = cargo_bin_cmd!("sorites");
+    command.current_dir(root()).args(arguments.split_whitespace());
+    command
+}
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// What a run printed, and how it ended.
+struct Outcome {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+fn run(command: &mut Command) -> Outcome {
+    let output = command.output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Outcome {
+        status: output.status.code().unwrap(),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
+    }
+}
+
+impl Outcome {
+    #[track_caller]
+    fn success(self) -> Outcome {
+        assert_eq!(self.status, 0, "{}", self.stderr);
+        self
+    }
+
+    fn json(&self) -> Vec<Value> {
+        self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+}
+
+/// A file that lasts as long as the value.
+fn file(contents: impl AsRef<[u8]>) -> tempfile::TempPath {
+    let path = tempfile::NamedTempFile::new().unwrap().into_temp_path();
+    std::fs::write(&path, contents).unwrap();
+    path
+}

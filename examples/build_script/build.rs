@@ -1,0 +1,3 @@
+fn main() -> Result<(), sorites::BuildError> {
+    sorites::Build::new().file("src/segmenter.rules").run()
+}

@@ -1,0 +1,57 @@
+//! Damaged rule files and models give a result or an error that points into them, and never a panic.
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngSeed};
+use sorites::{Count, Error, Model, Parser, algorithms};
+use sorites_compiler::{FACADE_RUNTIME, Source, check, compile};
+use sorites_tests::cases;
+
+const MODELS: [&str; 3] = [
+    include_str!("../../../grammars/samples/cky.pcfg"),
+    include_str!("../../../grammars/samples/hmm.facts"),
+    include_str!("../../../grammars/samples/litg.facts"),
+];
+
+/// One of `texts`, with a few characters replaced by something that means a lot to a reader.
+fn damaged(texts: Vec<&'static str>) -> impl Strategy<Value = String> {
+    let insertions = vec![
+        "", "", "(", ")", "[", "]", "|", ",", ".", "'", "\"", "\\", "_", "I", "X", "0", "-", "+1",
+        "=", "%", "\n", "é", "→", "[]",
+    ];
+    (select(texts), prop::collection::vec((any::<Index>(), 0..3_usize, select(insertions)), 1..3))
+        .prop_map(|(text, edits)| {
+            let mut chars: Vec<_> = text.chars().collect();
+            for (at, removed, inserted) in edits {
+                let at = at.index(chars.len() - removed);
+                chars.splice(at..at + removed, inserted.chars());
+            }
+            chars.into_iter().collect()
+        })
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 1500, rng_seed: RngSeed::Fixed(2004), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn rule_files(text in damaged(cases::all().map(|case| case.rules).collect())) {
+        match check(&Source::new("damaged.rules", &text)).and_then(|checked| compile(&checked, FACADE_RUNTIME)) {
+            Ok(generated) => {
+                prop_assert!(generated.to_source().contains("pub fn algorithm()"));
+                prop_assert!(Parser::new(&sorites::interpret("damaged.rules", &text).unwrap(), &Model::default()).is_ok());
+            }
+            Err(report) => prop_assert!(report.to_string().contains("--> damaged.rules:")),
+        }
+    }
+
+    #[test]
+    fn models(text in damaged(MODELS.to_vec())) {
+        match Model::from_text("damaged", &text) {
+            Ok(model) => {
+                let parser = Parser::new(&algorithms::cky(), &model).unwrap();
+                prop_assert!(parser.value::<Count>(&parser.input("she saw the heron").unwrap()).is_ok());
+            }
+            Err(error) => prop_assert!(matches!(error, Error::Malformed { line, .. } if (1..=text.lines().count()).contains(&line)), "{error}"),
+        }
+    }
+}

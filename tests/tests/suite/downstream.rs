@@ -1,0 +1,73 @@
+//! A crate outside the workspace is rebuilt when its rule file changes, and told the line of an error.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+const MAIN: &str = r#"
+mod built {
+    include!(concat!(env!("OUT_DIR"), "/built.rs"));
+}
+
+fn main() {
+    let inline = sorites::rules!("goal += 1.
+        goal += word(_, I, _) INLINE.");
+    for algorithm in [built::algorithm(), sorites::include_rules!("included.rules"), inline] {
+        let parser = sorites::Parser::new(&algorithm, &sorites::Model::default()).unwrap();
+        print!("{} ", parser.value::<sorites::Count>(&parser.input("a b c").unwrap()).unwrap());
+    }
+}
+"#;
+
+#[test]
+fn edits_rebuild_and_errors_point_at_their_line() {
+    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
+    let root = Path::new(env!("CARGO_TARGET_TMPDIR")).join("downstream");
+    let write = |name: &str, text: &str| fs::write(root.join(name), text).unwrap();
+    let run = || {
+        let mut cargo = Command::new(env!("CARGO"));
+        let output = cargo
+            .args(["run", "--quiet", "--offline", "--target-dir", "target"])
+            .current_dir(&root)
+            .output()
+            .unwrap();
+        String::from_utf8(if output.status.success() { output.stdout } else { output.stderr })
+            .unwrap()
+    };
+    let assert_reports = |place: &str| {
+        let printed = run();
+        assert!(
+            printed.contains(place) && printed.contains("the variable `Oops` is not bound"),
+            "{printed}"
+        );
+    };
+
+    fs::create_dir_all(root.join("src")).unwrap();
+    fs::copy(workspace.join("Cargo.lock"), root.join("Cargo.lock")).unwrap();
+    let dependency = format!("sorites = {{ path = {workspace:?} }}");
+    let package = "[package]\nname = \"downstream\"\nedition = \"2024\"\n[workspace]\n[profile.dev]\ndebug = false";
+    write(
+        "Cargo.toml",
+        &format!("{package}\n[dependencies]\n{dependency}\n[build-dependencies]\n{dependency}\n"),
+    );
+    write("build.rs", r#"fn main() { sorites::Build::new().file("built.rules").run().unwrap() }"#);
+    write("src/main.rs", &MAIN.replace(" INLINE", ""));
+    let (tokens, pairs) = ("goal += word(_, _, _).", "goal += word(_, _, _) * word(_, _, _).");
+    write("built.rules", tokens);
+    write("included.rules", tokens);
+    assert_eq!(run(), "3 3 4 ");
+
+    write("included.rules", pairs);
+    assert_eq!(run(), "3 9 4 ");
+    write("built.rules", pairs);
+    assert_eq!(run(), "9 9 4 ");
+
+    let broken = "% Two good lines.\ngoal += 1.\ngoal += 1 for Oops != a.";
+    for file in ["built.rules", "included.rules"] {
+        write(file, broken);
+        assert_reports(&format!("--> {file}:3:15"));
+        write(file, tokens);
+    }
+    write("src/main.rs", &MAIN.replace("INLINE", "for Oops != a"));
+    assert_reports("--> src/main.rs:8:35");
+}
