@@ -64,7 +64,7 @@ struct Arena {
 }
 
 impl Arena {
-    #[inline]
+    #[inline(always)]
     fn shape(&self, term: Term) -> Shape<'_> {
         if let Some(value) = term.as_integer() {
             return Shape::Integer(value);
@@ -200,7 +200,7 @@ pub struct Symbols<'a> {
 }
 
 impl<'a> Symbols<'a> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn shape(self, term: Term) -> Shape<'a> {
         let index = (term.0 as usize).wrapping_sub(self.terms.arena.nodes.len());
         match self.foreign.get(index) {

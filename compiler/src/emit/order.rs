@@ -6,7 +6,7 @@ use sorites_ir::RelationId;
 
 use super::expression::{Scope, extreme, index};
 use super::{Emitter, doc};
-use crate::geometry::Dim;
+use crate::geometry::{Affine, Dim};
 use crate::plan::Bounds;
 use crate::schedule::{Node, Times};
 
@@ -48,8 +48,14 @@ impl Emitter<'_> {
                 docs.extend([String::new(), format!("`{counter}` is {}.", self.describe(times))]);
                 let bounds: Vec<_> =
                     times.keys().map(|&relation| self.time_bounds(relation, &outer)).collect();
-                let lower = extreme(quote!(min), bounds.iter().map(|bounds| scope.lower(bounds)));
-                let upper = extreme(quote!(max), bounds.iter().map(|bounds| scope.upper(bounds)));
+                let lower = extreme(
+                    quote!(min),
+                    loosest(&bounds, |b| &b.lower, 1).map(|bounds| scope.lower(bounds)),
+                );
+                let upper = extreme(
+                    quote!(max),
+                    loosest(&bounds, |b| &b.upper, -1).map(|bounds| scope.upper(bounds)),
+                );
                 let body = self.nodes(body, &outer, scope, docs);
                 quote!(for #counter in #lower..=#upper { #body })
             }
@@ -73,4 +79,20 @@ impl Emitter<'_> {
         });
         described.collect::<Vec<_>>().join(", ")
     }
+}
+
+/// The bounds, but for those whose `side` lies a constant further in, by `sign`, than another's.
+fn loosest(
+    all: &[Bounds],
+    side: fn(&Bounds) -> &[(Affine, i64)],
+    sign: i64,
+) -> impl Iterator<Item = &Bounds> {
+    all.iter().filter(move |bounds| {
+        !all.iter().any(|other| match (side(bounds), side(other)) {
+            ([(own, 1)], [(other, 1)]) => {
+                own.terms == other.terms && sign * (own.constant - other.constant) > 0
+            }
+            _ => false,
+        })
+    })
 }

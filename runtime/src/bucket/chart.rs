@@ -55,6 +55,13 @@ impl Directory {
     pub fn is_live(&self, label: Label) -> bool {
         self.blocks[label.index()] != 0
     }
+
+    #[inline(always)]
+    fn record(&mut self, label: Label, row: i32, offset: usize) {
+        self.offsets[self.blocks[label.index()] as usize + row as usize] = offset as u32;
+        let extent = &mut self.extents[label.index()];
+        *extent = Extent { first: extent.first.min(row), last: extent.last.max(row) };
+    }
 }
 
 #[derive(Debug)]
@@ -137,22 +144,60 @@ impl<S: Semiring> Chart<S> {
         &mut self.cells_mut()[offset]
     }
 
+    pub fn row_length(&self, store: usize, row: i32) -> usize {
+        self.directory.stores[store].rows.lengths[row as usize] as usize
+    }
+
     /// The offset of a row that is about to be written.
     #[inline(always)]
     pub fn open(&mut self, store: usize, label: Label, row: i32) -> usize {
-        let offset = self.directory.offset(label, row);
-        if offset != 0 {
-            return offset;
+        match self.directory.offset(label, row) {
+            0 => self.add_row(store, label, row),
+            offset => offset,
         }
+    }
+
+    /// Where to read a row and where to write it, for a caller that writes all of its `length` cells.
+    /// A new row then needs no zeroing, since its old value is read from the zero row.
+    #[inline(always)]
+    pub fn open_whole(
+        &mut self,
+        store: usize,
+        label: Label,
+        row: i32,
+        length: usize,
+    ) -> [usize; 2] {
+        let (old, new) = (self.directory.offset(label, row), self.used);
+        if old != 0 {
+            return [old; 2];
+        }
+        if !self.directory.is_live(label)
+            || self.origin + new + length + 2 * CHUNK > self.buffer.len()
+        {
+            return [self.add_row(store, label, row); 2];
+        }
+        self.used += length;
+        self.directory.record(label, row, new);
+        [0, new]
+    }
+
+    /// Starts the next row on a cache line. Vectors run up to a chunk past the end of a row, and what
+    /// they find there is masked. It is zeroed all the same, lest an earlier input's values raise a
+    /// floating-point flag.
+    pub fn tidy(&mut self) {
+        let start = self.used;
+        self.used = self.used.next_multiple_of(CHUNK);
+        self.zero(start, self.used + CHUNK);
+    }
+
+    #[inline(never)]
+    fn add_row(&mut self, store: usize, label: Label, row: i32) -> usize {
         if !self.directory.is_live(label) && !self.enliven(store, label) {
             return 0;
         }
-        let length = self.directory.stores[store].rows.lengths[row as usize] as usize;
+        let length = self.row_length(store, row);
         let offset = self.allocate(if length == 1 { 1 } else { length.next_multiple_of(CHUNK) });
-        let Directory { extents, blocks, offsets, .. } = &mut self.directory;
-        offsets[blocks[label.index()] as usize + row as usize] = offset as u32;
-        let extent = &mut extents[label.index()];
-        *extent = Extent { first: extent.first.min(row), last: extent.last.max(row) };
+        self.directory.record(label, row, offset);
         offset
     }
 
@@ -169,20 +214,22 @@ impl<S: Semiring> Chart<S> {
         !self.is_exhausted
     }
 
-    /// Vectors run up to a chunk past the end of a row. What they find there is masked, but it is
-    /// zeroed all the same, lest an earlier input's values raise a floating-point flag.
-    #[inline(always)]
     fn allocate(&mut self, length: usize) -> usize {
         let start = if length == 1 { self.used } else { self.used.next_multiple_of(CHUNK) };
-        let end = start + length.next_multiple_of(CHUNK) + CHUNK;
-        if self.origin + end > self.buffer.len() && !self.grow(end) {
+        if !self.zero(start, start + length + CHUNK) {
             return 0;
-        }
-        for chunk in self.cells_mut()[start..end].as_chunks_mut::<CHUNK>().0 {
-            *chunk = std::array::from_fn(|_| S::zero());
         }
         self.used = start + length;
         start
+    }
+
+    /// False if there is no room for these cells.
+    fn zero(&mut self, start: usize, end: usize) -> bool {
+        let has_room = self.origin + end <= self.buffer.len() || self.grow(end);
+        if has_room {
+            self.cells_mut()[start..end].fill(S::zero());
+        }
+        has_room
     }
 
     #[cold]

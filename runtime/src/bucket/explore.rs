@@ -1,17 +1,19 @@
 //! Presents a filled chart as items and edges, which are worked out only as they are asked for.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use sorites_ir::RelationId;
 
-use super::code::{Frame, Position};
-use super::queries::{Probe, Queries, Question, RuleQuery};
+use super::code::{Cell, Frame};
+use super::labels::Label;
+use super::queries::{Premise, Queries, RuleQuery};
 use super::values::Values;
 use super::{Engine, Tables};
 use crate::derivation::{Edge, Solved};
 use crate::ground::Ground;
 use crate::input::Input;
-use crate::logic::{Bindings, ItemId, Items, LiveViews, Scope, Visitor};
+use crate::logic::{Bindings, ItemId, Items, LiveViews, Scope};
 use crate::semiring::{self, Semiring};
 use crate::term::Term;
 
@@ -57,22 +59,44 @@ impl<S: Semiring> Filled<'_, S> {
             .get_or_init(|| Queries::new(plan, self.ground, &self.tables.labels, symbols))
     }
 
-    fn value(
+    /// Where a rule's premises could lie, by the values that this gives the shared variables.
+    fn places(
         &self,
-        probe: &Probe,
-        label: ItemId,
-        bindings: &Bindings,
-        positions: &mut Vec<Position>,
-    ) -> S {
-        positions.clear();
-        positions
-            .extend(probe.positions.iter().filter_map(|var| bindings.values[var.0].as_integer()));
-        let store = &self.engine.code.stores[self.engine.plan.homes[probe.home].store];
-        let cell = (positions.len() == probe.positions.len())
-            .then(|| (store.cell)(&Frame { input: self.input, bucket: &[] }, positions));
-        cell.flatten()
-            .map_or_else(S::zero, |cell| self.values.get(self.tables.labels.number(label), cell))
+        query: &RuleQuery,
+        scope: &Scope,
+        head: &[Term],
+    ) -> BTreeMap<Vec<Term>, Places> {
+        let (mut places, mut positions) = (BTreeMap::<_, Places>::new(), Vec::new());
+        let frame = Frame { input: self.input, bucket: &[] };
+        let mut bindings = Bindings::default();
+        bindings.start(&query.places, &query.head_vars, head);
+        query.places.run(scope, &mut bindings, &mut |found: &Bindings| {
+            let cells = query.probes.iter().map(|probe| {
+                positions.clear();
+                positions.extend(
+                    probe.positions.iter().filter_map(|var| found.values[var.0].as_integer()),
+                );
+                (self.engine.code.stores[self.engine.plan.homes[probe.home].store].cell)(
+                    &frame, &positions,
+                )
+            });
+            if let Some(cells) = cells.collect::<Option<Vec<_>>>() {
+                let places = places
+                    .entry(query.shared.iter().map(|var| found.values[var.0]).collect())
+                    .or_default();
+                places.cells.extend(cells);
+                places.bindings.push(found.clone());
+            }
+        });
+        places
     }
+}
+
+#[derive(Default)]
+struct Places {
+    bindings: Vec<Bindings>,
+    /// For each of those, the cell of each probe.
+    cells: Vec<Cell>,
 }
 
 impl<S: Semiring> Named<S> {
@@ -122,23 +146,28 @@ impl<S: Semiring> Solved<S> for Explorer<'_, S> {
         };
         let (relation, arguments) = named.items.get(item);
         let arguments = arguments.to_vec();
-        let (mut edges, mut bindings, mut given) = (Vec::new(), Bindings::default(), Vec::new());
+        let (mut edges, mut head) = (Vec::new(), Vec::new());
         for query in
             queries.rules.iter().filter(|query| rules[query.rule].head.relation == relation)
         {
-            if query.head.matches(&arguments, scope.symbols, &mut given) {
-                bindings.start(&query.join, &query.head_vars, &given);
-                let values = vec![S::one(); query.probes.len()];
+            if !query.head.matches(&arguments, scope.symbols, &mut head) {
+                continue;
+            }
+            for (shared, places) in filled.places(query, &scope, &head) {
+                let constant = semiring::constant(rules[query.rule].weight);
                 let mut search = Search {
                     filled,
                     named,
                     query,
+                    constant,
                     keep,
-                    values,
-                    positions: vec![],
+                    labels: vec![],
                     edges: &mut edges,
                 };
-                query.join.run(&scope, &mut bindings, &mut search);
+                query
+                    .labels(&scope, &head, &shared)
+                    .iter()
+                    .for_each(|found| search.try_places(found, &places));
             }
         }
         edges
@@ -150,58 +179,70 @@ struct Search<'a, 'f, S: Semiring> {
     filled: &'a Filled<'f, S>,
     named: &'a mut Named<S>,
     query: &'a RuleQuery,
+    constant: S,
     keep: &'a dyn Fn(&S) -> bool,
-    /// What each probe last read.
-    values: Vec<S>,
-    positions: Vec<Position>,
+    /// The label of each probe.
+    labels: Vec<Label>,
     edges: &'a mut Vec<Edge>,
 }
 
 impl<S: Semiring> Search<'_, '_, S> {
-    fn name(&mut self, premise: usize, probe: &Probe, bindings: &Bindings) -> ItemId {
-        let id = self.filled.engine.plan.homes[probe.home].relation;
-        let relation = self.filled.ground.program.relation(id);
-        let label = self.filled.tables.labels.derived.items.get(bindings.items[premise]).1;
-        let mut arguments = vec![Term::default(); relation.columns.len()];
-        relation.labels().zip(label).for_each(|(column, &term)| arguments[column] = term);
-        relation
-            .positions()
-            .zip(&probe.positions)
-            .for_each(|((column, _), var)| arguments[column] = bindings.values[var.0]);
-        self.named.name(id, &arguments, &self.values[premise])
-    }
-}
-
-impl<S: Semiring> Visitor for Search<'_, '_, S> {
+    /// Tries the labels that were `found` at each of the places.
     #[inline]
-    fn accepts(&mut self, tag: usize, label: ItemId, bindings: &Bindings) -> bool {
-        let Question::Item(premise) = Question::from_tag(tag) else {
-            return self.filled.values.directory().is_live(self.filled.tables.labels.number(label));
-        };
-        let probe = self.query.probes[premise].as_ref().expect("only probes ask");
-        self.values[premise] = self.filled.value(probe, label, bindings, &mut self.positions);
-        !self.values[premise].is_zero()
+    fn try_places(&mut self, found: &[ItemId], places: &Places) {
+        let (Filled { values, tables, ground_values, .. }, query) = (self.filled, self.query);
+        let labels = query.probes.iter().map(|probe| tables.labels.number(found[probe.label]));
+        if !labels.clone().all(|label| values.directory().is_live(label)) {
+            return;
+        }
+        self.labels.clear();
+        self.labels.extend(labels);
+        let (mut weight, mut weighted) = (self.constant.clone(), 0);
+        for premise in &query.premises {
+            match premise {
+                Premise::Model(lookup) => {
+                    weight = weight.times(&ground_values[found[*lookup].index()])
+                }
+                Premise::Chart(_) => weighted += 1,
+                Premise::Input(_) => {}
+            }
+        }
+        let width = query.probes.len();
+        for (index, place) in places.bindings.iter().enumerate() {
+            let cells = &places.cells[index * width..][..width];
+            let mut probes = self.labels.iter().zip(cells).enumerate();
+            let value = probes.try_fold(weight.clone(), |so_far, (probe, (&label, &cell))| {
+                let value = values.get(label, cell);
+                (!value.is_zero())
+                    .then(|| if probe < weighted { so_far.times(&value) } else { so_far })
+            });
+            if value.is_some_and(|value| (self.keep)(&value)) {
+                self.add_edge(found, place, cells);
+            }
+        }
     }
 
-    fn found(&mut self, bindings: &Bindings) {
-        let (query, rule) = (self.query, &self.filled.ground.program.rules[self.query.rule]);
-        let body = || query.probes[..rule.body.len()].iter().enumerate();
-        let value =
-            body().fold(semiring::constant::<S>(rule.weight), |so_far, (premise, probe)| {
-                let of_model = self
-                    .filled
-                    .ground_values
-                    .get(bindings.items[premise].index())
-                    .filter(|_| probe.is_none());
-                so_far.times(of_model.unwrap_or(&self.values[premise]))
-            });
-        if (self.keep)(&value) {
-            let premises = body().map(|(premise, probe)| match probe {
-                Some(probe) => self.name(premise, probe, bindings),
-                None => bindings.items[premise],
-            });
-            let premises = premises.collect();
-            self.edges.push(Edge { rule: query.rule, premises });
-        }
+    fn add_edge(&mut self, found: &[ItemId], place: &Bindings, cells: &[Cell]) {
+        let Filled { engine, ground, tables, values, .. } = self.filled;
+        let premises = self.query.premises.iter().map(|&premise| match premise {
+            Premise::Input(lookup) => place.items[lookup],
+            Premise::Model(lookup) => found[lookup],
+            Premise::Chart(index) => {
+                let probe = &self.query.probes[index];
+                let id = engine.plan.homes[probe.home].relation;
+                let (relation, label) = (
+                    ground.program.relation(id),
+                    tables.labels.derived.items.get(found[probe.label]).1,
+                );
+                let mut arguments = vec![Term::default(); relation.columns.len()];
+                relation.labels().zip(label).for_each(|(column, &term)| arguments[column] = term);
+                relation
+                    .positions()
+                    .zip(&probe.positions)
+                    .for_each(|((column, _), var)| arguments[column] = place.values[var.0]);
+                self.named.name(id, &arguments, &values.get(self.labels[index], cells[index]))
+            }
+        });
+        self.edges.push(Edge { rule: self.query.rule, premises: premises.collect() });
     }
 }

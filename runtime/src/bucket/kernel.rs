@@ -28,8 +28,8 @@ pub(super) trait Kernel<S> {
 
 impl<S: Semiring> Kernel<S> for Scalar {
     fn multiply(Job { chart, table, selector, runs }: Job<S>) {
-        for run in runs {
-            for work in selector.select(&table.table, &chart.directory, run).chunks(1) {
+        for &run in runs {
+            for work in selector.select(&table.table, &chart.directory, &run).chunks(1) {
                 for lane in 0..run.lanes {
                     Block { lanes: Scalar, table, run, lane }.apply::<1, false>(chart, work);
                 }
@@ -43,8 +43,8 @@ pub(super) fn multiply_in_blocks<S: Semiring, L: Lanes<S>>(
     lanes: L,
     Job { chart, table, selector, runs }: Job<S>,
 ) {
-    for run in runs {
-        let work = selector.select(&table.table, &chart.directory, run);
+    for &run in runs {
+        let work = selector.select(&table.table, &chart.directory, &run);
         if run.lanes == 1 {
             Block { lanes: Scalar, table, run, lane: 0 }.apply::<1, false>(chart, work);
             continue;
@@ -73,7 +73,7 @@ pub(super) fn multiply_in_blocks<S: Semiring, L: Lanes<S>>(
 struct Block<'a, S, L> {
     lanes: L,
     table: &'a Weighted<S>,
-    run: &'a Run,
+    run: Run,
     lane: i32,
 }
 
@@ -87,31 +87,43 @@ impl<S: Semiring, L: Lanes<S>> Block<'_, S, L> {
         work: &[Work],
     ) -> usize {
         let (&Block { lanes, run, lane, .. }, Weighted { table, weights }) = (self, self.table);
-        let (is_boolean, mask) = (chart.directory.stores[table.store].is_boolean, self.mask(N));
+        let (store, row, start) = (table.store, run.head.row, (run.head.lane + lane) as usize);
+        let (is_boolean, mask) = (chart.directory.stores[store].is_boolean, self.mask(N));
+        let is_whole = L::WIDTH > 1 && start == 0 && chart.row_length(store, row) <= N * L::WIDTH;
+        if is_whole {
+            chart.tidy();
+        }
         for work in work {
-            let group = &table.groups[work.group as usize];
-            let mut sum = self.sum::<N, PAIRED>(chart, group.premises, work);
+            let mut sum = self.sum::<N, PAIRED>(chart, work);
             if L::WIDTH > 1 {
                 sum[N - 1] = lanes.times(&sum[N - 1], &mask);
             }
             if self.is_zero(&sum) {
                 continue;
             }
-            for (&head, weight) in
-                table.heads[group.entries()].iter().zip(&weights[group.entries()])
-            {
-                let offset =
-                    chart.open(table.store, head, run.head.row) + (run.head.lane + lane) as usize;
-                let (cells, weight) =
-                    (&mut chart.cells_mut()[offset..offset + N * L::WIDTH], lanes.splat(weight));
-                for (cells, sum) in cells.chunks_exact_mut(L::WIDTH).zip(&sum) {
-                    let value = match is_boolean {
-                        true => lanes.one_where(sum, lanes.load(cells)),
-                        false => lanes.plus(&lanes.load(cells), &lanes.times(sum, &weight)),
+            let entries = work.group.entries();
+            for (&head, weight) in table.heads[entries.clone()].iter().zip(&weights[entries]) {
+                let [from, to] = match is_whole {
+                    true => chart.open_whole(store, head, row, N * L::WIDTH),
+                    false => [chart.open(store, head, row) + start; 2],
+                };
+                let (old, weight) =
+                    (&chart.cells()[from..from + N * L::WIDTH], lanes.splat(weight));
+                let mut new = sum.clone();
+                for (new, old) in new.iter_mut().zip(old.chunks_exact(L::WIDTH)) {
+                    *new = match is_boolean {
+                        true => lanes.one_where(new, lanes.load(old)),
+                        false => lanes.plus(&lanes.load(old), &lanes.times(new, &weight)),
                     };
-                    lanes.store(value, cells);
+                }
+                let cells = &mut chart.cells_mut()[to..to + N * L::WIDTH];
+                for (cells, new) in cells.chunks_exact_mut(L::WIDTH).zip(new) {
+                    lanes.store(new, cells);
                 }
             }
+        }
+        if is_whole {
+            chart.tidy();
         }
         N
     }
@@ -138,10 +150,9 @@ impl<S: Semiring, L: Lanes<S>> Block<'_, S, L> {
     fn sum<const N: usize, const PAIRED: bool>(
         &self,
         chart: &Chart<S>,
-        labels: [Label; 2],
         work: &Work,
     ) -> [L::Vector; N] {
-        let (lanes, [left, right]) = (self.lanes, &self.run.premises);
+        let (lanes, labels, [left, right]) = (self.lanes, work.group.premises, &self.run.premises);
         let zero = lanes.splat(&S::zero());
         let mut sum: [L::Vector; N] = array::from_fn(|_| zero.clone());
         let mut left = Cursor::new(chart, labels[0], left, work.first, self.lane);

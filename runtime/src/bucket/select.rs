@@ -3,17 +3,14 @@
 //! Whether a group applies is unpredictable. Deciding it for all groups first, without branching,
 //! leaves the kernels a list with no gaps.
 
-use std::ops::Range;
-
 use super::chart::{Directory, Extent};
 use super::code::{Run, Walk};
-use super::labels::Label;
-use super::table::{Access, Table};
+use super::table::{Access, Group, Table};
 
 /// A group, and the terms of the run's sum outside which one of its premises has no row.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Work {
-    pub group: u32,
+    pub group: Group,
     pub first: i32,
     pub last: i32,
 }
@@ -21,7 +18,7 @@ pub(super) struct Work {
 /// The groups of one table whose driving premise is in the chart of the current input.
 #[derive(Debug, Default)]
 pub(super) struct Selector {
-    active: Vec<(Label, Range<u32>)>,
+    active: Vec<Group>,
     /// How many live labels have been looked at.
     seen: usize,
     work: Vec<Work>,
@@ -35,62 +32,84 @@ impl Selector {
 
     /// Catches up with the labels that have entered the chart. False if no group can apply.
     pub fn update(&mut self, table: &Table, directory: &Directory) -> bool {
-        self.work.resize(table.groups.len().max(self.work.len()), Work::default());
-        let Access::Driver(driver) = &table.access else { return !table.groups.is_empty() };
-        let live = &directory.stores[table.premises[driver.premise]].live;
-        let arrivals = live[self.seen..].iter().map(|&label| (label, driver.groups(label)));
-        self.active.extend(arrivals.filter(|(_, groups)| !groups.is_empty()));
-        self.seen = live.len();
+        match &table.access {
+            Access::Driver(driver) => {
+                let live = &directory.stores[table.premises[driver.premise]].live;
+                for &label in &live[std::mem::replace(&mut self.seen, live.len())..] {
+                    self.active.extend_from_slice(&table.groups[driver.groups(label)]);
+                }
+                self.work.resize(self.active.len().max(self.work.len()), Work::default());
+            }
+            _ if self.active.is_empty() => {
+                self.active.extend_from_slice(&table.groups);
+                self.work.clear();
+                self.work.extend(table.groups.iter().map(|&group| Work {
+                    group,
+                    first: 0,
+                    last: 0,
+                }));
+            }
+            _ => {}
+        }
         !self.active.is_empty()
     }
 
     #[inline(always)]
     pub fn select(&mut self, table: &Table, directory: &Directory, run: &Run) -> &[Work] {
-        let Access::Driver(driver) = &table.access else {
-            let work = &mut self.work[..table.groups.len()];
-            work.iter_mut()
-                .zip(0..)
-                .for_each(|(work, group)| *work = Work { group, first: 0, last: 0 });
-            return work;
-        };
-        let (extents, other) = (&directory.extents[..], 1 - driver.premise);
-        let mut count = 0;
-        for (label, groups) in &self.active {
-            let (first, last) =
-                clip(&run.premises[driver.premise], extents[label.index()], 0, run.terms - 1);
-            if first > last {
-                continue;
-            }
-            for (group, index) in
-                table.groups[groups.start as usize..groups.end as usize].iter().zip(groups.start..)
-            {
-                let (first, last) = match table.premises.len() {
-                    2 => clip(
-                        &run.premises[other],
-                        extents[group.premises[other].index()],
-                        first,
-                        last,
-                    ),
-                    _ => (first, last),
-                };
-                self.work[count] = Work { group: index, first, last };
-                count += usize::from(first <= last);
-            }
+        if matches!(table.access, Access::InOrder) {
+            return &self.work;
         }
-        &self.work[..count]
+        let ([left, right], extents) = (&run.premises, &directory.extents[..]);
+        let extent = |group: &Group, premise: usize| extents[group.premises[premise].index()];
+        // A sum over a split point goes up through one premise's rows and down through the other's.
+        match (table.premises.len(), left.step.row, right.step.row) {
+            (2, 1, -1) => self.keep(run, |g, terms| {
+                falling(right, extent(g, 1), rising(left, extent(g, 0), terms))
+            }),
+            (2, -1, 1) => self.keep(run, |g, terms| {
+                rising(right, extent(g, 1), falling(left, extent(g, 0), terms))
+            }),
+            (2, ..) => self
+                .keep(run, |g, terms| clip(right, extent(g, 1), clip(left, extent(g, 0), terms))),
+            _ => self.keep(run, |g, terms| clip(left, extent(g, 0), terms)),
+        }
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, run: &Run, narrow: impl Fn(&Group, Terms) -> Terms) -> &[Work] {
+        let (work, mut count) = (&mut self.work[..], 0);
+        for &group in &self.active {
+            let (first, last) = narrow(&group, (0, run.terms - 1));
+            work[count] = Work { group, first, last };
+            count += usize::from(first <= last);
+        }
+        &work[..count]
     }
 }
 
-/// Narrows the terms `first..=last` towards those whose rows lie within `extent`.
+/// The first and the last term of a sum.
+type Terms = (i32, i32);
+
+/// Narrows the terms towards those whose rows lie within `extent`.
 #[inline(always)]
-fn clip(walk: &Walk, extent: Extent, first: i32, last: i32) -> (i32, i32) {
-    let row = walk.start.row;
+fn clip(walk: &Walk, extent: Extent, terms: Terms) -> Terms {
     match walk.step.row {
-        1 => (first.max(extent.first - row), last.min(extent.last - row)),
-        -1 => (first.max(row - extent.last), last.min(row - extent.first)),
+        1 => rising(walk, extent, terms),
+        -1 => falling(walk, extent, terms),
         step => {
-            let (a, b) = (row + first * step, row + last * step);
-            if a.max(b) < extent.first || a.min(b) > extent.last { (0, -1) } else { (first, last) }
+            let [a, b] =
+                [terms.0, terms.1].map(|term| walk.start.row.wrapping_add(term.wrapping_mul(step)));
+            if a.max(b) < extent.first || a.min(b) > extent.last { (0, -1) } else { terms }
         }
     }
+}
+
+#[inline(always)]
+fn rising(walk: &Walk, extent: Extent, (first, last): Terms) -> Terms {
+    (first.max(extent.first - walk.start.row), last.min(extent.last - walk.start.row))
+}
+
+#[inline(always)]
+fn falling(walk: &Walk, extent: Extent, (first, last): Terms) -> Terms {
+    (first.max(walk.start.row - extent.last), last.min(walk.start.row - extent.first))
 }

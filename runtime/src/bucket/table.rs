@@ -21,7 +21,7 @@ pub(super) struct Entry<'a> {
 }
 
 /// The entries that share their premises and their key.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Group {
     pub premises: [Label; 2],
     start: u32,
@@ -81,11 +81,12 @@ impl Table {
         mut entries: Vec<Entry>,
         stores: &[Range<u32>],
     ) -> Table {
-        // The premise with fewer labels drives, so that each label that is absent rules out more.
+        // The premise with more labels drives. Its rows then pass through the cache once, while the
+        // fewer rows of the other stay there.
         let distinct = |premise: usize| {
             entries.iter().map(|e| e.premises[premise]).collect::<FxHashSet<_>>().len()
         };
-        let driver = usize::from(premises.len() == 2 && distinct(1) < distinct(0));
+        let driver = usize::from(premises.len() == 2 && distinct(1) > distinct(0));
         entries.sort_unstable_by_key(|e| {
             (e.premises[driver], e.premises[1 - driver], e.key, e.head, e.source)
         });
@@ -160,8 +161,8 @@ impl Driver {
     }
 
     /// The groups in which the driving premise has this label.
-    pub fn groups(&self, label: Label) -> Range<u32> {
+    pub fn groups(&self, label: Label) -> Range<usize> {
         let index = (label.0 - self.first_label) as usize;
-        self.starts[index]..self.starts[index + 1]
+        self.starts[index] as usize..self.starts[index + 1] as usize
     }
 }

@@ -88,12 +88,12 @@ impl<'a, S: Semiring> Values<'a, S> {
 
     /// The value of an item. A float that cannot be decoded has no part in the goal's value, which
     /// could be, so it may as well be zero.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, label: Label, cell: Cell) -> S {
         self.decode(label, cell).unwrap_or_else(S::zero)
     }
 
-    #[inline]
+    #[inline(always)]
     fn decode(&self, label: Label, cell: Cell) -> Option<S> {
         match self {
             Values::Exact(workspace) => Some(workspace.chart.get(label, cell).clone()),
@@ -104,7 +104,7 @@ impl<'a, S: Semiring> Values<'a, S> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn directory(&self) -> &Directory {
         match self {
             Values::Exact(workspace) => &workspace.chart.directory,

@@ -56,7 +56,7 @@ pub(crate) struct Scope<'a> {
 }
 
 /// The value of each variable and the item of each lookup, as far as the join has got.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Bindings {
     pub values: Vec<Term>,
     pub items: Vec<ItemId>,
@@ -79,23 +79,13 @@ impl Bindings {
     }
 }
 
-/// Receives the results of a join.
-pub(crate) trait Visitor {
-    fn found(&mut self, bindings: &Bindings);
-
-    /// Answers what [`Query::ask`](super::Query::ask) arranged.
-    fn accepts(&mut self, _tag: usize, _item: ItemId, _bindings: &Bindings) -> bool {
-        true
-    }
-}
-
 impl Join {
-    pub fn run(&self, scope: &Scope, bindings: &mut Bindings, visitor: &mut impl Visitor) {
-        run(&self.ops, scope, bindings, visitor);
+    pub fn run(&self, scope: &Scope, bindings: &mut Bindings, found: &mut impl FnMut(&Bindings)) {
+        run(&self.ops, scope, bindings, found);
     }
 }
 
-fn run(mut ops: &[Op], scope: &Scope, bindings: &mut Bindings, visitor: &mut impl Visitor) {
+fn run(mut ops: &[Op], scope: &Scope, bindings: &mut Bindings, found: &mut impl FnMut(&Bindings)) {
     while let [op, later @ ..] = ops {
         match op {
             Op::Scan { lookup, view, index, key, binds, unlike } => {
@@ -107,7 +97,7 @@ fn run(mut ops: &[Op], scope: &Scope, bindings: &mut Bindings, visitor: &mut imp
                         binds
                             .iter()
                             .for_each(|&(column, var)| bindings.values[var.0] = cells[column]);
-                        run(later, scope, bindings, visitor);
+                        run(later, scope, bindings, found);
                     }
                 }
                 return;
@@ -115,7 +105,7 @@ fn run(mut ops: &[Op], scope: &Scope, bindings: &mut Bindings, visitor: &mut imp
             Op::Range { var, tape, limits } => {
                 for position in range(scope.lengths[tape.0], limits, bindings) {
                     bindings.values[var.0] = Term::position(position);
-                    run(later, scope, bindings, visitor);
+                    run(later, scope, bindings, found);
                 }
                 return;
             }
@@ -127,12 +117,12 @@ fn run(mut ops: &[Op], scope: &Scope, bindings: &mut Bindings, visitor: &mut imp
                 };
                 bindings.values[var.0] = value;
             }
-            Op::Test(test) if holds(test, scope, bindings, visitor) => {}
+            Op::Test(test) if holds(test, scope, bindings) => {}
             Op::Test(_) => return,
         }
         ops = later;
     }
-    visitor.found(bindings);
+    found(bindings);
 }
 
 /// A superset of the positions that the limits allow. The comparisons are still tested.
@@ -155,7 +145,7 @@ fn range(
 }
 
 #[inline]
-fn holds(test: &Test, scope: &Scope, bindings: &Bindings, visitor: &mut impl Visitor) -> bool {
+fn holds(test: &Test, scope: &Scope, bindings: &Bindings) -> bool {
     let values = &bindings.values;
     match test {
         Test::Terms(left, how, right) => {
@@ -167,9 +157,6 @@ fn holds(test: &Test, scope: &Scope, bindings: &Bindings, visitor: &mut impl Vis
         Test::Occurs(var) => scope.symbols.terms.has_integer(values[var.0]),
         Test::Position(var, tape) => {
             values[var.0].as_integer().is_some_and(|at| (0..=scope.lengths[tape.0]).contains(&at))
-        }
-        Test::External { tag, lookup, .. } => {
-            visitor.accepts(*tag, bindings.items[*lookup], bindings)
         }
     }
 }

@@ -12,7 +12,7 @@ mod stage;
 mod view;
 
 pub use items::{ItemId, Items};
-pub(crate) use join::{Bindings, Join, Scope, Visitor};
+pub(crate) use join::{Bindings, Join, Scope};
 pub(crate) use matcher::Matcher;
 pub(crate) use query::Query;
 pub use stage::{Derived, Stage};

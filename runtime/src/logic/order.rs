@@ -69,7 +69,6 @@ impl<'a> Order<'a> {
         let test = &self.tests[index];
         let free = self.free(test.vars());
         let op = match (test, &free[..]) {
-            (Test::External { lookup, .. }, _) if self.lookups.contains(lookup) => return None,
             (_, []) => Op::Test(test.clone()),
             (Test::Terms(left, Comparison::Equal, right), &[var]) => {
                 let from: Operand = if left.var() == Some(var) { *right } else { *left };

@@ -56,12 +56,6 @@ pub(super) enum Test {
     Integers(Linear, Comparison),
     Occurs(Var),
     Position(Var, TapeId),
-    /// The visitor decides, once a lookup has found its item.
-    External {
-        tag: usize,
-        lookup: usize,
-        vars: Vec<Var>,
-    },
 }
 
 impl Test {
@@ -70,7 +64,6 @@ impl Test {
             Test::Terms(left, _, right) => left.var().into_iter().chain(right.var()).collect(),
             Test::Integers(sum, _) => sum.terms.iter().map(|term| term.1).collect(),
             Test::Occurs(var) | Test::Position(var, _) => vec![*var],
-            Test::External { vars, .. } => vars.clone(),
         }
     }
 }
@@ -136,11 +129,6 @@ impl Query {
         let vars = (0..sorts.len()).map(Var).filter(|&var| !is_dropped(var));
         tests.extend(vars.filter_map(|var| Some(Test::Position(var, sorts[var.0].tape()?))));
         Query { lookups, tests, sorts }
-    }
-
-    /// Has the visitor asked about `tag` once `lookup` has its item and `vars` have values.
-    pub fn ask(&mut self, tag: usize, lookup: usize, vars: Vec<Var>) {
-        self.tests.push(Test::External { tag, lookup, vars });
     }
 
     /// Whether one head and body can be found twice, through variables of the conditions alone.

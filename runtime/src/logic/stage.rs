@@ -5,7 +5,7 @@ use sorites_ir::{RelationId, Rule, Var};
 
 use super::query::Operand;
 use super::view::ViewId;
-use super::{Bindings, Catalog, ItemId, Items, Join, Known, Query, Scope, Visitor};
+use super::{Bindings, Catalog, ItemId, Items, Join, Known, Query, Scope};
 use crate::error::Error;
 use crate::graph::{Graph, GraphBuilder};
 use crate::semiring::{self, Semiring};
@@ -106,7 +106,7 @@ impl Stage {
         for (clause, join) in &self.initial {
             bindings.start(join, &[], &[]);
             let scope = Scope { catalog: &self.catalog, live: &views, symbols, lengths };
-            join.run(&scope, &mut bindings, &mut (&self.clauses[*clause], &mut found));
+            join.run(&scope, &mut bindings, &mut |edge| found.add(&self.clauses[*clause], edge));
         }
         // The items are their own agenda: each enters the views when its turn comes.
         while next < found.items.end() {
@@ -117,7 +117,9 @@ impl Stage {
                 for Trigger { clause, lookup, vars, join } in &self.triggers[view] {
                     bindings.start(join, vars, row);
                     bindings.items[*lookup] = item;
-                    join.run(&scope, &mut bindings, &mut (&self.clauses[*clause], &mut found));
+                    join.run(&scope, &mut bindings, &mut |edge| {
+                        found.add(&self.clauses[*clause], edge)
+                    });
                 }
             }
             next += 1;
@@ -134,15 +136,14 @@ struct Found {
     head: Vec<Term>,
 }
 
-impl Visitor for (&Clause, &mut Found) {
-    fn found(&mut self, bindings: &Bindings) {
-        let (clause, found) = self;
-        found.head.clear();
-        found.head.extend(clause.head.iter().map(|operand| operand.get(&bindings.values)));
-        let (head, _) = found.items.insert(clause.relation, &found.head);
+impl Found {
+    fn add(&mut self, clause: &Clause, bindings: &Bindings) {
+        self.head.clear();
+        self.head.extend(clause.head.iter().map(|operand| operand.get(&bindings.values)));
+        let (head, _) = self.items.insert(clause.relation, &self.head);
         let Some(body) = clause.body_length.map(|length| &bindings.items[..length]) else { return };
-        if !clause.may_repeat || found.seen.insert((clause.tag, head, body.to_vec())) {
-            found.edges.push(head, clause.tag, body);
+        if !clause.may_repeat || self.seen.insert((clause.tag, head, body.to_vec())) {
+            self.edges.push(head, clause.tag, body);
         }
     }
 }

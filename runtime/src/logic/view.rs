@@ -5,7 +5,7 @@
 use std::hash::Hasher;
 
 use hashbrown::HashTable;
-use rustc_hash::{FxHashSet, FxHasher};
+use rustc_hash::FxHasher;
 use sorites_ir::{Relation, RelationId};
 
 use super::{ItemId, Items, Matcher};
@@ -97,7 +97,11 @@ impl View {
 
     fn index(&mut self, columns: Vec<usize>) -> usize {
         self.indexes.iter().position(|index| index.columns == columns).unwrap_or_else(|| {
-            let mut index = Index { columns, latest: HashTable::new(), previous: Vec::new() };
+            let mut index = Index {
+                columns,
+                latest: HashTable::with_capacity(self.items.len()),
+                previous: Vec::new(),
+            };
             self.items.iter().for_each(|_| index.add(&self.cells, self.spec.kept.len()));
             self.indexes.push(index);
             self.indexes.len() - 1
@@ -126,15 +130,21 @@ impl View {
         self.row(self.items.len() - 1)
     }
 
-    /// The number of rows, and of distinct values in each column.
+    /// The number of rows, and about how many distinct values each column has.
     fn statistics(&self) -> Statistics {
-        let width = self.spec.kept.len();
-        let column =
-            |column| self.cells.iter().skip(column).step_by(width).collect::<FxHashSet<_>>();
-        Statistics {
-            rows: self.items.len(),
-            distinct: (0..width).map(|c| column(c).len()).collect(),
-        }
+        let (rows, width) = (self.items.len(), self.spec.kept.len());
+        let distinct = |column| {
+            let mut seen = vec![false; (2 * rows).next_power_of_two()];
+            let slots = self
+                .cells
+                .iter()
+                .skip(column)
+                .step_by(width)
+                .map(|&term| hash([term].into_iter()) as usize);
+            let mask = seen.len() - 1;
+            slots.filter(|slot| !std::mem::replace(&mut seen[slot & mask], true)).count()
+        };
+        Statistics { rows, distinct: (0..width).map(distinct).collect() }
     }
 }
 
