@@ -80,6 +80,9 @@ pub struct Table {
     pub head: RelationId,
     /// The same for each premise in the chart. There are at most two.
     pub premises: Vec<RelationId>,
+    /// The premises whose labels may be summed before the positions are. A row of such a premise is
+    /// complete before any cell of it is read.
+    pub hookable: Vec<usize>,
 }
 
 /// A table applied over one convex set of positions.

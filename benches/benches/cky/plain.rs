@@ -20,8 +20,8 @@ pub fn viterbi(grammar: &Grammar, words: &[&str]) -> f64 {
                     .iter()
                     .for_each(|&(tag, weight)| scores[tag] = weight);
             }
-            for split in start + 1..end {
-                let (left, right) = (&chart[start][split], &chart[split][end]);
+            for (left, row) in chart[start][start + 1..end].iter().zip(&chart[start + 1..end]) {
+                let right = &row[end];
                 for &child in &left.left_children {
                     for &(sibling, parent, weight) in &grammar.binary[child] {
                         let score = left.scores[child] + right.scores[sibling] + weight;

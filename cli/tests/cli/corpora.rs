@@ -73,8 +73,9 @@ fn every_nltk_grammar_is_read() {
         folders.flat_map(|folder| fs::read_dir(folder).unwrap()).map(|file| file.unwrap().path());
     let grammars =
         files.filter(|path| path.extension().is_some_and(|extension| extension != "txt"));
-    assert_eq!(
-        grammars.map(|grammar| run(sorites("parse cky --model").arg(grammar)).success()).count(),
-        13
-    );
+    let grammars: Vec<_> = grammars.collect();
+    assert_eq!(grammars.len(), 13);
+    for grammar in grammars {
+        run(sorites("parse cky --model").arg(grammar)).success();
+    }
 }

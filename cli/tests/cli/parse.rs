@@ -84,8 +84,8 @@ fn bad_input_exits_with_1_and_bad_usage_with_2() {
 
 #[test]
 fn unusable_facts_are_reported_on_standard_error() {
-    let outcome =
-        run(sorites("parse cky --model").arg(&file("S -> 'x'\nS ->")).write_stdin("x")).success();
+    let model = file("S -> 'x'\nS ->");
+    let outcome = run(sorites("parse cky --model").arg(&model).write_stdin("x")).success();
     assert!(outcome.stderr.contains(":2: no rule can use rule('S', [])"), "{}", outcome.stderr);
 }
 

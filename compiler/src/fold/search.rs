@@ -13,8 +13,8 @@ const LOOKUP: f64 = 8.0;
 const STORAGE: f64 = 2.0;
 /// What is done once a model is shared by many inputs.
 const ONCE: f64 = 0.01;
-/// A word that nothing in the model restricts, kept as a label, has a row for itself alone.
-const LOOSE_WORD: f64 = 100.0;
+/// A vocabulary is far larger than a set of labels, and a word kept as a label has a row to itself.
+const LOOSE_WORD: f64 = 1000.0;
 /// Up to this many leaves every order is tried. Beyond it the cheapest pair goes first.
 const EXHAUSTIVE: usize = 10;
 
@@ -138,7 +138,10 @@ impl Problem {
         let leaves = a.leaves | b.leaves;
         cost += match kind {
             Kind::Model => ONCE * self.size(looped),
-            Kind::Axiom => LOOKUP * self.size(looped & !(self.vars(leaves, Kind::Axiom) & TERMS)),
+            Kind::Axiom => {
+                let entries = self.size(looped & !(self.vars(leaves, Kind::Axiom) & TERMS));
+                LOOKUP * self.size(looped & !TERMS) + STORAGE * entries
+            }
             Kind::Chart => self.size(looped),
         };
         Product { leaves, kind, vars, kept, operands: Some(operands), cost }

@@ -1,5 +1,6 @@
 //! Chooses storage, vector lanes and loops, and writes the rules that turn a model into tables.
 
+mod hooks;
 mod lanes;
 mod layout;
 mod nest;
@@ -52,11 +53,15 @@ pub(crate) fn plan(program: &Program, scheduled: Scheduled) -> Planned {
             let clause = &scheduled.clauses[step.clause];
             space.nest(motion, &clause.head.positions, !clause.body.premises.is_empty())
         });
-    let (layouts, nests) = (layouts.collect(), nests.collect());
+    let (layouts, nests): (Vec<_>, Vec<_>) = (layouts.collect(), nests.collect());
 
     let (lookups, source) = vocabulary::analyse(&scheduled.clauses);
-    let Tables { relations, rules, vocabulary, labels, tables } =
+    let Tables { relations, rules, vocabulary, labels, mut tables } =
         Tables::new(program, &scheduled, &lookups);
+    for (clause, table) in tables.iter_mut().enumerate() {
+        table.hookable =
+            hooks::hookable(clause, &scheduled, &nests, |relation| &layouts[store_of[&relation]]);
+    }
     let authors = store_of.iter().filter(|(relation, _)| relation.0 < program.relations.len());
     let homes = authors.map(|(&relation, &store)| Home {
         relation,

@@ -94,6 +94,7 @@ impl Tables {
             entries,
             head: head.relation,
             premises: premises.iter().map(|atom| atom.relation).collect(),
+            hookable: Vec::new(),
         });
 
         let words = lookup

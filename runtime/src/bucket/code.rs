@@ -158,6 +158,15 @@ pub(super) struct Run {
     pub premises: [Walk; 2],
 }
 
+impl Run {
+    /// A whole row, with itself as its one premise.
+    pub fn in_place(row: i32, length: usize) -> Run {
+        let head = Cell { row, lane: 0 };
+        let walk = Walk { start: head, step: Cell::default(), moves: true };
+        Run { head, lanes: length as i32, terms: 1, premises: [walk, Walk::default()] }
+    }
+}
+
 /// Receives the cells of a rule with premises in the chart.
 #[derive(Debug, Default)]
 pub struct Runs(pub(super) Vec<Run>);

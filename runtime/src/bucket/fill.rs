@@ -1,9 +1,10 @@
 //! Fills the chart for one input, task by task.
 
+use rustc_hash::FxHashSet;
 use sorites_ir::plan::Plan;
 
 use super::chart::Chart;
-use super::code::{Axioms, Code, Frame, Order, Runs, Step, Task};
+use super::code::{Axioms, Code, Frame, Order, Run, Runs, Step, Task};
 use super::kernel::{Job, Kernel};
 use super::labels::Labels;
 use super::looping::LoopingBucket;
@@ -21,6 +22,8 @@ pub(super) struct Workspace<S> {
     runs: Runs,
     /// One for each table.
     selectors: Vec<Selector>,
+    /// The rows that each table of hooks has been applied to.
+    hooked: FxHashSet<(usize, i32)>,
 }
 
 impl<S> Default for Workspace<S> {
@@ -30,6 +33,7 @@ impl<S> Default for Workspace<S> {
             order: Order::default(),
             runs: Runs::default(),
             selectors: Vec::new(),
+            hooked: FxHashSet::default(),
         }
     }
 }
@@ -65,54 +69,81 @@ impl<S: Semiring> Workspace<S> {
         pass: &Pass<S>,
         gives_up: fn(bool) -> bool,
     ) -> Result<bool, Error> {
-        let Workspace { chart, order, runs, selectors } = self;
         let frame = Frame { input: pass.input, bucket: &[] };
-        chart.reset(
-            pass.code,
-            pass.plan.stores.iter().map(|store| store.boolean),
-            pass.labels.count(),
-            &frame,
-        )?;
-        selectors.resize_with(pass.weights.tables.len(), Selector::default);
-        selectors.iter_mut().for_each(Selector::reset);
-        order.clear();
-        (pass.code.order)(&frame, order);
+        let boolean = pass.plan.stores.iter().map(|store| store.boolean);
+        self.chart.reset(pass.code, boolean, pass.labels.count(), &frame)?;
+        self.selectors.resize_with(pass.weights.tables.len(), Selector::default);
+        self.selectors.iter_mut().for_each(Selector::reset);
+        self.hooked.clear();
 
+        let mut order = std::mem::take(&mut self.order);
+        order.clear();
+        (pass.code.order)(&frame, &mut order);
         for (task, frame) in order.iter(pass.input) {
-            let mut has_diverged = false;
-            let mut multiply = |step: usize, table: usize| {
-                let (selector, table) = (&mut selectors[table], &pass.weights.tables[table]);
-                if selector.update(&table.table, &chart.directory) {
-                    pass.enumerate(step, &frame, runs);
-                    K::multiply(Job { chart, table, selector, runs: &runs.0 });
-                }
-            };
-            match task {
-                Task::Step(step) => match pass.code.steps[step] {
-                    Step::Axioms(enumerate) => {
-                        add_axioms(chart, pass.table(step), |axioms| enumerate(&frame, axioms))
-                    }
-                    Step::Products(_) => multiply(step, pass.plan.steps[step].table),
-                },
-                Task::Loop(index) => {
-                    let steps = &pass.plan.loops[index].steps;
-                    match pass.weights.closures[index] {
-                        Some(tables) => {
-                            tables.into_iter().for_each(|table| multiply(steps[0], table))
-                        }
-                        None => {
-                            has_diverged =
-                                LoopingBucket::new(pass, chart, steps, &frame, runs).solve(chart)?
-                        }
-                    }
-                }
-            }
-            chart.check()?;
+            let has_diverged = self.run::<K>(pass, task, &frame)?;
+            self.chart.check()?;
             if gives_up(has_diverged) {
                 return Ok(false);
             }
         }
+        self.order = order;
         Ok(true)
+    }
+
+    /// Returns whether a sum diverged.
+    fn run<K: Kernel<S>>(
+        &mut self,
+        pass: &Pass<S>,
+        task: Task,
+        frame: &Frame,
+    ) -> Result<bool, Error> {
+        match task {
+            Task::Step(step) => match pass.code.steps[step] {
+                Step::Axioms(enumerate) => {
+                    add_axioms(&mut self.chart, pass.table(step), |axioms| enumerate(frame, axioms))
+                }
+                Step::Products(_) => {
+                    self.multiply::<K>(pass, step, pass.plan.steps[step].table, frame)
+                }
+            },
+            Task::Loop(index) => {
+                let steps = &pass.plan.loops[index].steps;
+                let Some(tables) = pass.weights.closures[index] else {
+                    return LoopingBucket::new(pass, &self.chart, steps, frame, &mut self.runs)
+                        .solve(&mut self.chart);
+                };
+                tables
+                    .into_iter()
+                    .for_each(|table| self.multiply::<K>(pass, steps[0], table, frame));
+            }
+        }
+        Ok(false)
+    }
+
+    /// Applies a table over the runs of a step.
+    fn multiply<K: Kernel<S>>(&mut self, pass: &Pass<S>, step: usize, index: usize, frame: &Frame) {
+        let Workspace { chart, runs, selectors, hooked, .. } = self;
+        let table = &pass.weights.tables[index].table;
+        if table.groups.is_empty() {
+            return;
+        }
+        pass.enumerate(step, frame, runs);
+        let mut apply = |index: usize, chart: &mut Chart<S>, runs: &[Run]| {
+            let (selector, table) = (&mut selectors[index], &pass.weights.tables[index]);
+            if selector.update(&table.table, &chart.directory) {
+                K::multiply(Job { chart, table, selector, runs });
+            }
+        };
+        if let Some(hook) = table.hook {
+            let rows = runs.0.iter().flat_map(|run| {
+                (0..run.terms).map(|term| run.premises[hook.premise].cell(term, 0).row)
+            });
+            for row in rows.filter(|&row| hooked.insert((hook.table, row))) {
+                let length = chart.row_length(table.premises[hook.premise], row);
+                apply(hook.table, chart, &[Run::in_place(row, length)]);
+            }
+        }
+        apply(index, chart, &runs.0);
     }
 }
 

@@ -1,17 +1,17 @@
 //! Runs the plan's rules over a model, which numbers the labels and fills the tables.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use sorites_ir::plan::{self, Plan};
 use sorites_ir::{Relation, RelationId, Role};
 
-use super::table::{Entry, Table};
+use super::hooks;
+use super::table::{Entry, Hook, Table};
 use crate::ground::Ground;
 use crate::logic::{Derived, ItemId, Items, Known, Stage};
 use crate::term::{Symbols, Term};
 
-/// The terms of an item, as a dense number. Each store has a range of its own.
+/// The terms of an item, as a dense number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Label(pub u32);
 
@@ -29,7 +29,7 @@ pub(super) struct Labels {
     pub derived: Derived,
     /// For each of those items that is a label, its number.
     numbers: Vec<Label>,
-    pub stores: Vec<Range<u32>>,
+    count: usize,
     pub tables: Vec<Arc<Table>>,
 }
 
@@ -65,30 +65,54 @@ impl Labels {
         let derived = stage.run(axioms, symbols, &[]);
 
         let mut numbers = vec![Label::default(); derived.items.ids().len()];
-        let (mut stores, mut next) = (Vec::new(), 0);
-        for store in &plan.stores {
-            let start = next;
-            for &item in store.labels.iter().flat_map(|&relation| derived.items.of(relation)) {
-                numbers[derived.items.offset(item)] = Label(next);
-                next += 1;
-            }
-            stores.push(start..next);
-        }
-        let mut labels = Labels { derived, numbers, stores, tables: Vec::new() };
-        labels.tables =
-            plan.tables.iter().map(|table| Arc::new(labels.table(table, plan, ground))).collect();
+        let items = plan
+            .stores
+            .iter()
+            .flat_map(|store| &store.labels)
+            .flat_map(|&relation| derived.items.of(relation));
+        let count = items
+            .zip(0..)
+            .map(|(&item, number)| numbers[derived.items.offset(item)] = Label(number))
+            .count();
+        let mut labels = Labels { derived, numbers, count, tables: Vec::new() };
+        (labels.tables, labels.count) = labels.tables(plan, ground);
         labels
     }
 
-    fn table(&self, table: &plan::Table, plan: &Plan, ground: &Ground) -> Table {
+    /// The plan's tables and then those of their hooks, and the number of labels with the hooks'.
+    fn tables(&self, plan: &Plan, ground: &Ground) -> (Vec<Arc<Table>>, usize) {
+        let store = |relation: &RelationId| {
+            let store = plan.stores.iter().position(|store| store.labels.contains(relation));
+            store.expect("every label has a store")
+        };
+        let entries = plan
+            .tables
+            .iter()
+            .map(|table| (table.premises.len(), self.entries(table, plan, ground)));
+        let entries: Vec<_> = entries.collect();
+        let may_hook = plan.tables.iter().any(|table| !table.hookable.is_empty());
+        let is_recursive =
+            if may_hook { hooks::recursive_labels(self.count, &entries) } else { Vec::new() };
+
+        let (mut tables, mut hooks, mut count) = (Vec::new(), Vec::new(), self.count);
+        for (table, (_, mut entries)) in plan.tables.iter().zip(entries) {
+            let (premises, mut hook): (Vec<_>, _) =
+                (table.premises.iter().map(store).collect(), None);
+            if let Some(split) = hooks::split(&entries, &table.hookable, &is_recursive, count) {
+                let store = premises[split.premise];
+                hook =
+                    Some(Hook { premise: split.premise, table: plan.tables.len() + hooks.len() });
+                hooks.push(Table::sorted(store, vec![store], split.hooks));
+                (entries, count) = (split.entries, count + split.labels);
+            }
+            tables.push(Table { hook, ..Table::sorted(store(&table.head), premises, entries) });
+        }
+        (tables.into_iter().chain(hooks).map(Arc::new).collect(), count)
+    }
+
+    fn entries(&self, table: &plan::Table, plan: &Plan, ground: &Ground) -> Vec<Entry<'_>> {
         let arity = |relation: RelationId| {
             plan.relations[relation.0 - ground.program.relations.len()].columns.len()
-        };
-        let store = |relation: &RelationId| {
-            plan.stores
-                .iter()
-                .position(|store| store.labels.contains(relation))
-                .expect("every label has a store")
         };
         let entries = self.derived.items.of(table.entries).iter().map(|&item| {
             let mut rest = self.derived.items.get(item).1;
@@ -106,11 +130,10 @@ impl Labels {
                 head,
                 premises: [left, right],
                 key: rest,
-                source: self.derived.items.offset(item),
+                source: Some(self.derived.items.offset(item) as u32),
             }
         });
-        let premises: Vec<_> = table.premises.iter().map(store).collect();
-        Table::sorted(store(&table.head), premises, entries.collect(), &self.stores)
+        entries.collect()
     }
 
     pub fn find(&self, relation: RelationId, arguments: &[Term]) -> Option<Label> {
@@ -123,6 +146,6 @@ impl Labels {
     }
 
     pub fn count(&self) -> usize {
-        self.stores.last().map_or(0, |store| store.end as usize)
+        self.count
     }
 }

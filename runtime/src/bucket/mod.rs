@@ -4,6 +4,7 @@ mod chart;
 pub(crate) mod code;
 mod explore;
 mod fill;
+mod hooks;
 mod kernel;
 mod labels;
 mod lanes;

@@ -16,8 +16,8 @@ pub(super) struct Entry<'a> {
     pub head: Label,
     pub premises: [Label; 2],
     pub key: &'a [Term],
-    /// Where its weight is found.
-    pub source: usize,
+    /// Where its weight is found, unless that is one.
+    pub source: Option<u32>,
 }
 
 /// The entries that share their premises and their key.
@@ -44,8 +44,16 @@ pub(super) struct Table {
     pub groups: Vec<Group>,
     /// For each entry.
     pub heads: Vec<Label>,
-    pub sources: Vec<u32>,
+    pub sources: Vec<Option<u32>>,
     pub access: Access,
+    pub hook: Option<Hook>,
+}
+
+/// A table to apply to each row of one premise before it is first read. See [`super::hooks`].
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Hook {
+    pub premise: usize,
+    pub table: usize,
 }
 
 /// How the groups that apply to an input are found.
@@ -70,17 +78,12 @@ pub(super) struct Keys {
 pub(super) struct Driver {
     pub premise: usize,
     first_label: u32,
-    /// The first group of each label of the premise's store.
+    /// The first group of each label from `first_label` on.
     starts: Vec<u32>,
 }
 
 impl Table {
-    pub fn sorted(
-        store: usize,
-        premises: Vec<usize>,
-        mut entries: Vec<Entry>,
-        stores: &[Range<u32>],
-    ) -> Table {
+    pub fn sorted(store: usize, premises: Vec<usize>, mut entries: Vec<Entry>) -> Table {
         // The premise with more labels drives. Its rows then pass through the cache once, while the
         // fewer rows of the other stay there.
         let distinct = |premise: usize| {
@@ -91,11 +94,9 @@ impl Table {
             (e.premises[driver], e.premises[1 - driver], e.key, e.head, e.source)
         });
         let mut table = Table::in_order(store, premises, &entries);
-        table.access = match table.premises.get(driver) {
-            Some(&store) => {
-                Access::Driver(Driver::new(driver, &table.groups, stores[store].clone()))
-            }
-            None => Access::Key(Keys::new(&table.groups, &entries)),
+        table.access = match table.premises.is_empty() {
+            true => Access::Key(Keys::new(&table.groups, &entries)),
+            false => Access::Driver(Driver::new(driver, &table.groups)),
         };
         table
     }
@@ -116,9 +117,10 @@ impl Table {
             store,
             groups: groups.collect(),
             heads: entries.iter().map(|entry| entry.head).collect(),
-            sources: entries.iter().map(|entry| entry.source as u32).collect(),
+            sources: entries.iter().map(|entry| entry.source).collect(),
             premises,
             access: Access::InOrder,
+            hook: None,
         }
     }
 
@@ -150,19 +152,22 @@ impl Keys {
 }
 
 impl Driver {
-    fn new(premise: usize, groups: &[Group], labels: Range<u32>) -> Driver {
-        let start =
-            |label| groups.partition_point(|group| group.premises[premise].0 < label) as u32;
-        Driver {
-            premise,
-            first_label: labels.start,
-            starts: (labels.start..=labels.end).map(start).collect(),
+    fn new(premise: usize, groups: &[Group]) -> Driver {
+        let first_label = groups.first().map_or(0, |group| group.premises[premise].0);
+        let mut starts = Vec::new();
+        for (group, index) in groups.iter().zip(0..) {
+            starts.resize((group.premises[premise].0 - first_label) as usize + 1, index);
         }
+        starts.push(groups.len() as u32);
+        Driver { premise, first_label, starts }
     }
 
     /// The groups in which the driving premise has this label.
+    #[inline]
     pub fn groups(&self, label: Label) -> Range<usize> {
-        let index = (label.0 - self.first_label) as usize;
-        self.starts[index] as usize..self.starts[index + 1] as usize
+        match self.starts.get(label.0.wrapping_sub(self.first_label) as usize..) {
+            Some(&[start, end, ..]) => start as usize..end as usize,
+            _ => 0..0,
+        }
     }
 }

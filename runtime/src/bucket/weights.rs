@@ -19,7 +19,7 @@ pub(super) struct Weighted<S> {
 
 #[derive(Debug)]
 pub(super) struct Weights<S> {
-    /// The tables of the plan, and after them those of the closures.
+    /// The tables of the labels, and after them those of the closures.
     pub tables: Vec<Weighted<S>>,
     /// For each loop that is a closure, the two tables that apply it, one after the other.
     pub closures: Vec<Option<[usize; 2]>>,
@@ -27,7 +27,11 @@ pub(super) struct Weights<S> {
 
 impl<S: Semiring> Weighted<S> {
     fn new(table: Arc<Table>, values: &[S]) -> Self {
-        let weights = table.sources.iter().map(|&source| values[source as usize].clone()).collect();
+        let weights = table
+            .sources
+            .iter()
+            .map(|source| source.map_or_else(S::one, |source| values[source as usize].clone()))
+            .collect();
         Weighted { table, weights }
     }
 }
@@ -68,7 +72,7 @@ impl<S: Semiring> Weights<S> {
             updates.into_iter().partition(|update| is_head[update.from]);
         let Elimination(inner) = Elimination::new(labels.count(), inner.into_iter());
         [
-            weighted(outer, |entries| Table::sorted(store, vec![store], entries, &labels.stores)),
+            weighted(outer, |entries| Table::sorted(store, vec![store], entries)),
             weighted(inner, |entries| Table::in_order(store, vec![store], &entries)),
         ]
     }
@@ -93,7 +97,7 @@ fn weighted<S: Semiring>(
         head: Label(update.to as u32),
         premises: [Label(update.from as u32), Label::default()],
         key: &[],
-        source,
+        source: Some(source as u32),
     });
     let table = Arc::new(table(entries.collect()));
     Weighted::new(table, &updates.into_iter().map(|update| update.weight).collect::<Vec<_>>())

@@ -16,9 +16,7 @@ const MAX_NESTING: usize = 256;
 pub(super) fn read(text: &str, model: &mut Model) -> Result<(), Fault> {
     let mut reader = Reader { rest: text, line: 1, last_line: 1 };
     while !reader.skip_blanks().is_empty() {
-        let line = reader.line;
-        let (name, arguments, weight) = reader.fact(&mut model.terms)?;
-        model.add(&name, &arguments, Entry { weight, line })?;
+        reader.fact(model)?;
     }
     Ok(())
 }
@@ -31,16 +29,17 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn fact(&mut self, terms: &mut Terms) -> Result<(Cow<'a, str>, Vec<Term>, Option<f64>), Fault> {
+    fn fact(&mut self, model: &mut Model) -> Result<(), Fault> {
+        let line = self.line;
         let name = self.name()?.ok_or_else(|| self.expected("a fact, such as `start(s).`"))?;
-        let arguments = self.arguments(terms, 0)?;
+        let arguments = self.arguments(&mut model.terms, 0)?;
         let weight = if self.eat('=') { Some(self.weight()?) } else { None };
         if !self.eat('.') {
             let wanted =
                 if weight.is_some() { "`.` after the weight" } else { "`=` or `.` after the fact" };
             return Err(Fault { line: self.last_line, ..self.expected(wanted) });
         }
-        Ok((name, arguments, weight))
+        model.add(&name, &arguments, Entry { weight, line })
     }
 
     fn weight(&mut self) -> Result<f64, Fault> {

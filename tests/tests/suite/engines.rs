@@ -98,3 +98,28 @@ fn the_interpreter_equals_brute_force() {
         });
     }
 }
+
+/// One child of `s` is always `s` and the other varies, which is when the runtime sums over the other
+/// first.
+#[test]
+fn hooks_change_no_result() {
+    for [fixed, varied] in [[0, 1], [1, 0]] {
+        let mut model = String::from("s -> 'x' [0.3] | 'y' [0.2]\n");
+        for (child, weight) in [("a", 0.11), ("b", 0.13), ("c", 0.17)] {
+            let mut children = [""; 2];
+            (children[fixed], children[varied]) = ("s", child);
+            model += &format!(
+                "s -> {} [{weight}]\n{child} -> s s [{weight}] | 'x' [0.1]\n",
+                children.join(" ")
+            );
+        }
+        let [compiled, interpreted] = crate::parsers("cky", &model);
+        let line = "x y x x y x x x y y x x";
+        assert_close(
+            crate::value::<Inside>(&compiled, line).ln(),
+            crate::value::<Inside>(&interpreted, line).ln(),
+        );
+        assert_eq!(crate::value::<Count>(&compiled, line), crate::value(&interpreted, line));
+        assert_eq!(crate::best(&compiled, line), crate::best(&interpreted, line));
+    }
+}
