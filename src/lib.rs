@@ -36,6 +36,8 @@ pub use sorites_macros::{include_rules, rules};
 #[doc(hidden)]
 pub use sorites_runtime as __runtime;
 pub use sorites_runtime::{
-    Algorithm, Boolean, Count, Derivation, Error, Input, Inside, Laws, Model, Parser, Semiring,
-    Tree, Viterbi, Warning, map_in_order,
+    Algorithm, Boolean, Corpus, Count, Counts, Derivation, Entropy, Error, Evaluator, Expectation,
+    Fact, ForestEdge, ForestNode, Induction, Input, Inside, Iteration, Laws, Log, Marginal,
+    Marginals, Model, PackedForest, Parser, Progress, Score, Semiring, Settings, Trainer, Tree,
+    Treebank, Tropical, Viterbi, Warning, map_in_order,
 };

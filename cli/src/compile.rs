@@ -3,8 +3,10 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use sorites::__runtime::io::replace;
 use sorites_compiler::{FACADE_RUNTIME, compile};
 
+use crate::common::spare_inputs;
 use crate::failure::Failure;
 use crate::{check, record, rules};
 
@@ -33,19 +35,9 @@ impl Compile {
             Err(failure) => return Err(failure),
         };
         match &self.output {
-            Some(path)
-                if path
-                    .canonicalize()
-                    .is_ok_and(|path| self.rules.canonicalize().ok() == Some(path)) =>
-            {
-                Err(Failure::Usage(format!(
-                    "the output would replace the rule file {}",
-                    path.display()
-                )))
+            Some(path) => {
+                spare_inputs(path, [&self.rules]).and_then(|()| Ok(replace(path, &code)?))
             }
-            Some(path) => std::fs::write(path, code).map_err(|cause| {
-                Failure::Input(format!("cannot write {}: {cause}", path.display()))
-            }),
             None if self.json => Ok(writeln!(
                 io::stdout(),
                 "{}",

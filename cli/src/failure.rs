@@ -41,7 +41,13 @@ impl Failure {
             Failure::Rules(report) => show(report),
             _ => say(format_args!("error: {self}")),
         }
-        ExitCode::from(if matches!(self, Failure::Usage(_)) { 2 } else { 1 })
+        ExitCode::from(
+            if matches!(self, Failure::Usage(_) | Failure::Library(sorites::Error::Setting(_))) {
+                2
+            } else {
+                1
+            },
+        )
     }
 }
 

@@ -1,12 +1,16 @@
 //! The `sorites` command.
 
 mod check;
+mod common;
 mod compile;
 mod failure;
-mod lines;
+mod induce;
 mod parse;
+mod progress;
 mod record;
 mod rules;
+mod score;
+mod train;
 
 use std::process::ExitCode;
 
@@ -17,6 +21,9 @@ use clap::Parser;
 #[command(name = "sorites", version)]
 enum Command {
     Parse(parse::Parse),
+    Train(train::Train),
+    Induce(induce::Induce),
+    Score(score::Score),
     Check(check::Check),
     Compile(compile::Compile),
 }
@@ -24,6 +31,9 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Parse(parse) => parse.run(),
+        Command::Train(train) => train.run(),
+        Command::Induce(induce) => induce.run(),
+        Command::Score(score) => score.run(),
         Command::Check(check) => check.run(),
         Command::Compile(compile) => compile.run(),
     };

@@ -1,16 +1,21 @@
 //! `sorites parse`
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, BufReader, Read, Write};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use sorites::{Boolean, Count, Input, Inside, Model, Parser, Semiring, map_in_order};
+use sorites::__runtime::io::{Line, lines};
+use sorites::{
+    Boolean, Count, Derivation, Entropy, Error, Input, Inside, Log, Parser, Semiring, Tropical,
+    map_in_order,
+};
 
+use crate::common::{Common, show_warnings};
 use crate::failure::{Failure, say};
-use crate::lines::{Line, Lines};
 use crate::record::{self, Record};
-use crate::rules::{self, Engine};
+use crate::rules;
 
 /// Parse each line of a file, and print one result for each
 #[derive(clap::Args)]
@@ -19,30 +24,23 @@ pub struct Parse {
     algorithm: PathBuf,
     /// One example a line, with `|||` between its sentences [default: standard input]
     input: Option<PathBuf>,
-    /// A .facts file, or a grammar in NLTK's .cfg or .pcfg format
-    #[arg(long, value_name = "FILE")]
-    model: Option<PathBuf>,
-    /// What to compute
-    #[arg(long, value_enum, default_value_t = Kind::Viterbi)]
-    semiring: Kind,
-    /// Use this start symbol, in place of the model's
-    #[arg(long, value_name = "SYMBOL", allow_hyphen_values = true)]
-    start: Option<String>,
-    /// Read each word that the model lacks as this token
-    #[arg(long, value_name = "TOKEN", allow_hyphen_values = true)]
-    unknown: Option<String>,
-    /// Print one JSON object a line
-    #[arg(long)]
-    json: bool,
-    /// Parse this many lines at once [default: one for each core]
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
-    /// How to run the rules [default: native for a shipped algorithm, interpret for a file]
+    /// What to compute [default: viterbi]
     #[arg(long, value_enum)]
-    engine: Option<Engine>,
+    semiring: Option<Kind>,
+    /// Give the K best derivations, or all if there are fewer
+    #[arg(long, value_name = "K", conflicts_with = "samples")]
+    kbest: Option<NonZeroUsize>,
+    /// Draw N derivations in proportion to their weights
+    #[arg(long, value_name = "N")]
+    samples: Option<NonZeroUsize>,
+    /// Give trees in the labels of the treebank, without binarisation, parents or substates
+    #[arg(long)]
+    restore_labels: bool,
+    #[command(flatten)]
+    common: Common,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Kind {
     /// The best derivation and its log weight
     Viterbi,
@@ -52,98 +50,140 @@ enum Kind {
     Count,
     /// Whether there is a derivation
     Boolean,
+    /// The same as inside, in logarithms throughout
+    Log,
+    /// The least cost of a derivation, which is minus its log weight
+    Tropical,
+    /// The entropy of the distribution over derivations
+    Entropy,
+    /// The expected count of each fact
+    Expectation,
+    /// The derivation whose constituents or links have the greatest posteriors
+    Posterior,
+    /// The packed forest of all derivations
+    Forest,
 }
 
 impl Parse {
     pub fn run(self) -> Result<(), Failure> {
+        let is_other_than = |kind| self.semiring.is_some_and(|chosen| chosen != kind);
+        if self.kbest.is_some() && is_other_than(Kind::Viterbi)
+            || self.samples.is_some() && is_other_than(Kind::Inside)
+        {
+            return Err(Failure::Usage(
+                "--kbest goes with the viterbi semiring, and --samples with inside".to_string(),
+            ));
+        }
         let parser = self.parser()?;
-        let lines = Lines::open(self.input.as_deref())?;
-        let (name, mut has_errors) = (lines.name.clone(), false);
-        let work = |line: Result<Line, Failure>| {
-            line.map(|line| (line.number, self.record(&parser, line)))
-        };
-        let deliver = |result: Result<(usize, Record), Failure>| {
-            let (number, record) = result?;
+        let (name, reader): (&Path, Box<dyn Read + Send>) =
+            match self.input.as_deref().filter(|&path| path != "-") {
+                Some(path) => (
+                    path,
+                    Box::new(File::open(path).map_err(|cause| Failure::unreadable(path, cause))?),
+                ),
+                None => (Path::new("<stdin>"), Box::new(io::stdin())),
+            };
+        let mut has_errors = false;
+        let work =
+            |line: io::Result<Line>| line.map(|line| (line.number, self.record(&parser, line)));
+        let deliver = |result: io::Result<(usize, Record)>| {
+            let (number, record) = result.map_err(|cause| Failure::unreadable(name, cause))?;
             if let Some(error) = &record.error {
                 has_errors = true;
                 say(format_args!("error: {}:{number}: {error}", name.display()));
             }
-            let shown = if self.json { record::json(&record) } else { record.to_string() };
-            Ok::<_, Failure>(writeln!(io::stdout(), "{shown}")?)
+            let shown = if self.common.json { record::json(&record) } else { record.to_string() };
+            Ok(writeln!(io::stdout(), "{shown}")?)
         };
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.threads.map_or(0, NonZeroUsize::get))
-            .build();
-        let pool =
-            pool.map_err(|cause| Failure::Usage(format!("cannot start the threads: {cause}")))?;
-        pool.install(|| map_in_order(lines.read(), work, deliver))?;
+        self.common.on_threads(|| map_in_order(lines(BufReader::new(reader)), work, deliver))?;
         if has_errors { Err(Failure::Reported) } else { Ok(()) }
     }
 
     fn parser(&self) -> Result<Parser, Failure> {
-        let algorithm = rules::algorithm(&self.algorithm, self.engine)?;
-        let mut model = self.model.as_ref().map(Model::read).transpose()?.unwrap_or_default();
-        if let Some(start) = &self.start {
-            model.set_start(start)?;
-        }
-        let parser = Parser::new(&algorithm, &model)?;
-        if self.model.is_none() && !parser.warnings().is_empty() {
+        let parser = Parser::new(
+            &rules::algorithm(&self.algorithm, self.common.engine)?,
+            &self.common.model()?,
+        )?;
+        if self.common.model.is_none() && !parser.warnings().is_empty() {
             return Err(Failure::Usage(
                 "these rules have parameters; give their facts with --model FILE".to_string(),
             ));
         }
-        parser.warnings().iter().for_each(|warning| say(format_args!("warning: {warning}")));
-        Ok(match &self.unknown {
+        show_warnings(parser.warnings());
+        Ok(match &self.common.unknown {
             Some(token) => parser.with_unknown(token)?,
             None => parser,
         })
     }
 
-    fn record(&self, parser: &Parser, line: Line) -> Record {
-        let record = line
-            .text
-            .and_then(|text| self.evaluate(parser, &text).map_err(|error| error.to_string()));
+    fn record(&self, parser: &Parser, Line { number, text }: Line) -> Record {
+        let evaluate = |text: String| {
+            let input = parser.input(&text)?;
+            let (record, has_parse) = self.evaluate(parser, &input, number)?;
+            Ok(Record { reason: (!has_parse).then(|| input.no_parse_reason()), ..record })
+        };
+        let record = text
+            .map_err(String::from)
+            .and_then(|text| evaluate(text).map_err(|error: Error| error.to_string()));
         record.unwrap_or_else(|error| Record { error: Some(error), ..Record::default() })
     }
 
-    fn evaluate(&self, parser: &Parser, text: &str) -> Result<Record, sorites::Error> {
-        let input = parser.input(text)?;
-        let (record, has_parse) = match self.semiring {
-            Kind::Viterbi => match parser.best(&input)? {
-                Some(best) => (best.into(), true),
-                None => (Record::weight(f64::NEG_INFINITY), false),
-            },
-            Kind::Inside => value(parser, &input, |inside: Inside| Record::weight(inside.ln()))?,
-            Kind::Count => value(parser, &input, |count: Count| Record {
+    /// The record for an input, and whether the input has a parse.
+    fn evaluate(
+        &self,
+        parser: &Parser,
+        input: &Input,
+        line: usize,
+    ) -> Result<(Record, bool), Error> {
+        let derived = |derivation: Derivation| Record::derivation(&derivation, self.restore_labels);
+        let found = |record: Option<Record>| {
+            record.map_or((Record::weight(f64::NEG_INFINITY), false), |record| (record, true))
+        };
+        let list = |derivations: Vec<Derivation>| {
+            let record =
+                if derivations.is_empty() { found(None) } else { (Record::default(), true) };
+            (Some(derivations.into_iter().map(derived).collect()), record)
+        };
+        if let Some(k) = self.kbest {
+            let (kbest, (record, has_parse)) = list(parser.k_best(input, k.get())?);
+            return Ok((Record { kbest, ..record }, has_parse));
+        }
+        if let Some(count) = self.samples {
+            // Each line has its own seed, so the threads do not matter.
+            let seed = self.common.seed.rotate_left(32) ^ line as u64;
+            let (samples, (record, has_parse)) = list(parser.samples(input, count.get(), seed)?);
+            return Ok((Record { samples, ..record }, has_parse));
+        }
+        Ok(match self.semiring.unwrap_or(Kind::Viterbi) {
+            Kind::Viterbi => found(parser.best(input)?.map(derived)),
+            Kind::Posterior => found(parser.max_posterior(input)?.map(derived)),
+            Kind::Forest => found(parser.packed_forest(input)?.map(Record::from)),
+            Kind::Expectation => found(parser.marginals(input)?.map(Record::from)),
+            Kind::Inside => {
+                value(parser.value(input)?, |inside: Inside| Record::weight(inside.ln()))
+            }
+            Kind::Log => value(parser.value(input)?, |Log(log_weight)| Record::weight(log_weight)),
+            Kind::Tropical => value(parser.value(input)?, |Tropical(cost)| Record {
+                cost: Some(cost),
+                ..Record::weight(0.0 - cost)
+            }),
+            Kind::Entropy => value(parser.value(input)?, |it: Entropy| Record {
+                entropy: (!it.is_zero()).then(|| it.nats()),
+                ..Record::weight(it.ln())
+            }),
+            Kind::Count => value(parser.value(input)?, |count: Count| Record {
                 count: Some(count.to_string()),
                 ..Record::default()
-            })?,
-            Kind::Boolean => value(parser, &input, |Boolean(accepted)| Record {
+            }),
+            Kind::Boolean => value(parser.value(input)?, |Boolean(accepted)| Record {
                 accepted: Some(accepted),
                 ..Record::default()
-            })?,
-        };
-        Ok(Record { reason: (!has_parse).then(|| reason(text, &input)), ..record })
+            }),
+        })
     }
 }
 
-/// The record for the value of an input, and whether the input has a parse.
-fn value<S: Semiring>(
-    parser: &Parser,
-    input: &Input,
-    record: impl Fn(S) -> Record,
-) -> Result<(Record, bool), sorites::Error> {
-    let value: S = parser.value(input)?;
+fn value<S: Semiring>(value: S, record: impl Fn(S) -> Record) -> (Record, bool) {
     let has_parse = !value.is_zero();
-    Ok((record(value), has_parse))
-}
-
-fn reason(text: &str, input: &Input) -> String {
-    let quoted: Vec<_> = input.unknown_words().iter().map(|word| format!("\"{word}\"")).collect();
-    match quoted.len() {
-        0 if text.trim().is_empty() => "the line is empty".to_string(),
-        0 => "the rules do not derive it".to_string(),
-        1 => format!("unknown word {}", quoted[0]),
-        _ => format!("unknown words {}", quoted.join(", ")),
-    }
+    (record(value), has_parse)
 }

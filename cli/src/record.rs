@@ -1,9 +1,10 @@
 //! The result for one line of input, as JSON or as fields separated by tabs.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::Serialize;
-use sorites::Derivation;
+use sorites::{Derivation, Marginals, PackedForest};
 
 pub fn json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("records have only strings for keys")
@@ -16,6 +17,10 @@ pub struct Record {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub log_weight: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub entropy: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub count: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub accepted: Option<bool>,
@@ -25,6 +30,14 @@ pub struct Record {
     pub links: Option<Vec<(usize, usize)>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub outputs: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expected_counts: Option<BTreeMap<String, f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub forest: Option<Vec<Node>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub kbest: Option<Vec<Record>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub samples: Option<Vec<Record>>,
     /// Why there is no parse.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
@@ -33,16 +46,29 @@ pub struct Record {
     pub error: Option<String>,
 }
 
+#[derive(Serialize)]
+pub struct Node {
+    item: String,
+    log_weight: f64,
+    edges: Vec<Edge>,
+}
+
+#[derive(Serialize)]
+struct Edge {
+    rule: usize,
+    premises: Vec<usize>,
+}
+
 impl Record {
     pub fn weight(log_weight: f64) -> Record {
         Record { log_weight: Some(log_weight), ..Record::default() }
     }
-}
 
-impl From<Derivation> for Record {
-    fn from(derivation: Derivation) -> Record {
+    pub fn derivation(derivation: &Derivation, restores_labels: bool) -> Record {
         Record {
-            tree: derivation.tree().map(ToString::to_string),
+            tree: derivation.tree().map(|tree| {
+                if restores_labels { tree.restored().to_string() } else { tree.to_string() }
+            }),
             links: derivation.links().map(<[_]>::to_vec),
             outputs: derivation.outputs().map(<[_]>::to_vec),
             ..Record::weight(derivation.log_weight())
@@ -50,21 +76,51 @@ impl From<Derivation> for Record {
     }
 }
 
+impl From<Marginals<'_>> for Record {
+    fn from(marginals: Marginals) -> Record {
+        let counts = marginals.parameters().into_iter().map(|fact| (fact.item, fact.posterior));
+        Record { expected_counts: Some(counts.collect()), ..Record::weight(marginals.log_weight()) }
+    }
+}
+
+impl From<PackedForest> for Record {
+    fn from(forest: PackedForest) -> Record {
+        let total = Record::weight(forest.nodes[0].log_weight);
+        let nodes = forest.nodes.into_iter().map(|node| {
+            let edges = node
+                .edges
+                .into_iter()
+                .map(|edge| Edge { rule: edge.rule, premises: edge.premises });
+            Node { item: node.item, log_weight: node.log_weight, edges: edges.collect() }
+        });
+        Record { forest: Some(nodes.collect()), ..total }
+    }
+}
+
 impl fmt::Display for Record {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let numbers = [self.log_weight, self.cost, self.entropy]
+            .map(|number| number.map(|number| format!("{number:.9}")));
         let links = |links: &Vec<_>| {
             links.iter().map(|(i, j)| format!("{i}-{j}")).collect::<Vec<_>>().join(" ")
         };
-        let fields = [
-            self.log_weight.map(|log_weight| format!("{log_weight:.9}")),
+        let own = [
             self.count.clone(),
             self.accepted.map(|accepted| accepted.to_string()),
             self.tree.clone(),
             self.links.as_ref().map(links),
             self.outputs.as_ref().map(|outputs| outputs.join(" ")),
+            self.forest.as_ref().map(json),
             self.reason.as_ref().map(|reason| format!("no parse: {reason}")),
             self.error.as_ref().map(|error| format!("error: {error}")),
         ];
-        f.write_str(&fields.into_iter().flatten().collect::<Vec<_>>().join("\t"))
+        let counts = self
+            .expected_counts
+            .iter()
+            .flatten()
+            .map(|(fact, count)| format!("{fact} = {count:.9}"));
+        let listed = self.kbest.iter().chain(&self.samples).flatten().map(Record::to_string);
+        let fields = numbers.into_iter().chain(own).flatten().chain(counts).chain(listed);
+        f.write_str(&fields.collect::<Vec<_>>().join("\t"))
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::io;
 use std::path::PathBuf;
 
-/// Why a model could not be loaded, or an input could not be given a value.
+/// Why a file could not be used, or an input could not be given a value.
 ///
 /// An input with no parse is a result, not an error.
 #[derive(Debug, thiserror::Error)]
@@ -19,7 +19,43 @@ pub enum Error {
         /// What the system said.
         source: io::Error,
     },
-    /// A file is not in its format.
+    /// A file could not be written.
+    #[error("cannot write {}: {source}", path.display())]
+    #[non_exhaustive]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// A model holds something that its format cannot spell.
+    #[error("cannot write {} in this format: {cause}; a name that ends in .facts can hold any model", path.display())]
+    #[non_exhaustive]
+    Unwritable {
+        /// The file.
+        path: PathBuf,
+        /// What cannot be spelt.
+        cause: String,
+    },
+    /// A checkpoint or a file of counts is damaged, or belongs to something else.
+    #[error("cannot use {}: {cause}", path.display())]
+    #[non_exhaustive]
+    Stored {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// Counts were made under other facts or other weights.
+    #[error("these counts were made under another model")]
+    ForeignCounts,
+    /// A training setting is out of its range.
+    #[error("{0}")]
+    Setting(&'static str),
+    /// The rules, the model and the corpus leave nothing to train.
+    #[error("cannot train: {0}")]
+    CannotTrain(String),
+    /// A line of a file is not in its format, or its example has no value.
     #[error("{file}:{line}: {cause}")]
     #[non_exhaustive]
     Malformed {
@@ -57,6 +93,9 @@ pub enum Error {
         /// The items of the cycle, each derived from the next. The last is the first again.
         cycle: Vec<String>,
     },
+    /// The weights put a cycle exactly at the edge of divergence.
+    #[error("an expected count is infinite, because a cycle is at the edge of divergence")]
+    InfiniteExpectation,
     /// The semiring does not declare a law that the computation relies on.
     #[error("{needed_by} needs a {law} semiring")]
     #[non_exhaustive]
@@ -85,7 +124,10 @@ pub struct Warning {
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}:{}: {}", self.file, self.line, self.message)
+        match self.file.is_empty() {
+            true => f.write_str(&self.message),
+            false => write!(f, "{}:{}: {}", self.file, self.line, self.message),
+        }
     }
 }
 

@@ -141,12 +141,40 @@ impl Terms {
         elements.iter().rfold(tail, |rest, &first| self.intern(Shape::Cons(first, rest)))
     }
 
-    /// Interns the ground parts of `pattern`, and returns it if it is ground as a whole.
-    pub(crate) fn intern_pattern(&mut self, pattern: &Pattern) -> Option<Term> {
-        let parts: Vec<_> = pattern.parts().iter().map(|part| self.intern_pattern(part)).collect();
+    /// Interns what `pattern` is under the bindings of its variables, as far as they go, and returns it if
+    /// they go all the way.
+    pub(crate) fn instantiate(
+        &mut self,
+        pattern: &Pattern,
+        bindings: &[Option<Term>],
+    ) -> Option<Term> {
+        if let Pattern::Var(var) = pattern {
+            return *bindings.get(var.0)?;
+        }
+        let parts: Vec<_> =
+            pattern.parts().iter().map(|part| self.instantiate(part, bindings)).collect();
         let name = functor(pattern).map(|name| self.intern(Shape::Atom(name)));
         let parts: Vec<_> = parts.into_iter().collect::<Option<_>>()?;
         Some(self.intern(shape_of(pattern, name, &parts)?))
+    }
+
+    /// Interns a copy of a term from elsewhere.
+    pub(crate) fn import(&mut self, mut term: Term, from: Symbols) -> Term {
+        let mut elements = Vec::new();
+        while let Shape::Cons(first, rest) = from.shape(term) {
+            elements.push(self.import(first, from));
+            term = rest;
+        }
+        let tail = match from.shape(term) {
+            Shape::Compound(name, arguments) => {
+                let name = self.import(name, from);
+                let arguments: Vec<_> =
+                    arguments.iter().map(|&argument| self.import(argument, from)).collect();
+                self.intern(Shape::Compound(name, &arguments))
+            }
+            simple => self.intern(simple),
+        };
+        self.list(&elements, Some(tail))
     }
 
     /// The term that a ground pattern stands for.

@@ -22,6 +22,11 @@ pub(super) fn directive(item: &Item) -> Option<Diagnostic> {
 pub(super) fn group(mut lowering: Lowering, items: &[Item]) -> Option<Group> {
     let patterns: Vec<_> = items.iter().map(|item| parameter(&mut lowering, item)).collect();
     let patterns: Vec<_> = patterns.into_iter().collect::<Option<_>>()?;
+    if !lowering.conditions.is_empty() {
+        let error = Diagnostic::error(items[0].span, "a pattern for facts cannot hold arithmetic");
+        lowering.out.push(error.help("write a variable or `_` in its place"));
+        return None;
+    }
     let named = (0..lowering.variables.len()).filter(|&var| lowering.variables[var].0 != "_");
     let keys: Vec<_> = named.map(Var).collect();
     for (pattern, item) in patterns.iter().zip(items) {
@@ -54,13 +59,7 @@ fn parameter(lowering: &mut Lowering, item: &Item) -> Option<Atom> {
         );
         return None;
     }
-    let atom = lowering.atom(item);
-    if !lowering.conditions.is_empty() {
-        let error = Diagnostic::error(item.span, "a pattern for facts cannot hold arithmetic");
-        lowering.out.push(error.help("write a variable or `_` in its place"));
-        return None;
-    }
-    Some(atom)
+    Some(lowering.atom(item))
 }
 
 fn known(lowering: &mut Lowering, item: &Item) -> Option<RelationId> {

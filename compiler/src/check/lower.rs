@@ -31,7 +31,9 @@ impl<'a> Lowering<'a> {
         for argument in head.arguments.iter_mut().filter(|argument| !argument.is_flat()) {
             *argument = Pattern::Var(self.name(argument.clone()));
         }
-        self.with_body(head, rule)
+        let mut rule = self.with_body(head, rule);
+        bound_computed_labels(&mut rule);
+        rule
     }
 
     /// Lowers the body of `rule` under a head that is already lowered.
@@ -51,9 +53,8 @@ impl<'a> Lowering<'a> {
             self.conditions.push(condition);
         }
         let Lowering { variables, conditions, uses, out, .. } = self;
-        let mut rule = Rule { head, weight, body, conditions, variables };
+        let rule = Rule { head, weight, body, conditions, variables };
         out.extend(modes::unbound(&rule, &uses));
-        bound_computed_labels(&mut rule);
         rule
     }
 

@@ -3,15 +3,11 @@
 //! A row is allocated when it is first written, so a label that an input never uses costs nothing.
 //! Every other row is the zero row at offset 0, which lets the kernels read without testing.
 
+use super::cells::{BUDGET, CHUNK, Cells};
 use super::code::{Cell, Code, Frame, MAX_ROWS, Rows};
 use super::labels::Label;
 use crate::error::Error;
 use crate::semiring::Semiring;
-
-/// Rows are padded to a multiple of this many cells: one cache line of floats.
-pub(super) const CHUNK: usize = 8;
-/// The most memory that one chart may take.
-const BUDGET: usize = 8 << 30;
 
 pub(crate) fn too_large() -> Error {
     Error::TooLarge { limit_mib: BUDGET >> 20 }
@@ -51,6 +47,12 @@ impl Directory {
         self.offsets[self.blocks[label.index()] as usize + row as usize] as usize
     }
 
+    /// Where an item's cell is.
+    #[inline(always)]
+    pub fn index(&self, label: Label, cell: Cell) -> usize {
+        self.offset(label, cell.row) + cell.lane as usize
+    }
+
     #[inline(always)]
     pub fn is_live(&self, label: Label) -> bool {
         self.blocks[label.index()] != 0
@@ -67,9 +69,7 @@ impl Directory {
 #[derive(Debug)]
 pub(super) struct Chart<S> {
     pub directory: Directory,
-    buffer: Vec<S>,
-    /// Where the cells start in `buffer`, on a cache line.
-    origin: usize,
+    pub cells: Cells<S>,
     used: usize,
     is_exhausted: bool,
 }
@@ -78,8 +78,7 @@ impl<S> Default for Chart<S> {
     fn default() -> Self {
         Chart {
             directory: Directory::default(),
-            buffer: vec![],
-            origin: 0,
+            cells: Cells::default(),
             used: 0,
             is_exhausted: false,
         }
@@ -123,25 +122,20 @@ impl<S: Semiring> Chart<S> {
         if self.is_exhausted { Err(too_large()) } else { Ok(()) }
     }
 
-    #[inline(always)]
-    pub fn cells(&self) -> &[S] {
-        &self.buffer[self.origin..]
-    }
-
-    #[inline(always)]
-    pub fn cells_mut(&mut self) -> &mut [S] {
-        &mut self.buffer[self.origin..]
+    /// How many cells the rows take.
+    pub fn used(&self) -> usize {
+        self.used
     }
 
     #[inline]
     pub fn get(&self, label: Label, cell: Cell) -> &S {
-        &self.cells()[self.directory.offset(label, cell.row) + cell.lane as usize]
+        &self.cells[self.directory.index(label, cell)]
     }
 
     #[inline]
     pub fn get_mut(&mut self, store: usize, label: Label, cell: Cell) -> &mut S {
         let offset = self.open(store, label, cell.row) + cell.lane as usize;
-        &mut self.cells_mut()[offset]
+        &mut self.cells[offset]
     }
 
     pub fn row_length(&self, store: usize, row: i32) -> usize {
@@ -171,9 +165,7 @@ impl<S: Semiring> Chart<S> {
         if old != 0 {
             return [old; 2];
         }
-        if !self.directory.is_live(label)
-            || self.origin + new + length + 2 * CHUNK > self.buffer.len()
-        {
+        if !self.directory.is_live(label) || new + length + 2 * CHUNK > self.cells.len() {
             return [self.add_row(store, label, row); 2];
         }
         self.used += length;
@@ -225,32 +217,8 @@ impl<S: Semiring> Chart<S> {
 
     /// False if there is no room for these cells.
     fn zero(&mut self, start: usize, end: usize) -> bool {
-        let has_room = self.origin + end <= self.buffer.len() || self.grow(end);
-        if has_room {
-            self.cells_mut()[start..end].fill(S::zero());
-        }
+        let has_room = self.cells.zero(start, end);
+        self.is_exhausted |= !has_room;
         has_room
-    }
-
-    #[cold]
-    fn grow(&mut self, cells: usize) -> bool {
-        // Growing in small steps touches no memory that the input does not need.
-        let length = cells + CHUNK + (cells / 8).min(1 << 16);
-        let fits = cells * size_of::<S>().max(8) <= BUDGET;
-        if !fits || self.buffer.try_reserve(length.saturating_sub(self.buffer.len())).is_err() {
-            self.is_exhausted = true;
-            return false;
-        }
-        self.buffer.resize(length.max(self.buffer.len()), S::zero());
-        let origin = Some(self.buffer.as_ptr().align_offset(64))
-            .filter(|&offset| offset < CHUNK)
-            .unwrap_or(0);
-        if origin > self.origin {
-            self.buffer.rotate_right(origin - self.origin);
-        } else {
-            self.buffer.rotate_left(self.origin - origin);
-        }
-        self.origin = origin;
-        true
     }
 }

@@ -239,7 +239,7 @@ impl Order {
     pub(super) fn iter<'a>(
         &'a self,
         input: &'a Input,
-    ) -> impl DoubleEndedIterator<Item = (Task, Frame<'a>)> {
+    ) -> impl DoubleEndedIterator<Item = (Task, Frame<'a>)> + ExactSizeIterator {
         self.tasks
             .iter()
             .map(move |&(task, start)| (task, Frame { input, bucket: &self.counters[start..] }))

@@ -1,31 +1,17 @@
 //! Presents a filled chart as items and edges, which are worked out only as they are asked for.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use sorites_ir::RelationId;
 
-use super::code::{Cell, Frame};
+use super::code::Cell;
+use super::filled::{Filled, Setting};
 use super::labels::Label;
 use super::queries::{Premise, Queries, RuleQuery};
-use super::values::Values;
-use super::{Engine, Tables};
 use crate::derivation::{Edge, Solved};
-use crate::ground::Ground;
-use crate::input::Input;
 use crate::logic::{Bindings, ItemId, Items, LiveViews, Scope};
 use crate::semiring::{self, Semiring};
 use crate::term::Term;
-
-/// A filled chart and what it was filled from.
-pub(super) struct Filled<'a, S: Semiring> {
-    pub engine: &'a Engine,
-    pub ground: &'a Ground,
-    pub ground_values: Arc<Vec<S>>,
-    pub tables: Arc<Tables>,
-    pub input: &'a Input,
-    pub values: Values<'a, S>,
-}
 
 /// The items of a chart that have been asked about, after the axioms of the input.
 struct Named<S> {
@@ -41,7 +27,8 @@ pub(crate) struct Explorer<'a, S: Semiring> {
 }
 
 impl<'a, S: Semiring> Explorer<'a, S> {
-    pub(super) fn new(filled: Filled<'a, S>, goal_value: S) -> Self {
+    pub fn new(filled: Filled<'a, S>) -> Self {
+        let goal_value = filled.goal_value();
         Explorer {
             filled,
             goal_value,
@@ -51,7 +38,7 @@ impl<'a, S: Semiring> Explorer<'a, S> {
     }
 }
 
-impl<S: Semiring> Filled<'_, S> {
+impl<S: Semiring> Setting<'_, S> {
     fn queries(&self) -> &Queries {
         let (plan, symbols) = (&self.engine.plan, self.input.symbols(&self.ground.terms));
         self.tables
@@ -67,7 +54,6 @@ impl<S: Semiring> Filled<'_, S> {
         head: &[Term],
     ) -> BTreeMap<Vec<Term>, Places> {
         let (mut places, mut positions) = (BTreeMap::<_, Places>::new(), Vec::new());
-        let frame = Frame { input: self.input, bucket: &[] };
         let mut bindings = Bindings::default();
         bindings.start(&query.places, &query.head_vars, head);
         query.places.run(scope, &mut bindings, &mut |found: &Bindings| {
@@ -76,9 +62,7 @@ impl<S: Semiring> Filled<'_, S> {
                 positions.extend(
                     probe.positions.iter().filter_map(|var| found.values[var.0].as_integer()),
                 );
-                (self.engine.code.stores[self.engine.plan.homes[probe.home].store].cell)(
-                    &frame, &positions,
-                )
+                self.cell(probe.home, &positions)
             });
             if let Some(cells) = cells.collect::<Option<Vec<_>>>() {
                 let places = places
@@ -115,10 +99,10 @@ impl<S: Semiring> Solved<S> for Explorer<'_, S> {
     }
 
     fn goal(&mut self) -> ItemId {
-        let Filled { ground, input, tables, .. } = &self.filled;
+        let setting @ Setting { ground, input, tables, .. } = &self.filled.setting;
         if self.views.is_none() {
             let items = ground.axioms(input, &tables.labels.derived.items);
-            let views = self.views.insert(self.filled.queries().catalog.start());
+            let views = self.views.insert(setting.queries().catalog.start());
             items
                 .ids()
                 .for_each(|axiom| views.add(axiom, &items, input.symbols(&ground.terms), |_| ()));
@@ -137,12 +121,13 @@ impl<S: Semiring> Solved<S> for Explorer<'_, S> {
 
     fn edges(&mut self, item: ItemId, keep: &dyn Fn(&S) -> bool) -> Vec<Edge> {
         let Explorer { filled, named, views, .. } = self;
-        let (queries, rules) = (filled.queries(), &filled.ground.program.rules);
+        let setting = &filled.setting;
+        let (queries, rules) = (setting.queries(), &setting.ground.program.rules);
         let scope = Scope {
             catalog: &queries.catalog,
             live: views.as_ref().expect("every item is reached from the goal"),
-            symbols: filled.input.symbols(&filled.ground.terms),
-            lengths: &filled.input.lengths,
+            symbols: setting.input.symbols(&setting.ground.terms),
+            lengths: &setting.input.lengths,
         };
         let (relation, arguments) = named.items.get(item);
         let arguments = arguments.to_vec();
@@ -153,7 +138,7 @@ impl<S: Semiring> Solved<S> for Explorer<'_, S> {
             if !query.head.matches(&arguments, scope.symbols, &mut head) {
                 continue;
             }
-            for (shared, places) in filled.places(query, &scope, &head) {
+            for (shared, places) in setting.places(query, &scope, &head) {
                 let constant = semiring::constant(rules[query.rule].weight);
                 let mut search = Search {
                     filled,
@@ -190,7 +175,8 @@ impl<S: Semiring> Search<'_, '_, S> {
     /// Tries the labels that were `found` at each of the places.
     #[inline]
     fn try_places(&mut self, found: &[ItemId], places: &Places) {
-        let (Filled { values, tables, ground_values, .. }, query) = (self.filled, self.query);
+        let (Filled { values, setting: Setting { tables, weighting, .. } }, query) =
+            (self.filled, self.query);
         let labels = query.probes.iter().map(|probe| tables.labels.number(found[probe.label]));
         if !labels.clone().all(|label| values.directory().is_live(label)) {
             return;
@@ -201,7 +187,7 @@ impl<S: Semiring> Search<'_, '_, S> {
         for premise in &query.premises {
             match premise {
                 Premise::Model(lookup) => {
-                    weight = weight.times(&ground_values[found[*lookup].index()])
+                    weight = weight.times(&weighting.values[found[*lookup].index()])
                 }
                 Premise::Chart(_) => weighted += 1,
                 Premise::Input(_) => {}
@@ -223,24 +209,16 @@ impl<S: Semiring> Search<'_, '_, S> {
     }
 
     fn add_edge(&mut self, found: &[ItemId], place: &Bindings, cells: &[Cell]) {
-        let Filled { engine, ground, tables, values, .. } = self.filled;
+        let Filled { setting, values } = self.filled;
         let premises = self.query.premises.iter().map(|&premise| match premise {
             Premise::Input(lookup) => place.items[lookup],
             Premise::Model(lookup) => found[lookup],
             Premise::Chart(index) => {
                 let probe = &self.query.probes[index];
-                let id = engine.plan.homes[probe.home].relation;
-                let (relation, label) = (
-                    ground.program.relation(id),
-                    tables.labels.derived.items.get(found[probe.label]).1,
-                );
-                let mut arguments = vec![Term::default(); relation.columns.len()];
-                relation.labels().zip(label).for_each(|(column, &term)| arguments[column] = term);
-                relation
-                    .positions()
-                    .zip(&probe.positions)
-                    .for_each(|((column, _), var)| arguments[column] = place.values[var.0]);
-                self.named.name(id, &arguments, &values.get(self.labels[index], cells[index]))
+                let positions = probe.positions.iter().map(|var| place.values[var.0]);
+                let arguments = setting.arguments(probe.home, found[probe.label], positions);
+                let value = values.get(self.labels[index], cells[index]);
+                self.named.name(setting.engine.plan.homes[probe.home].relation, &arguments, &value)
             }
         });
         self.edges.push(Edge { rule: self.query.rule, premises: premises.collect() });

@@ -5,10 +5,10 @@ use sorites_ir::plan::Plan;
 
 use super::chart::Chart;
 use super::code::{Axioms, Code, Frame, Order, Run, Runs, Step, Task};
-use super::kernel::{Job, Kernel};
+use super::kernel::{Job, Kernel, Selector};
 use super::labels::Labels;
 use super::looping::LoopingBucket;
-use super::select::Selector;
+use super::unfill::Reverse;
 use super::weights::{Weighted, Weights};
 use crate::error::Error;
 use crate::input::Input;
@@ -18,12 +18,29 @@ use crate::semiring::Semiring;
 #[derive(Debug)]
 pub(super) struct Workspace<S> {
     pub chart: Chart<S>,
-    order: Order,
-    runs: Runs,
+    pub order: Order,
+    pub runs: Runs,
     /// One for each table.
-    selectors: Vec<Selector>,
-    /// The rows that each table of hooks has been applied to.
-    hooked: FxHashSet<(usize, i32)>,
+    pub selectors: Vec<Selector>,
+    pub hooked: Hooked,
+    pub reverse: Reverse<S>,
+}
+
+/// The rows that tables of hooks have been applied to.
+#[derive(Debug, Default)]
+pub(super) struct Hooked {
+    rows: FxHashSet<(usize, i32)>,
+    pub in_order: Vec<HookedRow>,
+    /// The number of the task that is running.
+    task: usize,
+}
+
+#[derive(Debug)]
+pub(super) struct HookedRow {
+    /// The number of the task that first read the row.
+    pub task: usize,
+    pub table: usize,
+    pub run: Run,
 }
 
 impl<S> Default for Workspace<S> {
@@ -33,7 +50,8 @@ impl<S> Default for Workspace<S> {
             order: Order::default(),
             runs: Runs::default(),
             selectors: Vec::new(),
-            hooked: FxHashSet::default(),
+            hooked: Hooked::default(),
+            reverse: Reverse::default(),
         }
     }
 }
@@ -67,19 +85,20 @@ impl<S: Semiring> Workspace<S> {
     pub fn fill<K: Kernel<S>>(
         &mut self,
         pass: &Pass<S>,
-        gives_up: fn(bool) -> bool,
+        gives_up: &dyn Fn(bool) -> bool,
     ) -> Result<bool, Error> {
         let frame = Frame { input: pass.input, bucket: &[] };
         let boolean = pass.plan.stores.iter().map(|store| store.boolean);
         self.chart.reset(pass.code, boolean, pass.labels.count(), &frame)?;
         self.selectors.resize_with(pass.weights.tables.len(), Selector::default);
         self.selectors.iter_mut().for_each(Selector::reset);
-        self.hooked.clear();
+        self.hooked = Hooked::default();
 
         let mut order = std::mem::take(&mut self.order);
         order.clear();
         (pass.code.order)(&frame, &mut order);
-        for (task, frame) in order.iter(pass.input) {
+        for (number, (task, frame)) in order.iter(pass.input).enumerate() {
+            self.hooked.task = number;
             let has_diverged = self.run::<K>(pass, task, &frame)?;
             self.chart.check()?;
             if gives_up(has_diverged) {
@@ -131,16 +150,18 @@ impl<S: Semiring> Workspace<S> {
         let mut apply = |index: usize, chart: &mut Chart<S>, runs: &[Run]| {
             let (selector, table) = (&mut selectors[index], &pass.weights.tables[index]);
             if selector.update(&table.table, &chart.directory) {
-                K::multiply(Job { chart, table, selector, runs });
+                K::forward(Job { action: chart, table, selector, runs });
             }
         };
         if let Some(hook) = table.hook {
             let rows = runs.0.iter().flat_map(|run| {
                 (0..run.terms).map(|term| run.premises[hook.premise].cell(term, 0).row)
             });
-            for row in rows.filter(|&row| hooked.insert((hook.table, row))) {
+            for row in rows.filter(|&row| hooked.rows.insert((hook.table, row))) {
                 let length = chart.row_length(table.premises[hook.premise], row);
-                apply(hook.table, chart, &[Run::in_place(row, length)]);
+                let run = Run::in_place(row, length);
+                hooked.in_order.push(HookedRow { task: hooked.task, table: hook.table, run });
+                apply(hook.table, chart, &[run]);
             }
         }
         apply(index, chart, &runs.0);

@@ -9,9 +9,10 @@ use super::code::{Cell, Frame, Run, Runs};
 use super::fill::Pass;
 use super::labels::Label;
 use super::table::Group;
+use super::unfill::Reverse;
 use super::weights::Weighted;
 use crate::error::Error;
-use crate::graph::{Graph, GraphBuilder};
+use crate::graph::{Graph, GraphBuilder, Reached};
 use crate::logic::ItemId;
 use crate::semiring::Semiring;
 
@@ -24,15 +25,19 @@ struct Unknown {
 }
 
 /// An edge whose premises outside the bucket are derivable. Those inside may turn out not to be.
-struct Candidate {
+struct Candidate<S> {
     head: usize,
     unknowns: [Option<usize>; 2],
+    /// Its weight and where that comes from.
+    weight: (S, Option<u32>),
+    /// Where the cell of its premise outside the bucket is, if it has one.
+    known: Option<usize>,
 }
 
 pub(super) struct LoopingBucket<S> {
     unknowns: Vec<Unknown>,
     numbers: FxHashMap<Unknown, usize>,
-    candidates: Vec<Candidate>,
+    candidates: Vec<Candidate<S>>,
     /// For each candidate, its weight times its premises outside the bucket.
     coefficients: Vec<S>,
 }
@@ -82,9 +87,9 @@ impl<S: Semiring> LoopingBucket<S> {
             let cell = |premise: usize| run.premises[premise].cell(term, lane);
             // A step of a loop has a premise inside the bucket, so it has at most one outside.
             let outside = looping.iter().position(|&is_looping| !is_looping);
-            let known = outside.map_or_else(S::one, |premise| {
-                chart.get(group.premises[premise], cell(premise)).clone()
-            });
+            let outside = outside
+                .map(|premise| chart.directory.index(group.premises[premise], cell(premise)));
+            let known = outside.map_or_else(S::one, |place| chart.cells[place].clone());
             if known.is_zero() {
                 continue;
             }
@@ -100,7 +105,8 @@ impl<S: Semiring> LoopingBucket<S> {
             for entry in group.entries() {
                 let head =
                     self.number(Unknown { store: table.store, label: table.heads[entry], cell });
-                self.candidates.push(Candidate { head, unknowns });
+                let weight = (weights[entry].clone(), table.sources[entry]);
+                self.candidates.push(Candidate { head, unknowns, weight, known: outside });
                 self.coefficients.push(known.times(&weights[entry]));
             }
         }
@@ -128,6 +134,27 @@ impl<S: Semiring> LoopingBucket<S> {
         Ok(has_diverged)
     }
 
+    /// Completes the reverse values of the bucket's items, and passes them on.
+    pub fn reverse(&self, chart: &Chart<S>, Reverse { cells, weights, .. }: &mut Reverse<S>) {
+        let places: Vec<_> =
+            self.unknowns.iter().map(|u| chart.directory.index(u.label, u.cell)).collect();
+        let mut values: Vec<S> = places.iter().map(|&place| chart.cells[place].clone()).collect();
+        let flow = |(value, &place): (&S, &usize)| {
+            if value.is_zero() { S::zero() } else { cells[place].clone() }
+        };
+        let mut flows: Vec<S> = values.iter().zip(&places).map(flow).collect();
+        let graph = self.derivable_graph(chart, &mut values);
+        graph.reverse(&self.coefficients, &[], &values, &mut flows, |reached, flow| {
+            let Reached::Constant(candidate) = reached else { return };
+            let Candidate { weight: (weight, source), known, .. } = &self.candidates[candidate];
+            let to_weight =
+                known.map_or_else(|| flow.clone(), |known| flow.times(&chart.cells[known]));
+            weights.extend(source.map(|source| (source, to_weight)));
+            known.iter().for_each(|&known| cells[known] = cells[known].plus(&flow.times(weight)));
+        });
+        places.into_iter().zip(flows).for_each(|(place, flow)| cells[place] = flow);
+    }
+
     /// The edges whose premises are all derivable. An item that is only true or false needs no edges,
     /// and has its value set here.
     fn derivable_graph(&self, chart: &Chart<S>, values: &mut [S]) -> Graph {
@@ -148,7 +175,7 @@ impl<S: Semiring> LoopingBucket<S> {
                 if missing[index] > 0 {
                     continue;
                 }
-                let Candidate { head, unknowns } = self.candidates[index];
+                let Candidate { head, unknowns, .. } = self.candidates[index];
                 agenda.push(head);
                 if chart.directory.stores[self.unknowns[head].store].is_boolean {
                     values[head] = S::one();

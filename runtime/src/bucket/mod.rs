@@ -1,19 +1,19 @@
 //! The bucket engine: exhaustive, with arrays over positions and no stored edges.
 
+mod cells;
 mod chart;
 pub(crate) mod code;
 mod explore;
 mod fill;
+mod filled;
 mod hooks;
 mod kernel;
 mod labels;
-mod lanes;
 mod looping;
 mod queries;
 mod range_flags;
-mod select;
-mod simd;
 mod table;
+mod unfill;
 mod values;
 mod weights;
 
@@ -22,19 +22,22 @@ use std::sync::{Arc, OnceLock};
 use sorites_ir::plan::{Plan, Vocabulary};
 
 pub(crate) use chart::too_large;
-use code::{Code, Frame};
-use explore::{Explorer, Filled};
+use code::Code;
+pub(crate) use explore::Explorer;
+use filled::{Filled, Setting};
 use labels::Labels;
 use queries::Queries;
-use values::{AllWeights, Source, Values};
+use values::AllWeights;
 
 use crate::error::Error;
 use crate::ground::Ground;
 use crate::input::Input;
 use crate::logic::Stage;
-use crate::pool::{Cache, Pool};
-use crate::semiring::Semiring;
+use crate::pool::Pool;
+use crate::reverse::Flows;
+use crate::semiring::{Inside, Semiring};
 use crate::term::{Shape, Symbols, Term};
+use crate::weighting::Weighting;
 
 /// A generated parser with a model.
 pub(crate) struct Engine {
@@ -49,11 +52,10 @@ enum TableSource {
     PerInput(Stage),
 }
 
-/// All that is worked out from the model and a vocabulary. Parts are made on first use.
+/// All that is worked out from the model and a vocabulary.
 struct Tables {
     labels: Labels,
-    /// In each semiring.
-    weights: Cache,
+    /// Made when a derivation is first asked for.
     queries: OnceLock<Queries>,
 }
 
@@ -66,7 +68,7 @@ impl Tables {
         vocabulary: &[Term],
     ) -> Arc<Tables> {
         let labels = Labels::new(plan, ground, stage, symbols, vocabulary);
-        Arc::new(Tables { labels, weights: Cache::default(), queries: OnceLock::new() })
+        Arc::new(Tables { labels, queries: OnceLock::new() })
     }
 }
 
@@ -89,48 +91,57 @@ impl Engine {
         Engine { code, plan: plan.clone(), tables, workspaces: Pool::default() }
     }
 
-    pub fn solve<'a, S: Semiring>(
+    pub fn fill<'a, S: Semiring>(
         &'a self,
         ground: &'a Ground,
-        ground_values: &Arc<Vec<S>>,
+        weighting: &Arc<Weighting<S>>,
         input: &'a Input,
-    ) -> Result<Explorer<'a, S>, Error> {
+    ) -> Result<Filled<'a, S>, Error> {
         for (holds, law) in [(S::LAWS.commutative, "commutative"), (S::LAWS.positive, "positive")] {
             if !holds {
                 return Err(Error::MissingLaw { law, needed_by: "a generated parser" });
             }
         }
-        let (code, plan) = (self.code, &*self.plan);
-        let tables = match &self.tables {
-            TableSource::Shared(tables) => tables.clone(),
-            TableSource::PerInput(stage) => Tables::new(
-                plan,
-                ground,
-                stage,
-                input.symbols(&ground.terms),
-                &vocabulary(plan.source, input),
-            ),
+        let (tables, weights) = match &self.tables {
+            TableSource::Shared(tables) => {
+                (tables.clone(), self.shared_weights(tables, weighting)?)
+            }
+            TableSource::PerInput(stage) => {
+                let (symbols, vocabulary) =
+                    (input.symbols(&ground.terms), vocabulary(self.plan.source, input));
+                let tables = Tables::new(&self.plan, ground, stage, symbols, &vocabulary);
+                let weights = AllWeights::new(&self.plan, &tables.labels, &weighting.values)?;
+                (tables, Arc::new(weights))
+            }
         };
-        let labels = &tables.labels;
-        let weights = tables.weights.get(|| AllWeights::new(plan, labels, ground_values))?;
-        let goal = queries::home_of(plan, ground.program.goal)
-            .map(|home| &plan.homes[home])
-            .and_then(|home| {
-                let cell = (code.stores[home.store].cell)(&Frame { input, bucket: &[] }, &[]);
-                labels.find(home.labels, &[]).zip(cell)
-            });
-        let values =
-            Values::fill(Source { code, plan, labels, input, goal }, &weights, &self.workspaces)?;
-        let goal_value = goal.map_or_else(S::zero, |(label, cell)| values.get(label, cell));
-        let filled = Filled {
-            engine: self,
-            ground,
-            ground_values: ground_values.clone(),
-            tables,
-            input,
-            values,
-        };
-        Ok(Explorer::new(filled, goal_value))
+        Setting { engine: self, ground, weighting: weighting.clone(), tables, weights, input }
+            .fill()
+    }
+
+    fn shared_weights<S: Semiring>(
+        &self,
+        tables: &Tables,
+        weighting: &Weighting<S>,
+    ) -> Result<Arc<AllWeights<S>>, Error> {
+        weighting.tables.get(|| AllWeights::new(&self.plan, &tables.labels, &weighting.values))
+    }
+
+    /// Passes on to the model what has flowed to the entries of shared tables.
+    pub fn reverse_tables(
+        &self,
+        weighting: &Weighting<Inside>,
+        flows: &mut Flows,
+    ) -> Result<(), Error> {
+        let TableSource::Shared(tables) = &self.tables else { return Ok(()) };
+        let (derived, weights) = (&tables.labels.derived, self.shared_weights(tables, weighting)?);
+        let mut reverse = flows.split_off(derived.items.first(), derived.items.end());
+        flows.add(&derived.reverse(
+            &weighting.values,
+            &weights.values,
+            &self.plan.rules,
+            &mut reverse,
+        ));
+        Ok(())
     }
 }
 

@@ -14,25 +14,38 @@ pub(super) static ARE_RELIABLE: LazyLock<bool> = LazyLock::new(|| {
     [1e-200_f64, 1e200].into_iter().all(|extreme| {
         clear();
         black_box(black_box(extreme) * black_box(extreme));
-        are_raised()
+        raised() != Raised::Nothing
     })
 });
 
 pub(super) fn clear() {
-    status::write(status::read() & !status::OUT_OF_RANGE);
+    status::write(status::read() & !(status::UNDERFLOW | status::WORSE));
 }
 
-/// Whether this thread has had an underflow, an overflow or a NaN since [`clear`].
-pub(super) fn are_raised() -> bool {
-    status::read() & status::OUT_OF_RANGE != 0
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Raised {
+    Nothing,
+    Underflow,
+    /// An overflow or a NaN.
+    Worse,
+}
+
+/// What this thread has had since [`clear`].
+pub(super) fn raised() -> Raised {
+    match status::read() {
+        flags if flags & status::WORSE != 0 => Raised::Worse,
+        flags if flags & status::UNDERFLOW != 0 => Raised::Underflow,
+        _ => Raised::Nothing,
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
 mod status {
     use std::arch::asm;
 
-    /// The invalid, overflow and underflow bits of MXCSR.
-    pub const OUT_OF_RANGE: u32 = 0b1_1001;
+    /// Bits of MXCSR.
+    pub const UNDERFLOW: u32 = 0b1_0000;
+    pub const WORSE: u32 = 0b0_1001;
 
     pub fn read() -> u32 {
         let mut status = 0_u32;
@@ -51,8 +64,9 @@ mod status {
 mod status {
     use std::arch::asm;
 
-    /// The invalid, overflow and underflow bits of FPSR.
-    pub const OUT_OF_RANGE: u64 = 0b1101;
+    /// Bits of FPSR.
+    pub const UNDERFLOW: u64 = 0b1000;
+    pub const WORSE: u64 = 0b0101;
 
     pub fn read() -> u64 {
         let status;
@@ -69,7 +83,8 @@ mod status {
 
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod status {
-    pub const OUT_OF_RANGE: u32 = 1;
+    pub const UNDERFLOW: u32 = 1;
+    pub const WORSE: u32 = 2;
 
     pub fn read() -> u32 {
         0

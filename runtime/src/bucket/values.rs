@@ -6,20 +6,28 @@ use sorites_ir::plan::Plan;
 use super::chart::Directory;
 use super::code::{Cell, Code};
 use super::fill::{Pass, Workspace};
+use super::kernel::{Scalar, Vectorised};
 use super::labels::{Label, Labels};
-use super::lanes::Scalar;
-use super::range_flags;
-use super::simd::Vectorised;
+use super::range_flags::{self, Raised};
 use super::weights::Weights;
 use crate::error::Error;
 use crate::input::Input;
 use crate::pool::{Pool, Pooled};
-use crate::semiring::Semiring;
 use crate::semiring::float::{Float, MaxSum, SumProduct};
+use crate::semiring::{Inside, Semiring};
+
+/// Where the weights are probabilities, no context makes an item much heavier. What underflows is then
+/// a hundred orders of magnitude too light to matter to a goal that weighs at least this.
+const FAR_FROM_UNDERFLOW: f64 = 1e-200;
+
+/// Where an item lies.
+pub(super) type Place = (Label, Cell);
 
 /// The weights of the tables in `S`, and as floats if they all can be.
 #[derive(Debug)]
 pub(super) struct AllWeights<S> {
+    /// The values of the items of the plan's relations.
+    pub values: Vec<S>,
     exact: Weights<S>,
     sum_product: Option<Weights<SumProduct>>,
     max_sum: Option<Weights<MaxSum>>,
@@ -27,7 +35,8 @@ pub(super) struct AllWeights<S> {
 
 impl<S: Semiring> AllWeights<S> {
     pub fn new(plan: &Plan, labels: &Labels, ground_values: &[S]) -> Result<Self, Error> {
-        let exact = Weights::new(plan, labels, ground_values)?;
+        let values = labels.derived.values(ground_values, &plan.rules)?;
+        let exact = Weights::new(plan, labels, &values);
         let encoder = |float| {
             S::ENCODING.filter(|encoding| encoding.float == float).map(|encoding| encoding.encode)
         };
@@ -38,6 +47,7 @@ impl<S: Semiring> AllWeights<S> {
             max_sum: encoder(Float::MaxSum)
                 .and_then(|encode| exact.convert(|value| encode(value).map(MaxSum))),
             exact,
+            values,
         })
     }
 }
@@ -49,40 +59,54 @@ pub(super) enum Values<'a, S: Semiring> {
     MaxSum(Pooled<'a, Workspace<MaxSum>>),
 }
 
-/// What a chart is filled from, but for the weights.
-#[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
+/// What a chart is filled from.
+pub(super) struct Source<'a, S> {
     pub code: &'a Code,
     pub plan: &'a Plan,
     pub labels: &'a Labels,
+    pub weights: &'a AllWeights<S>,
     pub input: &'a Input,
     /// Where the goal lies, if any rule can derive it.
-    pub goal: Option<(Label, Cell)>,
+    pub goal: Option<Place>,
+    pub is_normalized: &'a dyn Fn() -> bool,
 }
 
-impl<'a> Source<'a> {
-    fn with<S>(self, weights: &'a Weights<S>) -> Pass<'a, S> {
-        let Source { code, plan, labels, input, .. } = self;
-        Pass { code, plan, labels, weights, input }
+impl<'a, S> Source<'a, S> {
+    fn with<T>(&self, weights: &'a Weights<T>) -> Pass<'a, T> {
+        Pass { code: self.code, plan: self.plan, labels: self.labels, weights, input: self.input }
+    }
+}
+
+/// Whether the floats have left their range in a way that may matter.
+fn are_spoilt(is_normalized: &dyn Fn() -> bool) -> bool {
+    match range_flags::raised() {
+        Raised::Nothing => false,
+        Raised::Underflow => !is_normalized(),
+        Raised::Worse => true,
     }
 }
 
 impl<'a, S: Semiring> Values<'a, S> {
-    pub fn fill(source: Source, weights: &AllWeights<S>, pool: &'a Pool) -> Result<Self, Error> {
-        if let Some(weights) = &weights.max_sum
+    pub fn fill(source: &Source<S>, pool: &'a Pool) -> Result<Self, Error> {
+        if let Some(weights) = &source.weights.max_sum
             && let Some(workspace) = fill_max_sum(&source.with(weights), pool)?
         {
             return Ok(Values::MaxSum(workspace));
         }
-        if let Some(weights) = &weights.sum_product
-            && let Some(values) =
-                fill_sum_product(&source.with(weights), pool)?.map(Values::SumProduct)
+        if let Some(weights) = &source.weights.sum_product
+            && let Some(workspace) =
+                fill_sum_product(&source.with(weights), source.goal, source.is_normalized, pool)?
+            && let values = Values::SumProduct(workspace)
             && source.goal.is_none_or(|(label, cell)| values.decode(label, cell).is_some())
         {
             return Ok(values);
         }
+        Values::fill_exactly(source, pool)
+    }
+
+    fn fill_exactly(source: &Source<S>, pool: &'a Pool) -> Result<Self, Error> {
         let mut workspace = pool.take::<Workspace<S>>();
-        workspace.fill::<Scalar>(&source.with(&weights.exact), |_| false)?;
+        workspace.fill::<Scalar>(&source.with(&source.weights.exact), &|_| false)?;
         Ok(Values::Exact(workspace))
     }
 
@@ -114,20 +138,73 @@ impl<'a, S: Semiring> Values<'a, S> {
     }
 }
 
+impl<'a> Values<'a, Inside> {
+    /// Finds the reverse values given `seed` for the goal's, and returns those of the weights by their
+    /// sources.
+    pub fn unfill(
+        &mut self,
+        source: &Source<Inside>,
+        seed: Inside,
+        pool: &'a Pool,
+    ) -> Result<Vec<(u32, Inside)>, Error> {
+        let Some(goal) = source.goal else { return Ok(Vec::new()) };
+        if let (Values::SumProduct(workspace), Some(weights)) =
+            (&mut *self, &source.weights.sum_product)
+        {
+            range_flags::clear();
+            workspace.unfill::<Vectorised>(
+                &source.with(weights),
+                goal,
+                SumProduct(seed.to_f64()),
+            )?;
+            if !are_spoilt(source.is_normalized) {
+                return Ok(workspace
+                    .reverse
+                    .weights
+                    .iter()
+                    .map(|&(source, flow)| (source, Inside::from_weight(flow.0)))
+                    .collect());
+            }
+            *self = Values::fill_exactly(source, pool)?;
+        }
+        let Values::Exact(workspace) = self else {
+            unreachable!("inside weights are sums of products")
+        };
+        workspace.unfill::<Scalar>(&source.with(&source.weights.exact), goal, seed)?;
+        Ok(std::mem::take(&mut workspace.reverse.weights))
+    }
+
+    /// The reverse value of a derivable item, once they have been found.
+    pub fn reverse(&self, label: Label, cell: Cell) -> Inside {
+        let index = self.directory().index(label, cell);
+        match self {
+            Values::Exact(workspace) => workspace.reverse.cells[index],
+            Values::SumProduct(workspace) => Inside::from_weight(workspace.reverse.cells[index].0),
+            Values::MaxSum(_) => unreachable!("inside weights are sums of products"),
+        }
+    }
+}
+
 fn fill_max_sum<'a>(
     pass: &Pass<MaxSum>,
     pool: &'a Pool,
 ) -> Result<Option<Pooled<'a, Workspace<MaxSum>>>, Error> {
     let mut workspace = pool.take::<Workspace<MaxSum>>();
-    Ok(workspace.fill::<Vectorised>(pass, |has_diverged| has_diverged)?.then_some(workspace))
+    Ok(workspace.fill::<Vectorised>(pass, &|has_diverged| has_diverged)?.then_some(workspace))
 }
 
 fn fill_sum_product<'a>(
     pass: &Pass<SumProduct>,
+    goal: Option<Place>,
+    is_normalized: &dyn Fn() -> bool,
     pool: &'a Pool,
 ) -> Result<Option<Pooled<'a, Workspace<SumProduct>>>, Error> {
     let mut workspace = pool.take::<Workspace<SumProduct>>();
     range_flags::clear();
-    let gives_up = |has_diverged| has_diverged || range_flags::are_raised();
-    Ok(workspace.fill::<Vectorised>(pass, gives_up)?.then_some(workspace))
+    let is_filled = workspace
+        .fill::<Vectorised>(pass, &|has_diverged| has_diverged || are_spoilt(is_normalized))?;
+    let is_heavy = || {
+        goal.is_none_or(|(label, cell)| workspace.chart.get(label, cell).0 >= FAR_FROM_UNDERFLOW)
+    };
+    Ok((is_filled && (range_flags::raised() == Raised::Nothing || is_heavy())).then_some(workspace))
 }

@@ -6,7 +6,6 @@ use sorites_ir::plan::{Loop, Plan};
 
 use super::labels::{Label, Labels};
 use super::table::{Entry, Table};
-use crate::error::Error;
 use crate::graph::{Elimination, Update};
 use crate::semiring::Semiring;
 
@@ -37,9 +36,9 @@ impl<S: Semiring> Weighted<S> {
 }
 
 impl<S: Semiring> Weights<S> {
-    pub fn new(plan: &Plan, labels: &Labels, ground_values: &[S]) -> Result<Self, Error> {
-        let values = labels.derived.values(ground_values, &plan.rules)?;
-        let tables = labels.tables.iter().map(|table| Weighted::new(table.clone(), &values));
+    /// `values` are those of the items of the plan's relations.
+    pub fn new(plan: &Plan, labels: &Labels, values: &[S]) -> Self {
+        let tables = labels.tables.iter().map(|table| Weighted::new(table.clone(), values));
         let mut weights = Weights { tables: tables.collect(), closures: Vec::new() };
         for looping in &plan.loops {
             let first = weights.tables.len();
@@ -48,7 +47,7 @@ impl<S: Semiring> Weights<S> {
             }
             weights.closures.push(looping.closure.then_some([first, first + 1]));
         }
-        Ok(weights)
+        weights
     }
 
     /// Solves a loop that only relabels items. Most labels there are only ever premises, words for

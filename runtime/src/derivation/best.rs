@@ -1,64 +1,70 @@
-//! Reads the best derivation off the Viterbi values, breaking ties alike on every engine.
+//! The k best derivations, each found only once those before it have been.
+//!
+//! A derivation is told by its *detours*: the places, in preorder, at which it takes an edge other than
+//! the best. Its regret is the sum of theirs. Every derivation but the best follows from exactly one that
+//! is no worse, by moving the last detour to the next edge or by adding a later one. So there are no
+//! duplicates, and cycles need no care.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
-use super::output::{Presenter, Step};
-use super::{Derivation, Edge, Forest};
+use super::Forest;
+use super::ranking::Ranking;
+use super::steps::{Step, unfold};
 use crate::error::Error;
 use crate::logic::ItemId;
 use crate::semiring::Viterbi;
 
-/// Engines add the same logarithms in different orders. Edges this close to the best, relative to
-/// its size, are tied with it.
-const ROUNDING: f64 = 1e-12;
-
-pub(crate) fn best(forest: &mut Forest<Viterbi>) -> Result<Option<Derivation>, Error> {
-    let Some(goal) = forest.goal()? else { return Ok(None) };
-    let chosen = choose(forest, goal);
-    let step = |item: ItemId| {
-        let edge = chosen.get(&item);
-        Step {
-            item,
-            rule: edge.map(|edge| edge.rule),
-            premises: edge.map_or(Vec::new(), |e| e.premises.clone()),
-        }
-    };
-    Ok(Some(Presenter::new(forest).present(goal, step)))
+#[derive(Clone, Copy)]
+struct Detour {
+    place: usize,
+    rank: usize,
+    /// The index of the detour before it, if there is one.
+    previous: Option<usize>,
 }
 
-/// Gives each item of the derivation the first of its best edges that does not lead round a cycle.
-fn choose(forest: &mut Forest<Viterbi>, goal: ItemId) -> FxHashMap<ItemId, Edge> {
-    let mut chosen: FxHashMap<ItemId, Edge> = FxHashMap::default();
-    let mut on_path = FxHashSet::default();
-    // Items that had no way out when last tried. Any newly chosen edge may give them one.
-    let mut stuck = FxHashSet::default();
-    let mut path: Vec<(ItemId, Vec<Edge>)> = Vec::new();
-    let mut entering = (!forest.is_leaf(goal)).then_some(goal);
-    loop {
-        if let Some(item) = entering.take() {
-            let best = forest.value(item).ln();
-            let floor = best - ROUNDING * (1000.0 + best.abs());
-            let mut edges = forest.edges(item, &|value| value.ln() >= floor);
-            edges.reverse();
-            on_path.insert(item);
-            path.push((item, edges));
-        }
-        let Some((item, edges)) = path.last_mut() else { return chosen };
-        let is_blocked = |premise: &ItemId| on_path.contains(premise) || stuck.contains(premise);
-        while edges.pop_if(|edge| edge.premises.iter().any(&is_blocked)).is_some() {}
-
-        let mut premises = edges.last().into_iter().flat_map(|edge| &edge.premises).copied();
-        entering =
-            premises.find(|premise| !chosen.contains_key(premise) && !forest.is_leaf(*premise));
-        if entering.is_none() {
-            on_path.remove(item);
-            if let Some(edge) = edges.pop() {
-                chosen.insert(*item, edge);
-                stuck.clear();
-            } else {
-                stuck.insert(*item);
+/// The steps of the `k` best derivations, or of all if there are fewer.
+pub(crate) fn k_best(forest: &mut Forest<Viterbi>, k: usize) -> Result<Vec<Vec<Step>>, Error> {
+    let Some(goal) = forest.goal()? else { return Ok(Vec::new()) };
+    let (mut ranking, mut found, mut detours) =
+        (Ranking::new(forest, k), Vec::new(), Vec::<Detour>::new());
+    // A regret and a last detour. Of equal regrets, the one that was found first comes first.
+    let mut agenda = BinaryHeap::from([Reverse((0_u64, None))]);
+    while found.len() < k
+        && let Some(Reverse((regret, last))) = agenda.pop()
+    {
+        let steps = follow(&mut ranking, goal, &detours, last);
+        let own: Option<Detour> = last.map(|last: usize| detours[last]);
+        let later = (own.map_or(0, |own| own.place + 1)..steps.len()).map(|place| Detour {
+            place,
+            rank: 1,
+            previous: last,
+        });
+        for detour in own.map(|own| Detour { rank: own.rank + 1, ..own }).into_iter().chain(later) {
+            if let Some([taken, next]) =
+                ranking.edges(steps[detour.place].item).get(detour.rank - 1..=detour.rank)
+            {
+                agenda.push(Reverse((regret + (next.regret - taken.regret), Some(detours.len()))));
+                detours.push(detour);
             }
-            path.pop();
         }
+        found.push(steps);
     }
+    Ok(found)
+}
+
+fn follow(
+    ranking: &mut Ranking,
+    goal: ItemId,
+    detours: &[Detour],
+    last: Option<usize>,
+) -> Vec<Step> {
+    let chain = std::iter::successors(last.map(|last| detours[last]), |detour| {
+        Some(detours[detour.previous?])
+    });
+    let mut ahead: Vec<_> = chain.collect();
+    unfold(goal, |item, place| {
+        let rank = ahead.pop_if(|detour| detour.place == place).map_or(0, |detour| detour.rank);
+        ranking.edges(item).get(rank).map(|ranked| ranked.edge.clone())
+    })
 }

@@ -61,8 +61,7 @@ struct Visit {
 
 impl Visit {
     fn new<S: Semiring>(forest: &mut Forest<S>, item: ItemId, number: usize) -> Visit {
-        let edges =
-            if forest.is_leaf(item) { Vec::new() } else { forest.edges(item, &S::has_diverged) };
+        let edges = forest.edges(item, &S::has_diverged);
         let premises = edges.into_iter().flat_map(|edge| edge.premises);
         let premises = premises.filter(|&premise| forest.value(premise).has_diverged()).collect();
         Visit { item, premises, followed: 0, lowest: number }

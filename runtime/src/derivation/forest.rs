@@ -1,17 +1,19 @@
 //! All the derivations of one input, explored from the goal downwards.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
-use sorites_ir::{RelationId, Rule};
+use sorites_ir::{RelationId, Role};
 
-use super::divergence;
+use super::stored::stored_edges;
+use super::{Step, divergence};
 use crate::error::Error;
-use crate::graph::Graph;
 use crate::ground::Ground;
 use crate::input::Input;
-use crate::logic::{Derived, ItemId};
-use crate::semiring::{self, Semiring};
+use crate::logic::ItemId;
+use crate::semiring::{self, Inside, Semiring};
 use crate::term::{Symbols, Term};
+use crate::weighting::Weighting;
 
 /// One way to derive an item.
 #[derive(Clone, Debug)]
@@ -41,18 +43,18 @@ pub(crate) trait Solved<S> {
 pub(crate) struct Forest<'a, S> {
     pub ground: &'a Ground,
     pub input: &'a Input,
-    ground_values: Arc<Vec<S>>,
+    weighting: Arc<Weighting<S>>,
     solved: Box<dyn Solved<S> + 'a>,
 }
 
 impl<'a, S: Semiring> Forest<'a, S> {
     pub fn new(
         ground: &'a Ground,
-        ground_values: Arc<Vec<S>>,
+        weighting: Arc<Weighting<S>>,
         input: &'a Input,
         solved: Box<dyn Solved<S> + 'a>,
     ) -> Self {
-        Forest { ground, input, ground_values, solved }
+        Forest { ground, input, weighting, solved }
     }
 
     /// The value of the input, or the cycle that keeps it from having one.
@@ -67,7 +69,12 @@ impl<'a, S: Semiring> Forest<'a, S> {
 
     /// The goal, if it is derivable.
     pub fn goal(&mut self) -> Result<Option<ItemId>, Error> {
-        Ok((!self.goal_value()?.is_zero()).then(|| self.solved.goal()))
+        self.goal_value().map(|_| self.derivable_goal())
+    }
+
+    /// The same, even if its value has diverged.
+    pub fn derivable_goal(&mut self) -> Option<ItemId> {
+        (!self.solved.goal_value().is_zero()).then(|| self.solved.goal())
     }
 
     pub fn item(&self, item: ItemId) -> (RelationId, &[Term]) {
@@ -75,21 +82,23 @@ impl<'a, S: Semiring> Forest<'a, S> {
     }
 
     pub fn value(&self, item: ItemId) -> &S {
-        self.ground_values.get(item.index()).unwrap_or_else(|| self.solved.value(item))
+        self.weighting.values.get(item.index()).unwrap_or_else(|| self.solved.value(item))
     }
 
     /// Whether the item is where derivations end: an axiom, or only true or false.
     pub fn is_leaf(&self, item: ItemId) -> bool {
         let relation = self.ground.program.relation(self.item(item).0);
-        relation.boolean
-            || matches!(relation.role, sorites_ir::Role::Parameter | sorites_ir::Role::Input)
+        relation.boolean || matches!(relation.role, Role::Parameter | Role::Input)
     }
 
-    /// The edges into an item that is no leaf and whose values `keep` accepts.
+    /// The edges into an item whose values `keep` accepts. A leaf has none.
     ///
     /// They are ordered by rule and then by the arguments of their premises, which depends on neither
     /// the engine nor the order in which it found them.
     pub fn edges(&mut self, item: ItemId, keep: &dyn Fn(&S) -> bool) -> Vec<Edge> {
+        if self.is_leaf(item) {
+            return Vec::new();
+        }
         let derived = &self.ground.derived;
         let mut edges = match derived.items.holds(item) {
             true => stored_edges(
@@ -111,6 +120,22 @@ impl<'a, S: Semiring> Forest<'a, S> {
         edges
     }
 
+    /// The product of an edge's constant and the values of its premises.
+    pub fn edge_value(&self, edge: &Edge) -> S {
+        let constant: S = semiring::constant(self.ground.program.rules[edge.rule].weight);
+        edge.premises.iter().fold(constant, |so_far, &premise| so_far.times(self.value(premise)))
+    }
+
+    /// The logarithm of a derivation's weight. It is added up in one fixed order, so that it is the same
+    /// to the bit whichever engine found the derivation.
+    pub fn log_weight(&self, steps: &[Step]) -> f64 {
+        let weight = |step: &Step| match step.rule {
+            Some(rule) => self.ground.program.rules[rule].weight,
+            None => self.weighting.weight(step.item),
+        };
+        steps.iter().fold(0.0, |so_far, step| so_far + weight(step).ln())
+    }
+
     pub fn symbols(&self) -> Symbols<'a> {
         self.input.symbols(&self.ground.terms)
     }
@@ -121,63 +146,21 @@ impl<'a, S: Semiring> Forest<'a, S> {
     }
 }
 
-fn stored_edges<'v, S: Semiring>(
-    graph: &Graph,
-    rules: &[Rule],
-    item: ItemId,
-    value: impl Fn(ItemId) -> &'v S,
-    keep: &dyn Fn(&S) -> bool,
-) -> Vec<Edge> {
-    let edges = graph.edges_into(item).filter_map(|edge| {
-        let constant: S = semiring::constant(rules[edge.tag].weight);
-        let value =
-            edge.premises.iter().fold(constant, |so_far, &premise| so_far.times(value(premise)));
-        keep(&value).then(|| Edge { rule: edge.tag, premises: edge.premises.to_vec() })
-    });
-    edges.collect()
-}
-
-/// The result of an engine that keeps every edge.
-pub(crate) struct StoredGraph<'a, S> {
-    ground: &'a Ground,
-    ground_values: Arc<Vec<S>>,
-    derived: Derived,
-    values: Vec<S>,
-    goal: Option<ItemId>,
-}
-
-impl<'a, S: Semiring> StoredGraph<'a, S> {
-    pub fn new(
-        derived: Derived,
-        ground: &'a Ground,
-        ground_values: &Arc<Vec<S>>,
-    ) -> Result<Self, Error> {
-        let values = derived.values(ground_values, &ground.program.rules)?;
-        let goal = derived.items.find(ground.program.goal, &[]);
-        Ok(StoredGraph { ground, ground_values: ground_values.clone(), derived, values, goal })
-    }
-}
-
-impl<S: Semiring> Solved<S> for StoredGraph<'_, S> {
-    fn goal_value(&self) -> S {
-        self.goal.map_or_else(S::zero, |goal| self.value(goal).clone())
-    }
-
-    fn goal(&mut self) -> ItemId {
-        self.goal.expect("the goal is derivable")
-    }
-
-    fn item(&self, item: ItemId) -> (RelationId, &[Term]) {
-        self.derived.items.get(item)
-    }
-
-    fn value(&self, item: ItemId) -> &S {
-        self.ground_values
-            .get(item.index())
-            .unwrap_or_else(|| &self.values[self.derived.items.offset(item)])
-    }
-
-    fn edges(&mut self, item: ItemId, keep: &dyn Fn(&S) -> bool) -> Vec<Edge> {
-        stored_edges(&self.derived.graph, &self.ground.program.rules, item, |i| self.value(i), keep)
+impl Forest<'_, Inside> {
+    /// The edges into an item, each with its share of the item's weight. Those with less than `floor`
+    /// are left out, but for the heaviest.
+    pub fn shares(&mut self, item: ItemId, floor: f64) -> Vec<(f64, Edge)> {
+        let (scale, heaviest) = (self.value(item).reciprocal(), Cell::new(0.0));
+        let share = |value: &Inside| value.times(&scale).to_f64();
+        let is_kept = |share: f64| share >= floor.min(heaviest.get() * (1.0 - 1e-9));
+        let edges = self.edges(item, &|value| {
+            heaviest.set(share(value).max(heaviest.get()));
+            is_kept(share(value))
+        });
+        edges
+            .into_iter()
+            .map(|edge| (share(&self.edge_value(&edge)), edge))
+            .filter(|edge| is_kept(edge.0))
+            .collect()
     }
 }

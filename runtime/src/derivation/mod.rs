@@ -1,19 +1,33 @@
 //! Derivations in terms of the author's rules, whichever engine filled the chart.
 
 mod best;
+mod consensus;
 mod divergence;
 mod forest;
 mod output;
+mod packed;
+mod ranking;
+mod sample;
+mod steps;
+mod stored;
 mod tree;
 
-pub(crate) use best::best;
-pub(crate) use forest::{Edge, Forest, Solved, StoredGraph};
+pub(crate) use best::k_best;
+pub(crate) use consensus::{Posteriors, consensus};
+pub(crate) use forest::{Edge, Forest, Solved};
+pub(crate) use output::Outputs;
+pub(crate) use packed::packed;
+pub use packed::{ForestEdge, ForestNode, PackedForest};
+pub(crate) use sample::samples;
+pub(crate) use steps::Step;
+pub(crate) use stored::StoredGraph;
+pub(crate) use tree::Node;
 pub use tree::Tree;
 
 /// One derivation of `goal`, as the `output` lines of the rules present it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Derivation {
-    log_weight: f64,
+    pub(crate) log_weight: f64,
     tree: Option<Tree>,
     links: Option<Vec<(usize, usize)>>,
     outputs: Option<Vec<String>>,

@@ -1,86 +1,75 @@
 //! Applies the `output` lines of the rules to one derivation.
 
-use sorites_ir::{Argument, Output, Pattern};
+use sorites_ir::{Argument, Output, Pattern, Program, RelationId};
 
 use super::tree::{Constituent, Tree};
-use super::{Derivation, Forest};
-use crate::logic::{Bindings, ItemId, Matcher};
-use crate::semiring::Viterbi;
-use crate::term::{Shape, Symbols};
+use super::{Derivation, Forest, Step};
+use crate::ground::Ground;
+use crate::input::Input;
+use crate::logic::{Bindings, Matcher};
+use crate::semiring::Semiring;
+use crate::term::{Shape, Symbols, Term};
 
 const TREE: &str = "tree";
 const LINK: &str = "link";
 
-/// An item of a derivation and how it is derived there.
-pub(super) struct Step<Node> {
-    pub item: ItemId,
-    /// `None` for a leaf.
-    pub rule: Option<usize>,
-    pub premises: Vec<Node>,
+/// The `output` lines, ready to match the items of one input.
+pub(crate) struct Outputs<'a> {
+    pub program: &'a Program,
+    input: &'a Input,
+    symbols: Symbols<'a>,
+    matchers: Vec<Matcher>,
 }
 
-/// Turns derivations from one forest into [`Derivation`]s.
-pub(super) struct Presenter<'a> {
-    forest: &'a Forest<'a, Viterbi>,
-    outputs: Vec<(&'a Output, Matcher)>,
-}
-
-enum Task<Node> {
-    Enter(Node, Option<usize>),
-    Leave(ItemId),
-}
-
-impl<'a> Presenter<'a> {
-    pub fn new(forest: &'a Forest<'a, Viterbi>) -> Self {
-        let outputs = forest.ground.program.outputs.iter();
+impl<'a> Outputs<'a> {
+    pub fn new(ground: &'a Ground, input: &'a Input) -> Self {
         // An output numbers its variables as its item first mentions them, and so does a matcher.
-        let outputs = outputs
-            .map(|output| (output, Matcher::new(&output.from.arguments, &forest.ground.terms).0));
-        Presenter { forest, outputs: outputs.collect() }
+        let matchers = ground
+            .program
+            .outputs
+            .iter()
+            .map(|output| Matcher::new(&output.from.arguments, &ground.terms).0);
+        Outputs {
+            program: &ground.program,
+            input,
+            symbols: input.symbols(&ground.terms),
+            matchers: matchers.collect(),
+        }
     }
 
-    /// Presents the derivation that `step` unfolds from `root`.
-    ///
-    /// The weight is added up here, in one fixed order, so that it is the same to the bit whichever
-    /// engine found the derivation.
-    pub fn present<Node>(&self, root: Node, step: impl Fn(Node) -> Step<Node>) -> Derivation {
-        let (mut log_weight, mut constituents, mut links, mut others) =
-            (0.0, vec![], vec![], vec![]);
-        let mut tasks = vec![Task::Enter(root, None)];
-        while let Some(task) = tasks.pop() {
-            match task {
-                Task::Enter(node, mut parent) => {
-                    let Step { item, rule, premises } = step(node);
-                    log_weight += match rule {
-                        Some(rule) => self.forest.ground.program.rules[rule].weight.ln(),
-                        None => self.forest.value(item).ln(),
-                    };
-                    for found in self.matches(item).filter(|found| found.output.name == TREE) {
-                        constituents.extend(found.constituent(parent));
-                        parent = constituents.len().checked_sub(1);
-                    }
-                    tasks.push(Task::Leave(item));
-                    tasks.extend(
-                        premises.into_iter().rev().map(|premise| Task::Enter(premise, parent)),
-                    );
-                }
-                Task::Leave(item) => {
-                    self.matches(item).for_each(|found| match found.output.name.as_str() {
-                        TREE => {}
-                        LINK => links.extend(found.index(0).zip(found.index(1))),
-                        _ => others.push(found.show()),
-                    })
-                }
+    /// What the outputs make of a derivation.
+    pub fn present<S: Semiring>(&self, forest: &Forest<S>, steps: &[Step]) -> Derivation {
+        let (mut constituents, mut links, mut others) = (vec![], vec![], vec![]);
+        let matches = |step: &Step| {
+            let (relation, arguments) = forest.item(step.item);
+            self.matches(relation, arguments)
+        };
+        // The steps whose premises are not yet done: how many remain, and the constituent they lie in.
+        let mut open: Vec<(&Step, usize, Option<usize>)> = Vec::new();
+        for step in steps {
+            let mut parent = open.last().and_then(|above| above.2);
+            open.last_mut().into_iter().for_each(|above| above.1 -= 1);
+            for found in matches(step).filter(|found| found.output.name == TREE) {
+                constituents.extend(found.constituent(parent));
+                parent = constituents.len().checked_sub(1);
+            }
+            open.push((step, step.premises, parent));
+            while let Some((done, ..)) = open.pop_if(|above| above.1 == 0) {
+                matches(done).for_each(|found| match found.output.name.as_str() {
+                    TREE => {}
+                    LINK => links.extend(found.index(0).zip(found.index(1))),
+                    _ => others.push(found.show()),
+                });
             }
         }
         links.sort_unstable();
         links.dedup();
         let declared = |wanted: &dyn Fn(&str) -> bool| {
-            self.outputs.iter().map(|o| o.0).find(|o| wanted(&o.name))
+            self.program.outputs.iter().find(|output| wanted(&output.name))
         };
-        let words = |output: &Output| &self.forest.input.words[output.tape.0];
+        let words = |output: &Output| &self.input.words[output.tape.0];
         Derivation {
-            log_weight,
+            log_weight: forest.log_weight(steps),
             tree: declared(&|name| name == TREE)
                 .map(|output| Tree::new(constituents, words(output))),
             links: declared(&|name| name == LINK).map(|_| links),
@@ -88,12 +77,19 @@ impl<'a> Presenter<'a> {
         }
     }
 
-    fn matches(&self, item: ItemId) -> impl Iterator<Item = Found<'_>> {
-        let ((relation, arguments), symbols) = (self.forest.item(item), self.forest.symbols());
-        let outputs =
-            self.outputs.iter().filter(move |(output, ..)| output.from.relation == relation);
-        outputs.filter_map(move |(output, matcher)| {
-            let mut bindings = Bindings::default();
+    pub(super) fn matches(
+        &self,
+        relation: RelationId,
+        arguments: &[Term],
+    ) -> impl Iterator<Item = Found<'a>> {
+        let outputs = self
+            .program
+            .outputs
+            .iter()
+            .zip(&self.matchers)
+            .filter(move |(output, _)| output.from.relation == relation);
+        outputs.filter_map(|(output, matcher)| {
+            let (mut bindings, symbols) = (Bindings::default(), self.symbols);
             matcher.matches(arguments, symbols, &mut bindings.values).then_some(Found {
                 output,
                 bindings,
@@ -104,7 +100,7 @@ impl<'a> Presenter<'a> {
 }
 
 /// An output whose item has been matched.
-struct Found<'a> {
+pub(super) struct Found<'a> {
     output: &'a Output,
     bindings: Bindings,
     symbols: Symbols<'a>,
@@ -144,7 +140,7 @@ impl Found<'_> {
         }
     }
 
-    fn show(&self) -> String {
+    pub fn show(&self) -> String {
         let arguments = self.output.arguments.iter().map(|argument| self.argument(argument));
         sorites_ir::text::applied(&self.output.name, arguments)
     }

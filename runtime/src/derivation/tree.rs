@@ -21,15 +21,15 @@ pub(super) struct Constituent {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tree {
     /// Each node before those below it.
-    nodes: Vec<Node>,
-    words: Vec<String>,
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) words: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Node {
-    label: String,
-    span: Range<usize>,
-    depth: usize,
+pub(crate) struct Node {
+    pub label: String,
+    pub span: Range<usize>,
+    pub depth: usize,
 }
 
 impl Tree {

@@ -3,11 +3,13 @@
 mod components;
 mod linear;
 mod newton;
+mod reverse;
 
 use std::ops::Range;
 
 use components::Components;
 pub(crate) use linear::{Elimination, Update};
+pub(crate) use reverse::Reached;
 
 use crate::error::Error;
 use crate::logic::ItemId;

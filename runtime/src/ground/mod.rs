@@ -1,18 +1,18 @@
 //! A model bound to a program: its parameters, and all that follows from them alone.
 
+mod groups;
 mod unusable;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use sorites_ir::{Atom, Condition, Pattern, Program, RelationId, Role, Rule};
 
-use crate::error::Error;
 use crate::input::Input;
 use crate::logic::{Derived, ItemId, Items, Known, Stage};
 use crate::model::Model;
-use crate::semiring::Semiring;
 use crate::term::{Term, Terms};
 
+pub(crate) use groups::Groups;
 pub(crate) use unusable::warnings;
 
 /// The items that are the same for every input.
@@ -24,7 +24,10 @@ pub struct Ground {
     /// The facts of the parameters, but for those of weight zero.
     pub(crate) parameters: Items,
     pub(crate) weights: Vec<f64>,
+    /// The index in the model of each of those.
+    pub(crate) facts: Vec<usize>,
     pub(crate) derived: Derived,
+    groups: OnceLock<Groups>,
 }
 
 impl Ground {
@@ -32,13 +35,14 @@ impl Ground {
         let mut terms = model.terms.clone();
         intern_constants(program, &mut terms);
 
-        let (mut parameters, mut weights) = (Items::default(), Vec::new());
+        let (mut parameters, mut weights, mut facts) = (Items::default(), Vec::new(), Vec::new());
         let relations = parameters_by_signature(program, model);
         for (fact, entry) in model.facts.ids().zip(&model.entries) {
             let (signature, arguments) = model.facts.get(fact);
             if let Some(relation) = relations[signature.0].filter(|_| entry.weight() > 0.0) {
                 parameters.insert(relation, arguments);
                 weights.push(entry.weight());
+                facts.push(fact.index());
             }
         }
         let known = Known {
@@ -49,20 +53,36 @@ impl Ground {
         };
         let stage = Stage::new(program.rules_for(Role::Model), known);
         let derived = stage.run(Items::above(&parameters), terms.symbols(), &[]);
-        Ground { program: program.clone(), terms, parameters, weights, derived }
+        Ground {
+            program: program.clone(),
+            terms,
+            parameters,
+            weights,
+            facts,
+            derived,
+            groups: OnceLock::new(),
+        }
     }
 
     /// Plans the rules that depend on the input, as their author wrote them.
     pub fn chart_stage(&self) -> Stage {
+        self.stage(self.program.rules_for(Role::Chart))
+    }
+
+    /// Plans rules that run on each input, each given with the tag for its edges.
+    pub(crate) fn stage<'a>(&self, rules: impl Iterator<Item = (usize, &'a Rule)>) -> Stage {
         let known = Known {
             relations: &self.program.relations,
             symbols: self.terms.symbols(),
             layers: &[&self.parameters, &self.derived.items],
             is_live: &|relation| {
-                matches!(self.program.relation(relation).role, Role::Input | Role::Chart)
+                matches!(
+                    self.program.relation(relation).role,
+                    Role::Input | Role::Chart | Role::Init
+                )
             },
         };
-        Stage::new(self.program.rules_for(Role::Chart), known)
+        Stage::new(rules, known)
     }
 
     /// Runs a stage from the tokens and the lengths of `input`.
@@ -86,12 +106,14 @@ impl Ground {
         axioms
     }
 
-    /// The value of every item, by its number.
-    pub(crate) fn values<S: Semiring>(&self) -> Result<Vec<S>, Error> {
-        let mut values: Vec<S> =
-            self.weights.iter().map(|&weight| S::from_weight(weight)).collect();
-        values.extend(self.derived.values(&values, &self.program.rules)?);
-        Ok(values)
+    /// For each fact of a model, whether it belongs to a parameter.
+    pub(crate) fn parameter_mask(&self, model: &Model) -> Vec<bool> {
+        let relations = parameters_by_signature(&self.program, model);
+        model.facts.ids().map(|fact| relations[model.facts.get(fact).0.0].is_some()).collect()
+    }
+
+    pub(crate) fn groups(&self) -> &Groups {
+        self.groups.get_or_init(|| Groups::new(self))
     }
 
     pub(crate) fn item(&self, item: ItemId) -> Option<(RelationId, &[Term])> {
@@ -126,7 +148,7 @@ fn intern_constants(program: &Program, terms: &mut Terms) {
         }
     }
     for pattern in patterns {
-        terms.intern_pattern(pattern);
+        terms.instantiate(pattern, &[]);
     }
 }
 

@@ -1,13 +1,13 @@
 //! Derives everything that a set of rules can, with an agenda, and records each edge once.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sorites_ir::{RelationId, Rule, Var};
 
 use super::query::Operand;
 use super::view::ViewId;
 use super::{Bindings, Catalog, ItemId, Items, Join, Known, Query, Scope};
 use crate::error::Error;
-use crate::graph::{Graph, GraphBuilder};
+use crate::graph::{Graph, GraphBuilder, Reached};
 use crate::semiring::{self, Semiring};
 use crate::term::{Symbols, Term};
 
@@ -152,14 +152,34 @@ impl Derived {
     /// The value of each item, given those of the items below and the rules that edges are tagged
     /// with. An item with no edges is an axiom or is only true or false, and has the value one.
     pub(crate) fn values<S: Semiring>(&self, below: &[S], rules: &[Rule]) -> Result<Vec<S>, Error> {
-        let constants: Vec<S> = rules
-            .iter()
-            .map(|rule| if rule.weight > 0.0 { semiring::constant(rule.weight) } else { S::zero() })
-            .collect();
         let start =
             |item| if self.graph.edges_into(item).len() == 0 { S::one() } else { S::zero() };
         let mut values: Vec<S> = self.items.ids().map(start).collect();
-        self.graph.solve(&constants, below, &mut values)?;
+        self.graph.solve(&constants(rules), below, &mut values)?;
         Ok(values)
     }
+
+    /// Completes the reverse values of the items, and returns what flows to those below.
+    pub(crate) fn reverse<S: Semiring>(
+        &self,
+        below: &[S],
+        values: &[S],
+        rules: &[Rule],
+        reverse: &mut [S],
+    ) -> Vec<(ItemId, S)> {
+        let mut flows = FxHashMap::default();
+        self.graph.reverse(&constants(rules), below, values, reverse, |reached, flow| {
+            if let Reached::Below(item) = reached {
+                flows.entry(item).and_modify(|sum: &mut S| *sum = sum.plus(&flow)).or_insert(flow);
+            }
+        });
+        flows.into_iter().collect()
+    }
+}
+
+fn constants<S: Semiring>(rules: &[Rule]) -> Vec<S> {
+    rules
+        .iter()
+        .map(|rule| if rule.weight > 0.0 { semiring::constant(rule.weight) } else { S::zero() })
+        .collect()
 }

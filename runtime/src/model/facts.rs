@@ -1,4 +1,4 @@
-//! Reads the native format: `rule(np, [det, "dog"]) = 0.25.`
+//! The native format: `rule(np, [det, "dog"]) = 0.25.`
 
 use std::borrow::Cow;
 
@@ -19,6 +19,10 @@ pub(super) fn read(text: &str, model: &mut Model) -> Result<(), Fault> {
         reader.fact(model)?;
     }
     Ok(())
+}
+
+pub(super) fn write(model: &Model) -> String {
+    model.facts().map(|fact| format!("{fact} = {:?}.\n", fact.weight)).collect()
 }
 
 struct Reader<'a> {

@@ -1,15 +1,27 @@
 //! Models: weighted facts, in whatever format they were written.
 
+mod berkeley;
+mod bubs;
+mod earleyx;
 mod facts;
+mod format;
+mod grammar;
+mod johnson;
 mod nltk;
-mod text;
+pub(crate) mod text;
 
+use std::fmt;
 use std::path::Path;
 
+use sorites_ir::RelationId;
+
 use crate::error::{Error, Fault, Warning, and_more};
+use crate::files;
 use crate::logic::{ItemId, Items};
 use crate::term::{Shape, Term, Terms};
-use sorites_ir::RelationId;
+pub(crate) use berkeley::BELOW_UNARY;
+use format::Format;
+pub(crate) use grammar::Symbol;
 
 /// The relations that every grammar format yields.
 const START: &str = "start";
@@ -21,13 +33,46 @@ const RULE: &str = "rule";
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     pub(crate) name: String,
+    pub(crate) format: Format,
     pub(crate) terms: Terms,
     /// The names and arities that the facts' relation ids refer to.
     pub(crate) signatures: Vec<(String, usize)>,
     pub(crate) facts: Items,
     pub(crate) entries: Vec<Entry>,
     /// The facts that were listed again, and where.
-    repeats: Vec<(ItemId, usize)>,
+    pub(crate) repeats: Vec<(ItemId, usize)>,
+}
+
+/// One weighted fact. It displays without its weight, as a `.facts` file spells it.
+#[derive(Clone, Copy, Debug)]
+pub struct Fact<'a> {
+    pub(crate) relation: &'a str,
+    pub(crate) arguments: &'a [Term],
+    pub(crate) terms: &'a Terms,
+    pub(crate) weight: f64,
+}
+
+impl<'a> Fact<'a> {
+    /// The name of its relation.
+    pub fn relation(&self) -> &'a str {
+        self.relation
+    }
+
+    /// Its arguments, as a `.facts` file spells them.
+    pub fn arguments(&self) -> Vec<String> {
+        self.arguments.iter().map(|&argument| self.terms.symbols().show(argument)).collect()
+    }
+
+    /// Its weight.
+    pub fn weight(&self) -> f64 {
+        self.weight
+    }
+}
+
+impl fmt::Display for Fact<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.terms.symbols().show_item(self.relation, self.arguments))
+    }
 }
 
 /// What a file says of one fact.
@@ -45,13 +90,20 @@ impl Entry {
 }
 
 impl Model {
-    /// Reads a `.facts` file, or a grammar in NLTK's `.cfg` or `.pcfg` format. The content tells
-    /// which it is, not the name.
+    /// Reads a `.facts` file, or a grammar in the format of NLTK, Johnson, earleyx or BUBS. The content
+    /// tells which it is, not the name.
+    ///
+    /// A grammar of the Berkeley Parser is several files. Name any of them, or what their names share.
     pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
         let path = path.as_ref();
-        let bytes =
-            std::fs::read(path).map_err(|source| Error::Read { path: path.into(), source })?;
-        Model::from_bytes(&path.display().to_string(), &bytes)
+        if berkeley::recognises(path) {
+            let [binary, unary, lexicon, _] = berkeley::paths(path);
+            return berkeley::read(
+                path,
+                [&files::read(&binary)?, &files::read(&unary)?, &files::read(&lexicon)?],
+            );
+        }
+        Model::from_bytes(&path.display().to_string(), &files::read(path)?)
     }
 
     /// The same as [`Model::read`] for text at hand. Messages call it `name`.
@@ -61,12 +113,33 @@ impl Model {
 
     fn from_bytes(name: &str, bytes: &[u8]) -> Result<Model, Error> {
         let mut model = Model { name: name.to_string(), ..Model::default() };
-        let read = text::decode(bytes).and_then(|text| match nltk::recognises(&text) {
-            true => nltk::read(&text, &mut model),
-            false => facts::read(&text, &mut model),
-        });
-        read.map_err(|fault| fault.in_file(name))?;
+        text::decode(bytes)
+            .and_then(|text| format::read(&text, &mut model))
+            .map_err(|fault| fault.in_file(name))?;
         Ok(model)
+    }
+
+    /// The facts, in the order of the file.
+    pub fn facts(&self) -> impl Iterator<Item = Fact<'_>> {
+        self.facts.ids().zip(&self.entries).map(|(fact, entry)| {
+            let (relation, arguments) = self.facts.get(fact);
+            Fact {
+                relation: &self.signatures[relation.0].0,
+                arguments,
+                terms: &self.terms,
+                weight: entry.weight(),
+            }
+        })
+    }
+
+    /// The same facts, each with its new weight.
+    pub(crate) fn with_weights(&self, weights: &[f64]) -> Model {
+        let entries = self
+            .entries
+            .iter()
+            .zip(weights)
+            .map(|(&entry, &weight)| Entry { weight: Some(weight), ..entry });
+        Model { entries: entries.collect(), ..self.clone() }
     }
 
     /// Makes `start(symbol)` the one `start` fact, with weight one.
@@ -93,22 +166,36 @@ impl Model {
         }))
     }
 
-    /// A fact that is listed twice is one fact. Weights that are written out add up.
+    /// A fact that is listed twice is one fact, and draws a warning.
     fn add(&mut self, name: &str, arguments: &[Term], entry: Entry) -> Result<(), Fault> {
+        let repeated = self.accumulate(name, arguments, entry)?;
+        self.repeats.extend(repeated.map(|fact| (fact, entry.line)));
+        Ok(())
+    }
+
+    /// Adds a fact, and returns it if it was there already. Weights that are written out add up.
+    pub(crate) fn accumulate(
+        &mut self,
+        name: &str,
+        arguments: &[Term],
+        entry: Entry,
+    ) -> Result<Option<ItemId>, Fault> {
         let relation = self.relation(name, arguments.len());
         let (fact, is_new) = self.facts.insert(relation, arguments);
         if is_new {
             self.entries.push(entry);
-            return Ok(());
-        }
-        self.repeats.push((fact, entry.line));
-        let first = &mut self.entries[fact.index()];
-        if first.weight.or(entry.weight).is_some() {
+        } else if let Some(first) = self
+            .entries
+            .get_mut(fact.index())
+            .filter(|first| first.weight.or(entry.weight).is_some())
+        {
             first.weight = Some(first.weight() + entry.weight());
         }
-        match first.weight().is_finite() {
-            true => Ok(()),
-            false => Err(Fault::new(entry.line, "the weights of this repeated fact overflow")),
+        match self.entries[fact.index()].weight().is_finite() {
+            true => Ok((!is_new).then_some(fact)),
+            false => {
+                Err(Fault::new(entry.line, format!("the weight of {} overflows", self.show(fact))))
+            }
         }
     }
 

@@ -1,11 +1,18 @@
-//! Reads NLTK's `.cfg` and `.pcfg` grammars: `NP -> Det N [0.6] | 'it' [0.4]`.
+//! NLTK's `.cfg` and `.pcfg` grammars: `NP -> Det N [0.6] | 'it' [0.4]`.
+//!
+//! Treebanks have labels and words that NLTK cannot spell. A backslash escapes those here, in places
+//! where it could have no other meaning.
 
-use super::text::{found, symbol, weight};
-use super::{Entry, Model, RULE, START};
+use std::borrow::Cow;
+
+use super::grammar::{Grammar, Symbol};
+use super::text::{found, weight};
+use super::{Entry, Model};
 use crate::error::Fault;
-use crate::term::{Shape, Term, Terms};
 
 const ARROWS: [&str; 2] = ["->", "→"];
+/// What a backslash can escape in a nonterminal.
+const SPECIAL: &str = "'\"[|#%\\";
 
 /// Whether the text opens as a grammar does, and as a list of facts cannot.
 pub(super) fn recognises(text: &str) -> bool {
@@ -18,43 +25,44 @@ pub(super) fn recognises(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str, model: &mut Model) -> Result<(), Fault> {
-    let mut grammar = Grammar { model, start: None, first: None, body: Vec::new() };
+    let mut reader = Reader { model, start: None, first: None };
     let mut lines = text.lines().map(str::trim).zip(1..);
     while let Some((text, line)) = lines.next() {
         if text.is_empty() || text.starts_with('#') {
             continue;
         }
-        let mut text = std::borrow::Cow::Borrowed(text);
+        let mut text = Cow::Borrowed(text);
         while let Some(start) = text.strip_suffix('\\') {
             text = format!("{start} {}", lines.next().map_or("", |next| next.0))
                 .trim_end()
                 .to_string()
                 .into();
         }
-        grammar.line(&text, line).map_err(|cause| Fault::new(line, cause))?;
+        reader.line(&text, line).map_err(|cause| Fault::new(line, cause))?;
     }
-    let first = grammar.first.ok_or_else(|| Fault::new(1, "the grammar has no productions"))?;
-    let (start, line) = grammar.start.unwrap_or((first.parent, first.line));
-    model.add(START, &[start], Entry { weight: None, line })
+    let first = reader.first.ok_or_else(|| Fault::new(1, "the grammar has no productions"))?;
+    let (start, line) = reader.start.unwrap_or((first.parent, first.line));
+    model.add_start(&start, line)
 }
 
-struct Grammar<'a> {
+struct Reader<'a> {
     model: &'a mut Model,
     /// The symbol of a `%start` line, and that line.
-    start: Option<(Term, usize)>,
+    start: Option<(String, usize)>,
     first: Option<FirstProduction>,
-    body: Vec<Term>,
 }
 
 /// The first production names the start symbol and settles whether there are weights.
-#[derive(Clone, Copy)]
 struct FirstProduction {
-    parent: Term,
+    parent: String,
     line: usize,
     is_weighted: bool,
 }
 
-impl Grammar<'_> {
+/// A symbol, and whether it is a word.
+type Token<'a> = (Cow<'a, str>, bool);
+
+impl Reader<'_> {
     fn line(&mut self, text: &str, line: usize) -> Result<(), String> {
         if let Some(directive) = text.strip_prefix('%') {
             let words: Vec<_> =
@@ -64,14 +72,13 @@ impl Grammar<'_> {
                     "the only directive is `%start SYMBOL`; a comment starts with `#`".into()
                 );
             };
-            self.start = Some((self.model.terms.intern(Shape::Atom(symbol(name)?)), line));
+            self.start = Some((unescape(name).into(), line));
             return Ok(());
         }
         let (parent, mut rest) = parent(text)?;
-        let parent = self.model.terms.intern(Shape::Atom(symbol(parent)?));
         loop {
-            let weight = alternative(&mut rest, &mut self.model.terms, &mut self.body)?;
-            self.production(parent, Entry { weight, line })?;
+            let (body, weight) = alternative(&mut rest)?;
+            self.production(&unescape(parent), &body, Entry { weight, line })?;
             match rest.strip_prefix('|') {
                 Some(next) => rest = next,
                 None => return Ok(()),
@@ -79,10 +86,13 @@ impl Grammar<'_> {
         }
     }
 
-    fn production(&mut self, parent: Term, entry: Entry) -> Result<(), String> {
+    fn production(&mut self, parent: &str, body: &[Token], entry: Entry) -> Result<(), String> {
         let is_weighted = entry.weight.is_some();
-        let first =
-            self.first.get_or_insert(FirstProduction { parent, line: entry.line, is_weighted });
+        let first = self.first.get_or_insert_with(|| FirstProduction {
+            parent: parent.into(),
+            line: entry.line,
+            is_weighted,
+        });
         if first.is_weighted != is_weighted {
             let (here, there) = if is_weighted { ("a", "none") } else { ("no", "one") };
             return Err(format!(
@@ -90,8 +100,15 @@ impl Grammar<'_> {
                 first.line
             ));
         }
-        let body = self.model.terms.list(&self.body, None);
-        self.model.add(RULE, &[parent, body], entry).map_err(|fault| fault.cause)
+        let body =
+            body.iter().map(
+                |(text, is_word)| {
+                    if *is_word { Symbol::Word(text) } else { Symbol::Nonterminal(text) }
+                },
+            );
+        self.model
+            .add_production(parent, &body.collect::<Vec<_>>(), entry)
+            .map_err(|fault| fault.cause)
     }
 }
 
@@ -112,18 +129,13 @@ fn parent(text: &str) -> Result<(&str, &str), String> {
     }
 }
 
-/// Reads symbols into `body` up to a `|` or the end of the line, and returns their weight.
-fn alternative(
-    rest: &mut &str,
-    terms: &mut Terms,
-    body: &mut Vec<Term>,
-) -> Result<Option<f64>, String> {
-    body.clear();
-    let mut given = None;
+/// Reads symbols and any weight, up to a `|` or the end of the line.
+fn alternative<'a>(rest: &mut &'a str) -> Result<(Vec<Token<'a>>, Option<f64>), String> {
+    let (mut body, mut given) = (Vec::new(), None);
     loop {
         *rest = rest.trim_start();
         match rest.chars().next() {
-            None | Some('|' | '#') => return Ok(given),
+            None | Some('|' | '#') => return Ok((body, given)),
             Some(_) if given.is_some() => {
                 return Err(format!(
                     "expected `|` or the end of the line after the weight, found {}",
@@ -134,28 +146,86 @@ fn alternative(
                 let (text, after) = rest[1..].split_once(']').ok_or("the weight lacks its `]`")?;
                 (given, *rest) = (Some(weight(text.trim())?), after);
             }
-            Some(mark @ ('\'' | '"')) => {
-                let unclosed = || format!("the quote {mark} is not closed on its line");
-                let (word, after) = rest[1..].split_once(mark).ok_or_else(unclosed)?;
-                body.push(terms.intern(Shape::String(symbol(word)?)));
-                *rest = after;
-            }
-            Some(_) => {
-                let name;
-                (name, *rest) = rest.split_at(nonterminal_length(rest));
-                if ARROWS.contains(&name) {
-                    return Err("a second arrow; put each production on its own line".into());
-                }
-                body.push(terms.intern(Shape::Atom(symbol(name)?)));
-            }
+            Some(mark @ ('\'' | '"')) => body.push((word(rest, mark)?, true)),
+            Some(_) => body.push((nonterminal(rest)?, false)),
         }
     }
 }
 
-fn nonterminal_length(text: &str) -> usize {
-    // NLTK's own binarisation makes labels such as `NP|<JJ-NN>`.
-    let ends = |&(at, c): &(usize, char)| {
-        c.is_whitespace() || "['\"".contains(c) || c == '|' && !text[at..].starts_with("|<")
+fn word<'a>(rest: &mut &'a str, mark: char) -> Result<Cow<'a, str>, String> {
+    let text = &rest[1..];
+    // In `'\' 'b'` the backslash is the word. It escapes a quote only if another follows at once.
+    let goes_on = |at: usize| {
+        text[at + 1..]
+            .split(|c: char| c.is_whitespace() || c == '|')
+            .next()
+            .is_some_and(|next| next.contains(mark))
     };
-    text.char_indices().find(ends).map_or(text.len(), |(at, _)| at)
+    let mut marks = text.match_indices(mark).map(|(at, _)| at);
+    let end = marks.find(|&at| !(text[..at].ends_with('\\') && goes_on(at)));
+    let end = end.ok_or_else(|| format!("the quote {mark} is not closed on its line"))?;
+    *rest = &text[end + 1..];
+    let word = &text[..end];
+    Ok(if word.contains(mark) {
+        word.replace(&format!("\\{mark}"), &mark.to_string()).into()
+    } else {
+        word.into()
+    })
+}
+
+fn nonterminal<'a>(rest: &mut &'a str) -> Result<Cow<'a, str>, String> {
+    let mut is_escaped = false;
+    // NLTK's own binarisation makes labels such as `NP|<JJ-NN>`.
+    let end = rest.char_indices().find(|&(at, c)| {
+        let is_special = "['\"".contains(c) || c == '|' && !rest[at..].starts_with("|<");
+        let ends = c.is_whitespace() || is_special && !is_escaped;
+        is_escaped = !is_escaped && c == '\\';
+        ends
+    });
+    let name;
+    (name, *rest) = rest.split_at(end.map_or(rest.len(), |(at, _)| at));
+    if ARROWS.contains(&name) {
+        return Err("a second arrow; put each production on its own line".into());
+    }
+    Ok(unescape(name))
+}
+
+fn unescape(name: &str) -> Cow<'_, str> {
+    if !name.contains('\\') {
+        return name.into();
+    }
+    let mut chars = name.chars().peekable();
+    let next = || {
+        chars
+            .next()
+            .map(|c| chars.next_if(|&next| c == '\\' && SPECIAL.contains(next)).unwrap_or(c))
+    };
+    std::iter::from_fn(next).collect()
+}
+
+pub(super) fn write(grammar: &Grammar) -> String {
+    let lines = grammar.productions.iter().map(|production| {
+        format!(
+            "{} -> {} [{}]\n",
+            spell(Symbol::Nonterminal(production.parent)),
+            production.spell(spell),
+            production.weight
+        )
+    });
+    format!("%start {}\n{}", spell(Symbol::Nonterminal(grammar.start)), lines.collect::<String>())
+}
+
+fn spell(symbol: Symbol) -> String {
+    match symbol {
+        Symbol::Word(word) if word.contains('\'') && !word.contains('"') => format!("\"{word}\""),
+        Symbol::Word(word) => format!("'{}'", word.replace('\'', "\\'")),
+        Symbol::Nonterminal(name) => {
+            let is_plain = |at: usize, c| {
+                !SPECIAL.contains(c) || at > 0 && ("#%".contains(c) || name[at..].starts_with("|<"))
+            };
+            name.char_indices()
+                .flat_map(|(at, c)| (!is_plain(at, c)).then_some('\\').into_iter().chain([c]))
+                .collect()
+        }
+    }
 }

@@ -1,4 +1,4 @@
-//! What the readers of all model formats share: decoding, and the spelling of a weight.
+//! What the readers of all formats share: decoding, and the spelling of a weight.
 
 use std::borrow::Cow;
 
@@ -6,7 +6,7 @@ use crate::error::Fault;
 
 /// The text of a file, with plain line feeds. A byte that is not UTF-8 becomes U+FFFD, which a
 /// comment may hold and [`symbol`] refuses.
-pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
     if let Some(at) = bytes.iter().position(|&byte| byte == 0) {
         let line = 1 + bytes[..at].iter().filter(|&&byte| byte == b'\n').count();
         return Err(Fault::new(line, "this is not UTF-8 text: it holds a zero byte"));
@@ -21,7 +21,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
 }
 
 /// Passes the name of a symbol or a word unless decoding damaged it.
-pub(super) fn symbol(text: &str) -> Result<&str, String> {
+pub(crate) fn symbol(text: &str) -> Result<&str, String> {
     match text.contains(char::REPLACEMENT_CHARACTER) {
         true => {
             Err(format!("`{text}` is not valid UTF-8; convert the file, with iconv for example"))
@@ -30,7 +30,7 @@ pub(super) fn symbol(text: &str) -> Result<&str, String> {
     }
 }
 
-pub(super) fn weight(text: &str) -> Result<f64, String> {
+pub(crate) fn weight(text: &str) -> Result<f64, String> {
     let has_digits =
         || text.split(['e', 'E']).next().is_some_and(|m| m.contains(|c| ('1'..='9').contains(&c)));
     match text.parse::<f64>() {
@@ -49,8 +49,14 @@ pub(super) fn weight(text: &str) -> Result<f64, String> {
     }
 }
 
+/// The lines that are not blank, each as its fields and with its number.
+pub(crate) fn fields(text: &str) -> impl Iterator<Item = (Vec<&str>, usize)> {
+    let lines = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+    lines.zip(1..).filter(|(fields, _)| !fields.is_empty())
+}
+
 /// The start of `rest`, to quote in a message.
-pub(super) fn found(rest: &str) -> String {
+pub(crate) fn found(rest: &str) -> String {
     match rest.split_whitespace().next() {
         Some(word) => format!("`{}`", word.chars().take(30).collect::<String>()),
         None => "nothing".to_string(),

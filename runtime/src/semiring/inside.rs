@@ -35,6 +35,12 @@ impl Inside {
         (0..self.exponent.abs().min(5)).fold(self.mantissa, |weight, _| weight * step)
     }
 
+    /// One over a weight that is not zero.
+    #[inline]
+    pub(crate) fn reciprocal(self) -> Self {
+        Inside::new(1.0 / self.mantissa, -self.exponent)
+    }
+
     #[inline]
     fn new(mantissa: f64, exponent: i64) -> Self {
         match (1.0 / LIMIT..LIMIT).contains(&mantissa) {

@@ -2,13 +2,17 @@
 
 mod boolean;
 mod count;
+mod expectation;
 pub(crate) mod float;
 mod inside;
+mod logarithmic;
 mod viterbi;
 
 pub use boolean::Boolean;
 pub use count::Count;
+pub use expectation::{Entropy, Expectation};
 pub use inside::Inside;
+pub use logarithmic::{Log, Tropical};
 pub use viterbi::Viterbi;
 
 /// The values that items take, with their sum and product.

@@ -6,7 +6,7 @@ use crate::semiring::Semiring;
 pub(super) trait Lanes<S>: Copy {
     type Vector: Clone;
 
-    /// How many values a vector holds. It divides [`CHUNK`](super::chart::CHUNK).
+    /// How many values a vector holds. It divides [`CHUNK`](crate::bucket::cells::CHUNK).
     const WIDTH: usize;
 
     fn splat(self, value: &S) -> Self::Vector;
@@ -22,13 +22,16 @@ pub(super) trait Lanes<S>: Copy {
 
     fn is_zero(self, vector: &Self::Vector) -> bool;
 
+    /// The sum of the lanes.
+    fn total(self, vector: &Self::Vector) -> S;
+
     /// One where `test` is not zero, and `otherwise` where it is.
     fn one_where(self, test: &Self::Vector, otherwise: Self::Vector) -> Self::Vector;
 }
 
 /// One lane at a time, which suits any semiring.
 #[derive(Clone, Copy)]
-pub(super) struct Scalar;
+pub(in crate::bucket) struct Scalar;
 
 impl<S: Semiring> Lanes<S> for Scalar {
     type Vector = S;
@@ -63,6 +66,11 @@ impl<S: Semiring> Lanes<S> for Scalar {
     #[inline(always)]
     fn is_zero(self, value: &S) -> bool {
         value.is_zero()
+    }
+
+    #[inline(always)]
+    fn total(self, value: &S) -> S {
+        value.clone()
     }
 
     #[inline(always)]

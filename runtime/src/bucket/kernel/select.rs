@@ -3,9 +3,9 @@
 //! Whether a group applies is unpredictable. Deciding it for all groups first, without branching,
 //! leaves the kernels a list with no gaps.
 
-use super::chart::{Directory, Extent};
-use super::code::{Run, Walk};
-use super::table::{Access, Group, Table};
+use crate::bucket::chart::{Directory, Extent};
+use crate::bucket::code::{Run, Walk};
+use crate::bucket::table::{Access, Group, Table};
 
 /// A group, and the terms of the run's sum outside which one of its premises has no row.
 #[derive(Clone, Copy, Debug, Default)]
@@ -17,7 +17,7 @@ pub(super) struct Work {
 
 /// The groups of one table whose driving premise is in the chart of the current input.
 #[derive(Debug, Default)]
-pub(super) struct Selector {
+pub(in crate::bucket) struct Selector {
     active: Vec<Group>,
     /// How many live labels have been looked at.
     seen: usize,
@@ -55,7 +55,7 @@ impl Selector {
     }
 
     #[inline(always)]
-    pub fn select(&mut self, table: &Table, directory: &Directory, run: &Run) -> &[Work] {
+    pub(super) fn select(&mut self, table: &Table, directory: &Directory, run: &Run) -> &[Work] {
         if matches!(table.access, Access::InOrder) {
             return &self.work;
         }

@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use bytemuck::{bytes_of, cast, cast_slice, cast_slice_mut, pod_read_unaligned};
 use pulp::{Arch, Simd, WithSimd};
 
-use super::kernel::{Job, Kernel, multiply_in_blocks};
-use super::lanes::Lanes;
+use super::{Action, Backward, Job, Kernel, Lanes, ReverseKernel, in_blocks};
+use crate::bucket::chart::Chart;
 use crate::semiring::float::{Float, FloatSemiring, MaxSum, SumProduct};
 
 /// `SORITES_SIMD` names a narrower instruction set, to measure or test it.
@@ -18,32 +18,41 @@ static ARCH: LazyLock<Arch> = LazyLock::new(|| match std::env::var("SORITES_SIMD
 });
 
 /// The kernels of the float semirings. They are not generic, so they are compiled once, here.
-pub(super) struct Vectorised;
+pub(in crate::bucket) struct Vectorised;
 
 impl Kernel<SumProduct> for Vectorised {
     #[inline(never)]
-    fn multiply(job: Job<SumProduct>) {
-        ARCH.dispatch(job);
+    fn forward(job: Job<SumProduct, &mut Chart<SumProduct>>) {
+        ARCH.dispatch(Dispatched(job));
     }
 }
 
 impl Kernel<MaxSum> for Vectorised {
     #[inline(never)]
-    fn multiply(job: Job<MaxSum>) {
-        ARCH.dispatch(job);
+    fn forward(job: Job<MaxSum, &mut Chart<MaxSum>>) {
+        ARCH.dispatch(Dispatched(job));
     }
 }
 
-impl<S: FloatSemiring> WithSimd for Job<'_, S> {
+impl ReverseKernel<SumProduct> for Vectorised {
+    #[inline(never)]
+    fn reverse(job: Job<SumProduct, Backward<SumProduct>>) {
+        ARCH.dispatch(Dispatched(job));
+    }
+}
+
+struct Dispatched<'a, S, A>(Job<'a, S, A>);
+
+impl<S: FloatSemiring, A: Action<S>> WithSimd for Dispatched<'_, S, A> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<T: Simd>(self, simd: T) {
-        multiply_in_blocks(Vectors(simd), self);
+        in_blocks(Vectors(simd), self.0);
     }
 }
 
-/// Products are not fused with sums, so that every instruction set gives the same bits.
+/// Products are not fused with sums, so that every instruction set gives the same values.
 #[derive(Clone, Copy)]
 struct Vectors<T>(T);
 
@@ -87,6 +96,14 @@ impl<S: FloatSemiring, T: Simd> Lanes<S> for Vectors<T> {
     fn is_zero(self, vector: &T::f64s) -> bool {
         self.0.first_true_m64s(self.0.greater_than_f64s(*vector, self.splat(&S::zero())))
             >= T::F64_LANES
+    }
+
+    #[inline(always)]
+    fn total(self, vector: &T::f64s) -> S {
+        cast(match S::FLOAT {
+            Float::SumProduct => self.0.reduce_sum_f64s(*vector),
+            Float::MaxSum => self.0.reduce_max_f64s(*vector),
+        })
     }
 
     #[inline(always)]

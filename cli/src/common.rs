@@ -1,0 +1,77 @@
+//! The options that `parse` and `train` share.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use sorites::{Model, Warning};
+
+use crate::failure::{Failure, say};
+use crate::rules::Engine;
+
+#[derive(clap::Args)]
+pub struct Common {
+    /// A .facts file, or a grammar in the format of NLTK, Johnson, earleyx, BUBS or Berkeley
+    #[arg(long, value_name = "FILE")]
+    pub model: Option<PathBuf>,
+    /// Use this start symbol, in place of the model's
+    #[arg(long, value_name = "SYMBOL", allow_hyphen_values = true)]
+    start: Option<String>,
+    /// Read each word that the model lacks as this token, or as a class of it such as UNK-LC-ing
+    #[arg(long, value_name = "TOKEN", allow_hyphen_values = true)]
+    pub unknown: Option<String>,
+    /// Print one JSON object a line
+    #[arg(long)]
+    pub json: bool,
+    /// Parse this many lines at once [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// How to run the rules [default: native for a shipped algorithm, interpret for a file]
+    #[arg(long, value_enum)]
+    pub engine: Option<Engine>,
+    /// The seed of any random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+}
+
+impl Common {
+    /// The model, which is empty if none was named.
+    pub fn model(&self) -> Result<Model, Failure> {
+        let mut model = self.model.as_ref().map(Model::read).transpose()?.unwrap_or_default();
+        if let Some(start) = &self.start {
+            model.set_start(start)?;
+        }
+        Ok(model)
+    }
+
+    pub fn on_threads(
+        &self,
+        job: impl FnOnce() -> Result<(), Failure> + Send,
+    ) -> Result<(), Failure> {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads.map_or(0, NonZeroUsize::get))
+            .build();
+        pool.map_err(|cause| Failure::Usage(format!("cannot start the threads: {cause}")))?
+            .install(job)
+    }
+}
+
+pub fn show_warnings(warnings: &[Warning]) {
+    warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
+}
+
+/// Refuses an output that is one of the inputs.
+pub fn spare_inputs<'a>(
+    output: &Path,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), Failure> {
+    let Ok(target) = output.canonicalize() else { return Ok(()) };
+    match inputs
+        .into_iter()
+        .find(|input| input.is_file() && input.canonicalize().is_ok_and(|input| input == target))
+    {
+        Some(input) => {
+            Err(Failure::Usage(format!("the output would replace the input {}", input.display())))
+        }
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,136 @@
+//! What the forward and the reverse kernel share: reading and masking a block of lanes.
+
+use std::array;
+use std::ops::Range;
+
+use super::lanes::Lanes;
+use super::select::Work;
+use crate::bucket::cells::CHUNK;
+use crate::bucket::chart::Directory;
+use crate::bucket::code::{Run, Walk};
+use crate::bucket::weights::Weighted;
+use crate::semiring::Semiring;
+
+/// The lanes of a run from `lane` on.
+pub(super) struct Block<'a, S, L> {
+    pub lanes: L,
+    pub table: &'a Weighted<S>,
+    pub run: Run,
+    pub lane: i32,
+}
+
+impl<S: Semiring, L: Lanes<S>> Block<'_, S, L> {
+    /// Where the block starts in the head's row.
+    #[inline(always)]
+    pub fn start(&self) -> usize {
+        (self.run.head.lane + self.lane) as usize
+    }
+
+    #[inline(always)]
+    pub fn zeros<const N: usize>(&self) -> [L::Vector; N] {
+        let zero = self.lanes.splat(&S::zero());
+        array::from_fn(|_| zero.clone())
+    }
+
+    /// Ones for those lanes of the last of `vectors` that the run has, and zeros for the rest.
+    #[inline(always)]
+    pub fn mask(&self, vectors: usize) -> L::Vector {
+        let inside = (self.run.lanes - self.lane) as usize - (vectors - 1) * L::WIDTH;
+        let mask: [S; CHUNK] =
+            array::from_fn(|lane| if lane < inside { S::one() } else { S::zero() });
+        self.lanes.load(&mask[..L::WIDTH])
+    }
+
+    #[inline(always)]
+    pub fn trim<const N: usize>(&self, vectors: &mut [L::Vector; N], mask: &L::Vector) {
+        if L::WIDTH > 1 {
+            vectors[N - 1] = self.lanes.times(&vectors[N - 1], mask);
+        }
+    }
+
+    /// The sum of the vectors, lane by lane.
+    #[inline(always)]
+    pub fn merge<const N: usize>(&self, vectors: &[L::Vector; N]) -> L::Vector {
+        let mut total = vectors[0].clone();
+        for vector in &vectors[1..] {
+            total = self.lanes.plus(&total, vector);
+        }
+        total
+    }
+
+    /// The vectors of some cells. A single cell serves every lane.
+    #[inline(always)]
+    pub fn load<const N: usize>(&self, cells: &[S]) -> [L::Vector; N] {
+        let mut vectors = self.zeros();
+        for (index, vector) in vectors.iter_mut().enumerate() {
+            *vector = match cells {
+                [only] => self.lanes.splat(only),
+                _ => self.lanes.load(&cells[index * L::WIDTH..][..L::WIDTH]),
+            };
+        }
+        vectors
+    }
+
+    #[inline(always)]
+    pub fn store<const N: usize>(&self, vectors: [L::Vector; N], cells: &mut [S]) {
+        for (cells, vector) in cells.chunks_exact_mut(L::WIDTH).zip(vectors) {
+            self.lanes.store(vector, cells);
+        }
+    }
+
+    #[inline(always)]
+    pub fn plus<const N: usize>(
+        &self,
+        mut a: [L::Vector; N],
+        b: &[L::Vector; N],
+    ) -> [L::Vector; N] {
+        for (a, b) in a.iter_mut().zip(b) {
+            *a = self.lanes.plus(a, b);
+        }
+        a
+    }
+
+    #[inline(always)]
+    pub fn times<const N: usize>(
+        &self,
+        mut a: [L::Vector; N],
+        b: &[L::Vector; N],
+    ) -> [L::Vector; N] {
+        for (a, b) in a.iter_mut().zip(b) {
+            *a = self.lanes.times(a, b);
+        }
+        a
+    }
+
+    /// The cursors of the two premises, at the first term of `work`.
+    #[inline(always)]
+    pub fn cursors<'d>(&self, directory: &'d Directory, work: &Work) -> [Cursor<'d>; 2] {
+        let cursor = |premise: usize| {
+            let walk = self.run.premises[premise];
+            let start = walk.cell(work.first, self.lane);
+            let row = directory.blocks[work.group.premises[premise].index()] as usize
+                + start.row as usize;
+            Cursor { offsets: &directory.offsets, row, lane: start.lane as u32, walk }
+        };
+        [cursor(0), cursor(1)]
+    }
+}
+
+/// Follows a [`Walk`] through the rows of one label.
+pub(super) struct Cursor<'a> {
+    offsets: &'a [u32],
+    row: usize,
+    lane: u32,
+    walk: Walk,
+}
+
+impl Cursor<'_> {
+    /// The cells for the next term: `width` of them if the premise moves with the lanes, or else one.
+    #[inline(always)]
+    pub fn next(&mut self, width: usize, surely_moves: bool) -> Range<usize> {
+        let start = self.offsets[self.row].wrapping_add(self.lane) as usize;
+        self.row = self.row.wrapping_add_signed(self.walk.step.row as isize);
+        self.lane = self.lane.wrapping_add_signed(self.walk.step.lane);
+        start..start + if surely_moves || self.walk.moves { width } else { 1 }
+    }
+}

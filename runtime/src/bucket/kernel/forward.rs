@@ -1,0 +1,84 @@
+//! Adds to each head its weight times the sum of the products of its premises.
+
+use std::slice;
+
+use super::{Action, Block, Lanes, Work};
+use crate::bucket::chart::{Chart, Directory};
+use crate::bucket::weights::Weighted;
+use crate::semiring::Semiring;
+
+impl<S: Semiring> Action<S> for &mut Chart<S> {
+    #[inline(always)]
+    fn directory(&self) -> &Directory {
+        &self.directory
+    }
+
+    #[inline(always)]
+    fn apply<L: Lanes<S>, const N: usize, const PAIRED: bool>(
+        &mut self,
+        block: &Block<S, L>,
+        work: &[Work],
+    ) {
+        fill::<S, L, N, PAIRED>(self, block, work);
+    }
+}
+
+#[inline(always)]
+fn fill<S: Semiring, L: Lanes<S>, const N: usize, const PAIRED: bool>(
+    chart: &mut Chart<S>,
+    block: &Block<S, L>,
+    work: &[Work],
+) {
+    let Weighted { table, weights } = block.table;
+    let (store, row, start, width) = (table.store, block.run.head.row, block.start(), N * L::WIDTH);
+    let (is_boolean, mask) = (chart.directory.stores[store].is_boolean, block.mask(N));
+    let is_whole = L::WIDTH > 1 && start == 0 && chart.row_length(store, row) <= width;
+    if is_whole {
+        chart.tidy();
+    }
+    for work in work {
+        let mut sum = sum::<S, L, N, PAIRED>(chart, block, work);
+        block.trim(&mut sum, &mask);
+        if block.lanes.is_zero(&block.merge(&sum)) {
+            continue;
+        }
+        let entries = work.group.entries();
+        for (&head, weight) in table.heads[entries.clone()].iter().zip(&weights[entries]) {
+            let [from, to] = match is_whole {
+                true => chart.open_whole(store, head, row, width),
+                false => [chart.open(store, head, row) + start; 2],
+            };
+            let mut values = block.load::<N>(&chart.cells[from..from + width]);
+            if is_boolean {
+                for (value, sum) in values.iter_mut().zip(&sum) {
+                    *value = block.lanes.one_where(sum, value.clone());
+                }
+            } else {
+                values =
+                    block.plus(values, &block.times(block.load(slice::from_ref(weight)), &sum));
+            }
+            block.store(values, &mut chart.cells[to..to + width]);
+        }
+    }
+    if is_whole {
+        chart.tidy();
+    }
+}
+
+#[inline(always)]
+fn sum<S: Semiring, L: Lanes<S>, const N: usize, const PAIRED: bool>(
+    chart: &Chart<S>,
+    block: &Block<S, L>,
+    work: &Work,
+) -> [L::Vector; N] {
+    let (cells, is_binary) = (&chart.cells[..], PAIRED || block.table.table.premises.len() == 2);
+    let ([mut left, mut right], mut sum) = (block.cursors(&chart.directory, work), block.zeros());
+    for _ in work.first..work.last + 1 {
+        let mut term = block.load(&cells[left.next(N * L::WIDTH, PAIRED)]);
+        if is_binary {
+            term = block.times(term, &block.load(&cells[right.next(N * L::WIDTH, PAIRED)]));
+        }
+        sum = block.plus(sum, &term);
+    }
+    sum
+}

@@ -1,0 +1,102 @@
+//! Tells the formats of models apart, and writes a model so that it reads back the same.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::grammar::Grammar;
+use super::{Model, berkeley, bubs, earleyx, facts, johnson, nltk};
+use crate::error::{Error, Fault};
+use crate::files;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Format {
+    #[default]
+    Facts,
+    Nltk,
+    Johnson,
+    Earleyx,
+    /// With its header line.
+    Bubs(String),
+    Berkeley,
+}
+
+/// Reads the text of one file, in whichever format its first line shows.
+pub(super) fn read(text: &str, model: &mut Model) -> Result<(), Fault> {
+    let first = text.lines().map(str::trim).find(|line| !line.is_empty()).unwrap_or("");
+    let is_data = !first.starts_with(['%', '#']);
+    let (format, read): (_, fn(&str, &mut Model) -> _) = match () {
+        () if is_data && bubs::recognises(first) => (Format::Bubs(first.to_string()), bubs::read),
+        () if is_data && johnson::recognises(first) => (Format::Johnson, johnson::read),
+        () if is_data && earleyx::recognises(first) => (Format::Earleyx, earleyx::read),
+        () if nltk::recognises(text) => (Format::Nltk, nltk::read),
+        () => (Format::Facts, facts::read),
+    };
+    model.format = format;
+    read(text, model)
+}
+
+impl Format {
+    /// The nearest weight that the format can spell exactly.
+    pub fn representable(&self, weight: f64) -> f64 {
+        if matches!(self, Format::Bubs(_)) { weight.ln().exp() } else { weight }
+    }
+}
+
+impl Model {
+    /// Writes the model in the format that it was read in, or as `.facts` if the path ends so. One that
+    /// came as facts is written in NLTK's format if the path ends in `.pcfg`.
+    ///
+    /// Reading it back gives the same weights to the bit. Each file is replaced atomically.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.render(path.as_ref())?.iter().try_for_each(|(path, text)| files::replace(path, text))
+    }
+
+    /// Fails where [`Model::write`] would, and writes nothing.
+    pub fn check_writable(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.render(path.as_ref())?.iter().try_for_each(|(path, _)| files::check_replaceable(path))
+    }
+
+    fn render(&self, path: &Path) -> Result<Vec<(PathBuf, String)>, Error> {
+        let format = match (path.extension().and_then(|extension| extension.to_str()), &self.format)
+        {
+            (Some("facts"), _) => &Format::Facts,
+            (Some("pcfg"), Format::Facts) => &Format::Nltk,
+            (_, own) => own,
+        };
+        let unwritable = |cause| Error::Unwritable { path: path.into(), cause };
+        let grammar = || Grammar::of(self).map_err(unwritable);
+        let text = match format {
+            Format::Facts => return Ok(vec![(path.into(), facts::write(self))]),
+            Format::Nltk => nltk::write(&grammar()?),
+            Format::Johnson => johnson::write(&grammar()?),
+            Format::Earleyx => earleyx::write(&grammar()?),
+            Format::Bubs(header) => bubs::write(&grammar()?, header),
+            Format::Berkeley => {
+                let texts = berkeley::write(&grammar()?);
+                self.compare(berkeley::read(
+                    path,
+                    [&texts[0], &texts[1], &texts[2]].map(String::as_bytes),
+                ))
+                .map_err(unwritable)?;
+                return Ok(berkeley::paths(path).into_iter().zip(texts).collect());
+            }
+        };
+        self.compare(Model::from_text("the written text", &text)).map_err(unwritable)?;
+        Ok(vec![(path.into(), text)])
+    }
+
+    /// No grammar format can spell every symbol, and some would misread one without a word.
+    fn compare(&self, reread: Result<Model, Error>) -> Result<(), String> {
+        let weights = |model: &Model| -> BTreeMap<String, u64> {
+            model
+                .facts()
+                .filter(|fact| fact.weight > 0.0)
+                .map(|fact| (fact.to_string(), fact.weight.to_bits()))
+                .collect()
+        };
+        let (own, reread) = (weights(self), weights(&reread.map_err(|error| error.to_string())?));
+        let changed =
+            own.keys().chain(reread.keys()).find(|&fact| own.get(fact) != reread.get(fact));
+        changed.map_or(Ok(()), |fact| Err(format!("{fact} would not read back the same")))
+    }
+}

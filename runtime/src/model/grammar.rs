@@ -1,0 +1,108 @@
+//! What the grammar formats share: a model as a start symbol and productions.
+
+use super::text::symbol;
+use super::{Entry, Model, RULE, START};
+use crate::error::Fault;
+use crate::term::{Shape, Term};
+
+/// A symbol of a production.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Symbol<'a> {
+    Nonterminal(&'a str),
+    Word(&'a str),
+}
+
+impl<'a> Symbol<'a> {
+    pub fn text(self) -> &'a str {
+        let (Symbol::Nonterminal(text) | Symbol::Word(text)) = self;
+        text
+    }
+}
+
+pub(super) struct Production<'a> {
+    pub parent: &'a str,
+    pub body: Vec<Symbol<'a>>,
+    pub weight: f64,
+}
+
+impl Production<'_> {
+    /// The body, with a blank between symbols.
+    pub fn spell(&self, symbol: impl Fn(Symbol) -> String) -> String {
+        self.body.iter().map(|&each| symbol(each)).collect::<Vec<_>>().join(" ")
+    }
+}
+
+pub(super) struct Grammar<'a> {
+    pub start: &'a str,
+    /// Those of the start symbol are first, if no others were. Some formats know it only so.
+    pub productions: Vec<Production<'a>>,
+}
+
+impl<'a> Grammar<'a> {
+    /// The model as a grammar, or else the fact that no grammar can hold.
+    pub fn of(model: &'a Model) -> Result<Grammar<'a>, String> {
+        let (symbols, mut start, mut productions) = (model.terms.symbols(), None, Vec::new());
+        let body = |mut list: Term| {
+            let mut body = Vec::new();
+            while let Shape::Cons(first, rest) = symbols.shape(list) {
+                body.push(match symbols.shape(first) {
+                    Shape::Atom(name) => Symbol::Nonterminal(name),
+                    Shape::String(word) => Symbol::Word(word),
+                    _ => return None,
+                });
+                list = rest;
+            }
+            (symbols.shape(list) == Shape::Nil).then_some(body)
+        };
+        for fact in model.facts() {
+            let misfit = || format!("a grammar cannot hold {fact} = {}", fact.weight);
+            let Some(Shape::Atom(parent)) = fact.arguments.first().map(|&term| symbols.shape(term))
+            else {
+                return Err(misfit());
+            };
+            match (fact.relation, fact.arguments) {
+                (START, [_]) if fact.weight == 0.0 => {}
+                (START, [_]) if fact.weight == 1.0 && start.is_none() => start = Some(parent),
+                (RULE, &[_, list]) => productions.push(Production {
+                    parent,
+                    body: body(list).ok_or_else(misfit)?,
+                    weight: fact.weight,
+                }),
+                _ => return Err(misfit()),
+            }
+        }
+        let start = start.ok_or("a grammar needs a start symbol")?;
+        if productions.first().is_some_and(|first| first.parent != start) {
+            productions.sort_by_key(|production| production.parent != start);
+        }
+        Ok(Grammar { start, productions })
+    }
+}
+
+impl Model {
+    pub(crate) fn add_production(
+        &mut self,
+        parent: &str,
+        body: &[Symbol],
+        entry: Entry,
+    ) -> Result<(), Fault> {
+        let parent = self.intern(Symbol::Nonterminal(parent), entry.line)?;
+        let body: Vec<_> =
+            body.iter().map(|&each| self.intern(each, entry.line)).collect::<Result<_, _>>()?;
+        let body = self.terms.list(&body, None);
+        self.add(RULE, &[parent, body], entry)
+    }
+
+    pub(crate) fn add_start(&mut self, start: &str, line: usize) -> Result<(), Fault> {
+        let start = self.intern(Symbol::Nonterminal(start), line)?;
+        self.add(START, &[start], Entry { weight: None, line })
+    }
+
+    fn intern(&mut self, each: Symbol, line: usize) -> Result<Term, Fault> {
+        symbol(each.text()).map_err(|cause| Fault::new(line, cause))?;
+        Ok(self.terms.intern(match each {
+            Symbol::Nonterminal(name) => Shape::Atom(name),
+            Symbol::Word(word) => Shape::String(word),
+        }))
+    }
+}

@@ -1,0 +1,116 @@
+//! All that changes while a model is trained, and the file that it is saved in.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::expect::Tally;
+use super::stored::{self, Stored};
+use super::{Settings, Trainer};
+use crate::error::Error;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct State {
+    /// How many runs have been scored and put aside.
+    pub restarts: usize,
+    /// How many iterations this run has had.
+    pub iterations: usize,
+    /// For each fact of the model.
+    pub weights: Vec<f64>,
+    pub last_log_likelihood: Option<f64>,
+    pub has_converged: bool,
+    pub stepwise: Option<Stepwise>,
+    /// The score and the weights of the best run so far.
+    pub best: Option<(Tally, Vec<f64>)>,
+}
+
+/// The running counts of stepwise EM.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Stepwise {
+    pub updates: usize,
+    pub counts: Vec<f64>,
+    /// Whether each fact has been used in any batch.
+    pub is_used: Vec<bool>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Checkpoint {
+    settings: Settings,
+    /// The fingerprints of the corpus and of any held-out one.
+    corpora: Vec<String>,
+    facts: Vec<String>,
+    state: State,
+}
+
+impl Stored for Checkpoint {
+    const FORMAT: &str = "sorites checkpoint";
+    const VERSION: u32 = 1;
+}
+
+impl Trainer {
+    /// Saves where training stands, and replaces any old file atomically.
+    pub fn checkpoint(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        stored::write(path.as_ref(), &self.snapshot())
+    }
+
+    /// Goes on from a checkpoint, to the very result that an unbroken run has.
+    ///
+    /// The facts, the corpora and the settings must be those that it was saved with, except that the
+    /// number of iterations may differ.
+    pub fn resume(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let (saved, own): (Checkpoint, _) = (stored::read(path.as_ref())?, self.snapshot());
+        let settings = Settings { iterations: own.settings.iterations, ..saved.settings };
+        let demands = [
+            (saved.facts == own.facts, "it is for a model with other facts".to_string()),
+            (
+                saved.corpora == own.corpora,
+                "it is for another corpus, or another held-out one".to_string(),
+            ),
+            (
+                settings == own.settings,
+                format!(
+                    "it was saved with other settings: {}",
+                    differences(&settings, &own.settings)
+                ),
+            ),
+            (saved.state.fits(own.facts.len()), "it is damaged".to_string()),
+        ];
+        if let Some((_, cause)) = demands.into_iter().find(|demand| !demand.0) {
+            return Err(Error::Stored { path: path.as_ref().into(), cause });
+        }
+        self.state = saved.state;
+        self.reground()
+    }
+
+    fn snapshot(&self) -> Checkpoint {
+        Checkpoint {
+            settings: self.settings.clone(),
+            corpora: [&self.corpus]
+                .into_iter()
+                .chain(&self.held_out)
+                .map(|(_, survey)| survey.fingerprint.clone())
+                .collect(),
+            facts: self.start.facts().map(|fact| fact.to_string()).collect(),
+            state: self.state.clone(),
+        }
+    }
+}
+
+impl State {
+    fn fits(&self, facts: usize) -> bool {
+        let mut lists = [&self.weights]
+            .into_iter()
+            .chain(self.best.iter().map(|best| &best.1))
+            .chain(self.stepwise.iter().map(|s| &s.counts));
+        lists.all(|list| list.len() == facts && list.iter().all(|&number| number >= 0.0))
+            && self.stepwise.iter().all(|stepwise| stepwise.is_used.len() == facts)
+    }
+}
+
+/// The saved settings that are not the present ones.
+fn differences(saved: &Settings, own: &Settings) -> String {
+    let [saved, own] = [saved, own].map(|settings| serde_json::json!(settings));
+    let different =
+        saved.as_object().into_iter().flatten().filter(|(name, value)| own[name] != **value);
+    different.map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
+}

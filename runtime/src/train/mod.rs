@@ -1,0 +1,17 @@
+//! Expectation maximisation, for any rule file on either engine.
+
+mod checkpoint;
+mod corpus;
+mod counts;
+mod expect;
+mod init;
+mod maximise;
+mod settings;
+mod stored;
+mod trainer;
+
+pub use corpus::Corpus;
+pub use counts::Counts;
+pub use expect::Progress;
+pub use settings::Settings;
+pub use trainer::{Iteration, Trainer};

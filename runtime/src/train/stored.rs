@@ -1,0 +1,73 @@
+//! Files that training saves and reads again: JSON with a name and a version for its format.
+
+use std::fmt;
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::error::Error;
+use crate::files;
+
+pub(super) trait Stored: Serialize + DeserializeOwned {
+    const FORMAT: &str;
+    /// A release reads every version up to its own.
+    const VERSION: u32;
+}
+
+#[derive(Serialize, Deserialize)]
+struct Envelope<T> {
+    format: String,
+    version: u32,
+    contents: T,
+}
+
+pub(super) fn write<T: Stored>(path: &Path, contents: &T) -> Result<(), Error> {
+    let envelope = Envelope { format: T::FORMAT.to_string(), version: T::VERSION, contents };
+    files::replace(path, &(serde_json::to_string(&envelope).expect("all keys are strings") + "\n"))
+}
+
+pub(super) fn read<T: Stored>(path: &Path) -> Result<T, Error> {
+    let bytes = files::read(path)?;
+    let refuse = |cause: String| Error::Stored { path: path.into(), cause };
+    let damaged = |error: serde_json::Error| match error.is_eof() {
+        true => refuse("the file is cut short".to_string()),
+        false => refuse(format!("it is damaged, or is no file of {} ({error})", T::FORMAT)),
+    };
+    let Envelope { format, version, .. }: Envelope<serde::de::IgnoredAny> =
+        serde_json::from_slice(&bytes).map_err(damaged)?;
+    if format != T::FORMAT {
+        return Err(refuse(format!("it holds {format}, not {}", T::FORMAT)));
+    }
+    if version > T::VERSION {
+        return Err(refuse(format!(
+            "its format is version {version}, and this release reads up to {}; upgrade Sorites",
+            T::VERSION
+        )));
+    }
+    serde_json::from_slice(&bytes).map(|envelope: Envelope<T>| envelope.contents).map_err(damaged)
+}
+
+/// Tells whether two lists of weighted texts are the same. It is a part of the stored formats, so it is
+/// the 64-bit FNV-1a hash for good.
+pub(super) struct Fingerprint(u64);
+
+impl Default for Fingerprint {
+    fn default() -> Self {
+        Fingerprint(0xcbf2_9ce4_8422_2325)
+    }
+}
+
+impl Fingerprint {
+    pub fn add(&mut self, text: &str, weight: f64) {
+        for byte in text.bytes().chain([0]).chain(weight.to_le_bytes()) {
+            self.0 = (self.0 ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        }
+    }
+}
+
+impl fmt::Display for Fingerprint {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{:016x}", self.0)
+    }
+}
