@@ -12,15 +12,20 @@ cargo build --release --quiet --manifest-path "$root/Cargo.toml"
 
 # Prints user seconds, system seconds, elapsed seconds and peak kilobytes.
 measure() { /usr/bin/time -f '%U %S %e %M' "$@" 2>&1 >/dev/null; }
-sorites() { measure "$root/target/release/sorites" parse cky --model "$grammar" "$sentences" "$@"; }
+sorites() { measure "$root/target/release/sorites" "$1" cky --model "$grammar" "$sentences" "${@:2}"; }
 median() { awk "{ print $1 }" <<<"$table" | sort -g | sed -n "$((rounds / 2 + 1))p"; }
 
-for semiring in viterbi inside; do
+# Takes a title, the peer's semiring, and the arguments of `sorites`.
+race() {
   table=$(for _ in $(seq "$rounds"); do
-    echo "$(measure "$peer" $semiring "$grammar" "$sentences")" \
-      "$(sorites --semiring $semiring --threads 1)" "$(sorites --semiring $semiring --threads 2)"
+    echo "$(measure "$peer" "$2" "$grammar" "$sentences")" \
+      "$(sorites "${@:3}" --threads 1)" "$(sorites "${@:3}" --threads 2)"
   done)
   printf '%s: peer %.2f s, sorites %.2f s, ratio %.2f, peak %.0f MB; two threads %.2f times as fast, peak %.0f MB\n' \
-    $semiring "$(median '$1 + $2')" "$(median '$5 + $6')" "$(median '($5 + $6) / ($1 + $2)')" \
+    "$1" "$(median '$1 + $2')" "$(median '$5 + $6')" "$(median '($5 + $6) / ($1 + $2)')" \
     "$(median '$8 / 1000')" "$(median '$7 / $11')" "$(median '$12 / 1000')"
-done
+}
+
+race viterbi viterbi parse
+race inside inside parse --semiring inside
+race 'EM iteration' inside train --iterations 1 --output /dev/null

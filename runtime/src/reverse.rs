@@ -20,13 +20,28 @@ use crate::weighting::Weighting;
 /// A part of the reverse value of an item that is the same for every input.
 pub(crate) type Flow = (ItemId, Inside);
 
+/// What flows out of one chart.
+#[derive(Default)]
+pub(crate) struct Outflow {
+    pub items: Vec<Flow>,
+    /// What flows to the entries of the engine's shared tables, as plain floats, table by table. A table
+    /// can be as large as the model, and these are far quicker to add up.
+    pub tables: Vec<Vec<f64>>,
+}
+
+impl From<Vec<Flow>> for Outflow {
+    fn from(items: Vec<Flow>) -> Outflow {
+        Outflow { items, tables: Vec::new() }
+    }
+}
+
 /// A chart of inside weights that can be run backwards.
 pub(crate) trait Reversible {
     /// The value of the goal.
     fn total(&self) -> Inside;
 
     /// Finds the reverse values of the chart, given the goal's, and returns what flows out of it.
-    fn reverse(&mut self, seed: Inside) -> Result<Vec<Flow>, Error>;
+    fn reverse(&mut self, seed: Inside) -> Result<Outflow, Error>;
 
     /// After that, gives the arguments, the value and the reverse value of each item of a relation.
     fn visit(
@@ -38,22 +53,32 @@ pub(crate) trait Reversible {
 
 /// The sum of the flows from any number of inputs. The rest of the reverse pass is then run once.
 #[derive(Default)]
-pub(crate) struct Flows(Vec<Inside>);
+pub(crate) struct Flows {
+    items: Vec<Inside>,
+    pub tables: Vec<Vec<f64>>,
+}
 
 impl Flows {
-    pub fn add(&mut self, flows: &[Flow]) {
-        for (item, flow) in flows {
-            if self.0.len() <= item.index() {
-                self.0.resize(item.index() + 1, Inside::zero());
-            }
-            self.0[item.index()] = self.0[item.index()].plus(flow);
+    pub fn add(&mut self, item: ItemId, flow: Inside) {
+        if self.items.len() <= item.index() {
+            self.items.resize(item.index() + 1, Inside::zero());
+        }
+        self.items[item.index()] = self.items[item.index()].plus(&flow);
+    }
+
+    pub fn add_all(&mut self, Outflow { items, tables }: &Outflow) {
+        items.iter().for_each(|&(item, flow)| self.add(item, flow));
+        self.tables.resize(self.tables.len().max(tables.len()), Vec::new());
+        for (sums, flows) in self.tables.iter_mut().zip(tables) {
+            sums.resize(sums.len().max(flows.len()), 0.0);
+            sums.iter_mut().zip(flows).for_each(|(sum, flow)| *sum += flow);
         }
     }
 
     /// Takes the reverse values of the items from `first` up to `end`, which are the last.
     pub fn split_off(&mut self, first: usize, end: usize) -> Vec<Inside> {
-        self.0.resize(end, Inside::zero());
-        self.0.split_off(first)
+        self.items.resize(end, Inside::zero());
+        self.items.split_off(first)
     }
 
     /// The reverse values of the parameters, and after them those of the items that depend on them alone.
@@ -66,12 +91,14 @@ impl Flows {
         let (ground, first) = (&parser.ground, parser.ground.weights.len());
         let mut derived = self.split_off(first, weighting.values.len());
         let (below, values) = weighting.values.split_at(first);
-        self.add(&ground.derived.reverse(below, values, &ground.program.rules, &mut derived));
-        self.0.extend(derived);
-        if self.0.iter().any(Inside::has_diverged) {
+        ground.derived.reverse(below, values, &ground.program.rules, &mut derived, |item, flow| {
+            self.add(item, flow)
+        });
+        self.items.extend(derived);
+        if self.items.iter().any(Inside::has_diverged) {
             Err(Error::InfiniteExpectation)
         } else {
-            Ok(self.0)
+            Ok(self.items)
         }
     }
 }
@@ -111,7 +138,7 @@ impl<'a> Marginals<'a> {
     ) -> Result<Option<Self>, Error> {
         let Some(mut chart) = parser.reversible(&weighting, input)? else { return Ok(None) };
         let mut flows = Flows::default();
-        flows.add(&chart.reverse(chart.total().reciprocal())?);
+        flows.add_all(&chart.reverse(chart.total().reciprocal())?);
         let ground_reverse = flows.finish(parser, &weighting)?;
         Ok(Some(Marginals { parser, input, weighting, chart, ground_reverse }))
     }

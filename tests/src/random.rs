@@ -44,13 +44,24 @@ fn weight() -> impl Strategy<Value = f64> {
 }
 
 fn sample(case: Case, longest: usize) -> impl Strategy<Value = Sample> {
-    let facts: Vec<_> =
-        case.forms().into_iter().map(|form| vec((fact(form), weight()), 1..7)).collect();
+    // Few facts give derivations that can be listed, and many give parses and cycles.
+    let facts = select(vec![1..3, 1..5, 3..8]).prop_flat_map(move |count| {
+        case.forms()
+            .into_iter()
+            .map(|form| vec((fact(form), weight()), count.clone()))
+            .collect::<Vec<_>>()
+    });
     // No model has the words `u` and `v`.
     let word = prop_oneof![30 => select(vec!["x", "y"]), 1 => select(vec!["u", "v"])];
-    let sentence = vec(word, 0..=longest).prop_map(|words| words.join(" "));
-    let lines =
-        vec(vec(sentence, case.sentences()).prop_map(|sentences| sentences.join(" ||| ")), 1..5);
+    let sentence = vec(word, 0..=longest);
+    let line =
+        (vec(sentence, case.sentences()), any::<bool>()).prop_map(|(mut sentences, is_even)| {
+            // Many rule files derive only sentences of one length.
+            let shortest = sentences.iter().map(Vec::len).min().filter(|_| is_even);
+            sentences.iter_mut().for_each(|words| words.truncate(shortest.unwrap_or(usize::MAX)));
+            sentences.iter().map(|words| words.join(" ")).collect::<Vec<_>>().join(" ||| ")
+        });
+    let lines = vec(line, 3..7);
     (facts, lines)
         .prop_map(|(facts, lines)| Sample { facts: facts.into_iter().flatten().collect(), lines })
 }

@@ -34,6 +34,16 @@ fn main() {
             ],
         );
     }
+    let ten_best: fn(&Parser, &str) -> f64 =
+        |parser, line| parser.k_best(&parser.input(line).unwrap(), 10).unwrap()[0].log_weight();
+    race(
+        "k best",
+        9,
+        &[
+            ("the best", &|| generated(&algorithms::cky(), &all, viterbi)),
+            ("the 10 best", &|| generated(&algorithms::cky(), &all, ten_best)),
+        ],
+    );
     race(
         "plain Rust, viterbi",
         3,

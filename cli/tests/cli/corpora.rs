@@ -79,3 +79,95 @@ fn every_nltk_grammar_is_read() {
         run(sorites("parse cky --model").arg(grammar)).success();
     }
 }
+
+/// The log likelihoods of training, and the last column of a table of expected ones.
+fn em_curve(model: &str, corpus: &[String], expected: &str) -> Vec<(f64, f64)> {
+    let expected: Vec<f64> = lines(expected)[1..]
+        .iter()
+        .map(|row| row.rsplit('\t').next().unwrap().parse().unwrap())
+        .collect();
+    let (mut command, output) =
+        (sorites(&format!("train cky - --json --iterations {} --model", expected.len())), file(""));
+    let found =
+        run(command.arg(data(model)).arg("--output").arg(&output).write_stdin(corpus.join("\n")))
+            .success()
+            .json();
+    assert_eq!(found.len(), expected.len());
+    found
+        .iter()
+        .map(|iteration| iteration["log_likelihood"].as_f64().unwrap())
+        .zip(expected)
+        .collect()
+}
+
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs SORITES_DATA")]
+fn published_em_curves() {
+    for (found, expected) in em_curve(
+        "gum-pcfg/grammar.pcfg",
+        &lines("gum-pcfg/sentences.txt")[..20],
+        "gum-pcfg/em-first-20.tsv",
+    ) {
+        // The table has two decimals.
+        assert!((found - expected).abs() <= 0.005, "{found} against {expected}");
+    }
+    let earleyx = |name| format!("weighted-grammars/earleyx/{name}");
+    for (found, negated) in em_curve(
+        &earleyx("testengger.grammar"),
+        &lines(&earleyx("testeng.yld.a")),
+        &earleyx("testengger.em.tsv"),
+    ) {
+        assert!((found + negated).abs() < 1e-6, "{found} against {negated}");
+    }
+}
+
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs SORITES_DATA")]
+fn published_grammars_parse_and_are_written_back() {
+    let folder = tempfile::tempdir().unwrap();
+    for (model, copy) in [
+        ("berkeley/wsj_1.gr", "a"),
+        ("bubs/eng.R2.gr", "b"),
+        ("bubs/eng.R2.P1.gr", "c"),
+        ("earleyx/wsj500unk.grammar", "d"),
+    ] {
+        let (model, copy) = (data("weighted-grammars").join(model), folder.path().join(copy));
+        let line = "The company is a bank .";
+        run(sorites("train cky - --iterations 0 --model")
+            .arg(&model)
+            .arg("--output")
+            .arg(&copy)
+            .write_stdin(line))
+        .success();
+        let [original, copied] = [&model, &copy].map(|model| {
+            run(sorites("parse cky --json --unknown UNK --restore-labels --model")
+                .arg(model)
+                .write_stdin(line))
+            .success()
+            .json()
+        });
+        let tree =
+            "(ROOT (S (NP (DT The) (NN company)) (VP (VBZ is) (NP (DT a) (NN bank))) (. .)))";
+        assert_eq!(
+            (&original[0]["tree"], &original),
+            (&tree.into(), &copied),
+            "{}",
+            model.display()
+        );
+    }
+}
+
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs SORITES_DATA")]
+fn a_treebank_grammar_has_the_f1_that_the_manual_reports() {
+    let folder = tempfile::tempdir().unwrap();
+    let grammar = folder.path().join("gum.pcfg");
+    run(sorites("induce").arg(data("gum/train.ptb")).arg("--output").arg(&grammar)).success();
+    let mut parse = sorites("parse cky --unknown UNK --restore-labels --model");
+    let parses = file(run(parse.arg(&grammar).arg(data("gum/test.txt"))).success().stdout);
+    let score = run(sorites("score").arg(data("gum/test.ptb")).arg(&parses)).success().stdout;
+    assert!(
+        fs::read_to_string(root().join("docs/treebanks.md")).unwrap().contains(&score),
+        "{score}"
+    );
+}

@@ -4,6 +4,7 @@ mod corpora;
 mod manual;
 mod parse;
 mod rules;
+mod train;
 
 use std::path::Path;
 

@@ -144,3 +144,40 @@ fn a_pipe_gets_each_answer_at_once_and_may_close_early() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
 }
+
+#[test]
+fn each_decoder_has_its_fields() {
+    let model = file("S -> A [0.75] | 'x' [0.25]\nA -> 'x' [1]");
+    let results = |options: &str| {
+        run(sorites(&format!("parse cky --json {options} --model")).arg(&model).write_stdin("x\ny"))
+            .success()
+            .json()
+    };
+    let [likely, unlikely] = [(0.75_f64, "(S (A x))"), (0.25, "(S x)")]
+        .map(|(weight, tree)| json!({"log_weight": weight.ln(), "tree": tree}));
+    let none = json!({"log_weight": null, "kbest": [], "reason": "unknown word \"y\""});
+    assert_eq!(results("--kbest 5"), [json!({"kbest": [likely, unlikely]}), none]);
+    assert_eq!(results("--semiring posterior")[0], likely);
+    let samples = results("--samples 40 --seed 1")[0]["samples"].as_array().unwrap().clone();
+    assert!(samples.len() == 40 && samples.contains(&likely) && samples.contains(&unlikely));
+    assert_eq!(results("--semiring forest")[0]["forest"][0]["item"], "goal");
+
+    let entropy = -0.75 * 0.75_f64.ln() - 0.25 * 0.25_f64.ln();
+    let numbers = [
+        ("log", "/log_weight", 0.0),
+        ("tropical", "/cost", -0.75_f64.ln()),
+        ("entropy", "/entropy", entropy),
+        ("expectation", "/expected_counts/rule('S', ['A'])", 0.75),
+    ];
+    for (semiring, field, expected) in numbers {
+        let results = results(&format!("--semiring {semiring}"));
+        assert!(
+            (results[0].pointer(field).unwrap().as_f64().unwrap() - expected).abs() < 1e-12,
+            "{semiring}"
+        );
+        assert!(
+            results[1]["log_weight"].is_null() && results[1]["reason"].is_string(),
+            "{semiring}"
+        );
+    }
+}

@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::ground::Ground;
 use crate::input::Input;
 use crate::logic::ItemId;
-use crate::reverse::{Flow, Reversible};
+use crate::reverse::{Flows, Outflow, Reversible};
 use crate::semiring::{Inside, Semiring};
 use crate::term::Term;
 use crate::weighting::Weighting;
@@ -89,26 +89,23 @@ impl Reversible for Filled<'_, Inside> {
         self.goal_value()
     }
 
-    fn reverse(&mut self, seed: Inside) -> Result<Vec<Flow>, Error> {
+    fn reverse(&mut self, seed: Inside) -> Result<Outflow, Error> {
         let Filled { setting, values } = self;
-        let (engine, derived) = (setting.engine, &setting.tables.labels.derived);
-        let flows =
+        let Setting { engine, tables, weighting, weights, .. } = &*setting;
+        let outflow =
             setting.with_source(|source| values.unfill(source, seed, &engine.workspaces))?;
-        let flows = flows.into_iter().map(|(source, flow)| (source as usize, flow));
         if matches!(engine.tables, TableSource::Shared(_)) {
-            return Ok(flows
-                .map(|(source, flow)| (ItemId::new(derived.items.first() + source), flow))
-                .collect());
+            return Ok(outflow);
         }
         // These tables go with this input, so their reverse values are passed down at once.
-        let mut reverse = vec![Inside::zero(); setting.weights.values.len()];
-        flows.for_each(|(source, flow)| reverse[source] = reverse[source].plus(&flow));
-        Ok(derived.reverse(
-            &setting.weighting.values,
-            &setting.weights.values,
-            &engine.plan.rules,
-            &mut reverse,
-        ))
+        let mut flows = Flows::default();
+        flows.add_all(&outflow);
+        let mut reverse = tables.take_reverse(&mut flows);
+        Ok(tables
+            .labels
+            .derived
+            .outflow(&weighting.values, &weights.values, &engine.plan.rules, &mut reverse)
+            .into())
     }
 
     fn visit(

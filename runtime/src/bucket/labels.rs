@@ -145,6 +145,16 @@ impl Labels {
         self.numbers[self.derived.items.offset(item)]
     }
 
+    /// Numbers for the entries of the tables, each with the source of its entry's weight.
+    pub fn by_source<'a, T>(&'a self, numbers: &'a [Vec<T>]) -> impl Iterator<Item = (u32, &'a T)> {
+        let entries = self
+            .tables
+            .iter()
+            .zip(numbers)
+            .flat_map(|(table, numbers)| table.sources.iter().zip(numbers));
+        entries.filter_map(|(source, number)| Some(((*source)?, number)))
+    }
+
     pub fn count(&self) -> usize {
         self.count
     }

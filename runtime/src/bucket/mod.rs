@@ -70,6 +70,16 @@ impl Tables {
         let labels = Labels::new(plan, ground, stage, symbols, vocabulary);
         Arc::new(Tables { labels, queries: OnceLock::new() })
     }
+
+    /// Takes out of `flows` what has flowed to the items of the plan's relations.
+    fn take_reverse(&self, flows: &mut Flows) -> Vec<Inside> {
+        let items = &self.labels.derived.items;
+        let mut reverse = flows.split_off(items.first(), items.end());
+        for (source, &flow) in self.labels.by_source(&std::mem::take(&mut flows.tables)) {
+            reverse[source as usize] = reverse[source as usize].plus(&Inside::from_weight(flow));
+        }
+        reverse
+    }
 }
 
 impl Engine {
@@ -134,13 +144,14 @@ impl Engine {
     ) -> Result<(), Error> {
         let TableSource::Shared(tables) = &self.tables else { return Ok(()) };
         let (derived, weights) = (&tables.labels.derived, self.shared_weights(tables, weighting)?);
-        let mut reverse = flows.split_off(derived.items.first(), derived.items.end());
-        flows.add(&derived.reverse(
+        let mut reverse = tables.take_reverse(flows);
+        derived.reverse(
             &weighting.values,
             &weights.values,
             &self.plan.rules,
             &mut reverse,
-        ));
+            |item, flow| flows.add(item, flow),
+        );
         Ok(())
     }
 }

@@ -10,6 +10,9 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::labels::Label;
 use crate::term::Term;
 
+/// Gathering fewer heads than this costs more than it saves.
+const MANY_HEADS: usize = 6;
+
 /// One head, with the premises or the key that it is derived from.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Entry<'a> {
@@ -24,6 +27,8 @@ pub(super) struct Entry<'a> {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Group {
     pub premises: [Label; 2],
+    /// Is the same for neighbours that have the same list of heads.
+    pub heads: u32,
     start: u32,
     end: u32,
 }
@@ -47,6 +52,8 @@ pub(super) struct Table {
     pub sources: Vec<Option<u32>>,
     pub access: Access,
     pub hook: Option<Hook>,
+    /// Whether most entries are in groups that have the same long list of heads as the next.
+    pub is_dense: bool,
 }
 
 /// A table to apply to each row of one premise before it is first read. See [`super::hooks`].
@@ -98,7 +105,17 @@ impl Table {
             true => Access::Key(Keys::new(&table.groups, &entries)),
             false => Access::Driver(Driver::new(driver, &table.groups)),
         };
-        table
+        let mut shared = 0;
+        for next in 1..table.groups.len() {
+            let [before, group] = [next - 1, next].map(|index| table.groups[index]);
+            if group.entries().len() >= MANY_HEADS
+                && table.heads[before.entries()] == table.heads[group.entries()]
+            {
+                table.groups[next].heads = before.heads;
+                shared += group.entries().len();
+            }
+        }
+        Table { is_dense: shared * 4 > entries.len() * 3, ..table }
     }
 
     pub fn in_order(store: usize, premises: Vec<usize>, entries: &[Entry]) -> Table {
@@ -111,7 +128,7 @@ impl Table {
         let mut end = 0;
         let groups = entries.chunk_by(together).map(|group| {
             end += group.len() as u32;
-            Group { premises: group[0].premises, start: end - group.len() as u32, end }
+            Group { premises: group[0].premises, heads: end, start: end - group.len() as u32, end }
         });
         Table {
             store,
@@ -121,6 +138,7 @@ impl Table {
             premises,
             access: Access::InOrder,
             hook: None,
+            is_dense: false,
         }
     }
 

@@ -15,10 +15,10 @@ use crate::semiring::Semiring;
 pub(super) struct Reverse<S> {
     /// Laid out as the chart's cells are.
     pub cells: Cells<S>,
-    /// By the source of each weight. One may be listed more than once.
+    /// For axioms and looping buckets, by the source of each weight. One may be listed more than once.
     pub weights: Vec<(u32, S)>,
-    /// The same by entry, for each table with premises, until the pass ends.
-    entries: Vec<Vec<S>>,
+    /// For the other tables, by entry.
+    pub entries: Vec<Vec<S>>,
 }
 
 impl<S> Default for Reverse<S> {
@@ -49,6 +49,7 @@ impl<S: Semiring> Workspace<S> {
         }
         reverse.cells[chart.directory.index(goal.0, goal.1)] = seed;
         reverse.weights.clear();
+        reverse.entries.clear();
         reverse.entries.resize_with(pass.weights.tables.len(), Vec::new);
         let mut hooked = hooked.in_order.iter().rev().peekable();
 
@@ -85,18 +86,7 @@ impl<S: Semiring> Workspace<S> {
                 back.apply::<K>(hook.table, &[hook.run], To::Both);
             }
         }
-        reverse.collect_entries(pass);
         Ok(())
-    }
-}
-
-impl<S: Semiring> Reverse<S> {
-    fn collect_entries(&mut self, pass: &Pass<S>) {
-        for (entries, table) in self.entries.iter_mut().zip(&pass.weights.tables) {
-            let flows =
-                entries.drain(..).zip(&table.table.sources).filter(|(flow, _)| !flow.is_zero());
-            self.weights.extend(flows.filter_map(|(flow, &source)| Some((source?, flow))));
-        }
     }
 }
 

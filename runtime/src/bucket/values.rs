@@ -9,10 +9,13 @@ use super::fill::{Pass, Workspace};
 use super::kernel::{Scalar, Vectorised};
 use super::labels::{Label, Labels};
 use super::range_flags::{self, Raised};
+use super::unfill::Reverse;
 use super::weights::Weights;
 use crate::error::Error;
 use crate::input::Input;
+use crate::logic::ItemId;
 use crate::pool::{Pool, Pooled};
+use crate::reverse::Outflow;
 use crate::semiring::float::{Float, MaxSum, SumProduct};
 use crate::semiring::{Inside, Semiring};
 
@@ -139,15 +142,15 @@ impl<'a, S: Semiring> Values<'a, S> {
 }
 
 impl<'a> Values<'a, Inside> {
-    /// Finds the reverse values given `seed` for the goal's, and returns those of the weights by their
-    /// sources.
+    /// Finds the reverse values given `seed` for the goal's, and returns those of the plan's items.
     pub fn unfill(
         &mut self,
         source: &Source<Inside>,
         seed: Inside,
         pool: &'a Pool,
-    ) -> Result<Vec<(u32, Inside)>, Error> {
-        let Some(goal) = source.goal else { return Ok(Vec::new()) };
+    ) -> Result<Outflow, Error> {
+        let Some(goal) = source.goal else { return Ok(Outflow::default()) };
+        let item = |offset: u32| ItemId::new(source.labels.derived.items.first() + offset as usize);
         if let (Values::SumProduct(workspace), Some(weights)) =
             (&mut *self, &source.weights.sum_product)
         {
@@ -158,12 +161,17 @@ impl<'a> Values<'a, Inside> {
                 SumProduct(seed.to_f64()),
             )?;
             if !are_spoilt(source.is_normalized) {
-                return Ok(workspace
-                    .reverse
-                    .weights
-                    .iter()
-                    .map(|&(source, flow)| (source, Inside::from_weight(flow.0)))
-                    .collect());
+                let Reverse { weights, entries, .. } = &mut workspace.reverse;
+                return Ok(Outflow {
+                    items: weights
+                        .iter()
+                        .map(|&(offset, flow)| (item(offset), Inside::from_weight(flow.0)))
+                        .collect(),
+                    tables: entries
+                        .drain(..)
+                        .map(|flows| flows.into_iter().map(|flow| flow.0).collect())
+                        .collect(),
+                });
             }
             *self = Values::fill_exactly(source, pool)?;
         }
@@ -171,7 +179,12 @@ impl<'a> Values<'a, Inside> {
             unreachable!("inside weights are sums of products")
         };
         workspace.unfill::<Scalar>(&source.with(&source.weights.exact), goal, seed)?;
-        Ok(std::mem::take(&mut workspace.reverse.weights))
+        let Reverse { weights, entries, .. } = &workspace.reverse;
+        let flows = weights
+            .iter()
+            .map(|(offset, flow)| (*offset, flow))
+            .chain(source.labels.by_source(entries));
+        Ok(flows.map(|(offset, &flow)| (item(offset), flow)).collect::<Vec<_>>().into())
     }
 
     /// The reverse value of a derivable item, once they have been found.

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::graph::Graph;
 use crate::ground::Ground;
 use crate::logic::{Derived, ItemId};
-use crate::reverse::{Flow, Reversible};
+use crate::reverse::{Outflow, Reversible};
 use crate::semiring::{self, Inside, Semiring};
 use crate::term::Term;
 use crate::weighting::Weighting;
@@ -88,15 +88,18 @@ impl Reversible for StoredGraph<'_, Inside> {
         self.goal_value()
     }
 
-    fn reverse(&mut self, seed: Inside) -> Result<Vec<Flow>, Error> {
+    fn reverse(&mut self, seed: Inside) -> Result<Outflow, Error> {
         self.reverse = vec![Inside::zero(); self.values.len()];
         self.goal.into_iter().for_each(|goal| self.reverse[self.derived.items.offset(goal)] = seed);
-        Ok(self.derived.reverse(
-            &self.weighting.values,
-            &self.values,
-            &self.ground.program.rules,
-            &mut self.reverse,
-        ))
+        Ok(self
+            .derived
+            .outflow(
+                &self.weighting.values,
+                &self.values,
+                &self.ground.program.rules,
+                &mut self.reverse,
+            )
+            .into())
     }
 
     fn visit(

@@ -159,8 +159,24 @@ impl Derived {
         Ok(values)
     }
 
-    /// Completes the reverse values of the items, and returns what flows to those below.
+    /// Completes the reverse values of the items, and gives `reach` each part of what flows to those below.
     pub(crate) fn reverse<S: Semiring>(
+        &self,
+        below: &[S],
+        values: &[S],
+        rules: &[Rule],
+        reverse: &mut [S],
+        mut reach: impl FnMut(ItemId, S),
+    ) {
+        self.graph.reverse(&constants(rules), below, values, reverse, |reached, flow| {
+            if let Reached::Below(item) = reached {
+                reach(item, flow);
+            }
+        });
+    }
+
+    /// The same, with what flows to each item below added up.
+    pub(crate) fn outflow<S: Semiring>(
         &self,
         below: &[S],
         values: &[S],
@@ -168,10 +184,8 @@ impl Derived {
         reverse: &mut [S],
     ) -> Vec<(ItemId, S)> {
         let mut flows = FxHashMap::default();
-        self.graph.reverse(&constants(rules), below, values, reverse, |reached, flow| {
-            if let Reached::Below(item) = reached {
-                flows.entry(item).and_modify(|sum: &mut S| *sum = sum.plus(&flow)).or_insert(flow);
-            }
+        self.reverse(below, values, rules, reverse, |item, flow| {
+            flows.entry(item).and_modify(|sum: &mut S| *sum = sum.plus(&flow)).or_insert(flow);
         });
         flows.into_iter().collect()
     }

@@ -10,7 +10,7 @@ use crate::derivation::k_best;
 use crate::error::Error;
 use crate::input::{EMPTY_LINE, Input};
 use crate::parser::Parser;
-use crate::reverse::{Flow, Flows};
+use crate::reverse::{Flows, Outflow};
 use crate::semiring::{Inside, Semiring, Viterbi};
 use crate::stream::map_in_order;
 use crate::weighting::Weighting;
@@ -69,7 +69,7 @@ pub(super) struct Expecter<'a> {
 }
 
 /// A log weight and reverse values, or why an example has none.
-type Outcome = Result<(f64, Vec<Flow>), String>;
+type Outcome = Result<(f64, Outflow), String>;
 
 impl<'a> Expecter<'a> {
     /// `weights` are for the model's facts. Those that the parser has are not zero.
@@ -109,7 +109,7 @@ impl<'a> Expecter<'a> {
                         examples: 1,
                         skipped: 0,
                     });
-                    flows.add(own);
+                    flows.add_all(own);
                 }
                 Err(_) => tally.skipped += 1,
             }
@@ -151,14 +151,17 @@ impl<'a> Expecter<'a> {
         }
     }
 
-    fn parse(&self, input: &Input, weight: Inside) -> Result<Option<(f64, Vec<Flow>)>, Error> {
+    fn parse(&self, input: &Input, weight: Inside) -> Result<Option<(f64, Outflow)>, Error> {
         let Some(viterbi) = &self.viterbi else {
             let Some(mut chart) = self.parser.reversible(&self.inside, input)? else {
                 return Ok(None);
             };
             let seed = weight.times(&chart.total().reciprocal());
-            let flows =
-                if self.pass == Pass::Likelihood { Vec::new() } else { chart.reverse(seed)? };
+            let flows = if self.pass == Pass::Likelihood {
+                Outflow::default()
+            } else {
+                chart.reverse(seed)?
+            };
             return Ok(Some((chart.total().ln(), flows)));
         };
         let mut forest = self.parser.forest(viterbi, input)?;
@@ -170,6 +173,6 @@ impl<'a> Expecter<'a> {
             .filter(|&item| self.parser.ground.parameters.holds(item));
         let flows = parameters
             .map(|item| (item, weight.times(&self.inside.values[item.index()].reciprocal())));
-        Ok(Some((forest.log_weight(&steps), flows.collect())))
+        Ok(Some((forest.log_weight(&steps), flows.collect::<Vec<_>>().into())))
     }
 }

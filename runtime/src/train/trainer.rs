@@ -118,7 +118,8 @@ impl Trainer {
         let own = if state.has_converged { 0 } else { iterations.saturating_sub(state.iterations) };
         let later = restarts.saturating_sub(state.restarts);
         let passes = later.saturating_mul(*iterations).saturating_add(own);
-        let scorings = if *restarts > 0 { later.saturating_add(1) } else { 0 };
+        let scorings =
+            if *restarts > 0 && state.restarts <= *restarts { later.saturating_add(1) } else { 0 };
         passes
             .saturating_mul(training + held_out.unwrap_or(0))
             .saturating_add(scorings.saturating_mul(held_out.unwrap_or(training)))

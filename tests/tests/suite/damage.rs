@@ -3,11 +3,14 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
-use sorites::{Count, Error, Model, Parser, algorithms};
+use sorites::{Count, Error, Induction, Model, Parser, Treebank, algorithms};
 use sorites_compiler::{FACADE_RUNTIME, Source, check, compile};
 use sorites_tests::cases;
 
-const MODELS: [&str; 3] = [
+const MODELS: [&str; 6] = [
+    "0.5 S --> S she\n0.5 S --> saw\n",
+    "S->[S _she] : 0.5\nS->[_saw] : 0.5\n",
+    "lang=en start=S\nS -> S S -0.7\n===== LEXICON =====\nS -> she -0.7\n",
     include_str!("../../../grammars/samples/cky.pcfg"),
     include_str!("../../../grammars/samples/hmm.facts"),
     include_str!("../../../grammars/samples/litg.facts"),
@@ -41,6 +44,17 @@ proptest! {
                 prop_assert!(Parser::new(&sorites::interpret("damaged.rules", &text).unwrap(), &Model::default()).is_ok());
             }
             Err(report) => prop_assert!(report.to_string().contains("--> damaged.rules:")),
+        }
+    }
+
+    #[test]
+    fn treebanks(text in damaged(vec![include_str!("../../../grammars/samples/trees.ptb")])) {
+        match Treebank::from_text("damaged", &text) {
+            Ok(treebank) => {
+                prop_assert!(treebank.induce(&Induction::default()).is_ok());
+                prop_assert!(treebank.score(&treebank).is_ok_and(|score| score.predicted <= score.gold));
+            }
+            Err(error) => prop_assert!(error.to_string().starts_with("damaged:")),
         }
     }
 

@@ -1,13 +1,18 @@
 //! Behaviour across the crates. It is one program, so that it is linked once.
 
 mod damage;
+mod decoders;
 mod downstream;
 mod engines;
+mod formats;
 mod known_answers;
 mod models;
+mod reverse;
 mod semirings;
 mod snapshots;
 mod streaming;
+mod training;
+mod treebanks;
 
 use sorites::{Algorithm, Error, Model, Parser, Semiring};
 

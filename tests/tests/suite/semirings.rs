@@ -4,7 +4,9 @@ use std::fmt::Debug;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use sorites::{Boolean, Count, Error, Inside, Laws, Semiring, Viterbi};
+use sorites::{
+    Boolean, Count, Entropy, Error, Expectation, Inside, Laws, Log, Semiring, Tropical, Viterbi,
+};
 
 use crate::{parsers, try_value, value};
 
@@ -47,11 +49,17 @@ proptest! {
     #[test]
     fn shipped_semirings_keep_their_laws(
         log_weights in prop::array::uniform3(prop::option::of(prop_oneof![-700.0..700.0, -3.0..1.0])),
+        features in prop::array::uniform3(-5.0..5.0),
         counts in prop::array::uniform3(prop_oneof![0..3_u64, any::<u64>()]),
     ) {
         assert_laws::<Boolean>(weighted(log_weights), Boolean::eq);
         assert_laws::<Viterbi>(weighted(log_weights), |a, b| near(a.ln(), b.ln()));
         assert_laws::<Inside>(weighted(log_weights), |a, b| near(a.ln(), b.ln()));
+        assert_laws::<Log>(weighted(log_weights), |a, b| near(a.0, b.0));
+        assert_laws::<Tropical>(weighted(log_weights), |a, b| near(a.0, b.0));
+        assert_laws::<Entropy>(weighted(log_weights), |a, b| near(a.ln(), b.ln()) && near(a.nats(), b.nats()));
+        let expectations = [0, 1, 2].map(|at| Expectation::new(log_weights[at].map_or(0.0, f64::exp), features[at]));
+        assert_laws(expectations, |a, b| near(a.ln(), b.ln()) && near(a.mean(), b.mean()));
         assert_laws(counts.map(Count::from), Count::eq);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::slice;
 
-use super::{Action, Block, Lanes, Work};
+use super::{Action, Block, Lanes, Work, dense};
 use crate::bucket::chart::{Chart, Directory};
 use crate::bucket::weights::Weighted;
 use crate::semiring::Semiring;
@@ -19,7 +19,13 @@ impl<S: Semiring> Action<S> for &mut Chart<S> {
         block: &Block<S, L>,
         work: &[Work],
     ) {
-        fill::<S, L, N, PAIRED>(self, block, work);
+        match PAIRED
+            && block.table.table.is_dense
+            && !self.directory.stores[block.table.table.store].is_boolean
+        {
+            true => dense::fill::<S, L, N>(self, block, work),
+            false => fill::<S, L, N, PAIRED>(self, block, work),
+        }
     }
 }
 
@@ -66,7 +72,7 @@ fn fill<S: Semiring, L: Lanes<S>, const N: usize, const PAIRED: bool>(
 }
 
 #[inline(always)]
-fn sum<S: Semiring, L: Lanes<S>, const N: usize, const PAIRED: bool>(
+pub(super) fn sum<S: Semiring, L: Lanes<S>, const N: usize, const PAIRED: bool>(
     chart: &Chart<S>,
     block: &Block<S, L>,
     work: &Work,

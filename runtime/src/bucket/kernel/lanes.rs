@@ -22,6 +22,9 @@ pub(super) trait Lanes<S>: Copy {
 
     fn is_zero(self, vector: &Self::Vector) -> bool;
 
+    /// Adds the first lanes to at most `WIDTH` cells.
+    fn add_to(self, vector: &Self::Vector, cells: &mut [S]);
+
     /// The sum of the lanes.
     fn total(self, vector: &Self::Vector) -> S;
 
@@ -66,6 +69,11 @@ impl<S: Semiring> Lanes<S> for Scalar {
     #[inline(always)]
     fn is_zero(self, value: &S) -> bool {
         value.is_zero()
+    }
+
+    #[inline(always)]
+    fn add_to(self, value: &S, cells: &mut [S]) {
+        cells[0] = cells[0].plus(value);
     }
 
     #[inline(always)]

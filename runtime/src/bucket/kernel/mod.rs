@@ -4,6 +4,7 @@
 //! into functions that [`simd`] compiles once for each instruction set.
 
 mod block;
+mod dense;
 mod forward;
 mod lanes;
 mod reverse;
@@ -80,12 +81,12 @@ fn in_blocks<S: Semiring, L: Lanes<S>>(
 ) {
     for &run in runs {
         let work = selector.select(&table.table, action.directory(), &run);
-        if run.lanes == 1 {
+        let is_paired =
+            table.table.premises.len() == 2 && run.premises.iter().all(|walk| walk.moves);
+        if run.lanes == 1 && !(is_paired && table.table.is_dense) {
             action.apply::<_, 1, false>(&Block { lanes: Scalar, table, run, lane: 0 }, work);
             continue;
         }
-        let is_paired =
-            table.table.premises.len() == 2 && run.premises.iter().all(|walk| walk.moves);
         let mut block = Block { lanes, table, run, lane: 0 };
         while block.lane < run.lanes && !work.is_empty() {
             let vectors = ((run.lanes - block.lane) as usize)

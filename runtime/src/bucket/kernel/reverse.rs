@@ -2,7 +2,7 @@
 
 use std::slice;
 
-use super::{Action, Block, Lanes, Work};
+use super::{Action, Block, Lanes, Work, dense};
 use crate::bucket::chart::{Chart, Directory};
 use crate::bucket::weights::Weighted;
 use crate::semiring::Semiring;
@@ -30,6 +30,9 @@ impl<S: Semiring> Action<S> for Backward<'_, S> {
         work: &[Work],
     ) {
         let (Weighted { table, weights }, directory) = (block.table, &self.chart.directory);
+        if PAIRED && table.is_dense {
+            return dense::reverse::<S, L, N>(self, block, work);
+        }
         let (row, start, mask) = (block.run.head.row, block.start(), block.mask(N));
         let cells_of = |head| {
             Some(directory.offset(head, row))
@@ -71,7 +74,7 @@ impl<S: Semiring> Action<S> for Backward<'_, S> {
 impl<S: Semiring> Backward<'_, S> {
     /// Passes `flow` to the premises of each term, and returns the forward sum of the terms.
     #[inline(always)]
-    fn spread<L: Lanes<S>, const N: usize, const PAIRED: bool>(
+    pub(super) fn spread<L: Lanes<S>, const N: usize, const PAIRED: bool>(
         &mut self,
         block: &Block<S, L>,
         work: &Work,

@@ -99,6 +99,18 @@ impl<S: FloatSemiring, T: Simd> Lanes<S> for Vectors<T> {
     }
 
     #[inline(always)]
+    fn add_to(self, vector: &T::f64s, cells: &mut [S]) {
+        if cells.len() == T::F64_LANES {
+            return self.store(Lanes::<S>::plus(self, &self.load(cells), vector), cells);
+        }
+        let cells: &mut [f64] = cast_slice_mut(cells);
+        self.0.partial_store_f64s(
+            cells,
+            Lanes::<S>::plus(self, &self.0.partial_load_f64s(cells), vector),
+        );
+    }
+
+    #[inline(always)]
     fn total(self, vector: &T::f64s) -> S {
         cast(match S::FLOAT {
             Float::SumProduct => self.0.reduce_sum_f64s(*vector),
