@@ -108,7 +108,11 @@ impl Train {
             (Some(None), None) => {
                 say("note: there is no checkpoint yet, so training starts afresh")
             }
-            (None, _) => {}
+            (None, Some(path)) => say(format_args!(
+                "note: starting afresh; --resume would go on from {}",
+                path.display()
+            )),
+            (None, None) => {}
         }
 
         let mut reporter = Reporter::new(trainer.remaining());

@@ -186,7 +186,7 @@ impl Parser {
     }
 }
 
-/// The one place that tells the engines apart.
+// The one place that tells the engines apart.
 impl Parser {
     fn weighting<S: Semiring>(&self) -> Result<Arc<Weighting<S>>, Error> {
         self.weightings.get(|| Weighting::from_weights(&self.ground, &self.ground.weights))

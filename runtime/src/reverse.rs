@@ -35,6 +35,9 @@ impl From<Vec<Flow>> for Outflow {
     }
 }
 
+/// Takes a way to get an item's arguments, which few items are worth, its value and its reverse value.
+pub(crate) type Visitor<'a> = &'a mut dyn FnMut(&dyn Fn() -> Vec<Term>, Inside, Inside);
+
 /// A chart of inside weights that can be run backwards.
 pub(crate) trait Reversible {
     /// The value of the goal.
@@ -43,12 +46,8 @@ pub(crate) trait Reversible {
     /// Finds the reverse values of the chart, given the goal's, and returns what flows out of it.
     fn reverse(&mut self, seed: Inside) -> Result<Outflow, Error>;
 
-    /// After that, gives the arguments, the value and the reverse value of each item of a relation.
-    fn visit(
-        &self,
-        relation: RelationId,
-        visit: &mut dyn FnMut(&dyn Fn() -> Vec<Term>, Inside, Inside),
-    );
+    /// After that, visits each item of a relation.
+    fn visit(&self, relation: RelationId, visit: Visitor);
 }
 
 /// The sum of the flows from any number of inputs. The rest of the reverse pass is then run once.

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use sorites_ir::text::{applied, list, quote_atom, quote_string};
 use sorites_ir::{MAX_INTEGER, Pattern};
 
-/// A small integer, or the index of any other term in its [`Terms`].
+/// A small integer, or the index of any other term among those of a model.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Term(u32);
 

@@ -105,7 +105,11 @@ impl<S: Semiring> Chart<S> {
             store.is_boolean = is_boolean;
             (layout.rows)(frame, &mut store.rows);
         }
-        if stores.iter().any(|store| store.rows.is_too_large) {
+        // Even one label with all its rows must fit, or the work would be out of all proportion too.
+        let bytes = |rows: &Rows| {
+            rows.lengths.iter().map(|&length| length as usize * size_of::<f64>()).sum::<usize>()
+        };
+        if stores.iter().any(|store| store.rows.is_too_large || bytes(&store.rows) > BUDGET) {
             return Err(too_large());
         }
         let lengths = || stores.iter().map(|store| &store.rows.lengths);

@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::ground::Ground;
 use crate::input::Input;
 use crate::logic::ItemId;
-use crate::reverse::{Flows, Outflow, Reversible};
+use crate::reverse::{Flows, Outflow, Reversible, Visitor};
 use crate::semiring::{Inside, Semiring};
 use crate::term::Term;
 use crate::weighting::Weighting;
@@ -108,11 +108,7 @@ impl Reversible for Filled<'_, Inside> {
             .into())
     }
 
-    fn visit(
-        &self,
-        relation: RelationId,
-        visit: &mut dyn FnMut(&dyn Fn() -> Vec<Term>, Inside, Inside),
-    ) {
+    fn visit(&self, relation: RelationId, visit: Visitor) {
         let Setting { engine, ground, tables, input, .. } = &self.setting;
         let Some(home) = home_of(&engine.plan, relation) else { return };
         let mut places = vec![Vec::new()];

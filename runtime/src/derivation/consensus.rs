@@ -3,6 +3,8 @@
 //! Each constituent, link or other output gains its posterior less one half. The greatest total has the
 //! fewest outputs that are expected to be wrong or missing.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 use sorites_ir::{RelationId, Role};
 
@@ -62,7 +64,7 @@ pub(crate) fn consensus(
     while let Some((item, edges)) = tasks.pop() {
         let (relation, arguments) = forest.item(item);
         let Some(edges): Option<Vec<Edge>> = edges else {
-            if !best.contains_key(&item) {
+            if let Entry::Vacant(unseen) = best.entry(item) {
                 let posterior =
                     posteriors.items.get(&(relation, arguments.to_vec())).copied().unwrap_or(0.0);
                 let edges: Vec<_> = forest
@@ -70,7 +72,7 @@ pub(crate) fn consensus(
                     .into_iter()
                     .map(|share| share.1)
                     .collect();
-                best.insert(item, None);
+                unseen.insert(None);
                 tasks.push((item, Some(edges.clone())));
                 tasks.extend(
                     edges

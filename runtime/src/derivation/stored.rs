@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::graph::Graph;
 use crate::ground::Ground;
 use crate::logic::{Derived, ItemId};
-use crate::reverse::{Outflow, Reversible};
+use crate::reverse::{Outflow, Reversible, Visitor};
 use crate::semiring::{self, Inside, Semiring};
 use crate::term::Term;
 use crate::weighting::Weighting;
@@ -102,11 +102,7 @@ impl Reversible for StoredGraph<'_, Inside> {
             .into())
     }
 
-    fn visit(
-        &self,
-        relation: RelationId,
-        visit: &mut dyn FnMut(&dyn Fn() -> Vec<Term>, Inside, Inside),
-    ) {
+    fn visit(&self, relation: RelationId, visit: Visitor) {
         let items = &self.derived.items;
         for &item in items.of(relation) {
             visit(

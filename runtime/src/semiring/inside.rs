@@ -49,12 +49,12 @@ impl Inside {
         }
     }
 
+    #[cold]
     fn rescaled(mantissa: f64, exponent: i64) -> Self {
         match mantissa {
             f64::INFINITY => INFINITY,
             LIMIT.. => Inside::new(mantissa / BASE, exponent + 1),
             _ if mantissa > 0.0 => Inside::new(mantissa * BASE, exponent - 1),
-            // Zero, or the NaN of zero times infinity.
             _ => ZERO,
         }
     }
@@ -87,6 +87,7 @@ impl Semiring for Inside {
         let (large, small) =
             if self.exponent < other.exponent { (other, self) } else { (self, other) };
         match large.exponent - small.exponent {
+            _ if small.is_zero() => *large,
             0 => Inside::new(large.mantissa + small.mantissa, large.exponent),
             1 => Inside::new(large.mantissa + small.mantissa / BASE, large.exponent),
             _ => *large,
@@ -95,7 +96,11 @@ impl Semiring for Inside {
 
     #[inline]
     fn times(&self, other: &Self) -> Self {
-        Inside::new(self.mantissa * other.mantissa, self.exponent + other.exponent)
+        // Most products in a chart are zero.
+        match self.is_zero() | other.is_zero() {
+            true => ZERO,
+            false => Inside::new(self.mantissa * other.mantissa, self.exponent + other.exponent),
+        }
     }
 
     fn star(&self) -> Self {

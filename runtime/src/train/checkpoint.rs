@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::expect::Tally;
+use super::stepwise::Stepwise;
 use super::stored::{self, Stored};
 use super::{Settings, Trainer};
 use crate::error::Error;
@@ -22,15 +23,6 @@ pub(super) struct State {
     pub stepwise: Option<Stepwise>,
     /// The score and the weights of the best run so far.
     pub best: Option<(Tally, Vec<f64>)>,
-}
-
-/// The running counts of stepwise EM.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Stepwise {
-    pub updates: usize,
-    pub counts: Vec<f64>,
-    /// Whether each fact has been used in any batch.
-    pub is_used: Vec<bool>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -7,6 +7,7 @@ mod expect;
 mod init;
 mod maximise;
 mod settings;
+mod stepwise;
 mod stored;
 mod trainer;
 

@@ -2,13 +2,15 @@
 
 use std::fmt;
 
-use super::checkpoint::{State, Stepwise};
+use super::checkpoint::State;
 use super::corpus::Survey;
 use super::expect::{Expecter, Observer, Pass, Tally, Totals};
 use super::maximise::{maximise, normalise};
+use super::stepwise::Stepwise;
 use super::{Corpus, Counts, Progress, Settings, init};
 use crate::algorithm::Algorithm;
 use crate::error::{Error, Warning};
+use crate::ground::Ground;
 use crate::model::Model;
 use crate::parser::Parser;
 use crate::random::Random;
@@ -66,23 +68,14 @@ impl Trainer {
             init::initialise(&Parser::new(algorithm, &model)?, &corpus, &mut model)?;
         }
         let parser = parser(algorithm, &model, &settings)?;
-        let (ground, groups) = (&parser.ground, parser.ground.groups());
-        if groups.count == 0 {
+        if parser.ground.groups().count == 0 {
             let cause = match algorithm.program.groups.is_empty() {
                 true => "the rules have no `normalize` line, to say which weights sum to one",
                 false => "no `normalize` line matches any fact; give a model, or add `init` rules",
             };
             return Err(Error::CannotTrain(cause.to_string()));
         }
-        let mut weights: Vec<_> = model.facts().map(|fact| fact.weight()).collect();
-        let is_written = |fact: usize| fact < given && model.entries[fact].weight.is_some();
-        let written = groups.totals(ground.facts.iter().map(|&fact| f64::from(is_written(fact))));
-        let mut is_bare = vec![false; weights.len()];
-        ground.facts.iter().zip(&groups.of).for_each(|(&fact, group)| {
-            is_bare[fact] = group.is_some_and(|group| written[group] == 0.0)
-        });
-        normalise(ground, |fact| is_bare[fact], &mut weights);
-
+        let weights = first_weights(&parser.ground, &model, given);
         let (start, warnings) = (model.with_weights(&weights), parser.warnings().to_vec());
         let (algorithm, state) = (algorithm.clone(), State::default());
         let mut trainer = Trainer {
@@ -222,28 +215,10 @@ impl Trainer {
         .map_err(Error::CannotTrain)
     }
 
-    /// One update of stepwise EM. The counts of a batch are scaled up to the corpus, so that a prior weighs
-    /// what it does in plain EM. The first counts are the first weights, so that no batch rules a fact out.
-    fn move_towards(
-        &mut self,
-        Totals { tally, counts }: &Totals,
-        corpus_size: usize,
-    ) -> Result<(), Error> {
-        let first = || Stepwise {
-            updates: 0,
-            counts: self.state.weights.clone(),
-            is_used: vec![false; counts.len()],
-        };
-        let mut stepwise = self.state.stepwise.take().unwrap_or_else(first);
-        let step = (stepwise.updates as f64 + 2.0).powf(-self.settings.step_decay);
-        let scale = corpus_size as f64 / (tally.examples + tally.skipped) as f64;
-        for ((running, is_used), &count) in
-            stepwise.counts.iter_mut().zip(&mut stepwise.is_used).zip(counts)
-        {
-            *running = (1.0 - step) * *running + step * scale * count;
-            *is_used |= count > 0.0;
-        }
-        stepwise.updates += 1;
+    fn move_towards(&mut self, batch: &Totals, corpus_size: usize) -> Result<(), Error> {
+        let mut stepwise =
+            self.state.stepwise.take().unwrap_or_else(|| Stepwise::new(&self.state.weights));
+        stepwise.move_towards(batch, corpus_size, self.settings.step_decay);
         self.maximise(&stepwise.counts, |fact| stepwise.is_used[fact])?;
         self.state.stepwise = Some(stepwise);
         Ok(())
@@ -315,6 +290,20 @@ impl Trainer {
         (state.weights, state.has_converged) = (best.1, true);
         self.reground()
     }
+}
+
+/// The model's weights, normalised in each group for which none of its first `given` facts has one.
+fn first_weights(ground: &Ground, model: &Model, given: usize) -> Vec<f64> {
+    let (groups, mut weights): (_, Vec<_>) =
+        (ground.groups(), model.facts().map(|fact| fact.weight()).collect());
+    let is_written = |fact: usize| fact < given && model.entries[fact].weight.is_some();
+    let written = groups.totals(ground.facts.iter().map(|&fact| f64::from(is_written(fact))));
+    let mut is_bare = vec![false; weights.len()];
+    for (&fact, group) in ground.facts.iter().zip(&groups.of) {
+        is_bare[fact] = group.is_some_and(|group| written[group] == 0.0);
+    }
+    normalise(ground, |fact| is_bare[fact], &mut weights);
+    weights
 }
 
 fn parser(algorithm: &Algorithm, model: &Model, settings: &Settings) -> Result<Parser, Error> {

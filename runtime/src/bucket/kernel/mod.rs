@@ -13,6 +13,7 @@ mod simd;
 
 use super::chart::{Chart, Directory};
 use super::code::Run;
+use super::table::Access;
 use super::weights::Weighted;
 use crate::semiring::Semiring;
 use block::Block;
@@ -68,8 +69,18 @@ impl<S: Semiring> ReverseKernel<S> for Scalar {
 fn lane_by_lane<S: Semiring>(Job { mut action, table, selector, runs }: Job<S, impl Action<S>>) {
     for &run in runs {
         let work = selector.select(&table.table, action.directory(), &run);
-        for lane in 0..run.lanes {
-            action.apply::<_, 1, false>(&Block { lanes: Scalar, table, run, lane }, work);
+        // One group at a time reads its rows once. The groups of a closure must stay together, since
+        // the action decides their order.
+        let together =
+            if matches!(table.table.access, Access::InOrder) { work.len().max(1) } else { 1 };
+        for work in work.chunks(together) {
+            let in_fours = run.lanes - run.lanes % 4;
+            for lane in (0..in_fours).step_by(4) {
+                action.apply::<_, 4, false>(&Block { lanes: Scalar, table, run, lane }, work);
+            }
+            for lane in in_fours..run.lanes {
+                action.apply::<_, 1, false>(&Block { lanes: Scalar, table, run, lane }, work);
+            }
         }
     }
 }
