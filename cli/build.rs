@@ -1,4 +1,5 @@
-//! Lets the tests on public corpora show as ignored where `SORITES_DATA` does not say where those are.
+//! Lets the tests on public corpora show as ignored where `SORITES_DATA` does not say where those
+//! are.
 
 fn main() {
     println!("cargo::rerun-if-env-changed=SORITES_DATA");

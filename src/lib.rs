@@ -1,7 +1,8 @@
 //! Sorites compiles weighted inference rules into fast parsers.
 //!
 //! An [`Algorithm`] is a few rules. A [`Model`] is the weighted facts that they read. A [`Parser`]
-//! holds one of each, and gives an [`Input`] its best [`Derivation`], or its value in any [`Semiring`].
+//! holds one of each, and gives an [`Input`] its best [`Derivation`], or its value in any
+//! [`Semiring`].
 //!
 //! ```
 //! use sorites::{Count, Model, Parser};

@@ -35,7 +35,8 @@ impl Reporter {
         }
     }
 
-    /// Runs `print` with the bar out of the way, and says if more or fewer examples are now left out.
+    /// Runs `print` with the bar out of the way, and says if more or fewer examples are now left
+    /// out.
     pub fn between_iterations<R>(
         &mut self,
         iteration: &Iteration,

@@ -48,7 +48,8 @@ pub fn checked(name: &Path) -> Result<Checked, Failure> {
     Ok(checked)
 }
 
-/// With no choice of engine, a shipped algorithm runs its compiled parser and a file is interpreted.
+/// With no choice of engine, a shipped algorithm runs its compiled parser and a file is
+/// interpreted.
 pub fn algorithm(name: &Path, engine: Option<Engine>) -> Result<Algorithm, Failure> {
     match (shipped(name), engine) {
         (Some(shipped), None | Some(Engine::Native)) => Ok((shipped.algorithm)()),

@@ -56,7 +56,8 @@ pub struct Train {
     /// Make N more runs from random weights, and keep the best
     #[arg(long, value_name = "N", default_value_t = 0)]
     restarts: usize,
-    /// Save progress here after each iteration, and keep it [default: OUTPUT.checkpoint, until the end]
+    /// Save progress here after each iteration, and keep it [default: OUTPUT.checkpoint, until the
+    /// end]
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
     /// Go on from a checkpoint [default: the one that this command saves]

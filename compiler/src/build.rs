@@ -7,8 +7,8 @@ use crate::{FACADE_RUNTIME, Report, Source, check, compile};
 
 /// Compiles rule files into `OUT_DIR`, from a `build.rs`.
 ///
-/// `cky.rules` becomes `cky.rs`, which defines `pub fn algorithm() -> Algorithm`. Cargo runs the script
-/// again whenever a rule file changes.
+/// `cky.rules` becomes `cky.rs`, which defines `pub fn algorithm() -> Algorithm`. Cargo runs the
+/// script again whenever a rule file changes.
 ///
 /// ```no_run
 /// # use sorites_compiler::{Build, BuildError};

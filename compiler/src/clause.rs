@@ -1,4 +1,5 @@
-//! Rules with their labels and their positions apart, which is how the passes after checking see them.
+//! Rules with their labels and their positions apart, which is how the passes after checking see
+//! them.
 
 use sorites_ir::text::applied;
 use sorites_ir::{Atom, Condition, Pattern, Relation, RelationId, TapeId, Var, Variable};

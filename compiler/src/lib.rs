@@ -45,7 +45,8 @@ impl Generated {
     }
 }
 
-/// Runs every pass after the checks. `runtime` is the path by which the code names the runtime crate.
+/// Runs every pass after the checks. `runtime` is the path by which the code names the runtime
+/// crate.
 pub fn compile(checked: &Checked, runtime: &str) -> Result<Generated, Report> {
     let folded = fold::fold(checked)
         .map_err(|errors| Report::new(checked.warnings.source().clone(), errors))?;

@@ -1,8 +1,8 @@
 //! Runs a rule file at once, with no Rust toolchain.
 //!
-//! The interpreter takes the rules as their author wrote them. For each input an agenda derives every
-//! item and records every edge, and a semiring is evaluated over that mul/add graph. No pass of the
-//! compiler after the checks has a part in it, which makes it the oracle for all of them.
+//! The interpreter takes the rules as their author wrote them. For each input an agenda derives
+//! every item and records every edge, and a semiring is evaluated over that mul/add graph. No pass
+//! of the compiler after the checks has a part in it, which makes it the oracle for all of them.
 //!
 //! This crate is a part of `sorites`, which re-exports its stable interface.
 

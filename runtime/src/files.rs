@@ -28,8 +28,8 @@ pub fn check_replaceable(path: &Path) -> Result<(), Error> {
     stage(path).map(drop).map_err(|source| Error::Write { path: path.into(), source })
 }
 
-/// A new file beside the one that `path` leads to, and that one. `None` for a device or a pipe, which
-/// can only be written.
+/// A new file beside the one that `path` leads to, and that one. `None` for a device or a pipe,
+/// which can only be written.
 fn stage(path: &Path) -> io::Result<Option<(NamedTempFile, PathBuf)>> {
     let old = fs::metadata(path).ok();
     match &old {

@@ -9,7 +9,8 @@ use crate::word_class;
 pub(crate) const SEPARATOR: &str = "|||";
 pub(crate) const EMPTY_LINE: &str = "the line is empty";
 
-/// The tokens of one example, looked up in a model. [`Parser::input`](crate::Parser::input) makes it.
+/// The tokens of one example, looked up in a model. [`Parser::input`](crate::Parser::input) makes
+/// it.
 #[derive(Clone, Debug)]
 pub struct Input {
     /// The parser whose terms these are.
@@ -50,8 +51,8 @@ impl Input {
         Input { owner, words, tokens, lengths, unknown }
     }
 
-    /// The distinct words that neither the model nor the rules mention, in order. They are the usual
-    /// reason for a missing parse.
+    /// The distinct words that neither the model nor the rules mention, in order. They are the
+    /// usual reason for a missing parse.
     pub fn unknown_words(&self) -> &[String] {
         &self.unknown
     }

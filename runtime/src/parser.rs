@@ -25,8 +25,8 @@ use crate::weighting::Weighting;
 
 /// An [`Algorithm`] with a [`Model`], ready for inputs.
 ///
-/// Making one does all the work that depends on the model alone, so keep it for as long as the model
-/// stays the same. Any number of threads can share it.
+/// Making one does all the work that depends on the model alone, so keep it for as long as the
+/// model stays the same. Any number of threads can share it.
 pub struct Parser {
     id: u64,
     pub(crate) ground: Ground,
@@ -61,8 +61,8 @@ impl Parser {
 
     /// Reads each word that the model lacks as `token`. Trees still show the word.
     ///
-    /// If the model has classes of unknown words, such as `UNK-LC-ing` beside `UNK`, a word is read as the
-    /// finest that fits it.
+    /// If the model has classes of unknown words, such as `UNK-LC-ing` beside `UNK`, a word is read
+    /// as the finest that fits it.
     pub fn with_unknown(self, token: &str) -> Result<Parser, Error> {
         self.ground
             .terms
@@ -105,8 +105,8 @@ impl Parser {
         self.forest(&self.weighting::<S>()?, input)?.goal_value()
     }
 
-    /// Gives each fact the value that `value` says, for a semiring that needs more than its weight. No
-    /// such value may be zero.
+    /// Gives each fact the value that `value` says, for a semiring that needs more than its weight.
+    /// No such value may be zero.
     pub fn evaluator<S: Semiring>(
         &self,
         mut value: impl FnMut(Fact) -> S,
@@ -130,8 +130,8 @@ impl Parser {
         Ok(self.k_best(input, 1)?.pop())
     }
 
-    /// The `k` derivations of greatest weight, from the best, or all if there are fewer. The work grows
-    /// with the number found.
+    /// The `k` derivations of greatest weight, from the best, or all if there are fewer. The work
+    /// grows with the number found.
     pub fn k_best(&self, input: &Input, k: usize) -> Result<Vec<Derivation>, Error> {
         let mut forest = self.forest(&self.weighting()?, input)?;
         let found = derivation::k_best(&mut forest, k)?;
@@ -144,8 +144,8 @@ impl Parser {
         Ok(derivations)
     }
 
-    /// `count` derivations, drawn independently in proportion to their weights, or none if there is no
-    /// parse. One seed always gives the same ones.
+    /// `count` derivations, drawn independently in proportion to their weights, or none if there is
+    /// no parse. One seed always gives the same ones.
     pub fn samples(
         &self,
         input: &Input,
@@ -157,8 +157,9 @@ impl Parser {
         Ok(present(&forest, &found))
     }
 
-    /// The derivation whose outputs, such as constituents or links, have the greatest total of their
-    /// posteriors less one half each. It has the fewest that are expected to be wrong or missing.
+    /// The derivation whose outputs, such as constituents or links, have the greatest total of
+    /// their posteriors less one half each. It has the fewest that are expected to be wrong or
+    /// missing.
     ///
     /// Only edges with a posterior of at least 0.0001 are tried, and the heaviest into each item.
     pub fn max_posterior(&self, input: &Input) -> Result<Option<Derivation>, Error> {

@@ -1,8 +1,8 @@
 //! Reverse values and posteriors, whichever engine filled the chart.
 //!
-//! The reverse value of an item is the total weight of its contexts: the derivative of the goal's value
-//! by the item's. Its value times that, over the goal's value, is how often a derivation is expected to
-//! use it. For a parameter, that is the expected count which EM needs.
+//! The reverse value of an item is the total weight of its contexts: the derivative of the goal's
+//! value by the item's. Its value times that, over the goal's value, is how often a derivation is
+//! expected to use it. For a parameter, that is the expected count which EM needs.
 
 use std::fmt;
 use std::sync::Arc;
@@ -24,8 +24,8 @@ pub(crate) type Flow = (ItemId, Inside);
 #[derive(Default)]
 pub(crate) struct Outflow {
     pub items: Vec<Flow>,
-    /// What flows to the entries of the engine's shared tables, as plain floats, table by table. A table
-    /// can be as large as the model, and these are far quicker to add up.
+    /// What flows to the entries of the engine's shared tables, as plain floats, table by table. A
+    /// table can be as large as the model, and these are far quicker to add up.
     pub tables: Vec<Vec<f64>>,
 }
 
@@ -35,7 +35,8 @@ impl From<Vec<Flow>> for Outflow {
     }
 }
 
-/// Takes a way to get an item's arguments, which few items are worth, its value and its reverse value.
+/// Takes a way to get an item's arguments, which few items are worth, its value and its reverse
+/// value.
 pub(crate) type Visitor<'a> = &'a mut dyn FnMut(&dyn Fn() -> Vec<Term>, Inside, Inside);
 
 /// A chart of inside weights that can be run backwards.
@@ -80,7 +81,8 @@ impl Flows {
         self.items.split_off(first)
     }
 
-    /// The reverse values of the parameters, and after them those of the items that depend on them alone.
+    /// The reverse values of the parameters, and after them those of the items that depend on them
+    /// alone.
     pub fn finish(
         mut self,
         parser: &Parser,
@@ -110,7 +112,8 @@ pub struct Marginals<'a> {
     input: &'a Input,
     weighting: Arc<Weighting<Inside>>,
     chart: Box<dyn Reversible + 'a>,
-    /// Of the items that depend on the model alone. These and the chart's are over the goal's value.
+    /// Of the items that depend on the model alone. These and the chart's are over the goal's
+    /// value.
     ground_reverse: Vec<Inside>,
 }
 
@@ -124,8 +127,8 @@ pub struct Marginal {
     pub log_value: f64,
     /// The natural logarithm of the total weight of its contexts.
     pub log_reverse: f64,
-    /// How often a derivation is expected to use it. For an item that no derivation uses twice, that is
-    /// its probability.
+    /// How often a derivation is expected to use it. For an item that no derivation uses twice,
+    /// that is its probability.
     pub posterior: f64,
 }
 
@@ -147,8 +150,8 @@ impl<'a> Marginals<'a> {
         self.chart.total().ln()
     }
 
-    /// The items or facts of the relations with this name that some derivation uses, in the order of
-    /// their terms. The input's own relations and those that are only true or false have none.
+    /// The items or facts of the relations with this name that some derivation uses, in the order
+    /// of their terms. The input's own relations and those that are only true or false have none.
     pub fn of(&self, name: &str) -> Vec<Marginal> {
         self.collect(|relation| self.parser.ground.program.relation(relation).name == name)
     }
@@ -176,8 +179,8 @@ impl<'a> Marginals<'a> {
         marginals.collect()
     }
 
-    /// The arguments, the value and the reverse value over the goal's, of each item of a relation that is
-    /// used and whose posterior is at least `floor`.
+    /// The arguments, the value and the reverse value over the goal's, of each item of a relation
+    /// that is used and whose posterior is at least `floor`.
     pub(crate) fn items(
         &self,
         relation: RelationId,

@@ -11,9 +11,9 @@ const LEAD: usize = 64;
 /// Applies `work` to each input on rayon's current thread pool, and gives the results to `deliver`
 /// in the order of the inputs.
 ///
-/// Inputs are read only as threads become free, and a result is delivered as soon as those before it
-/// have been, so a corpus need not fit in memory and a pipe gets its answers line by line. The first
-/// error from `deliver` ends the run.
+/// Inputs are read only as threads become free, and a result is delivered as soon as those before
+/// it have been, so a corpus need not fit in memory and a pipe gets its answers line by line. The
+/// first error from `deliver` ends the run.
 ///
 /// ```
 /// # use sorites_runtime::map_in_order;

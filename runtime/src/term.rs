@@ -141,8 +141,8 @@ impl Terms {
         elements.iter().rfold(tail, |rest, &first| self.intern(Shape::Cons(first, rest)))
     }
 
-    /// Interns what `pattern` is under the bindings of its variables, as far as they go, and returns it if
-    /// they go all the way.
+    /// Interns what `pattern` is under the bindings of its variables, as far as they go, and
+    /// returns it if they go all the way.
     pub(crate) fn instantiate(
         &mut self,
         pattern: &Pattern,

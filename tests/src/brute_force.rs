@@ -25,8 +25,8 @@ type Bindings = BTreeMap<String, Value>;
 /// The rule, the body and the constant weight of each edge into an item.
 type Edges = BTreeMap<(usize, Vec<Value>), f64>;
 
-/// The weight of every derivation of the goal in which no item is a part of itself, and whether there
-/// are others. `None` if there are too many to list.
+/// The weight of every derivation of the goal in which no item is a part of itself, and whether
+/// there are others. `None` if there are too many to list.
 pub fn derivations(rules: &str, sample: &Sample, line: &str) -> Option<(Vec<f64>, bool)> {
     let program = check(&Source::new("rules", rules)).expect("the rules are good").program;
     let mut world = World::new(&program, sample, line);

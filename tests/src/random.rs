@@ -66,8 +66,9 @@ fn sample(case: Case, longest: usize) -> impl Strategy<Value = Sample> {
         .prop_map(|(facts, lines)| Sample { facts: facts.into_iter().flatten().collect(), lines })
 }
 
-/// Runs `property` on `samples` samples with sentences of up to `longest` words, and shrinks the first
-/// on which it panics. It returns how many of the inputs had a parse, and enough of them must.
+/// Runs `property` on `samples` samples with sentences of up to `longest` words, and shrinks the
+/// first on which it panics. It returns how many of the inputs had a parse, and enough of them
+/// must.
 pub fn check(case: Case, samples: u32, longest: usize, property: impl Fn(&Sample) -> usize) {
     let config = Config {
         cases: samples,

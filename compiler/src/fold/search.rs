@@ -176,8 +176,8 @@ impl Problem {
         inside & unmet.fold(self.head | vars(!leaves), |needed, compared| needed | compared)
     }
 
-    /// How many values the variables take together. Within one item of the model, each variable after
-    /// the first counts for its square root.
+    /// How many values the variables take together. Within one item of the model, each variable
+    /// after the first counts for its square root.
     fn size(&self, vars: Vars) -> f64 {
         let (mut terms, mut degree) = (vars & TERMS, 0.0);
         while let Some(together) =

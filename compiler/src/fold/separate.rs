@@ -125,8 +125,8 @@ fn add_comparison(clause: &mut Clause, sum: &Linear, how: Comparison) -> Option<
     None
 }
 
-/// Keeps positions within their sentences, gives a key to each that is also used as a term, and takes
-/// the keys away from words that nothing looks at.
+/// Keeps positions within their sentences, gives a key to each that is also used as a term, and
+/// takes the keys away from words that nothing looks at.
 fn add_positions(clause: &mut Clause, rule: &Rule) {
     let atoms = rule.body.iter().chain([&rule.head]).flat_map(Atom::vars);
     for var in atoms.chain(rule.conditions.iter().flat_map(Condition::vars)) {

@@ -1,8 +1,8 @@
 //! Chooses the direction in which each store lays its items side by side.
 //!
-//! A step is vectorised if its variables can move so that, within one bucket, the head goes along its
-//! store's direction and each premise goes along its own or stays where it is. The steps with the most
-//! variables choose first.
+//! A step is vectorised if its variables can move so that, within one bucket, the head goes along
+//! its store's direction and each premise goes along its own or stays where it is. The steps with
+//! the most variables choose first.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;

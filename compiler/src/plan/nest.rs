@@ -59,8 +59,8 @@ impl Space {
         Space { domain: domain.simplified(), solved }
     }
 
-    /// Loops whose lanes follow `motion`, if it moves anything. With `sums`, a variable that the head
-    /// does not mention is left to the kernels too.
+    /// Loops whose lanes follow `motion`, if it moves anything. With `sums`, a variable that the
+    /// head does not mention is left to the kernels too.
     pub fn nest(self, motion: &Motion, head: &[Affine], sums: bool) -> Nest {
         let in_head = |values: &BTreeMap<Dim, Affine>, dim: Dim| {
             head.iter().any(|p| p.resolve(values).coefficient(dim) != 0)

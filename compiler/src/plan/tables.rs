@@ -1,7 +1,7 @@
 //! Writes each clause, without its positions, as rules that the runtime runs once a model.
 //!
-//! An entry of a table is then an item like any other that depends on the model alone. Its value is its
-//! weight, in whatever semiring.
+//! An entry of a table is then an item like any other that depends on the model alone. Its value is
+//! its weight, in whatever semiring.
 
 use std::collections::BTreeMap;
 

@@ -1,7 +1,8 @@
 //! Infers where the items of each relation can lie: that `I < J` in a phrase, for instance.
 //!
 //! This is abstract interpretation over bounds on differences. The bounds tell the scheduler which
-//! premises are strictly smaller than their heads, and the planner how little room a relation needs.
+//! premises are strictly smaller than their heads, and the planner how little room a relation
+//! needs.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +11,8 @@ use sorites_ir::{Relation, RelationId};
 use crate::clause::Clause;
 use crate::geometry::{Affine, Dim, Polyhedron};
 
-/// A bound that has fallen this often jumps to the next of `THRESHOLDS`, and after those is given up.
+/// A bound that has fallen this often jumps to the next of `THRESHOLDS`, and after those is given
+/// up.
 const PATIENCE: usize = 2;
 const THRESHOLDS: [i64; 3] = [1, 0, -1];
 
@@ -21,8 +23,8 @@ struct Bound {
     falls: usize,
 }
 
-/// Returns the invariants. Adds them to the domains of the clauses, and removes the clauses that can
-/// never apply.
+/// Returns the invariants. Adds them to the domains of the clauses, and removes the clauses that
+/// can never apply.
 pub(super) fn infer(
     relations: &[Relation],
     clauses: &mut Vec<Clause>,

@@ -1,8 +1,8 @@
 //! Finds an order of buckets under which no item is needed before it is complete.
 //!
-//! Relations that depend on each other get a *time*: a small linear function of their positions. What
-//! one time leaves tied is ordered by the relations, then by a further time, and so on. What nothing
-//! orders is a looping bucket, so every program has a schedule.
+//! Relations that depend on each other get a *time*: a small linear function of their positions.
+//! What one time leaves tied is ordered by the relations, then by a further time, and so on. What
+//! nothing orders is a looping bucket, so every program has a schedule.
 
 mod invariants;
 mod steps;

@@ -86,7 +86,8 @@ impl Scheduled {
     }
 }
 
-/// The parts of `domain` in which the premise comes before the head, and the one in which it is tied.
+/// The parts of `domain` in which the premise comes before the head, and the one in which it is
+/// tied.
 fn cases(
     domain: &Polyhedron,
     head: &Item,

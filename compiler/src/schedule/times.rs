@@ -8,8 +8,8 @@ use super::Times;
 use crate::clause::{Clause, Item};
 use crate::geometry::{Affine, Dim, Polyhedron, small_vectors};
 
-/// How many candidates the search tries, and how many whole assignments it scores, before it settles
-/// for the best so far.
+/// How many candidates the search tries, and how many whole assignments it scores, before it
+/// settles for the best so far.
 const MAX_TRIES: usize = 3_000_000;
 const MAX_SCORED: usize = 5_000;
 
@@ -43,8 +43,9 @@ impl Dependence {
         (!domain.is_empty()).then(|| Dependence { domain, ..self.clone() })
     }
 
-    /// Directions in which the domain goes on for ever, as the motion of the head's positions and of
-    /// the premise's. A time must not fall along any, which is far quicker to test than the domain.
+    /// Directions in which the domain goes on for ever, as the motion of the head's positions and
+    /// of the premise's. A time must not fall along any, which is far quicker to test than the
+    /// domain.
     fn rays(&self) -> BTreeSet<[Vec<i64>; 2]> {
         let dims: Vec<_> = self.domain.dims().into_iter().collect();
         let constraints: Vec<_> = self.domain.constraints().collect();

@@ -105,7 +105,8 @@ impl<S: Semiring> Chart<S> {
             store.is_boolean = is_boolean;
             (layout.rows)(frame, &mut store.rows);
         }
-        // Even one label with all its rows must fit, or the work would be out of all proportion too.
+        // Even one label with all its rows must fit, or the work would be out of all proportion
+        // too.
         let bytes = |rows: &Rows| {
             rows.lengths.iter().map(|&length| length as usize * size_of::<f64>()).sum::<usize>()
         };
@@ -155,8 +156,8 @@ impl<S: Semiring> Chart<S> {
         }
     }
 
-    /// Where to read a row and where to write it, for a caller that writes all of its `length` cells.
-    /// A new row then needs no zeroing, since its old value is read from the zero row.
+    /// Where to read a row and where to write it, for a caller that writes all of its `length`
+    /// cells. A new row then needs no zeroing, since its old value is read from the zero row.
     #[inline(always)]
     pub fn open_whole(
         &mut self,
@@ -177,9 +178,9 @@ impl<S: Semiring> Chart<S> {
         [0, new]
     }
 
-    /// Starts the next row on a cache line. Vectors run up to a chunk past the end of a row, and what
-    /// they find there is masked. It is zeroed all the same, lest an earlier input's values raise a
-    /// floating-point flag.
+    /// Starts the next row on a cache line. Vectors run up to a chunk past the end of a row, and
+    /// what they find there is masked. It is zeroed all the same, lest an earlier input's values
+    /// raise a floating-point flag.
     pub fn tidy(&mut self) {
         let start = self.used;
         self.used = self.used.next_multiple_of(CHUNK);

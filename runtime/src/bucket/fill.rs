@@ -80,8 +80,8 @@ impl<S> Pass<'_, S> {
 }
 
 impl<S: Semiring> Workspace<S> {
-    /// Runs every task, and returns whether it got to the end. After each, `gives_up` is told whether a
-    /// sum has diverged.
+    /// Runs every task, and returns whether it got to the end. After each, `gives_up` is told
+    /// whether a sum has diverged.
     pub fn fill<K: Kernel<S>>(
         &mut self,
         pass: &Pass<S>,

@@ -1,9 +1,9 @@
 //! Sums over labels before positions wherever the model makes that cheaper: the hook trick.
 //!
-//! A kernel makes one sum over positions for each pair of premises. If the productions `X -> Y Z` for
-//! one `X` and `Y` have several `Z` that nothing else pairs with `Y`, it is cheaper to add those `Z` up
-//! once, under a new label, and make a single sum with that. Which way wins depends on the model, and
-//! differs within one, so the compiler cannot choose.
+//! A kernel makes one sum over positions for each pair of premises. If the productions `X -> Y Z`
+//! for one `X` and `Y` have several `Z` that nothing else pairs with `Y`, it is cheaper to add
+//! those `Z` up once, under a new label, and make a single sum with that. Which way wins depends on
+//! the model, and differs within one, so the compiler cannot choose.
 
 use rustc_hash::FxHashMap;
 
@@ -23,8 +23,8 @@ pub(super) struct Split<'a> {
     saved: usize,
 }
 
-/// For each label, whether it depends on a cycle of labels. The others, such as parts of speech, have
-/// few rows however long the input is, and sums with them are short already.
+/// For each label, whether it depends on a cycle of labels. The others, such as parts of speech,
+/// have few rows however long the input is, and sums with them are short already.
 pub(super) fn recursive_labels(labels: usize, tables: &[(usize, Vec<Entry>)]) -> Vec<bool> {
     let edges = tables.iter().flat_map(|(premises, entries)| {
         entries.iter().flat_map(|entry| {

@@ -119,8 +119,8 @@ impl<S: Semiring> LoopingBucket<S> {
         })
     }
 
-    /// Adds to the chart all that the bucket's edges derive from what is there, and says whether a sum
-    /// diverged.
+    /// Adds to the chart all that the bucket's edges derive from what is there, and says whether a
+    /// sum diverged.
     pub fn solve(&self, chart: &mut Chart<S>) -> Result<bool, Error> {
         let mut values: Vec<S> =
             self.unknowns.iter().map(|u| chart.get(u.label, u.cell).clone()).collect();
@@ -155,8 +155,8 @@ impl<S: Semiring> LoopingBucket<S> {
         places.into_iter().zip(flows).for_each(|(place, flow)| cells[place] = flow);
     }
 
-    /// The edges whose premises are all derivable. An item that is only true or false needs no edges,
-    /// and has its value set here.
+    /// The edges whose premises are all derivable. An item that is only true or false needs no
+    /// edges, and has its value set here.
     fn derivable_graph(&self, chart: &Chart<S>, values: &mut [S]) -> Graph {
         let mut waiting = vec![Vec::new(); values.len()];
         let mut missing = vec![0_u8; self.candidates.len()];

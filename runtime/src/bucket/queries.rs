@@ -1,8 +1,8 @@
 //! Plans the joins that find the edges into an item, over a chart that stores none.
 //!
 //! They run the author's own rules from the head downwards, so folding never shows in a derivation.
-//! Each rule is two joins. One finds the *places*, which are its positions and tokens, and the other
-//! its labels. The edges are the pairs of these whose premises the chart has.
+//! Each rule is two joins. One finds the *places*, which are its positions and tokens, and the
+//! other its labels. The edges are the pairs of these whose premises the chart has.
 
 use std::sync::{Arc, Mutex};
 

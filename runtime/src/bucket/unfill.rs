@@ -1,4 +1,5 @@
-//! Finds the reverse values of a filled chart, by running its tasks backwards with the transposed kernels.
+//! Finds the reverse values of a filled chart, by running its tasks backwards with the transposed
+//! kernels.
 
 use super::cells::{CHUNK, Cells};
 use super::chart::{Chart, too_large};
@@ -15,7 +16,8 @@ use crate::semiring::Semiring;
 pub(super) struct Reverse<S> {
     /// Laid out as the chart's cells are.
     pub cells: Cells<S>,
-    /// For axioms and looping buckets, by the source of each weight. One may be listed more than once.
+    /// For axioms and looping buckets, by the source of each weight. One may be listed more than
+    /// once.
     pub weights: Vec<(u32, S)>,
     /// For the other tables, by entry.
     pub entries: Vec<Vec<S>>,

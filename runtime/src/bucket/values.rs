@@ -1,5 +1,5 @@
-//! Fills a chart in plain floats where that gives the right answer, and in the semiring itself where
-//! it does not.
+//! Fills a chart in plain floats where that gives the right answer, and in the semiring itself
+//! where it does not.
 
 use sorites_ir::plan::Plan;
 
@@ -19,8 +19,8 @@ use crate::reverse::Outflow;
 use crate::semiring::float::{Float, MaxSum, SumProduct};
 use crate::semiring::{Inside, Semiring};
 
-/// Where the weights are probabilities, no context makes an item much heavier. What underflows is then
-/// a hundred orders of magnitude too light to matter to a goal that weighs at least this.
+/// Where the weights are probabilities, no context makes an item much heavier. What underflows is
+/// then a hundred orders of magnitude too light to matter to a goal that weighs at least this.
 const FAR_FROM_UNDERFLOW: f64 = 1e-200;
 
 /// Where an item lies.

@@ -1,9 +1,9 @@
 //! The k best derivations, each found only once those before it have been.
 //!
-//! A derivation is told by its *detours*: the places, in preorder, at which it takes an edge other than
-//! the best. Its regret is the sum of theirs. Every derivation but the best follows from exactly one that
-//! is no worse, by moving the last detour to the next edge or by adding a later one. So there are no
-//! duplicates, and cycles need no care.
+//! A derivation is told by its *detours*: the places, in preorder, at which it takes an edge other
+//! than the best. Its regret is the sum of theirs. Every derivation but the best follows from
+//! exactly one that is no worse, by moving the last detour to the next edge or by adding a later
+//! one. So there are no duplicates, and cycles need no care.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

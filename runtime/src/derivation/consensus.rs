@@ -1,7 +1,7 @@
 //! Maximum-posterior decoding: the derivation whose outputs are likeliest to be right.
 //!
-//! Each constituent, link or other output gains its posterior less one half. The greatest total has the
-//! fewest outputs that are expected to be wrong or missing.
+//! Each constituent, link or other output gains its posterior less one half. The greatest total has
+//! the fewest outputs that are expected to be wrong or missing.
 
 use std::collections::hash_map::Entry;
 
@@ -57,8 +57,8 @@ pub(crate) fn consensus(
 ) -> Result<Option<Vec<Step>>, Error> {
     let Some(goal) = forest.goal()? else { return Ok(None) };
     let outputs = Outputs::new(forest.ground, forest.input);
-    // The gain and the edge of each item that has been reached. One that is still open has neither, so
-    // no edge leads back to it.
+    // The gain and the edge of each item that has been reached. One that is still open has neither,
+    // so no edge leads back to it.
     let mut best: FxHashMap<ItemId, Option<(f64, Option<Edge>)>> = FxHashMap::default();
     let mut tasks = vec![(goal, None)];
     while let Some((item, edges)) = tasks.pop() {

@@ -8,8 +8,8 @@ use crate::logic::ItemId;
 use crate::semiring::Semiring;
 
 /// A cycle that only inherits its divergence lies above the one that causes it. The culprit is
-/// therefore a strongly connected component with nothing divergent below it, and the first component
-/// that a depth-first search completes is one.
+/// therefore a strongly connected component with nothing divergent below it, and the first
+/// component that a depth-first search completes is one.
 pub(super) fn explain<S: Semiring>(forest: &mut Forest<S>, goal: ItemId) -> Error {
     let mut visits = vec![Visit::new(forest, goal, 0)];
     let mut numbers = FxHashMap::from_iter([(goal, 0)]);

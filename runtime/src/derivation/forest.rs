@@ -93,8 +93,8 @@ impl<'a, S: Semiring> Forest<'a, S> {
 
     /// The edges into an item whose values `keep` accepts. A leaf has none.
     ///
-    /// They are ordered by rule and then by the arguments of their premises, which depends on neither
-    /// the engine nor the order in which it found them.
+    /// They are ordered by rule and then by the arguments of their premises, which depends on
+    /// neither the engine nor the order in which it found them.
     pub fn edges(&mut self, item: ItemId, keep: &dyn Fn(&S) -> bool) -> Vec<Edge> {
         if self.is_leaf(item) {
             return Vec::new();
@@ -126,8 +126,8 @@ impl<'a, S: Semiring> Forest<'a, S> {
         edge.premises.iter().fold(constant, |so_far, &premise| so_far.times(self.value(premise)))
     }
 
-    /// The logarithm of a derivation's weight. It is added up in one fixed order, so that it is the same
-    /// to the bit whichever engine found the derivation.
+    /// The logarithm of a derivation's weight. It is added up in one fixed order, so that it is the
+    /// same to the bit whichever engine found the derivation.
     pub fn log_weight(&self, steps: &[Step]) -> f64 {
         let weight = |step: &Step| match step.rule {
             Some(rule) => self.ground.program.rules[rule].weight,
@@ -147,8 +147,8 @@ impl<'a, S: Semiring> Forest<'a, S> {
 }
 
 impl Forest<'_, Inside> {
-    /// The edges into an item, each with its share of the item's weight. Those with less than `floor`
-    /// are left out, but for the heaviest.
+    /// The edges into an item, each with its share of the item's weight. Those with less than
+    /// `floor` are left out, but for the heaviest.
     pub fn shares(&mut self, item: ItemId, floor: f64) -> Vec<(f64, Edge)> {
         let (scale, heaviest) = (self.value(item).reciprocal(), Cell::new(0.0));
         let share = |value: &Inside| value.times(&scale).to_f64();

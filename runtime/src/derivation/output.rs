@@ -44,7 +44,8 @@ impl<'a> Outputs<'a> {
             let (relation, arguments) = forest.item(step.item);
             self.matches(relation, arguments)
         };
-        // The steps whose premises are not yet done: how many remain, and the constituent they lie in.
+        // The steps whose premises are not yet done: how many remain, and the constituent they lie
+        // in.
         let mut open: Vec<(&Step, usize, Option<usize>)> = Vec::new();
         for step in steps {
             let mut parent = open.last().and_then(|above| above.2);

@@ -9,8 +9,8 @@ use super::{Edge, Forest};
 use crate::logic::ItemId;
 use crate::semiring::Viterbi;
 
-/// Engines add the same logarithms in different orders. Regrets are counted in this unit, which is far
-/// above that difference, so they come out the same.
+/// Engines add the same logarithms in different orders. Regrets are counted in this unit, which is
+/// far above that difference, so they come out the same.
 const UNIT: f64 = 1e-9;
 /// The unit grows beyond this size of logarithm, as their rounding does.
 const LARGE: f64 = 1e3;
@@ -38,7 +38,8 @@ impl<'f, 'a> Ranking<'f, 'a> {
         Ranking { forest, depth, edges: FxHashMap::default(), grounded: FxHashSet::default() }
     }
 
-    /// The edges into an item, from the best. Following first edges from there ends. A leaf has none.
+    /// The edges into an item, from the best. Following first edges from there ends. A leaf has
+    /// none.
     pub fn edges(&mut self, item: ItemId) -> &[Ranked] {
         self.ground(item);
         self.edges.get(&item).map_or(&[], Vec::as_slice)
@@ -54,7 +55,8 @@ impl<'f, 'a> Ranking<'f, 'a> {
         let grain = (best.abs() / LARGE).ceil().max(1.0);
         let regret =
             |value: &Viterbi| (((best - value.ln()) / (UNIT * grain)).round() * grain) as u64;
-        // An engine may offer an edge twice, so only distinct regrets are sure to be distinct edges.
+        // An engine may offer an edge twice, so only distinct regrets are sure to be distinct
+        // edges.
         let least = RefCell::new(BinaryHeap::from([0]));
         let may_matter = |value: &Viterbi| {
             let (regret, mut least) = (regret(value), least.borrow_mut());
@@ -77,7 +79,8 @@ impl<'f, 'a> Ranking<'f, 'a> {
         self.edges.insert(item, ranked);
     }
 
-    /// Puts first, for `root` and the items below it, the first best edge that leads round no cycle.
+    /// Puts first, for `root` and the items below it, the first best edge that leads round no
+    /// cycle.
     fn ground(&mut self, root: ItemId) {
         // Each open item, and how many of its edges have been ruled out.
         let (mut path, mut on_path): (Vec<(ItemId, usize)>, _) = (Vec::new(), FxHashSet::default());

@@ -12,7 +12,8 @@ pub(crate) struct Step {
     pub premises: usize,
 }
 
-/// The derivation of `root` in which `choose`, given an item and its place in the list, gives its edge.
+/// The derivation of `root` in which `choose`, given an item and its place in the list, gives its
+/// edge.
 pub(super) fn unfold(
     root: ItemId,
     mut choose: impl FnMut(ItemId, usize) -> Option<Edge>,

@@ -16,8 +16,8 @@ pub(super) struct Constituent {
 
 /// A tree over the tokens of a sentence. It displays in Penn brackets, on one line.
 ///
-/// There a `(` or `)` within a label or a token is written `-LRB-` or `-RRB-`, and a blank `_`. Where
-/// no one constituent covers the sentence, a pair of brackets with no label does.
+/// There a `(` or `)` within a label or a token is written `-LRB-` or `-RRB-`, and a blank `_`.
+/// Where no one constituent covers the sentence, a pair of brackets with no label does.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tree {
     /// Each node before those below it.

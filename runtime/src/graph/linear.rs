@@ -15,8 +15,8 @@ pub(crate) struct Update<S> {
 
 /// Updates that turn any `b` into the least `x`, in place.
 ///
-/// They are the LU factors of `A`, so there are far fewer than the closure `A*` has entries. Updates
-/// from one unknown stand together.
+/// They are the LU factors of `A`, so there are far fewer than the closure `A*` has entries.
+/// Updates from one unknown stand together.
 #[derive(Debug)]
 pub(crate) struct Elimination<S>(pub Vec<Update<S>>);
 

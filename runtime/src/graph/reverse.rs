@@ -13,8 +13,8 @@ pub(crate) enum Reached {
 }
 
 impl Graph {
-    /// Completes `reverse`, which starts as what flows into each item from outside the graph, and gives
-    /// `reach` each part of what flows out. `values` are those that [`Graph::solve`] found.
+    /// Completes `reverse`, which starts as what flows into each item from outside the graph, and
+    /// gives `reach` each part of what flows out. `values` are those that [`Graph::solve`] found.
     pub fn reverse<S: Semiring>(
         &self,
         constants: &[S],

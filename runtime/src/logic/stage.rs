@@ -159,7 +159,8 @@ impl Derived {
         Ok(values)
     }
 
-    /// Completes the reverse values of the items, and gives `reach` each part of what flows to those below.
+    /// Completes the reverse values of the items, and gives `reach` each part of what flows to
+    /// those below.
     pub(crate) fn reverse<S: Semiring>(
         &self,
         below: &[S],

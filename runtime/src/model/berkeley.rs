@@ -1,7 +1,9 @@
-//! The Berkeley Parser's grammars as text: binary productions, unary ones and a lexicon, in three files.
+//! The Berkeley Parser's grammars as text: binary productions, unary ones and a lexicon, in three
+//! files.
 //!
-//! The unary productions are closed under chains already, so exactly one applies to each span. To keep
-//! them from chaining again, each of their parents `A` has a second symbol `A~` that stands below them.
+//! The unary productions are closed under chains already, so exactly one applies to each span. To
+//! keep them from chaining again, each of their parents `A` has a second symbol `A~` that stands
+//! below them.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};

@@ -1,5 +1,5 @@
-//! The grammars of the BUBS parser: a header, `NP -> DT NN -0.51` with natural logarithms, and then the
-//! productions for words.
+//! The grammars of the BUBS parser: a header, `NP -> DT NN -0.51` with natural logarithms, and then
+//! the productions for words.
 
 use super::grammar::{Grammar, Production, Symbol};
 use super::text::fields;

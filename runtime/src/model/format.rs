@@ -43,8 +43,8 @@ impl Format {
 }
 
 impl Model {
-    /// Writes the model in the format that it was read in, or as `.facts` if the path ends so. One that
-    /// came as facts is written in NLTK's format if the path ends in `.pcfg`.
+    /// Writes the model in the format that it was read in, or as `.facts` if the path ends so. One
+    /// that came as facts is written in NLTK's format if the path ends in `.pcfg`.
     ///
     /// Reading it back gives the same weights to the bit. Each file is replaced atomically.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {

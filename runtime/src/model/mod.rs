@@ -90,10 +90,11 @@ impl Entry {
 }
 
 impl Model {
-    /// Reads a `.facts` file, or a grammar in the format of NLTK, Johnson, earleyx or BUBS. The content
-    /// tells which it is, not the name.
+    /// Reads a `.facts` file, or a grammar in the format of NLTK, Johnson, earleyx or BUBS. The
+    /// content tells which it is, not the name.
     ///
-    /// A grammar of the Berkeley Parser is several files. Name any of them, or what their names share.
+    /// A grammar of the Berkeley Parser is several files. Name any of them, or what their names
+    /// share.
     pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
         let path = path.as_ref();
         if berkeley::recognises(path) {

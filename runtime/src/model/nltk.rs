@@ -1,7 +1,7 @@
 //! NLTK's `.cfg` and `.pcfg` grammars: `NP -> Det N [0.6] | 'it' [0.4]`.
 //!
-//! Treebanks have labels and words that NLTK cannot spell. A backslash escapes those here, in places
-//! where it could have no other meaning.
+//! Treebanks have labels and words that NLTK cannot spell. A backslash escapes those here, in
+//! places where it could have no other meaning.
 
 use std::borrow::Cow;
 

@@ -14,7 +14,8 @@ pub struct Inside {
 
 /// 2^128
 const LIMIT: f64 = f64::from_bits((1023 + 128) << 52);
-/// Scaling by a power of two is exact, so results agree to the bit with plain floats in their range.
+/// Scaling by a power of two is exact, so results agree to the bit with plain floats in their
+/// range.
 const BASE: f64 = LIMIT * LIMIT;
 
 const ZERO: Inside = Inside { exponent: i64::MIN / 4, mantissa: 0.0 };

@@ -47,8 +47,8 @@ impl Trainer {
 
     /// Goes on from a checkpoint, to the very result that an unbroken run has.
     ///
-    /// The facts, the corpora and the settings must be those that it was saved with, except that the
-    /// number of iterations may differ.
+    /// The facts, the corpora and the settings must be those that it was saved with, except that
+    /// the number of iterations may differ.
     pub fn resume(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let (saved, own): (Checkpoint, _) = (stored::read(path.as_ref())?, self.snapshot());
         let settings = Settings { iterations: own.settings.iterations, ..saved.settings };

@@ -1,5 +1,5 @@
-//! The E-step. Examples are parsed in parallel and added up in order, so the result is the same to the
-//! bit for any number of threads.
+//! The E-step. Examples are parsed in parallel and added up in order, so the result is the same to
+//! the bit for any number of threads.
 
 use std::sync::Arc;
 

@@ -12,7 +12,8 @@ use crate::semiring::{Inside, Semiring};
 use crate::stream::map_in_order;
 use crate::weighting::Weighting;
 
-/// Adds facts to `model`, which `parser` was made from, with the sums of their rules over the corpus.
+/// Adds facts to `model`, which `parser` was made from, with the sums of their rules over the
+/// corpus.
 pub(super) fn initialise(parser: &Parser, corpus: &Corpus, model: &mut Model) -> Result<(), Error> {
     let (ground, program) = (&parser.ground, &parser.ground.program);
     let inits: Vec<&Init> = program

@@ -6,8 +6,8 @@ use crate::ground::Ground;
 /// Lighter facts change no result, and products of them would leave the range of the fast kernels.
 const NEGLIGIBLE: f64 = 1e-100;
 
-/// Replaces the weights of the groups for which `is_used` holds of some fact. All slices are by the facts
-/// of the model.
+/// Replaces the weights of the groups for which `is_used` holds of some fact. All slices are by the
+/// facts of the model.
 pub(super) fn maximise(
     ground: &Ground,
     counts: &[f64],

@@ -15,7 +15,8 @@ pub struct Settings {
     pub tolerance: f64,
     /// A symmetric Dirichlet prior, as a count that is added to that of every fact.
     pub prior: f64,
-    /// Whether to update by variational Bayes, under which a prior below one favours sparse weights.
+    /// Whether to update by variational Bayes, under which a prior below one favours sparse
+    /// weights.
     pub variational: bool,
     /// Whether to count only the best derivation of each example.
     pub viterbi: bool,

@@ -48,8 +48,8 @@ pub(super) fn read<T: Stored>(path: &Path) -> Result<T, Error> {
     serde_json::from_slice(&bytes).map(|envelope: Envelope<T>| envelope.contents).map_err(damaged)
 }
 
-/// Tells whether two lists of weighted texts are the same. It is a part of the stored formats, so it is
-/// the 64-bit FNV-1a hash for good.
+/// Tells whether two lists of weighted texts are the same. It is a part of the stored formats, so
+/// it is the 64-bit FNV-1a hash for good.
 pub(super) struct Fingerprint(u64);
 
 impl Default for Fingerprint {

@@ -17,8 +17,8 @@ use crate::random::Random;
 
 /// Trains the parameters of any algorithm by EM, on rayon's current thread pool.
 ///
-/// The facts that a `normalize` line matches are trained, and all others keep their weights. So does a
-/// group that no example uses.
+/// The facts that a `normalize` line matches are trained, and all others keep their weights. So
+/// does a group that no example uses.
 pub struct Trainer {
     algorithm: Algorithm,
     /// The model with the weights that every run starts from.
@@ -54,8 +54,8 @@ pub struct Iteration {
 impl Trainer {
     /// Prepares to train `model`, which may be empty.
     ///
-    /// A parameter that has no facts gets them from its `init` rules. Those, and the groups in which the
-    /// model gives no weight at all, are normalised first.
+    /// A parameter that has no facts gets them from its `init` rules. Those, and the groups in
+    /// which the model gives no weight at all, are normalised first.
     pub fn new(
         algorithm: &Algorithm,
         mut model: Model,
@@ -118,7 +118,8 @@ impl Trainer {
             .saturating_add(scorings.saturating_mul(held_out.unwrap_or(training)))
     }
 
-    /// Makes one iteration, or returns `None` when training is over. `observe` hears of each example.
+    /// Makes one iteration, or returns `None` when training is over. `observe` hears of each
+    /// example.
     pub fn step(
         &mut self,
         mut observe: impl FnMut(Progress) + Send,
@@ -160,8 +161,8 @@ impl Trainer {
         self.start.with_weights(&self.state.weights)
     }
 
-    /// The expected counts of any corpus under the current weights. With [`Trainer::update`], this is an
-    /// iteration in two halves, so that the first can be shared out.
+    /// The expected counts of any corpus under the current weights. With [`Trainer::update`], this
+    /// is an iteration in two halves, so that the first can be shared out.
     pub fn counts(
         &self,
         corpus: &Corpus,
@@ -235,8 +236,8 @@ impl Trainer {
         self.reground()
     }
 
-    /// Makes the parser anew if the facts that have weight are no longer its own. Training thus depends on
-    /// nothing but the current weights, which is what lets it resume exactly.
+    /// Makes the parser anew if the facts that have weight are no longer its own. Training thus
+    /// depends on nothing but the current weights, which is what lets it resume exactly.
     pub(super) fn reground(&mut self) -> Result<(), Error> {
         let (ground, weights) = (&self.parser.ground, &self.state.weights);
         let is_parameter = ground.parameter_mask(&self.start);

@@ -19,13 +19,13 @@ const BACK_OFF: f64 = 0.01;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Induction {
-    /// With `Some(h)`, long productions are binarised to the right, and each step remembers the next `h`
-    /// children: `NP|<JJ-NN>`. With `None` they stay whole. The default is `Some(2)`.
+    /// With `Some(h)`, long productions are binarised to the right, and each step remembers the
+    /// next `h` children: `NP|<JJ-NN>`. With `None` they stay whole. The default is `Some(2)`.
     pub horizontal: Option<usize>,
     /// How many of its ancestors the label of a phrase names: `NP^S`. The default is 1.
     pub parents: usize,
-    /// A word that occurs at most this often is replaced by its class, such as `UNK-LC-ing`. The default
-    /// is 1.
+    /// A word that occurs at most this often is replaced by its class, such as `UNK-LC-ing`. The
+    /// default is 1.
     pub rare: usize,
 }
 

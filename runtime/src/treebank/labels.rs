@@ -28,8 +28,8 @@ fn unannotated(label: &str) -> &str {
 impl Tree {
     /// The tree in the labels of the treebank that its grammar came from.
     ///
-    /// The nodes that binarisation added are removed: `NP|<JJ-NN>` and `@NP`. Other labels lose their
-    /// parents and substates: `NP^S` and `NP_1` become `NP`.
+    /// The nodes that binarisation added are removed: `NP|<JJ-NN>` and `@NP`. Other labels lose
+    /// their parents and substates: `NP^S` and `NP_1` become `NP`.
     pub fn restored(&self) -> Tree {
         // For each ancestor of the current node, its label and the depth that its children get.
         let mut above: Vec<(&str, usize)> = Vec::new();

@@ -1,4 +1,5 @@
-//! What surrounds parsing with a treebank: reading a grammar off its trees, and scoring parses by them.
+//! What surrounds parsing with a treebank: reading a grammar off its trees, and scoring parses by
+//! them.
 
 mod induce;
 mod labels;

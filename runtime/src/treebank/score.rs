@@ -48,8 +48,8 @@ impl Score {
 impl Treebank {
     /// Scores `parses` of the same sentences against these trees.
     ///
-    /// Tags, the root and punctuation are left out, and `PRT` counts as `ADVP`. The parses are first
-    /// [restored](Tree::restored) to the treebank's labels.
+    /// Tags, the root and punctuation are left out, and `PRT` counts as `ADVP`. The parses are
+    /// first [restored](Tree::restored) to the treebank's labels.
     pub fn score(&self, parses: &Treebank) -> Result<Score, Error> {
         let mismatch = |line, cause| Fault::new(line, cause).in_file(&parses.name);
         if self.trees.len() != parses.trees.len() {

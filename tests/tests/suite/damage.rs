@@ -1,4 +1,5 @@
-//! Damaged rule files and models give a result or an error that points into them, and never a panic.
+//! Damaged rule files and models give a result or an error that points into them, and never a
+//! panic.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};

@@ -148,7 +148,8 @@ fn samples_follow_the_posterior_and_the_seed() {
     }
 }
 
-/// The best tree has 0.4 of the weight. The other two share their bracket `R`, and have 0.6 together.
+/// The best tree has 0.4 of the weight. The other two share their bracket `R`, and have 0.6
+/// together.
 #[test]
 fn maximum_posterior_decoding_prefers_the_likelier_brackets() {
     let model = "S -> L X [0.4] | X R [0.6]\nL -> X X [1]\nR -> X Y [0.55] | X Z [0.45]\nX -> 'x' [1]\nY -> 'x' [1]\nZ -> 'x' [1]";

@@ -1,4 +1,5 @@
-//! A crate outside the workspace is rebuilt when its rule file changes, and told the line of an error.
+//! A crate outside the workspace is rebuilt when its rule file changes, and told the line of an
+//! error.
 
 use std::fs;
 use std::path::Path;

@@ -99,8 +99,8 @@ fn the_interpreter_equals_brute_force() {
     }
 }
 
-/// One child of `s` is always `s` and the other varies, which is when the runtime sums over the other
-/// first.
+/// One child of `s` is always `s` and the other varies, which is when the runtime sums over the
+/// other first.
 #[test]
 fn hooks_change_no_result() {
     for [fixed, varied] in [[0, 1], [1, 0]] {

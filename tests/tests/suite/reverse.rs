@@ -138,8 +138,8 @@ fn both_engines_give_every_item_the_same_reverse_value() {
     }
 }
 
-/// The first grammar takes the dense kernels, the second takes hooks, and the third leaves the range of
-/// a float.
+/// The first grammar takes the dense kernels, the second takes hooks, and the third leaves the
+/// range of a float.
 #[test]
 fn every_kernel_gives_the_reverse_values_of_the_interpreter() {
     let production =

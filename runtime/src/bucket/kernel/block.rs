@@ -125,7 +125,8 @@ pub(super) struct Cursor<'a> {
 }
 
 impl Cursor<'_> {
-    /// The cells for the next term: `width` of them if the premise moves with the lanes, or else one.
+    /// The cells for the next term: `width` of them if the premise moves with the lanes, or else
+    /// one.
     #[inline(always)]
     pub fn next(&mut self, width: usize, surely_moves: bool) -> Range<usize> {
         let start = self.offsets[self.row].wrapping_add(self.lane) as usize;

@@ -1,7 +1,8 @@
 //! Kernels for a table whose groups share long lists of heads, as those of a dense grammar do.
 //!
-//! Applying the weights is then a product of matrices, and most of the work. So the heads' cells are
-//! gathered once into a small array, and stay there for all the groups that have the same heads.
+//! Applying the weights is then a product of matrices, and most of the work. So the heads' cells
+//! are gathered once into a small array, and stay there for all the groups that have the same
+//! heads.
 
 use std::slice;
 
@@ -135,8 +136,8 @@ fn weighted_sum<S: Semiring, L: Lanes<S>, const N: usize>(
     block.plus(even, &odd)
 }
 
-/// Here the vectors go across the heads, so no lanes need adding up. `by_lane` has the reverse values of
-/// a vector's worth of heads for each lane in turn, and then those of the next heads.
+/// Here the vectors go across the heads, so no lanes need adding up. `by_lane` has the reverse
+/// values of a vector's worth of heads for each lane in turn, and then those of the next heads.
 #[inline(always)]
 fn add_gradient<S: Semiring, L: Lanes<S>>(lanes: L, by_lane: &[S], sums: &[S], gradient: &mut [S]) {
     for (gradient, by_lane) in

@@ -1,7 +1,7 @@
 //! The inner loops: sums of products over blocks of lanes, forwards and in reverse.
 //!
-//! A block is a few vectors, which stay in registers for the whole of a sum. Everything here is inlined
-//! into functions that [`simd`] compiles once for each instruction set.
+//! A block is a few vectors, which stay in registers for the whole of a sum. Everything here is
+//! inlined into functions that [`simd`] compiles once for each instruction set.
 
 mod block;
 mod dense;
@@ -46,7 +46,8 @@ pub(super) trait ReverseKernel<S> {
 trait Action<S> {
     fn directory(&self) -> &Directory;
 
-    /// Does `work` for `N` vectors of lanes. `PAIRED` promises two premises that both move with them.
+    /// Does `work` for `N` vectors of lanes. `PAIRED` promises two premises that both move with
+    /// them.
     fn apply<L: Lanes<S>, const N: usize, const PAIRED: bool>(
         &mut self,
         block: &Block<S, L>,
@@ -69,8 +70,8 @@ impl<S: Semiring> ReverseKernel<S> for Scalar {
 fn lane_by_lane<S: Semiring>(Job { mut action, table, selector, runs }: Job<S, impl Action<S>>) {
     for &run in runs {
         let work = selector.select(&table.table, action.directory(), &run);
-        // One group at a time reads its rows once. The groups of a closure must stay together, since
-        // the action decides their order.
+        // One group at a time reads its rows once. The groups of a closure must stay together,
+        // since the action decides their order.
         let together =
             if matches!(table.table.access, Access::InOrder) { work.len().max(1) } else { 1 };
         for work in work.chunks(together) {
