@@ -4,7 +4,7 @@
 //! are gathered once into a small array, and stay there for all the groups that have the same
 //! heads.
 
-use std::slice;
+use std::{array, slice};
 
 use super::forward::sum;
 use super::{Backward, Block, Lanes, Work};
@@ -13,6 +13,10 @@ use crate::bucket::labels::Label;
 use crate::bucket::table::Table;
 use crate::bucket::weights::Weighted;
 use crate::semiring::Semiring;
+
+/// How many vectors of heads have their gradients summed side by side. With fewer, each addition
+/// waits for the last.
+const TILE: usize = 4;
 
 /// The work in stretches that have one list of heads, each with that list.
 #[inline(always)]
@@ -84,12 +88,13 @@ pub(super) fn reverse<S: Semiring, L: Lanes<S>, const N: usize>(
 ) {
     let (Weighted { table, weights }, mask) = (block.table, block.mask(N));
     let lanes = ((block.run.lanes - block.lane) as usize).min(N * L::WIDTH);
+    let tile = TILE * L::WIDTH;
     let (mut by_head, mut by_lane, mut sums) =
         (Vec::new(), Vec::new(), vec![S::zero(); N * L::WIDTH]);
     for (heads, stretch) in stretches(table, work) {
         by_head.clear();
         by_lane.clear();
-        by_lane.resize(heads.len().next_multiple_of(L::WIDTH) * lanes, S::zero());
+        by_lane.resize(heads.len().next_multiple_of(tile) * lanes, S::zero());
         for (index, &head) in heads.iter().enumerate() {
             let mut vectors = block.zeros::<N>();
             if let offset @ 1.. = back.chart.directory.offset(head, block.run.head.row) {
@@ -97,56 +102,66 @@ pub(super) fn reverse<S: Semiring, L: Lanes<S>, const N: usize>(
                 vectors = block.load(cells);
                 block.trim(&mut vectors, &mask);
                 for (lane, cell) in cells[..lanes].iter().enumerate() {
-                    by_lane[(index / L::WIDTH * lanes + lane) * L::WIDTH + index % L::WIDTH] =
-                        cell.clone();
+                    by_lane[(index / tile * lanes + lane) * tile + index % tile] = cell.clone();
                 }
             }
             by_head.push(vectors);
         }
-        for work in stretch {
-            let flow = weighted_sum::<S, L, N>(block, &by_head, &weights[work.group.entries()]);
-            block.store(back.spread::<L, N, true>(block, work, &flow), &mut sums);
-            if let Some(gradient) = &mut back.to_weights {
-                add_gradient(
-                    block.lanes,
-                    &by_lane,
-                    &sums[..lanes],
-                    &mut gradient[work.group.entries()],
-                );
+        for pair in stretch.chunks(2) {
+            let entries = [pair[0].group.entries(), pair[pair.len() - 1].group.entries()];
+            let flows = weighted_sums::<S, L, N>(block, &by_head, entries.map(|e| &weights[e]));
+            for (work, flow) in pair.iter().zip(flows) {
+                block.store(back.spread::<L, N, true>(block, work, &flow), &mut sums);
+                if let Some(gradient) = &mut back.to_weights {
+                    let gradient = &mut gradient[work.group.entries()];
+                    add_gradient(block.lanes, &by_lane, &sums[..lanes], gradient);
+                }
             }
         }
     }
 }
 
-/// Two running sums keep each addition from waiting for the last.
+/// The sums of `vectors` under two lists of weights, which share the cost of loading them.
 #[inline(always)]
-fn weighted_sum<S: Semiring, L: Lanes<S>, const N: usize>(
+fn weighted_sums<S: Semiring, L: Lanes<S>, const N: usize>(
     block: &Block<S, L>,
     vectors: &[[L::Vector; N]],
-    weights: &[S],
-) -> [L::Vector; N] {
-    let (mut even, mut odd) = (block.zeros(), block.zeros());
-    for (vectors, weights) in vectors.as_chunks::<2>().0.iter().zip(weights.as_chunks::<2>().0) {
-        even = block.plus(even, &scaled(block, &vectors[0], &weights[0]));
-        odd = block.plus(odd, &scaled(block, &vectors[1], &weights[1]));
+    weights: [&[S]; 2],
+) -> [[L::Vector; N]; 2] {
+    let (mut first, mut second) = (block.zeros(), block.zeros());
+    for ((vectors, a), b) in vectors.iter().zip(weights[0]).zip(weights[1]) {
+        first = block.plus(first, &scaled(block, vectors, a));
+        second = block.plus(second, &scaled(block, vectors, b));
     }
-    if let ([vectors], [weight]) = (vectors.as_chunks::<2>().1, weights.as_chunks::<2>().1) {
-        even = block.plus(even, &scaled(block, vectors, weight));
-    }
-    block.plus(even, &odd)
+    [first, second]
 }
 
 /// Here the vectors go across the heads, so no lanes need adding up. `by_lane` has the reverse
-/// values of a vector's worth of heads for each lane in turn, and then those of the next heads.
+/// values of a tile of heads for each lane in turn, and then those of the next tile.
 #[inline(always)]
 fn add_gradient<S: Semiring, L: Lanes<S>>(lanes: L, by_lane: &[S], sums: &[S], gradient: &mut [S]) {
-    for (gradient, by_lane) in
-        gradient.chunks_mut(L::WIDTH).zip(by_lane.chunks_exact(L::WIDTH * sums.len()))
-    {
-        let mut total = lanes.splat(&S::zero());
-        for (reverse, sum) in by_lane.chunks_exact(L::WIDTH).zip(sums) {
-            total = lanes.plus(&total, &lanes.times(&lanes.load(reverse), &lanes.splat(sum)));
+    let tile = TILE * L::WIDTH;
+    for (index, gradient) in gradient.chunks_mut(tile).enumerate() {
+        let zero = lanes.splat(&S::zero());
+        let mut totals: [_; TILE] = array::from_fn(|_| zero.clone());
+        for (reverse, sum) in by_lane[index * tile * sums.len()..].chunks_exact(tile).zip(sums) {
+            let sum = lanes.splat(sum);
+            for (total, reverse) in totals.iter_mut().zip(reverse.chunks_exact(L::WIDTH)) {
+                *total = lanes.plus(total, &lanes.times(&lanes.load(reverse), &sum));
+            }
         }
-        lanes.add_to(&total, gradient);
+        // Spelt out, since a loop that may end early would put the totals on the stack.
+        let ([a, b, c, d], mut parts) = (totals, gradient.chunks_mut(L::WIDTH));
+        add_to(lanes, &a, parts.next());
+        add_to(lanes, &b, parts.next());
+        add_to(lanes, &c, parts.next());
+        add_to(lanes, &d, parts.next());
+    }
+}
+
+#[inline(always)]
+fn add_to<S: Semiring, L: Lanes<S>>(lanes: L, vector: &L::Vector, cells: Option<&mut [S]>) {
+    if let Some(cells) = cells {
+        lanes.add_to(vector, cells);
     }
 }
