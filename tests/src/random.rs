@@ -6,7 +6,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
-use sorites::Model;
+use sorites::{Algorithm, Model, Parser};
 
 use crate::cases::Case;
 
@@ -20,6 +20,11 @@ pub struct Sample {
 }
 
 impl Sample {
+    /// A parser for this model on each engine.
+    pub fn parsers(&self, engines: &[Algorithm; 2]) -> [Parser; 2] {
+        engines.each_ref().map(|algorithm| Parser::new(algorithm, &self.model()).unwrap())
+    }
+
     /// The facts as a model.
     pub fn model(&self) -> Model {
         let text: String =

@@ -84,7 +84,9 @@ impl Reader {
             let [parent, child, given] = fields[..] else {
                 return Err(Fault::new(line, "expected `PARENT CHILD WEIGHT`"));
             };
-            without_identity.retain(|symbol| parent != child || symbol != parent);
+            if parent == child {
+                without_identity.remove(parent);
+            }
             self.add(parent, &[Symbol::Nonterminal(&self.below(child))], given, line)?;
         }
         for parent in without_identity {

@@ -36,9 +36,7 @@ pub(super) fn read(text: &str, model: &mut Model) -> Result<(), Fault> {
                 format!("expected children and then a log weight, found `{logarithm}` last"),
             )
         })?;
-        let body = body
-            .iter()
-            .map(|name| if is_lexical { Symbol::Word(name) } else { Symbol::Nonterminal(name) });
+        let body = body.iter().map(|name| Symbol::new(name, is_lexical));
         model.add_production(
             parent,
             &body.collect::<Vec<_>>(),

@@ -13,6 +13,10 @@ pub(crate) enum Symbol<'a> {
 }
 
 impl<'a> Symbol<'a> {
+    pub fn new(text: &'a str, is_word: bool) -> Self {
+        if is_word { Symbol::Word(text) } else { Symbol::Nonterminal(text) }
+    }
+
     pub fn text(self) -> &'a str {
         let (Symbol::Nonterminal(text) | Symbol::Word(text)) = self;
         text

@@ -31,9 +31,7 @@ pub(super) fn read(text: &str, model: &mut Model) -> Result<(), Fault> {
     let productions: Vec<_> = productions.collect::<Result<_, _>>()?;
     let parents: FxHashSet<_> = productions.iter().map(|production| production.0).collect();
     for (parent, body, entry) in &productions {
-        let body = body.iter().map(|name| {
-            if parents.contains(name) { Symbol::Nonterminal(name) } else { Symbol::Word(name) }
-        });
+        let body = body.iter().map(|name| Symbol::new(name, !parents.contains(name)));
         model.add_production(parent, &body.collect::<Vec<_>>(), *entry)?;
     }
     model.add_start(productions[0].0, productions[0].2.line)

@@ -100,12 +100,7 @@ impl Reader<'_> {
                 first.line
             ));
         }
-        let body =
-            body.iter().map(
-                |(text, is_word)| {
-                    if *is_word { Symbol::Word(text) } else { Symbol::Nonterminal(text) }
-                },
-            );
+        let body = body.iter().map(|(text, is_word)| Symbol::new(text, *is_word));
         self.model
             .add_production(parent, &body.collect::<Vec<_>>(), entry)
             .map_err(|fault| fault.cause)

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::Treebank;
+use super::labels::{ROOT, is_root};
 use crate::derivation::Tree;
 use crate::error::{Error, Fault};
 use crate::model::{Entry, Model, Symbol};
 use crate::word_class;
 
-pub(super) const ROOT: &str = "ROOT";
 const UNKNOWN: &str = "UNK";
 /// Each rare word also counts this much as plain `UNK`, for the classes that the treebank lacks.
 const BACK_OFF: f64 = 0.01;
@@ -69,8 +69,7 @@ struct Open<'a> {
 
 impl Counter<'_> {
     fn count(&mut self, tree: &Tree) {
-        let is_rooted =
-            tree.nodes.first().is_none_or(|root| ["", ROOT, "TOP"].contains(&root.label.as_str()));
+        let is_rooted = tree.nodes.first().is_none_or(|root| is_root(&root.label));
         let mut open = vec![Open {
             category: ROOT,
             label: ROOT.to_string(),
@@ -161,9 +160,7 @@ impl Counter<'_> {
         for (parent, bodies) in &self.counts {
             let total: f64 = bodies.values().sum();
             for (body, count) in bodies {
-                let body = body.iter().map(|(text, is_word)| {
-                    if *is_word { Symbol::Word(text) } else { Symbol::Nonterminal(text) }
-                });
+                let body = body.iter().map(|(text, is_word)| Symbol::new(text, *is_word));
                 model.add_production(
                     parent,
                     &body.collect::<Vec<_>>(),

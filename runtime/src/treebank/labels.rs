@@ -3,6 +3,13 @@
 use crate::derivation::{Node, Tree};
 use crate::model::BELOW_UNARY;
 
+pub(super) const ROOT: &str = "ROOT";
+
+/// Whether a label only wraps a tree, and is no constituent of it.
+pub(super) fn is_root(label: &str) -> bool {
+    ["", ROOT, "TOP"].contains(&label)
+}
+
 /// A label without function tags and indexes: `NP` for `NP-SBJ-1`. One such as `-LRB-` has none.
 pub(super) fn category(label: &str) -> &str {
     let end = label.find(['-', '=']).filter(|&end| end > 0 && !is_intermediate(label));

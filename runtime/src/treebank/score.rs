@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Treebank;
-use super::induce::ROOT;
+use super::labels::is_root;
 use crate::derivation::Tree;
 use crate::error::{Error, Fault};
 
@@ -111,7 +111,7 @@ fn brackets(tree: &Tree, positions: &[usize]) -> BTreeMap<(String, usize, usize)
         let is_tag = node.span.len() == 1
             && tree.nodes.get(index + 1).is_none_or(|next| next.depth <= node.depth);
         let (start, end) = (positions[node.span.start], positions[node.span.end]);
-        if !is_tag && start < end && !["", ROOT, "TOP"].contains(&node.label.as_str()) {
+        if !is_tag && start < end && !is_root(&node.label) {
             let label = if node.label == "PRT" { "ADVP" } else { &node.label };
             *brackets.entry((label.to_string(), start, end)).or_default() += 1;
         }

@@ -73,9 +73,7 @@ fn both_engines_decode_alike_cycles_included() {
     for case in cases::all() {
         let engines = case.engines();
         random::check(case, 40, 4, |sample| {
-            let parsers = engines
-                .each_ref()
-                .map(|algorithm| Parser::new(algorithm, &sample.model()).unwrap());
+            let parsers = sample.parsers(&engines);
             let has_parse = |line: &&String| {
                 let [compiled, interpreted] = parsers.each_ref().map(|parser| {
                     let input = parser.input(line).unwrap();

@@ -16,8 +16,7 @@ fn finite<T>(result: Result<T, Error>) -> Option<T> {
 fn assert_engines_agree(case: Case, samples: u32, longest: usize) {
     let engines = case.engines();
     random::check(case, samples, longest, |sample: &Sample| {
-        let parsers =
-            engines.each_ref().map(|algorithm| Parser::new(algorithm, &sample.model()).unwrap());
+        let parsers = sample.parsers(&engines);
         let has_parse = |line: &&String| {
             let [compiled, interpreted] = parsers.each_ref().map(|parser| {
                 let input = parser.input(line).unwrap();

@@ -71,9 +71,7 @@ fn expected_counts_equal_those_of_the_expectation_semiring() {
     for case in cases::all() {
         let engines = case.engines();
         random::check(case, 50, 4, |sample| {
-            let parsers = engines
-                .each_ref()
-                .map(|algorithm| Parser::new(algorithm, &sample.model()).unwrap());
+            let parsers = sample.parsers(&engines);
             let Some((line, marginals)) = parameters(&parsers[0], sample) else { return 0 };
             for (parser, counted) in
                 parsers.iter().cycle().zip(sample.model().facts().map(|fact| fact.to_string()))
@@ -121,9 +119,7 @@ fn both_engines_give_every_item_the_same_reverse_value() {
             if ["cky", "hmm", "half_spans", "edit_distance"].contains(&case.name) { 20 } else { 5 },
         );
         random::check(case, 40, longest, |sample| {
-            let parsers = engines
-                .each_ref()
-                .map(|algorithm| Parser::new(algorithm, &sample.model()).unwrap());
+            let parsers = sample.parsers(&engines);
             let has_parse = |line: &&String| {
                 let [compiled, interpreted] =
                     parsers.each_ref().map(|parser| everything(parser, case.rules, line));

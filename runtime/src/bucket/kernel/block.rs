@@ -1,7 +1,7 @@
 //! What the forward and the reverse kernel share: reading and masking a block of lanes.
 
-use std::array;
 use std::ops::Range;
+use std::{array, slice};
 
 use super::lanes::Lanes;
 use super::select::Work;
@@ -100,6 +100,11 @@ impl<S: Semiring, L: Lanes<S>> Block<'_, S, L> {
             *a = self.lanes.times(a, b);
         }
         a
+    }
+
+    #[inline(always)]
+    pub fn scaled<const N: usize>(&self, vectors: &[L::Vector; N], weight: &S) -> [L::Vector; N] {
+        self.times(self.load(slice::from_ref(weight)), vectors)
     }
 
     /// The cursors of the two premises, at the first term of `work`.

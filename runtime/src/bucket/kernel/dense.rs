@@ -4,7 +4,7 @@
 //! are gathered once into a small array, and stay there for all the groups that have the same
 //! heads.
 
-use std::{array, slice};
+use std::array;
 
 use super::forward::sum;
 use super::{Backward, Block, Lanes, Work};
@@ -55,8 +55,8 @@ pub(super) fn fill<S: Semiring, L: Lanes<S>, const N: usize>(
                 .zip(&weights[second.group.entries()])
             {
                 *total = block.plus(
-                    block.plus(total.clone(), &scaled(block, &sums[0], a)),
-                    &scaled(block, &sums[1], b),
+                    block.plus(total.clone(), &block.scaled(&sums[0], a)),
+                    &block.scaled(&sums[1], b),
                 );
             }
         }
@@ -69,15 +69,6 @@ pub(super) fn fill<S: Semiring, L: Lanes<S>, const N: usize>(
             }
         }
     }
-}
-
-#[inline(always)]
-fn scaled<S: Semiring, L: Lanes<S>, const N: usize>(
-    block: &Block<S, L>,
-    vectors: &[L::Vector; N],
-    weight: &S,
-) -> [L::Vector; N] {
-    block.times(block.load(slice::from_ref(weight)), vectors)
 }
 
 #[inline(always)]
@@ -130,8 +121,8 @@ fn weighted_sums<S: Semiring, L: Lanes<S>, const N: usize>(
 ) -> [[L::Vector; N]; 2] {
     let (mut first, mut second) = (block.zeros(), block.zeros());
     for ((vectors, a), b) in vectors.iter().zip(weights[0]).zip(weights[1]) {
-        first = block.plus(first, &scaled(block, vectors, a));
-        second = block.plus(second, &scaled(block, vectors, b));
+        first = block.plus(first, &block.scaled(vectors, a));
+        second = block.plus(second, &block.scaled(vectors, b));
     }
     [first, second]
 }

@@ -1,7 +1,5 @@
 //! Adds to each head its weight times the sum of the products of its premises.
 
-use std::slice;
-
 use super::{Action, Block, Lanes, Work, dense};
 use crate::bucket::chart::{Chart, Directory};
 use crate::bucket::weights::Weighted;
@@ -60,8 +58,7 @@ fn fill<S: Semiring, L: Lanes<S>, const N: usize, const PAIRED: bool>(
                     *value = block.lanes.one_where(sum, value.clone());
                 }
             } else {
-                values =
-                    block.plus(values, &block.times(block.load(slice::from_ref(weight)), &sum));
+                values = block.plus(values, &block.scaled(&sum, weight));
             }
             block.store(values, &mut chart.cells[to..to + width]);
         }

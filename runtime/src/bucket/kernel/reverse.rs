@@ -1,7 +1,5 @@
 //! The forward kernel transposed: passes reverse values from heads to premises and to weights.
 
-use std::slice;
-
 use super::{Action, Block, Lanes, Work, dense};
 use crate::bucket::chart::{Chart, Directory};
 use crate::bucket::weights::Weighted;
@@ -45,13 +43,8 @@ impl<S: Semiring> Action<S> for Backward<'_, S> {
             let heads = &table.heads[entries.clone()];
             for (&head, weight) in heads.iter().zip(&weights[entries.clone()]) {
                 if let Some(cells) = cells_of(head) {
-                    flow = block.plus(
-                        flow,
-                        &block.times(
-                            block.load(&self.reverse[cells]),
-                            &block.load(slice::from_ref(weight)),
-                        ),
-                    );
+                    flow =
+                        block.plus(flow, &block.scaled(&block.load(&self.reverse[cells]), weight));
                 }
             }
             block.trim(&mut flow, &mask);
