@@ -29,7 +29,10 @@
 //! | compiled in place | [`rules!`] or [`include_rules!`] |
 //! | compiled by a build script | [`Build`] |
 //! | from text at run time | [`interpret`] |
+//!
+//! A [`Trainer`] estimates the weights of any of them, and [`align`] aligns the words of a bitext.
 
+pub use sorites_align as align;
 pub use sorites_compiler::{Build, BuildError, Report};
 pub use sorites_grammars as algorithms;
 pub use sorites_interpreter::interpret;
@@ -39,6 +42,6 @@ pub use sorites_runtime as __runtime;
 pub use sorites_runtime::{
     Algorithm, Boolean, Corpus, Count, Counts, Derivation, Engine, Entropy, Error, Evaluator,
     Expectation, Fact, ForestEdge, ForestNode, Generator, Induction, Input, InputFormat, Inside,
-    Iteration, Laws, Log, Marginal, Marginals, Model, PackedForest, Parser, Progress, Score,
+    Iteration, Laws, Link, Log, Marginal, Marginals, Model, PackedForest, Parser, Progress, Score,
     Search, Semiring, Settings, Trainer, Tree, Treebank, Tropical, Viterbi, Warning, map_in_order,
 };

@@ -1,4 +1,4 @@
-//! The options that `parse` and `train` share.
+//! The options that several commands share.
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -10,7 +10,7 @@ use crate::strategy::Strategy;
 
 #[derive(clap::Args)]
 pub struct Common {
-    /// A .facts file, or a grammar in the format of NLTK, Johnson, earleyx, BUBS or Berkeley
+    /// A .facts file, a transduction grammar, or a grammar in the format of NLTK, Johnson, earleyx, BUBS or Berkeley
     #[arg(long, value_name = "FILE")]
     pub model: Option<PathBuf>,
     /// Use this start symbol, in place of the model's
@@ -22,9 +22,8 @@ pub struct Common {
     /// Print one JSON object a line
     #[arg(long)]
     pub json: bool,
-    /// Parse this many lines at once [default: one for each core]
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub threads: Threads,
     /// How the input is written [default: fst for a name that ends in .fst or .fst.txt, else auto]
     #[arg(long, value_enum, value_name = "FORMAT")]
     input_format: Option<FormatName>,
@@ -71,11 +70,17 @@ impl Common {
         }
         Ok(model)
     }
+}
 
-    pub fn on_threads(
-        &self,
-        job: impl FnOnce() -> Result<(), Failure> + Send,
-    ) -> Result<(), Failure> {
+#[derive(clap::Args)]
+pub struct Threads {
+    /// Parse this many lines at once [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+impl Threads {
+    pub fn run(&self, job: impl FnOnce() -> Result<(), Failure> + Send) -> Result<(), Failure> {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.map_or(0, NonZeroUsize::get))
             .build();

@@ -1,5 +1,6 @@
 //! The `sorites` command.
 
+mod align;
 mod check;
 mod common;
 mod compile;
@@ -26,6 +27,7 @@ use clap::Parser;
 enum Command {
     Parse(parse::Parse),
     Train(train::Train),
+    Align(align::Align),
     Generate(generate::Generate),
     Induce(induce::Induce),
     Score(score::Score),
@@ -38,6 +40,7 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Parse(parse) => parse.run(),
         Command::Train(train) => train.run(),
+        Command::Align(align) => align.run(),
         Command::Generate(generate) => generate.run(),
         Command::Induce(induce) => induce.run(),
         Command::Score(score) => score.run(),

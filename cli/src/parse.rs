@@ -89,7 +89,8 @@ impl Parse {
             Ok(writeln!(io::stdout(), "{shown}")?)
         };
         self.common
-            .on_threads(|| map_in_order(examples(BufReader::new(reader), format), work, deliver))?;
+            .threads
+            .run(|| map_in_order(examples(BufReader::new(reader), format), work, deliver))?;
         if has_errors { Err(Failure::Reported) } else { Ok(()) }
     }
 

@@ -2,12 +2,19 @@
 
 use std::collections::HashSet;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use sorites::{Iteration, Progress};
 
 use crate::failure::say;
 
-/// A progress bar, which shows only on a terminal, and the examples that have been left out.
+/// It shows only on a terminal, and goes when it is dropped.
+pub fn bar(examples: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left");
+    let bar = ProgressBar::new(examples as u64).with_finish(ProgressFinish::AndClear);
+    bar.with_style(style.expect("the template is well formed"))
+}
+
+/// A progress bar, and the examples that have been left out.
 pub struct Reporter {
     bar: ProgressBar,
     /// The corpora and lines that have been reported, so that each is only once.
@@ -17,13 +24,7 @@ pub struct Reporter {
 
 impl Reporter {
     pub fn new(examples: usize) -> Reporter {
-        let style = ProgressStyle::with_template("{wide_bar} {percent}%, {eta} left")
-            .expect("the template is well formed");
-        Reporter {
-            bar: ProgressBar::new(examples as u64).with_style(style),
-            reported: HashSet::new(),
-            skipped: 0,
-        }
+        Reporter { bar: bar(examples), reported: HashSet::new(), skipped: 0 }
     }
 
     pub fn observe(&mut self, Progress { corpus, line, skipped, .. }: Progress) {
@@ -55,11 +56,5 @@ impl Reporter {
             }
             print()
         })
-    }
-}
-
-impl Drop for Reporter {
-    fn drop(&mut self) {
-        self.bar.finish_and_clear();
     }
 }

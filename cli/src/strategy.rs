@@ -24,6 +24,9 @@ pub struct Strategy {
     /// Go on with only the items that weigh at least this part of their bucket's best, such as 1e-4
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     threshold: Option<f64>,
+    /// Where the beam leaves no parse, try again with one that is 4, 16 and 64 times as wide
+    #[arg(long)]
+    widen: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -78,6 +81,7 @@ impl Strategy {
             (Some(shipped), _) => (shipped.algorithm)(),
         };
         let algorithm = algorithm.with_search(self.search())?;
+        let algorithm = if self.widen { algorithm.with_widening() } else { algorithm };
         Ok(match self.engine {
             Some(EngineName::Bucket) => algorithm.with_engine(Engine::Bucket)?,
             Some(EngineName::Agenda) => algorithm.with_engine(Engine::Agenda)?,

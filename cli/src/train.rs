@@ -41,6 +41,9 @@ pub struct Train {
     /// Update by variational Bayes, under the prior
     #[arg(long, requires = "prior")]
     variational: bool,
+    /// Drop each fact that names two or more words once its expected count is below this
+    #[arg(long, value_name = "COUNT", default_value_t = 0.0)]
+    prune: f64,
     /// Count only the best derivation of each example
     #[arg(long)]
     viterbi: bool,
@@ -106,7 +109,7 @@ impl Train {
         if let Some(checkpoint) = &checkpoint {
             spare_inputs(checkpoint, inputs().chain(&self.common.model))?;
         }
-        self.common.on_threads(|| self.train(checkpoint.as_deref()))
+        self.common.threads.run(|| self.train(checkpoint.as_deref()))
     }
 
     fn train(&self, checkpoint: Option<&Path>) -> Result<(), Failure> {
@@ -157,6 +160,7 @@ impl Train {
             (self.prior, self.variational, self.viterbi);
         (settings.batch, settings.step_decay) =
             (self.batch.map(NonZeroUsize::get), self.step_decay);
+        settings.prune = self.prune;
         (settings.random_start, settings.restarts) = (self.random_start, self.restarts);
         (settings.seed, settings.unknown) = (self.common.seed, self.common.unknown.clone());
 

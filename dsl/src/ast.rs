@@ -20,9 +20,14 @@ pub enum Statement {
     },
     /// `init lex(E, F) += e(E, _, _) * f(F, _, _).`
     Init(Rule),
-    /// `estimate phrase(_, I, J) += before(I) * after(J).`
+    /// `seed lex(a, E, F) += lex(E, F).`
+    Seed(Rule),
+    /// `agree pair(_, _, _).`
+    Agree(Item),
+    /// `estimate phrase(_, I, J) += before(I) * sqrt(after(J)).`
     Estimate(Rule),
-    /// `beam phrase(_, I, J) by I, J for I < J.`, as a rule with no factors and the terms after `by`.
+    /// `beam phrase(_, I, J) by I, J for I < J.`, as a rule with no factors and the terms after
+    /// `by`.
     Beam(Rule, Vec<Term>),
     /// `filter need(_, _).`
     Filter(Item),
@@ -52,6 +57,8 @@ pub enum Factor {
     Weight(f64, Span),
     /// The value of an item.
     Item(Item),
+    /// Its square root, which only an estimate can take.
+    Root(Item),
 }
 
 /// A side condition.
@@ -108,6 +115,7 @@ impl Statement {
         match self {
             Statement::Rule(rule)
             | Statement::Init(rule)
+            | Statement::Seed(rule)
             | Statement::Estimate(rule)
             | Statement::Beam(rule, _) => Some(rule),
             _ => None,
@@ -119,7 +127,7 @@ impl Rule {
     /// The items in the body and in the conditions.
     pub fn premises(&self) -> impl Iterator<Item = &Item> {
         let factors = self.factors.iter().filter_map(|factor| match factor {
-            Factor::Item(item) => Some(item),
+            Factor::Item(item) | Factor::Root(item) => Some(item),
             Factor::Weight(..) => None,
         });
         factors.chain(self.conditions.iter().filter_map(|condition| match condition {

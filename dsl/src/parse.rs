@@ -48,6 +48,16 @@ fn too_deep(chunk: Pair) -> Option<Diagnostic> {
     Some(Diagnostic::error(span, message).help("take the term apart over several rules"))
 }
 
+/// `sqrt(item)` has the syntax of an item, so the word is free for relations elsewhere.
+fn recognise_root(factor: &mut Factor) {
+    if let Factor::Item(Item { name, arguments, .. }) = factor
+        && name == "sqrt"
+        && let [Term { kind: TermKind::Structure(item), .. }] = &arguments[..]
+    {
+        *factor = Factor::Root(item.clone());
+    }
+}
+
 /// The children of `pair` that match `rule`.
 fn all(pair: Pair, rule: Rule) -> impl Iterator<Item = Pair> {
     pair.into_inner().filter(move |child| child.as_rule() == rule)
@@ -71,7 +81,13 @@ impl Reader {
         Some(match pair.as_rule() {
             Rule::inference => Statement::Rule(self.rule(pair)?),
             Rule::init => Statement::Init(self.rule(pair)?),
-            Rule::estimate => Statement::Estimate(self.rule(pair)?),
+            Rule::seed => Statement::Seed(self.rule(pair)?),
+            Rule::agree => Statement::Agree(self.items(pair).pop()?),
+            Rule::estimate => {
+                let mut rule = self.rule(pair)?;
+                rule.factors.iter_mut().for_each(recognise_root);
+                Statement::Estimate(rule)
+            }
             Rule::beam => {
                 let by = all(pair.clone(), Rule::term).map(|term| self.term(term)).collect();
                 Statement::Beam(self.rule(pair)?, by)

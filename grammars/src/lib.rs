@@ -55,8 +55,14 @@ ship! {
     left_corner,
     /// Top-down biparsing with a linear inversion transduction grammar.
     litg,
+    /// Top-down biparsing with a linear transduction grammar.
+    ltg,
     /// Top-down biparsing with a preterminalised linear inversion transduction grammar.
     plitg,
     /// The prefix probabilities of a sentence under any context-free grammar.
     prefix,
+    /// Word alignment by a hidden Markov model in each direction, trained to agree.
+    two_way_hmm,
+    /// The same by IBM Model 1.
+    two_way_ibm1,
 }

@@ -2,7 +2,9 @@
 
 use sorites_ir::Linear;
 use sorites_ir::agenda::{self, Arrival, Join, Key, Loop, Source, Step};
-use sorites_runtime::engine::agenda::{Axioms, Joins, Site, Sites, Term, Token};
+use sorites_runtime::engine::agenda::{
+    Arrived, Axioms, Joins, Key as Positions, Offers, Operands, Site, Sites, Term, Token,
+};
 
 pub(crate) struct InterpretedJoins {
     pub joins: agenda::Joins,
@@ -11,19 +13,28 @@ pub(crate) struct InterpretedJoins {
 }
 
 impl Joins for InterpretedJoins {
-    fn start(&self, sites: &mut Sites, axioms: &Axioms) {
-        self.joins.initial.iter().for_each(|join| self.run(join, sites, Start::Input(axioms)));
+    fn start(&self, sites: &mut Sites, step: usize, axioms: &Axioms) {
+        let joins = self.joins.initial.iter().filter(|join| join.step == step);
+        joins.for_each(|join| self.run(join, sites, Start::Input(axioms)));
     }
 
-    fn arrive(&self, sites: &mut Sites, store: usize, site: Site) {
+    fn arrive(&self, sites: &mut Sites, store: usize, arrivals: &[Site]) {
         let Arrival { before, indexes, after, .. } = &self.joins.arrivals[store];
-        before.iter().for_each(|join| self.run(join, sites, Start::Site(site)));
-        for (index, columns) in indexes {
-            let key: Vec<_> =
-                columns.iter().map(|&at| sites.positions_from(site)[at].into()).collect();
-            sites.enter(*index, &key, site);
+        let is_unordered = sites.is_unordered();
+        let run_all = |joins: &[Join], sites: &mut Sites| {
+            for join in joins.iter().filter(|join| is_unordered || !join.is_premature) {
+                self.run(join, sites, Start::Sites(arrivals));
+            }
+        };
+        run_all(before, sites);
+        for &site in arrivals {
+            for index in indexes.iter().filter(|index| is_unordered || !index.is_premature) {
+                let key: Vec<_> =
+                    index.positions.iter().map(|&at| sites.position(site, at)).collect();
+                sites.enter(index.number, &key, site);
+            }
         }
-        after.iter().for_each(|join| self.run(join, sites, Start::Site(site)));
+        run_all(after, sites);
     }
 }
 
@@ -35,35 +46,35 @@ impl InterpretedJoins {
         let mut values: Vec<_> =
             (0..self.sentences).map(|sentence| sites.length(sentence)).collect();
         values.resize(join.names.len(), 0);
-        let mut run =
-            Run { all: self, join, sites, start, values, premises: vec![], tokens: vec![] };
-        run.enter(&join.loops);
+        let (arrived, offers) = sites.open(join.step);
+        let (premises, tokens, scratch) = (vec![], vec![], Default::default());
+        Run { all: self, join, arrived, offers, start, values, premises, tokens, scratch }
+            .enter(&join.loops);
     }
 }
 
 #[derive(Clone, Copy)]
 enum Start<'a> {
     Input(&'a Axioms<'a>),
-    Site(Site),
+    Sites(&'a [Site]),
 }
 
 /// One join, as far as its loops have got.
 struct Run<'a> {
     all: &'a InterpretedJoins,
     join: &'a Join,
-    sites: &'a mut Sites,
+    arrived: Arrived<'a>,
+    offers: Offers<'a>,
     start: Start<'a>,
     values: Vec<i64>,
     premises: Vec<Site>,
     tokens: Vec<&'a Token>,
+    /// For a key, or for the lengths with a head, and for its time.
+    scratch: [Vec<i64>; 2],
 }
 
 fn evaluate(sum: &Linear, values: &[i64]) -> i64 {
     sum.evaluate(|var| values[var.0])
-}
-
-fn evaluate_all(sums: &[Linear], values: &[i64]) -> Vec<i64> {
-    sums.iter().map(|sum| evaluate(sum, values)).collect()
 }
 
 impl<'a> Run<'a> {
@@ -79,16 +90,19 @@ impl<'a> Run<'a> {
                 let high = upper.iter().map(|it| bound(it, 0)).min().unwrap_or(i64::MIN);
                 (low..=high).for_each(|value| self.bind(loops, [value]));
             }
-            (Source::Arrived(_), Start::Site(site)) => {
-                self.premises = vec![site; self.all.steps[self.join.step].premises.len()];
-                self.bind_site(loops, site);
+            (Source::Arrived(_), Start::Sites(sites)) => {
+                for &site in sites {
+                    self.premises.clear();
+                    self.premises.resize(self.all.steps[self.join.step].premises.len(), site);
+                    self.bind_site(loops, self.arrived.positions(site));
+                }
             }
             (Source::Index(index, key), _) => {
-                let mut found = self.sites.find(*index, &evaluate_all(key, &self.values));
+                self.scratch[0].splice(.., key.iter().map(|sum| evaluate(sum, &self.values)));
                 let other = usize::from(matches!(self.join.loops[0].source, Source::Arrived(0)));
-                while let Some(site) = self.sites.next(&mut found) {
+                for (site, positions) in self.arrived.find(*index, &self.scratch[0]) {
                     self.premises[other] = site;
-                    self.bind_site(loops, site);
+                    self.bind_site(loops, positions);
                 }
             }
             (Source::Tokens(tape, None), Start::Input(axioms)) => {
@@ -104,9 +118,9 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn bind_site(&mut self, loops: &[Loop], site: Site) {
-        for (var, &position) in loops[0].binds.iter().zip(self.sites.positions_from(site)) {
-            self.values[var.0] = position.into();
+    fn bind_site(&mut self, loops: &[Loop], positions: Positions) {
+        for (at, var) in loops[0].binds.iter().enumerate() {
+            self.values[var.0] = positions.get(at, loops[0].binds.len());
         }
         self.bind(loops, []);
     }
@@ -130,8 +144,7 @@ impl<'a> Run<'a> {
     fn finish(&mut self) {
         let Join { step, keys, comparisons, .. } = self.join;
         let Start::Input(axioms) = self.start else {
-            let head = self.head();
-            return self.sites.edge(*step, head, &self.premises);
+            return self.offer(Operands::of(&self.premises));
         };
         let term = |key: &Key| match key {
             Key::Word(token) => self.tokens[*token].word,
@@ -140,19 +153,19 @@ impl<'a> Run<'a> {
         if comparisons.iter().all(|(left, right, equal)| (term(left) == term(right)) == *equal)
             && let Some(entries) = axioms.find(*step, &keys.iter().map(term).collect::<Vec<_>>())
         {
-            let head = self.head();
-            self.sites.axiom(entries, head, &self.tokens);
+            let operands = self.offers.axiom(entries, &self.tokens);
+            self.offer(operands);
         }
     }
 
-    fn head(&mut self) -> Site {
-        let (store, positions) =
-            (self.all.steps[self.join.step].head, evaluate_all(&self.join.head, &self.values));
-        let variables = [&self.values[..self.all.sentences], &positions].concat();
-        self.sites.site(
-            store,
-            &positions,
-            &evaluate_all(&self.all.joins.arrivals[store].time, &variables),
-        )
+    fn offer(&mut self, operands: Operands) {
+        let (all, [variables, time]) = (self.all, &mut self.scratch);
+        variables.clear();
+        variables.extend(&self.values[..all.sentences]);
+        variables.extend(self.join.head.iter().map(|sum| evaluate(sum, &self.values)));
+        let parts = all.joins.arrivals[all.steps[self.join.step].head].time.iter();
+        time.clear();
+        time.extend(parts.map(|sum| evaluate(sum, variables)));
+        self.offers.add(&variables[all.sentences..], time, operands);
     }
 }

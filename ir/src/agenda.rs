@@ -11,8 +11,7 @@ use crate::{Beam, Linear, RelationId, TapeId, Var};
 /// What an agenda parser needs besides its joins.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
-    /// How a model becomes its tables. Each step has one, and then each estimate. The last rules
-    /// are those of the estimates, one each.
+    /// How a model becomes its tables. Each step has one, and then each estimate.
     #[serde(flatten)]
     pub tabulation: Tabulation,
     /// The relations of the chart, with those that hold partial results.
@@ -93,8 +92,19 @@ pub struct Premise {
 pub struct Estimate {
     /// The store of the items that it is for.
     pub store: usize,
-    /// The store of each such factor, and which of the item's positions it has.
-    pub factors: Vec<(usize, Vec<usize>)>,
+    /// Those factors.
+    pub factors: Vec<Factor>,
+}
+
+/// An item of the chart that an [`Estimate`] multiplies by.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Factor {
+    /// Its store.
+    pub store: usize,
+    /// Which of the estimated item's positions it has.
+    pub positions: Vec<usize>,
+    /// Whether its square root is taken.
+    pub is_root: bool,
 }
 
 /// How sites combine. This is what generated code does.
@@ -115,10 +125,21 @@ pub struct Arrival {
     pub time: Vec<Linear>,
     /// The joins that a site starts once it has items.
     pub before: Vec<Join>,
-    /// The indexes that it then enters, each with the positions of its key.
-    pub indexes: Vec<(usize, Vec<usize>)>,
+    /// The indexes that it then enters.
+    pub indexes: Vec<Index>,
     /// The joins that it starts after that. So a site that meets itself does so once.
     pub after: Vec<Join>,
+}
+
+/// An index over the sites of one store.
+#[derive(Clone, Debug)]
+pub struct Index {
+    /// Its number among all.
+    pub number: usize,
+    /// The positions of its key.
+    pub positions: Vec<usize>,
+    /// Whether only joins that are [premature](Join::is_premature) read it.
+    pub is_premature: bool,
 }
 
 /// Nested loops that find the edges of one step.
@@ -126,6 +147,9 @@ pub struct Arrival {
 pub struct Join {
     /// The index of the step.
     pub step: usize,
+    /// Whether its other premise is of a later stratum. It can then find nothing, unless a
+    /// best-first search takes the items out of order.
+    pub is_premature: bool,
     /// From the outermost.
     pub loops: Vec<Loop>,
     /// The positions of the head.

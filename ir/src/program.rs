@@ -21,10 +21,13 @@ pub struct Program {
     pub outputs: Vec<Output>,
     /// The `normalize` declarations.
     pub groups: Vec<Group>,
-    /// The `init` rules.
+    /// The `init` and `seed` rules.
     pub inits: Vec<Init>,
-    /// The `estimate` rules. Each has no conditions, and no variables but those of its head.
-    pub estimates: Vec<Rule>,
+    /// The relations that `agree` lines name. Each has one rule that reads the model, and that looks
+    /// up a parameter by tokens.
+    pub agreements: Vec<RelationId>,
+    /// The `estimate` rules.
+    pub estimates: Vec<Estimate>,
     /// The `beam` declarations.
     pub beams: Vec<Beam>,
     /// The relations that are declared to be filters.
@@ -75,7 +78,7 @@ impl Program {
 
     /// The relations that estimates are made from.
     pub fn below_estimates(&self) -> BTreeSet<RelationId> {
-        self.below(self.estimates.iter().flat_map(Rule::premises).map(|atom| atom.relation))
+        self.below(self.estimates.iter().flat_map(|it| &it.rule.body).map(|atom| atom.relation))
     }
 
     /// Those of them that nothing else has a use for.
@@ -160,7 +163,7 @@ pub enum Role {
     Model,
     /// Rules that depend on the input.
     Chart,
-    /// One `init` rule.
+    /// One `init` or `seed` rule.
     Init,
     /// The compiler's own rules, which turn a model into tables.
     Table,
@@ -224,11 +227,22 @@ pub struct Beam {
     pub conditions: Vec<(Linear, Comparison)>,
 }
 
-/// An `init` rule. It is the one place where new terms are built.
+/// An `estimate` rule.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Estimate {
+    /// It has no conditions, and no variables but those of its head.
+    pub rule: Rule,
+    /// For each item of its body, whether the square root is taken.
+    pub roots: Vec<bool>,
+}
+
+/// An `init` or a `seed` rule. These are the only places where new terms are built.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Init {
     /// The fact to add weight to, over the variables of `rule`.
     pub fact: Atom,
     /// Derives one item for each binding of the fact's variables, which are its head's arguments.
     pub rule: Rule,
+    /// Whether it reads the model of another algorithm.
+    pub is_seed: bool,
 }

@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Relation, RelationId, Rule};
+use crate::{Atom, Pattern, Relation, RelationId, Rule};
 
 /// The rules that turn a model into labels and tables.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -43,11 +43,35 @@ pub enum Vocabulary {
 /// The labels that one folded rule combines.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Table {
-    /// The relation of its entries, whose values are their weights. An entry is the head's label,
-    /// then each premise's, then the words and integers that it is looked up by.
-    pub entries: RelationId,
+    /// Where its entries come from.
+    pub entries: Entries,
     /// The relation that lists the head's labels.
     pub head: RelationId,
     /// The same for each premise in the chart.
     pub premises: Vec<RelationId>,
+    /// Whether only a search that uses estimates needs it.
+    pub is_estimate: bool,
+}
+
+/// The entries of a [`Table`].
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Entries {
+    /// The items of this relation, whose values are their weights. An entry is the head's label,
+    /// then each premise's, then the words and integers that it is looked up by.
+    Derived(RelationId),
+    /// The facts of a parameter, as they stand. A large model is mostly these.
+    Facts(Facts),
+}
+
+/// A table that has no premises, and one entry for each fact that matches a pattern.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Facts {
+    /// The pattern.
+    pub fact: Atom,
+    /// The head's label. Each part is a variable of the pattern or a ground term.
+    pub label: Vec<Pattern>,
+    /// The same for the words and integers that an entry is looked up by.
+    pub key: Vec<Pattern>,
+    /// Whether an `agree` line names the head's relation.
+    pub agrees: bool,
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 use serde::de::DeserializeOwned;
 use sorites_ir::Program;
 
-use crate::derivation::SURPRISAL;
+use crate::derivation::{LINK, SURPRISAL};
 use crate::error::Error;
 use crate::ground::Ground;
 use crate::input::Input;
@@ -24,6 +24,7 @@ pub struct Algorithm {
     pub(crate) engines: Arc<Engines>,
     engine: Engine,
     pub(crate) search: Search,
+    pub(crate) widens: bool,
 }
 
 /// A way to fill a chart. All give the same results.
@@ -112,7 +113,13 @@ impl Algorithm {
 
     fn new(engines: Engines, engine: Engine) -> Algorithm {
         let program = Arc::new(engines.whole.without_estimates());
-        Algorithm { program, engines: Arc::new(engines), engine, search: Search::Exhaustive }
+        Algorithm {
+            program,
+            engines: Arc::new(engines),
+            engine,
+            search: Search::Exhaustive,
+            widens: false,
+        }
     }
 
     /// The engine that it runs on. For generated code, that starts as the compiler's choice.
@@ -124,6 +131,12 @@ impl Algorithm {
     /// [`Parser::prefixes`](crate::Parser::prefixes).
     pub fn has_prefixes(&self) -> bool {
         self.program.outputs.iter().any(|output| output.name == SURPRISAL)
+    }
+
+    /// Whether the rules read two sentences and have an `output link` line.
+    #[doc(hidden)]
+    pub fn links_two_sentences(&self) -> bool {
+        self.program.tapes.len() == 2 && self.program.outputs.iter().any(|it| it.name == LINK)
     }
 
     /// The same rules on another engine.
@@ -146,6 +159,12 @@ impl Algorithm {
             }
             _ => return Ok(Algorithm { engine, ..self }),
         }))
+    }
+
+    /// The same rules, but an input that a beam leaves with no parse is tried again with a beam
+    /// that is 4, 16 and then 64 times as wide.
+    pub fn with_widening(self) -> Algorithm {
+        Algorithm { widens: true, ..self }
     }
 
     /// The same rules with another search, for parsing and for training alike.

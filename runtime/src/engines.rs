@@ -17,6 +17,7 @@ use crate::{agenda, bucket};
 /// The engines of an algorithm, with a model.
 pub(crate) struct Loaded {
     pub search: Search,
+    widens: bool,
     available: Arc<Engines>,
     bucket: Option<bucket::Engine>,
     interpreter: Option<Box<dyn Deduce>>,
@@ -36,6 +37,7 @@ impl Loaded {
         let bucket = available.bucket.as_ref().filter(|_| engine == Engine::Bucket);
         let loaded = Loaded {
             search: algorithm.search,
+            widens: algorithm.widens,
             available: available.clone(),
             bucket: bucket.map(|(code, plan)| bucket::Engine::new(code, plan, ground)),
             interpreter: available
@@ -51,7 +53,9 @@ impl Loaded {
     }
 
     fn agenda(&self, ground: &Ground) -> &agenda::Engine {
-        self.agenda.get_or_init(|| agenda::Engine::new(&self.available.agenda, self.search, ground))
+        self.agenda.get_or_init(|| {
+            agenda::Engine::new(&self.available.agenda, self.search, self.widens, ground)
+        })
     }
 }
 
@@ -98,9 +102,9 @@ impl Parser {
         if S::SCORE.is_some() || !matches!(self.engines.search, Search::Beam { .. }) {
             engine.fill(ground, weighting, input)
         } else if S::LAWS.idempotent {
-            engine.fill_like(&engine.fill::<Viterbi>(ground, &self.weighting()?, input)?, weighting)
+            engine.fill_like(engine.fill::<Viterbi>(ground, &self.weighting()?, input)?, weighting)
         } else {
-            engine.fill_like(&engine.fill::<Inside>(ground, &self.weighting()?, input)?, weighting)
+            engine.fill_like(engine.fill::<Inside>(ground, &self.weighting()?, input)?, weighting)
         }
     }
 
@@ -135,15 +139,8 @@ impl Parser {
     }
 
     /// Passes on to the model what has flowed to the engines' own items.
-    pub(crate) fn reverse_tables(
-        &self,
-        weighting: &Weighting<Inside>,
-        flows: &mut Flows,
-    ) -> Result<(), Error> {
-        self.engines
-            .bucket
-            .iter()
-            .try_for_each(|engine| engine.reverse_tables(weighting, flows))?;
-        self.engines.agenda.get().map_or(Ok(()), |engine| engine.reverse_tables(weighting, flows))
+    pub(crate) fn reverse_tables(&self, flows: &mut Flows) -> Result<(), Error> {
+        self.engines.bucket.iter().try_for_each(|engine| engine.reverse_tables(flows))?;
+        self.engines.agenda.get().map_or(Ok(()), |engine| engine.reverse_tables(flows))
     }
 }

@@ -147,6 +147,21 @@ pub(crate) fn too_large() -> Error {
 }
 
 impl Error {
+    #[doc(hidden)]
+    pub fn unreadable(path: impl Into<PathBuf>, source: io::Error) -> Error {
+        Error::Read { path: path.into(), source }
+    }
+
+    #[doc(hidden)]
+    pub fn unwritable(path: impl Into<PathBuf>, source: io::Error) -> Error {
+        Error::Write { path: path.into(), source }
+    }
+
+    #[doc(hidden)]
+    pub fn malformed(file: &str, line: usize, cause: String) -> Error {
+        Fault::new(line, cause).in_file(file)
+    }
+
     /// The line of a file that is to blame, if the example that failed starts at `first_line`.
     #[doc(hidden)]
     pub fn line(&self, first_line: usize) -> usize {

@@ -1,7 +1,7 @@
 //! Reads and writes whole files.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -14,9 +14,21 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Error> {
 
 /// Replaces a file atomically: at every moment it is the old one or the whole new one.
 pub fn replace(path: &Path, contents: &str) -> Result<(), Error> {
+    replace_with(path, |out| out.write_all(contents.as_bytes()))
+}
+
+/// The same for contents that are too large to hold in memory.
+pub fn replace_with(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Error> {
+    let fill = |file: &fs::File| {
+        let mut out = BufWriter::with_capacity(1 << 16, file);
+        write(&mut out).and_then(|()| out.flush())
+    };
     let written = stage(path).and_then(|staged| {
-        let Some((mut file, target)) = staged else { return fs::write(path, contents) };
-        file.write_all(contents.as_bytes())?;
+        let Some((file, target)) = staged else { return fill(&fs::File::create(path)?) };
+        fill(file.as_file())?;
         file.as_file().sync_all()?;
         file.persist(target).map(drop).map_err(|failure| failure.error)
     });

@@ -14,10 +14,14 @@ mod files;
 mod graph;
 mod ground;
 mod input;
+mod keys;
 mod lines;
 mod lists;
 mod logic;
+mod marginals;
 mod model;
+mod packed;
+mod pages;
 mod parser;
 mod pool;
 mod random;
@@ -33,13 +37,13 @@ mod weighting;
 mod word_class;
 
 pub use algorithm::{Algorithm, Engine};
-pub use derivation::{Derivation, ForestEdge, ForestNode, PackedForest, Tree};
+pub use derivation::{Derivation, ForestEdge, ForestNode, Link, PackedForest, Tree};
 pub use error::{Error, Warning};
 pub use evaluator::Evaluator;
 pub use input::{Input, InputFormat};
+pub use marginals::{Marginal, Marginals};
 pub use model::{Fact, Generator, Model};
 pub use parser::Parser;
-pub use reverse::{Marginal, Marginals};
 pub use search::Search;
 pub use semiring::{
     Boolean, Count, Entropy, Expectation, Inside, Laws, Log, Semiring, Tropical, Viterbi,
@@ -51,9 +55,9 @@ pub use treebank::{Induction, Score, Treebank};
 /// What the command line shares with the library.
 #[doc(hidden)]
 pub mod io {
-    pub use crate::files::{check_replaceable, replace};
+    pub use crate::files::{check_replaceable, replace, replace_with};
     pub use crate::input::examples;
-    pub use crate::lines::Line;
+    pub use crate::lines::{Line, lines};
 }
 
 /// What an engine is built from.
@@ -66,7 +70,9 @@ pub mod engine {
     /// What the joins of an agenda parser call.
     pub mod agenda {
         pub use crate::agenda::code::{Axioms, Code, Entries, Joins, Parser};
-        pub use crate::agenda::sites::{Found, Site, Sites};
+        pub use crate::agenda::directory::Key;
+        pub use crate::agenda::offers::{Arrived, Offers, Operands};
+        pub use crate::agenda::sites::{Site, Sites};
         pub use crate::bucket::code::Position;
         pub use crate::input::Token;
         pub use crate::term::Term;

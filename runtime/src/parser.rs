@@ -1,25 +1,25 @@
 //! An algorithm with a model: the one way in to every engine.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use sorites_ir::MAX_INTEGER;
-
 use crate::algorithm::Algorithm;
-use crate::derivation::{self, Derivation, Forest, Outputs, PackedForest, Posteriors, Step};
+use crate::derivation::{self, Derivation, Forest, Link, Outputs, PackedForest, Posteriors, Step};
 use crate::engines::Loaded;
-use crate::error::{Error, Warning, too_large};
+use crate::error::{Error, Warning};
 use crate::evaluator::Evaluator;
 use crate::ground::{self, Ground};
 use crate::input::{Field, Input, InputFormat};
+use crate::marginals::Marginals;
 use crate::model::{Fact, Model};
 use crate::pool::Cache;
 use crate::random::Random;
-use crate::reverse::Marginals;
+use crate::reverse::Counting;
 use crate::semiring::{Inside, Semiring};
 use crate::term::Shape;
-use crate::weighting::Weighting;
+use crate::weighting::{FactValues, Weighting};
 
 /// An [`Algorithm`] with a [`Model`], ready for inputs.
 ///
@@ -39,13 +39,41 @@ impl Parser {
     /// Binds the parameters of `algorithm` to the facts of `model`. See [`Parser::warnings`] for
     /// facts that find no use.
     pub fn new(algorithm: &Algorithm, model: &Model) -> Result<Parser, Error> {
+        let parser = Parser::bind(algorithm, Ground::new(&algorithm.program, model))?;
+        Ok(Parser { warnings: ground::warnings(&parser.ground, model), ..parser })
+    }
+
+    fn bind(algorithm: &Algorithm, ground: Ground) -> Result<Parser, Error> {
         static PARSERS: AtomicU64 = AtomicU64::new(0);
-        let ground = Ground::new(&algorithm.program, model);
-        let warnings = ground::warnings(&ground.program, model, &ground.terms);
-        algorithm.search.check_weights(&ground, &ground.weights)?;
-        let engines = Loaded::new(algorithm, &ground);
-        let id = PARSERS.fetch_add(1, Ordering::Relaxed);
-        Ok(Parser { id, ground, engines, stand_in: None, warnings, weightings: Cache::default() })
+        algorithm.search.check_weights(&ground)?;
+        let (engines, id) =
+            (Loaded::new(algorithm, &ground), PARSERS.fetch_add(1, Ordering::Relaxed));
+        Ok(Parser {
+            id,
+            ground,
+            engines,
+            stand_in: None,
+            warnings: vec![],
+            weightings: Cache::default(),
+        })
+    }
+
+    /// Takes the weights of `model`, which has the same facts as its own.
+    ///
+    /// The tables are made anew if other facts now weigh zero. A parser thus depends on nothing but
+    /// its present weights, which is what lets training resume exactly.
+    pub(crate) fn reweigh(&mut self, algorithm: &Algorithm, model: &Model) -> Result<(), Error> {
+        let old = std::mem::replace(&mut self.ground.parameters.weights, model.weights.clone());
+        let is_same =
+            old.iter().zip(&*model.weights).all(|(&old, &new)| (old > 0.0) == (new > 0.0));
+        drop((old, std::mem::take(&mut self.weightings)));
+        if is_same {
+            return algorithm.search.check_weights(&self.ground);
+        }
+        let ground = Ground::new(&algorithm.program, model).with_groups_of(&self.ground);
+        let Parser { id, ground, engines, .. } = Parser::bind(algorithm, ground)?;
+        (self.id, self.ground, self.engines) = (id, ground, engines);
+        Ok(())
     }
 
     /// Reads each word that the model lacks as `token`. Trees still show the word.
@@ -65,6 +93,17 @@ impl Parser {
         &self.warnings
     }
 
+    /// For each sentence, the words that some rule can find in the model.
+    #[doc(hidden)]
+    pub fn vocabularies(&self) -> Vec<HashSet<String>> {
+        self.ground
+            .program
+            .tapes
+            .iter()
+            .map(|tape| ground::vocabulary(&self.ground, tape))
+            .collect()
+    }
+
     /// Reads a line of tokens that are separated by blanks, with `|||` between sentences. A lattice
     /// in PLF can stand for any sentence.
     pub fn input(&self, line: &str) -> Result<Input, Error> {
@@ -73,7 +112,7 @@ impl Parser {
 
     /// Reads an example in one format.
     pub fn input_as(&self, text: &str, format: InputFormat) -> Result<Input, Error> {
-        self.input_from_fields(format.fields(text, &self.ground.terms)?)
+        Input::read(self.id, text, format, &self.ground, self.stand_in.as_deref())
     }
 
     /// Takes one list of tokens for each `input` line of the rules.
@@ -83,19 +122,8 @@ impl Parser {
     ) -> Result<Input, Error> {
         let words =
             |words: &[W]| Field::Words(words.iter().map(|word| word.as_ref().into()).collect());
-        self.input_from_fields(sentences.iter().map(|sentence| words(sentence.as_ref())).collect())
-    }
-
-    fn input_from_fields(&self, fields: Vec<Field>) -> Result<Input, Error> {
-        let (expected, found) = (self.ground.program.tapes.len(), fields.len());
-        if expected != found {
-            return Err(Error::Fields { expected, found });
-        }
-        if fields.iter().any(|field| field.length() as i64 >= MAX_INTEGER) {
-            return Err(too_large());
-        }
-        let input = Input::new(self.id, fields, &self.ground.terms, self.stand_in.as_deref());
-        input.check_steps(&self.ground.program).map(|()| input)
+        let fields = sentences.iter().map(|sentence| words(sentence.as_ref())).collect();
+        Input::checked(self.id, fields, &self.ground, self.stand_in.as_deref())
     }
 
     /// The value of `goal` in the semiring `S`, which is zero where there is no parse.
@@ -109,15 +137,15 @@ impl Parser {
         &self,
         mut value: impl FnMut(Fact) -> S,
     ) -> Result<Evaluator<'_, S>, Error> {
-        let Ground { program, terms, parameters, weights, .. } = &self.ground;
-        let values = parameters.ids().zip(weights).map(|(item, &weight)| {
-            let (relation, arguments) = parameters.get(item);
-            value(Fact { relation: &program.relation(relation).name, arguments, terms, weight })
-        });
-        Ok(Evaluator {
-            parser: self,
-            weighting: Arc::new(Weighting::from_values(&self.ground, values.collect())?),
-        })
+        let Ground { program, terms, parameters, .. } = &self.ground;
+        let mut values = vec![S::zero(); parameters.len()];
+        for (fact, relation, arguments) in parameters.iter() {
+            let (relation, weight) =
+                (&program.relation(relation).name, parameters.weights[fact.index()]);
+            values[fact.index()] = value(Fact { relation, arguments, terms, weight });
+        }
+        let weighting = Weighting::from_values(&self.ground, FactValues::Given(Arc::new(values)))?;
+        Ok(Evaluator { parser: self, weighting: Arc::new(weighting) })
     }
 
     /// The derivation of greatest weight, if there is any.
@@ -185,6 +213,14 @@ impl Parser {
         Marginals::new(self, self.weighting()?, input)
     }
 
+    /// The links whose posteriors are at least `floor`, each with its posterior and in ascending
+    /// order, if there is a parse. Their positions are those of the input, even in a lattice.
+    pub fn link_posteriors(&self, input: &Input, floor: f64) -> Result<Option<Vec<Link>>, Error> {
+        let Some(mut chart) = self.reversible(&self.weighting()?, input)? else { return Ok(None) };
+        chart.reverse(Counting::Nothing)?;
+        Ok(Some(derivation::link_posteriors(&*chart, &Outputs::new(&self.ground, input), floor)))
+    }
+
     /// The input's inside weight, and that of each of its prefixes from the empty one, as the
     /// rules' `output surprisal` line presents them. The list is empty if they have no such line.
     pub fn prefixes(&self, input: &Input) -> Result<(Inside, Vec<Inside>), Error> {
@@ -193,7 +229,7 @@ impl Parser {
     }
 
     pub(crate) fn weighting<S: Semiring>(&self) -> Result<Arc<Weighting<S>>, Error> {
-        self.weightings.get(|| Weighting::from_weights(&self.ground, &self.ground.weights))
+        self.weightings.get(|| Weighting::new(&self.ground))
     }
 }
 
@@ -204,6 +240,8 @@ fn present<S: Semiring>(forest: &Forest<S>, derivations: &[Vec<Step>]) -> Vec<De
 
 impl fmt::Debug for Parser {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Parser").field("facts", &self.ground.weights.len()).finish_non_exhaustive()
+        f.debug_struct("Parser")
+            .field("facts", &self.ground.parameters.len())
+            .finish_non_exhaustive()
     }
 }

@@ -49,15 +49,17 @@ impl Search {
     }
 
     /// Refuses weights under which an item could be finished too early.
-    pub(crate) fn check_weights(self, ground: &Ground, weights: &[f64]) -> Result<(), Error> {
+    pub(crate) fn check_weights(self, ground: &Ground) -> Result<(), Error> {
         if !self.is_best_first() {
             return Ok(());
         }
         let (program, parameters) = (&ground.program, &ground.parameters);
         let used = program.below([program.goal]);
-        let mut facts = parameters.ids().map(|item| parameters.get(item)).zip(weights);
-        if let Some(((relation, arguments), weight)) =
-            facts.find(|((relation, _), weight)| **weight > 1.0 && used.contains(relation))
+        let mut facts = parameters
+            .iter()
+            .map(|(item, relation, it)| (relation, it, parameters.weights[item.index()]));
+        if let Some((relation, arguments, weight)) =
+            facts.find(|(relation, _, weight)| *weight > 1.0 && used.contains(relation))
         {
             let fact =
                 ground.terms.symbols().show_item(&program.relation(relation).name, arguments);

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::hash::BuildHasher;
+use std::hint::black_box;
 use std::ops::Range;
 
 use hashbrown::HashTable;
@@ -26,6 +27,17 @@ impl Term {
     #[inline]
     pub fn as_integer(self) -> Option<i64> {
         (self.0 & INTEGER_TAG != 0).then_some(i64::from((self.0 << 1) as i32 >> 1))
+    }
+
+    /// A number that no other term has.
+    #[inline]
+    pub(crate) fn bits(self) -> u32 {
+        self.0
+    }
+
+    #[inline]
+    pub(crate) fn from_bits(bits: u32) -> Term {
+        Term(bits)
     }
 
     /// A position, which the limit on the length of an input keeps in range.
@@ -132,8 +144,26 @@ impl Terms {
         }
     }
 
+    /// Brings what finding these words will read into the cache. In loops with no unpredictable
+    /// branch, the waits overlap.
+    pub(crate) fn warm(&self, words: &[String]) {
+        if self.index.len() > 1 << 12 {
+            let hashes = words.iter().map(|word| FxBuildHasher.hash_one(Shape::String(word)));
+            let hashes: Vec<_> = hashes.collect();
+            let likely: Vec<_> =
+                hashes.iter().filter_map(|&hash| self.index.find(hash, |_| true)).collect();
+            let start = |term: &&Term| match &self.arena.nodes[term.0 as usize] {
+                Node::String(range) => {
+                    self.arena.text.as_bytes().get(range.start as usize).copied()
+                }
+                _ => None,
+            };
+            black_box(likely.iter().fold(0, |all, term| all ^ start(term).unwrap_or(0)));
+        }
+    }
+
     pub(crate) fn has_integer(&self, term: Term) -> bool {
-        self.integers.contains(&term)
+        term.as_integer().is_some() && self.integers.contains(&term)
     }
 
     pub(crate) fn list(&mut self, elements: &[Term], tail: Option<Term>) -> Term {

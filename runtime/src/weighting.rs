@@ -1,55 +1,119 @@
 //! The weights of a model in one semiring.
 
-use std::sync::OnceLock;
+use std::convert::Infallible;
+use std::sync::{Arc, OnceLock};
 
 use crate::error::Error;
 use crate::ground::Ground;
 use crate::logic::ItemId;
 use crate::pool::Cache;
 use crate::semiring::Semiring;
+use crate::semiring::float::FloatSemiring;
 
 /// Rounded probabilities may add up to this.
 const ABOUT_ONE: f64 = 1.001;
 
+/// The value of each fact.
+#[derive(Clone, Debug)]
+pub(crate) enum FactValues<S> {
+    /// Made from the model's own weights as they are needed, so that a large model is held once.
+    Weights(Arc<Vec<f64>>),
+    Given(Arc<Vec<S>>),
+}
+
+impl<S: Semiring> FactValues<S> {
+    /// The value of a fact that is not absent.
+    #[inline(always)]
+    pub fn get(&self, fact: ItemId) -> S {
+        match self {
+            FactValues::Weights(weights) => S::from_weight(weights[fact.index()]),
+            FactValues::Given(values) => values[fact.index()].clone(),
+        }
+    }
+
+    /// The same as floats, if every one can be.
+    fn encode<F: FloatSemiring>(&self) -> Option<FactValues<F>> {
+        let encode = F::encoder::<S>()?;
+        let values: Option<_> = match self {
+            FactValues::Given(values) => values.iter().map(encode).collect(),
+            FactValues::Weights(weights) => {
+                let float = |&weight: &f64| match weight > 0.0 {
+                    true => encode(&S::from_weight(weight)),
+                    false => Some(F::zero()),
+                };
+                if weights.iter().all(|it| *it == 0.0 || float(it) == Some(F::from_weight(*it))) {
+                    return Some(FactValues::Weights(weights.clone()));
+                }
+                weights.iter().map(float).collect()
+            }
+        };
+        values.map(|values| FactValues::Given(Arc::new(values)))
+    }
+}
+
 pub(crate) struct Weighting<S> {
-    /// The value of each item that depends on the model alone, by its number.
-    pub values: Vec<S>,
+    pub facts: FactValues<S>,
+    /// The values of the items that depend on the facts alone, and the number of the first.
+    pub derived: Vec<S>,
+    first: usize,
     /// What the engine makes of those, for every input.
     pub tables: Cache,
-    /// The numbers that the parameters' values stand for, if they stand for any.
-    weights: Option<Vec<f64>>,
+    floats: Cache,
     is_normalized: OnceLock<bool>,
 }
 
 impl<S: Semiring> Weighting<S> {
-    /// From a positive weight for each parameter.
-    pub fn from_weights(ground: &Ground, weights: &[f64]) -> Result<Self, Error> {
-        let values = weights.iter().map(|&weight| S::from_weight(weight)).collect();
-        Ok(Weighting { weights: Some(weights.to_vec()), ..Weighting::from_values(ground, values)? })
+    /// From the weights of the model.
+    pub fn new(ground: &Ground) -> Result<Self, Error> {
+        Weighting::from_values(ground, FactValues::Weights(ground.parameters.weights.clone()))
     }
 
-    /// From a value for each parameter.
-    pub fn from_values(ground: &Ground, mut values: Vec<S>) -> Result<Self, Error> {
-        values.extend(ground.derived.values(&values, &ground.program.rules)?);
+    pub fn from_values(ground: &Ground, facts: FactValues<S>) -> Result<Self, Error> {
         Ok(Weighting {
-            values,
+            derived: ground.derived.values(&|fact| facts.get(fact), &ground.program.rules)?,
+            facts,
+            first: ground.parameters.len(),
             tables: Cache::default(),
-            weights: None,
+            floats: Cache::default(),
             is_normalized: OnceLock::new(),
         })
     }
 
+    /// Whether an item depends on the model alone.
+    #[inline]
+    pub fn holds(&self, item: ItemId) -> bool {
+        item.index() < self.first + self.derived.len()
+    }
+
+    /// The value of such an item.
+    #[inline]
+    pub fn value(&self, item: ItemId) -> S {
+        match item.index().checked_sub(self.first) {
+            None => self.facts.get(item),
+            Some(offset) => self.derived[offset].clone(),
+        }
+    }
+
+    /// The values of the facts as floats, if every one can be.
+    pub fn floats<F: FloatSemiring>(&self) -> Option<FactValues<F>> {
+        let Ok(floats) = self.floats.get(|| Ok::<_, Infallible>(self.facts.encode::<F>()));
+        Option::clone(&floats)
+    }
+
     /// The weight of a leaf of a derivation, which is one unless it is a parameter.
     pub fn weight(&self, leaf: ItemId) -> f64 {
-        self.weights.as_ref().and_then(|weights| weights.get(leaf.index())).copied().unwrap_or(1.0)
+        let FactValues::Weights(weights) = &self.facts else { return 1.0 };
+        weights.get(leaf.index()).copied().unwrap_or(1.0)
     }
 
     /// Whether the weights are probabilities, in the sense of the rules' `normalize` lines.
     pub fn is_normalized(&self, ground: &Ground) -> bool {
         *self.is_normalized.get_or_init(|| {
-            let (Some(weights), groups) = (&self.weights, ground.groups()) else { return false };
-            groups.of.iter().all(Option::is_some)
-                && groups.totals(weights.iter().copied()).iter().all(|&total| total <= ABOUT_ONE)
+            let (FactValues::Weights(weights), groups) = (&self.facts, ground.groups()) else {
+                return false;
+            };
+            ground.parameters.iter().all(|(fact, ..)| groups.of(fact.index()).is_some())
+                && groups.totals(|fact| weights[fact]).iter().all(|&total| total <= ABOUT_ONE)
                 && ground.program.rules.iter().all(|rule| rule.weight <= 1.0)
         })
     }

@@ -134,6 +134,7 @@ impl<'a> World<'a> {
         for factor in &rule.factors {
             match factor {
                 Factor::Item(item) => body.push(item),
+                Factor::Root(_) => unreachable!("only estimates take roots"),
                 Factor::Weight(factor, _) => weight *= factor,
             }
         }

@@ -94,6 +94,19 @@ impl Case {
                  move(N, inverted_left, N, N); move(N, inverted_right, N, N); \
                  lex(N, W, W); lex(N, W, []); lex(N, [], W)"
             }
+            "ltg" => {
+                "start(N); stop(N); rule(N, W, W, N, [], []); rule(N, W, [], N, [], W); \
+                 rule(N, [], W, N, W, []); rule(N, [], [], N, W, W); rule(N, W, [], N, [], []); \
+                 rule(N, [], [], N, W, []); rule(N, [], W, N, [], []); rule(N, [], [], N, [], W)"
+            }
+            "two_way_ibm1" => {
+                "translate(forward, W, W); translate(backward, W, W); null(forward, W); null(backward, W)"
+            }
+            "two_way_hmm" => {
+                "translate(forward, W, W); translate(backward, W, W); null(forward, W); null(backward, W); \
+                 jump(forward, D); jump(backward, D); jump(forward, -1); jump(backward, -1); \
+                 ahead(forward); ahead(backward); behind(forward); behind(backward); skip(forward); skip(backward)"
+            }
             "litg" => {
                 "start(N); stop(N); rule(N, straight_left, W, W, N); rule(N, straight_right, W, W, N); \
                  rule(N, inverted_left, W, W, N); rule(N, inverted_right, W, W, N); \

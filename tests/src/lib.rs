@@ -3,6 +3,7 @@
 pub mod brute_force;
 pub mod cases;
 pub mod random;
+pub mod transduction;
 
 /// Asserts that two log weights agree to about nine digits.
 #[track_caller]

@@ -225,3 +225,43 @@ fn a_treebank_grammar_has_the_f1_that_the_manual_reports() {
         "{score}"
     );
 }
+
+/// The error rate is worked out here, and the command must report the same.
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs SORITES_DATA")]
+fn the_default_aligner_beats_the_published_error_rate_of_eflomal() {
+    let is_short = |line: &String| line.split("|||").all(|it| it.split_whitespace().count() <= 30);
+    let mut pairs = lines("hansards/test.en-fr");
+    pairs.extend(lines("hansards/train.en-fr").into_iter().filter(is_short));
+    let mut command = sorites("align --gold");
+    let outcome =
+        run(command.arg(data("hansards/test.gold")).write_stdin(pairs.join("\n"))).success();
+    assert_eq!(outcome.stdout.lines().filter(|links| !links.is_empty()).count(), 114_311);
+
+    let (mut right, mut all) = (0, 0);
+    for (gold, found) in lines("hansards/test.gold").iter().zip(outcome.stdout.lines()) {
+        let has = |link: String| usize::from(gold.split(' ').any(|it| it == link));
+        right += found
+            .split(' ')
+            .map(|it| 2 * has(it.into()) + has(it.replace('-', "?")))
+            .sum::<usize>();
+        all += found.matches('-').count() + gold.matches('-').count();
+    }
+    let aer = 1.0 - right as f64 / all as f64;
+    assert!(aer < 0.074 && outcome.stderr.ends_with(&format!("AER {aer:.4}\n")), "{aer}");
+}
+
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs SORITES_DATA")]
+fn the_longest_pair_of_the_hansards_is_aligned() {
+    let mut pairs = lines("hansards/train.en-fr");
+    let longest = pairs.iter().max_by_key(|pair| pair.split(' ').count()).unwrap().clone();
+    assert!(longest.split("|||").any(|side| side.split_whitespace().count() == 424));
+    pairs.splice(3000.., [longest]);
+    for options in ["--iterations 1", "--algorithm litg", "--algorithm plitg"] {
+        let outcome =
+            run(sorites(&format!("align {options}")).write_stdin(pairs.join("\n"))).success();
+        assert_eq!((outcome.stdout.lines().count(), outcome.stderr.as_str()), (3001, ""));
+        assert!(outcome.stdout.lines().last().unwrap().split(' ').count() > 20, "{options}");
+    }
+}

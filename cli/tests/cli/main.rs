@@ -1,5 +1,6 @@
 //! The `sorites` command, run as a user runs it.
 
+mod align;
 mod corpora;
 mod lattices;
 mod manual;

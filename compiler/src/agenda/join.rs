@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use sorites_ir::agenda::{self, Join, Loop, Source};
 use sorites_ir::{Linear, Program, RelationId, Var};
 
-use crate::clause::{Clause, Key};
+use crate::clause::{Clause, Item, Key};
 use crate::fold::MAX_POSITIONS;
 use crate::geometry::{Affine, Bounds, Dim, Polyhedron};
 use crate::schedule::Timed;
@@ -62,7 +62,10 @@ impl<'a> Planner<'a> {
     pub fn on_arrival(&mut self, step: usize, premise: usize) -> Join {
         let others = (0..self.timed.clauses[step].body.premises.len()).filter(|&it| it != premise);
         let operands = [Operand::Arrived(premise)].into_iter().chain(others.map(Operand::Other));
-        self.join(step, &operands.collect::<Vec<_>>())
+        let premises = &self.timed.clauses[step].body.premises;
+        let stratum = |item: &Item| self.timed.stratum(item.relation);
+        let is_premature = premises.iter().any(|it| stratum(it) > stratum(&premises[premise]));
+        Join { is_premature, ..self.join(step, &operands.collect::<Vec<_>>()) }
     }
 
     fn join(&mut self, step: usize, operands: &[Operand]) -> Join {
@@ -92,6 +95,7 @@ impl<'a> Planner<'a> {
         let head = clause.head.positions.iter().map(|position| position.resolve(&system.solved));
         Join {
             step,
+            is_premature: false,
             loops,
             head: self.all(&head.collect::<Vec<_>>()),
             keys: keys.iter().map(key).collect(),

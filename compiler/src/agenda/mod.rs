@@ -5,8 +5,10 @@ mod join;
 
 use std::collections::BTreeMap;
 
-use sorites_ir::agenda::{Arrival, Estimate, Joins, Plan, Premise, Step, Store};
-use sorites_ir::{Atom, Beam, Program, RelationId, Rule};
+use sorites_ir::agenda::{
+    Arrival, Estimate, Factor, Index, Joins, Loop, Plan, Premise, Source, Step, Store,
+};
+use sorites_ir::{Atom, Beam, Program, RelationId};
 
 use crate::clause::{Clause, Item};
 use crate::fold;
@@ -32,7 +34,7 @@ pub(crate) fn plan(program: &Program, timed: Timed) -> Planned {
     let numbers: Numbers = stores.iter().copied().zip(0..).collect();
     let mut tables = Tables::new(program, &timed.relations, &stores, &timed.clauses);
     let estimates =
-        program.estimates.iter().filter_map(|rule| estimate(rule, program, &numbers, &mut tables));
+        program.estimates.iter().filter_map(|it| estimate(it, program, &numbers, &mut tables));
     let estimates = estimates.collect();
 
     let mut planner = Planner::new(program, &timed, &tables.lookups);
@@ -79,8 +81,11 @@ fn joins(timed: &Timed, stores: &[RelationId], numbers: &Numbers, planner: &mut 
             if place == 0 { after } else { before }.push(planner.on_arrival(step, place));
         }
     }
-    for (index, (relation, positions)) in planner.indexes.iter().enumerate() {
-        joins.arrivals[numbers[relation]].indexes.push((index, positions.clone()));
+    for (number, (relation, positions)) in planner.indexes.iter().cloned().enumerate() {
+        let reads = |it: &Loop| matches!(it.source, Source::Index(own, _) if own == number);
+        let all = joins.arrivals.iter().flat_map(|it| it.before.iter().chain(&it.after));
+        let is_premature = all.filter(|it| it.loops.iter().any(reads)).all(|it| it.is_premature);
+        joins.arrivals[numbers[&relation]].indexes.push(Index { number, positions, is_premature });
     }
     joins
 }
@@ -123,7 +128,7 @@ fn beam(program: &Program, timed: &Timed, relation: RelationId) -> Option<Beam> 
 
 /// Adds the table of an estimate, unless it is for a relation that has no items.
 fn estimate(
-    rule: &Rule,
+    sorites_ir::Estimate { rule, roots }: &sorites_ir::Estimate,
     program: &Program,
     numbers: &Numbers,
     tables: &mut Tables,
@@ -131,13 +136,15 @@ fn estimate(
     let head = fold::item(&rule.head, &program.relations);
     let store = *numbers.get(&head.relation)?;
     // A factor that is in no store is read from the model, which lacks it if it is in the chart.
-    let (chart, model): (Vec<_>, Vec<_>) =
-        rule.body.iter().cloned().partition(|atom| numbers.contains_key(&atom.relation));
+    let is_stored = |atom: &Atom| numbers.contains_key(&atom.relation);
+    let (chart, model): (Vec<_>, Vec<_>) = rule.body.iter().cloned().partition(is_stored);
     let chart: Vec<_> = chart.iter().map(|atom| fold::item(atom, &program.relations)).collect();
     tables.add_estimate(rule, &head, &chart, model);
-    let factor = |item: &Item| {
+    let roots = rule.body.iter().zip(roots).filter(|it| is_stored(it.0)).map(|it| *it.1);
+    let factor = |(item, is_root): (&Item, bool)| {
         let column = |position| head.positions.iter().position(|own| own == position);
-        (numbers[&item.relation], item.positions.iter().filter_map(column).collect())
+        let positions = item.positions.iter().filter_map(column).collect();
+        Factor { store: numbers[&item.relation], positions, is_root }
     };
-    Some(Estimate { store, factors: chart.iter().map(factor).collect() })
+    Some(Estimate { store, factors: chart.iter().zip(roots).map(factor).collect() })
 }

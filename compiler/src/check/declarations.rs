@@ -1,9 +1,9 @@
-//! Checks `normalize`, `output`, `init` and Dyna's `item` directive.
+//! Checks `normalize`, `output`, `init`, `seed` and Dyna's `item` directive.
 
 use std::collections::BTreeSet;
 
 use sorites_dsl::Diagnostic;
-use sorites_dsl::ast::{self, Item};
+use sorites_dsl::ast::{self, Item, TermKind};
 use sorites_ir::{
     Argument, Atom, Group, Init, Linear, Output, Pattern, RelationId, Role, Sort, TapeId, Var,
 };
@@ -39,11 +39,16 @@ pub(super) fn group(mut lowering: Lowering, items: &[Item]) -> Option<Group> {
     Some(Group { patterns, keys })
 }
 
-pub(super) fn init(mut lowering: Lowering, rule: &ast::Rule, relation: RelationId) -> Option<Init> {
+pub(super) fn init(
+    mut lowering: Lowering,
+    rule: &ast::Rule,
+    relation: RelationId,
+    is_seed: bool,
+) -> Option<Init> {
     let fact = parameter(&mut lowering, &rule.head)?;
     let vars: BTreeSet<_> = fact.vars().into_iter().collect();
     let head = Atom { relation, arguments: vars.into_iter().map(Pattern::Var).collect() };
-    Some(Init { fact, rule: lowering.with_body(head, rule) })
+    Some(Init { fact, rule: lowering.with_body(head, rule), is_seed })
 }
 
 /// A pattern for the facts of a parameter.
@@ -69,6 +74,36 @@ pub(super) fn known(lowering: &mut Lowering, item: &Item) -> Option<RelationId> 
         lowering.out.push(error.help("check the spelling and the number of arguments"));
     }
     relation
+}
+
+/// The item's relation, if that depends on the input and is only true or false, or is not, as
+/// asked.
+pub(super) fn in_chart(lowering: &mut Lowering, item: &Item, boolean: bool) -> Option<RelationId> {
+    let id = known(lowering, item)?;
+    let relation = &lowering.relations[id];
+    if relation.role == Role::Chart && relation.boolean == boolean {
+        return Some(id);
+    }
+    let sign = if boolean { ":-" } else { "+=" };
+    let error = Diagnostic::error(item.span, format!("`{}` cannot stand here", signature(item)));
+    lowering.out.push(error.help(format!("name a relation that `{sign}` derives from the input")));
+    None
+}
+
+/// The same for an item that must have `_` for each argument, or else gets this message.
+pub(super) fn whole_relation(
+    lowering: &mut Lowering,
+    item: &Item,
+    message: &str,
+    boolean: bool,
+) -> Option<RelationId> {
+    if let Some(argument) = item.arguments.iter().find(|it| !matches!(it.kind, TermKind::Anything))
+    {
+        lowering
+            .out
+            .push(Diagnostic::error(argument.span, message).help("write `_` for each argument"));
+    }
+    in_chart(lowering, item, boolean)
 }
 
 pub(super) fn output(mut lowering: Lowering, output: &Item, from: &Item) -> Option<Output> {

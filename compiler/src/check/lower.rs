@@ -48,7 +48,7 @@ impl<'a> Lowering<'a> {
         let (mut weight, mut body) = (1.0, Vec::new());
         for factor in &rule.factors {
             match factor {
-                Factor::Item(item) => body.push(self.atom(item)),
+                Factor::Item(item) | Factor::Root(item) => body.push(self.atom(item)),
                 Factor::Weight(factor, span) => weight = self.scale(weight, *factor, *span),
             }
         }

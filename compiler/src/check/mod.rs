@@ -1,5 +1,6 @@
 //! The first pass: from text to a program that means something, or to all that is wrong with it.
 
+mod agreement;
 mod declarations;
 mod lower;
 pub(crate) mod modes;
@@ -66,12 +67,19 @@ fn analyse(statements: &[Statement], is_whole: bool, out: &mut Vec<Diagnostic>) 
 
     let (mut rules, mut outputs, mut groups, mut inits) = (vec![], vec![], vec![], vec![]);
     let (mut estimates, mut beams, mut filters, mut dependent) = (vec![], vec![], vec![], vec![]);
+    let mut agreements = Vec::new();
     for (statement, scope) in statements.iter().zip(&scopes) {
         match statement {
             Statement::Rule(rule) => rules.push(Lowering::new(&relations, scope, out).rule(rule)),
-            Statement::Init(rule) => {
-                let head = relations.add_init(rule);
-                inits.extend(declarations::init(Lowering::new(&relations, scope, out), rule, head));
+            Statement::Init(rule) | Statement::Seed(rule) => {
+                let (head, is_seed) =
+                    (relations.add_init(rule), matches!(statement, Statement::Seed(_)));
+                let lowering = Lowering::new(&relations, scope, out);
+                inits.extend(declarations::init(lowering, rule, head, is_seed));
+            }
+            Statement::Agree(item) => {
+                let lowering = Lowering::new(&relations, scope, &mut dependent);
+                agreements.extend(agreement::relation(lowering, item).map(|it| (it, item.span)));
             }
             Statement::Normalize(items) => {
                 let lowering = Lowering::new(&relations, scope, &mut dependent);
@@ -114,10 +122,12 @@ fn analyse(statements: &[Statement], is_whole: bool, out: &mut Vec<Diagnostic>) 
         outputs,
         groups,
         inits,
+        agreements: agreements.iter().map(|it| it.0).collect(),
         estimates,
         beams,
         filters,
     };
     out.extend(search::circular_estimates(&program, &spans));
+    out.extend(agreements.iter().filter_map(|&(id, span)| agreement::flaw(&program, id, span)));
     Some(program)
 }

@@ -2,17 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use sorites_dsl::ast::{self, Item, Term, TermKind};
+use sorites_dsl::ast::{self, Factor, Item, Term};
 use sorites_dsl::{Diagnostic, Span};
 use sorites_ir::{
-    Atom, Beam, Condition, Linear, Pattern, Program, RelationId, Role, Rule, Sort, Var,
+    Atom, Beam, Condition, Estimate, Linear, Pattern, Program, RelationId, Role, Rule, Sort, Var,
 };
 
-use super::declarations::known;
+use super::declarations::{in_chart, whole_relation};
 use super::lower::Lowering;
-use super::relations::signature;
 
-pub(super) fn estimate(mut lowering: Lowering, written: &ast::Rule) -> Option<Rule> {
+pub(super) fn estimate(mut lowering: Lowering, written: &ast::Rule) -> Option<Estimate> {
     in_chart(&mut lowering, &written.head, false)?;
     let head = lowering.atom(&written.head);
     let rule = lowering.body(head, written);
@@ -24,6 +23,9 @@ pub(super) fn estimate(mut lowering: Lowering, written: &ast::Rule) -> Option<Ru
         let terms = relations[atom.relation].labels().map(|at| &atom.arguments[at]);
         terms.flat_map(Pattern::vars).any(|var| rule.sort(var) != Sort::Term)
     };
+    let items = written.factors.iter().filter(|factor| !matches!(factor, Factor::Weight(..)));
+    let roots: Vec<_> = items.map(|factor| matches!(factor, Factor::Root(_))).collect();
+    let is_in_chart = |atom: &Atom| relations[atom.relation].role == Role::Chart;
     let flaw = if !rule.conditions.is_empty() {
         "an estimate cannot hold conditions, sums or constant positions"
     } else if rule.body.iter().flat_map(Atom::vars).any(|var| !head.vars().contains(&var)) {
@@ -34,8 +36,10 @@ pub(super) fn estimate(mut lowering: Lowering, written: &ast::Rule) -> Option<Ru
         "an estimate cannot use a position as a term"
     } else if BTreeSet::from_iter(&positions).len() < positions.len() {
         "an estimate needs a variable of its own for each position of its item"
+    } else if rule.body.iter().zip(&roots).any(|(atom, &is_root)| is_root && !is_in_chart(atom)) {
+        "`sqrt` takes an item that depends on the input"
     } else {
-        return Some(rule);
+        return Some(Estimate { rule, roots });
     };
     let help = "put that in a rule for another relation, and multiply by its item here";
     lowering.out.push(Diagnostic::error(written.span, flaw).help(help));
@@ -45,7 +49,7 @@ pub(super) fn estimate(mut lowering: Lowering, written: &ast::Rule) -> Option<Ru
 /// An error for each estimate that is needed to work out an estimate. `spans` say where they stand.
 pub(super) fn circular_estimates(program: &Program, spans: &[Span]) -> Vec<Diagnostic> {
     let below = program.below_estimates();
-    let estimates = program.estimates.iter().zip(spans);
+    let estimates = program.estimates.iter().map(|estimate| &estimate.rule).zip(spans);
     let circular = estimates.filter(|(rule, _)| below.contains(&rule.head.relation));
     let error = |(rule, &span): (&Rule, _)| {
         let name = &program.relation(rule.head.relation).name;
@@ -87,24 +91,5 @@ pub(super) fn beam(mut lowering: Lowering, written: &ast::Rule, by: &[Term]) -> 
 }
 
 pub(super) fn filter(mut lowering: Lowering, item: &Item) -> Option<RelationId> {
-    if let Some(argument) = item.arguments.iter().find(|it| !matches!(it.kind, TermKind::Anything))
-    {
-        let error = Diagnostic::error(argument.span, "a filter is a whole relation");
-        lowering.out.push(error.help("write `_` for each argument"));
-    }
-    in_chart(&mut lowering, item, true)
-}
-
-/// The item's relation, if that depends on the input and is only true or false, or is not, as
-/// asked.
-fn in_chart(lowering: &mut Lowering, item: &Item, boolean: bool) -> Option<RelationId> {
-    let id = known(lowering, item)?;
-    let relation = &lowering.relations[id];
-    if relation.role == Role::Chart && relation.boolean == boolean {
-        return Some(id);
-    }
-    let sign = if boolean { ":-" } else { "+=" };
-    let error = Diagnostic::error(item.span, format!("`{}` cannot stand here", signature(item)));
-    lowering.out.push(error.help(format!("name a relation that `{sign}` derives from the input")));
-    None
+    whole_relation(&mut lowering, item, "a filter is a whole relation", true)
 }

@@ -95,10 +95,12 @@ impl Emitter<'_> {
         let body = loops
             .rfold(self.edge(join, &scope), |body, (depth, it)| self.nest(it, depth, body, &scope));
         let (name, prelude) = (self.join_name(join), scope.prelude(&quote!(sites), false));
-        let parameters = match arrived(join) {
-            Some(_) => quote!(sites: &mut Sites, site: Site),
-            None => quote!(sites: &mut Sites, axioms: &Axioms),
+        let (parameters, arrived) = match arrived(join) {
+            Some(_) => (quote!(sites: &mut Sites, arrivals: &[Site]), quote!(arrived)),
+            None => (quote!(sites: &mut Sites, axioms: &Axioms), quote!(_)),
         };
+        let step = index(join.step);
+        let prelude = quote!(#prelude let (#arrived, mut offers) = sites.open(#step););
         let timed = &self.planned.timed;
         let docs = clause_docs(self.checked, &timed.clauses, join.step, &timed.relations);
         quote!(#docs fn #name(#parameters) { #prelude #body })
@@ -107,9 +109,8 @@ impl Emitter<'_> {
     /// What the innermost loop does.
     fn edge(&self, join: &Join, scope: &Scope) -> TokenStream {
         let (step, number) = (&self.planned.plan.steps[join.step], index(join.step));
-        let (site, positions) =
-            (self.name(step.head, "site", step.head), self.list(&join.head, scope));
-        let head = quote!(let head = #site(sites, [#positions]););
+        let (name, head) = (self.name(step.head, "offer", step.head), self.list(&join.head, scope));
+        let offer = |operands: TokenStream| quote!(#name(&mut offers, [#head], #operands););
         let premises = match (arrived(join), step.premises.len()) {
             (Some(0), 2) => quote!(site, other),
             (Some(_), 2) => quote!(other, site),
@@ -121,13 +122,14 @@ impl Emitter<'_> {
                     let (left, right) = (self.key(left, scope), self.key(right, scope));
                     if *equal { quote!(#left == #right) } else { quote!(#left != #right) }
                 });
-                let add = quote!(#head sites.axiom(entries, head, &[#(#tokens),*]););
+                let offer = offer(quote!(operands));
+                let add = quote!(let operands = offers.axiom(entries, &[#(#tokens),*]); #offer);
                 let find =
                     quote!(if let Some(entries) = axioms.find(#number, &[#(#keys),*]) { #add });
                 return when(comparisons.collect(), find);
             }
         };
-        quote!(#head sites.edge(#number, head, &[#premises]);)
+        offer(quote!(Operands::of(&[#premises])))
     }
 
     fn key(&self, key: &Key, scope: &Scope) -> TokenStream {
@@ -151,13 +153,14 @@ impl Emitter<'_> {
         let (binds, token) = (quote!([#(#binds),*]), token(depth));
         let tokens = match &it.source {
             Source::Once => return body,
-            Source::Arrived(_) => return quote!(let #binds = sites.positions(site); #body),
+            Source::Arrived(_) => {
+                return quote!(for &site in arrivals { let #binds = arrived.positions(site).unpack(); #body });
+            }
             Source::Index(number, key) => {
                 let (number, key) = (index(*number), self.list(key, scope));
                 return quote! {
-                    let mut found = sites.find(#number, &[#key]);
-                    while let Some(other) = sites.next(&mut found) {
-                        let #binds = sites.positions(other);
+                    for (other, positions) in arrived.find(#number, &[#key]) {
+                        let #binds = positions.unpack();
                         #body
                     }
                 };
@@ -197,36 +200,45 @@ impl Emitter<'_> {
     ) -> TokenStream {
         let (scope, count) = (Scope::default(), self.planned.plan.stores[store].positions);
         let columns: Vec<_> = (0..count).map(|column| scope.name(Dim::Var(column))).collect();
+        let unordered = |is_premature: bool| is_premature.then(|| quote!(sites.is_unordered()));
         let call = |join: &Join| {
             let (name, step) = (self.join_name(join), index(join.step));
-            quote!(if sites.applies(#step) { #name(sites, site); })
+            let conditions =
+                unordered(join.is_premature).into_iter().chain([quote!(sites.applies(#step))]);
+            when(conditions.collect(), quote!(#name(sites, arrivals);))
         };
-        let enter = indexes.iter().map(|(number, positions)| {
-            let (number, key) = (index(*number), positions.iter().map(|&at| &columns[at]));
-            quote!(sites.enter(#number, &[#(#key),*], site);)
+        let enter = [false, true].map(|is_premature| {
+            let own = indexes.iter().filter(|it| it.is_premature == is_premature).map(|it| {
+                let (number, key) = (index(it.number), it.positions.iter().map(|&at| &columns[at]));
+                quote!(sites.enter(#number, &[#(#key),*], site);)
+            });
+            let own: Vec<_> = own.collect();
+            let all = quote!(for &site in arrivals { let [#(#columns),*] = sites.key(site).unpack(); #(#own)* });
+            (!own.is_empty()).then(|| when(Vec::from_iter(unordered(is_premature)), all))
         });
         let (before, after) = (before.iter().map(call), after.iter().map(call));
-        let read =
-            (!indexes.is_empty()).then(|| quote!(let [#(#columns),*] = sites.positions(site);));
         let relation = &self.planned.timed.relations[self.planned.stores[store].0].name;
         let docs = [
             doc(&format!(
-                "The site of `{relation}` at these positions, and the time of its bucket."
+                "Offers an edge into `{relation}` at these positions, with the time of its bucket."
             )),
-            doc(&format!("Joins a site of `{relation}` with those that arrived before it.")),
+            doc(&format!(
+                "Joins sites of `{relation}` with each other and with those that came before."
+            )),
         ];
-        let (site, arrives) = (self.name(store, "site", store), self.name(store, "arrives", store));
-        let (time, number, count, [site_doc, arrives_doc]) =
-            (self.list(time, &scope), index(store), index(count), docs);
+        let (offer, arrives) =
+            (self.name(store, "offer", store), self.name(store, "arrives", store));
+        let (time, count, [offer_doc, arrives_doc]) = (self.list(time, &scope), index(count), docs);
         quote! {
-            #site_doc
-            fn #site(sites: &mut Sites, [#(#columns),*]: [Position; #count]) -> Site {
-                sites.site(#number, &[#(#columns),*], &[#time])
+            #offer_doc
+            #[inline(always)]
+            fn #offer(offers: &mut Offers, [#(#columns),*]: [Position; #count], operands: Operands) {
+                offers.add(&[#(#columns),*], &[#time], operands);
             }
 
             #arrives_doc
-            fn #arrives(sites: &mut Sites, site: Site) {
-                #read #(#before)* #(#enter)* #(#after)*
+            fn #arrives(sites: &mut Sites, arrivals: &[Site]) {
+                #(#before)* #(#enter)* #(#after)*
             }
         }
     }

@@ -85,7 +85,7 @@ fn fold_within_limits(
     let first = folded.clauses.len();
     for rule in gates::extract(&program.rules[origin], folded) {
         for clause in separate::clauses(&rule, origin, folded, &program.tapes)? {
-            build::split(&clause, folded)?;
+            split(program, &clause, folded)?;
         }
     }
     for clause in &folded.clauses[first..] {
@@ -96,6 +96,15 @@ fn fold_within_limits(
             return Err(TooLarge(format!("{MAX_POSITIONS} positions at once")));
         }
     }
+    Ok(())
+}
+
+/// Agreement is among the facts that one step finds, so such a rule stays whole.
+fn split(program: &Program, clause: &Clause, folded: &mut Folded) -> Result<(), TooLarge> {
+    if !program.agreements.contains(&clause.head.relation) || clause.body.factors.is_empty() {
+        return build::split(clause, folded);
+    }
+    folded.clauses.push(clause.clone());
     Ok(())
 }
 
@@ -113,7 +122,7 @@ pub(crate) fn for_agenda(program: &Program) -> Folded {
                 unreachable!("the inequations beyond the limit have rules of their own")
             };
             for clause in clauses {
-                build::split(&clause, &mut folded)
+                split(program, &clause, &mut folded)
                     .unwrap_or_else(|_| chain::split(&clause, &mut folded));
             }
         }

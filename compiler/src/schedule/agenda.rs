@@ -59,7 +59,11 @@ impl Timed {
 
     /// Whether the two depend on each other, given that one depends on the other.
     pub fn share_stratum(&self, a: RelationId, b: RelationId) -> bool {
-        self.timings[&a].time[0] == self.timings[&b].time[0]
+        self.stratum(a) == self.stratum(b)
+    }
+
+    pub fn stratum(&self, relation: RelationId) -> i64 {
+        self.timings[&relation].time[0].constant
     }
 
     fn timing(&mut self, relation: RelationId) -> &mut Timing {

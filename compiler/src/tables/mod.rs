@@ -7,7 +7,7 @@ mod vocabulary;
 
 use std::collections::BTreeMap;
 
-use sorites_ir::tables::{Table, Tabulation};
+use sorites_ir::tables::{Entries, Facts, Table, Tabulation};
 use sorites_ir::{
     Atom, Condition, Pattern, Program, Relation, RelationId, Role, Rule, Sort, Var, Variable,
 };
@@ -45,7 +45,13 @@ impl Tables {
             tables.labels.insert(id, labels);
         }
         for (clause, lookup) in clauses.iter().zip(&lookups) {
-            tables.add_clause(clause, lookup, relations[clause.head.relation.0].boolean);
+            let boolean = relations[clause.head.relation.0].boolean;
+            match facts(program, clause, lookup).filter(|_| !boolean) {
+                Some(facts) => {
+                    tables.push(Entries::Facts(facts), tables.labels[&clause.head.relation], &[])
+                }
+                None => tables.add_clause(clause, lookup, boolean),
+            }
         }
         Tables { lookups, ..tables }
     }
@@ -91,6 +97,7 @@ impl Tables {
         rule.conditions.push(Condition::Item(rule.head.clone()));
         let entry = self.add_table(rule, chart, Vec::new(), false);
         self.tabulation.rules.push(entry);
+        self.tabulation.tables.last_mut().into_iter().for_each(|table| table.is_estimate = true);
     }
 
     /// Takes a rule whose head is a label, and returns the rule for the table's entries.
@@ -111,10 +118,32 @@ impl Tables {
         arguments.extend(name_terms(keys, &mut rule));
         let name = format!("table_{}", self.tabulation.tables.len());
         let entries = self.declare(name, arguments.len(), boolean);
-        let premises = premises.iter().map(|item| self.labels[&item.relation]).collect();
-        self.tabulation.tables.push(Table { entries, head, premises });
+        self.push(Entries::Derived(entries), head, premises);
         Rule { head: Atom { relation: entries, arguments }, ..rule }
     }
+
+    fn push(&mut self, entries: Entries, head: RelationId, premises: &[Item]) {
+        let premises = premises.iter().map(|item| self.labels[&item.relation]).collect();
+        self.tabulation.tables.push(Table { entries, head, premises, is_estimate: false });
+    }
+}
+
+/// The table of a clause that only looks up one parameter, by words or by integers.
+fn facts(program: &Program, clause: &Clause, lookup: &Lookup) -> Option<Facts> {
+    let ([fact], []) = (&clause.body.factors[..], &clause.body.premises[..]) else { return None };
+    let (label, key) = (
+        clause.head.label.clone(),
+        Vec::from_iter(lookup.keys.iter().map(|it| it.pattern.clone())),
+    );
+    let is_given =
+        |part: &Pattern| part.is_flat() && part.vars().iter().all(|it| fact.vars().contains(it));
+    let is_plain = program.relation(fact.relation).role == Role::Parameter
+        && clause.weight == 1.0
+        && lookup.conditions.is_empty()
+        && !key.is_empty()
+        && label.iter().chain(&key).all(is_given);
+    let agrees = program.agreements.contains(&clause.head.relation);
+    is_plain.then(|| Facts { fact: fact.clone(), label, key, agrees })
 }
 
 /// An entry holds whole terms, so each pattern that takes one apart needs a name for it.

@@ -12,7 +12,8 @@ use super::estimate::Estimator;
 use super::fill::Chart;
 use super::pass::{Pass, premises};
 use super::row::Cells;
-use super::sites::{Edge, Purpose, Site, Sites};
+use super::sites::{Edge, Site};
+use super::web::{Purpose, Web};
 use crate::error::Error;
 use crate::semiring::float::MaxSum;
 
@@ -60,7 +61,7 @@ struct State {
 
 struct Searcher<'a> {
     pass: &'a Pass<'a, MaxSum>,
-    sites: &'a mut Sites,
+    sites: &'a mut Web,
     cells: &'a Cells<MaxSum>,
     uses_estimates: bool,
     states: Vec<State>,
@@ -90,7 +91,7 @@ impl Chart<MaxSum> {
             pushed: 0,
         };
         searcher.run(goal)?;
-        for (site, state) in searcher.sites.all().zip(searcher.states) {
+        for (site, state) in (0..).map(Site).zip(searcher.states) {
             if !state.finished.is_empty() {
                 let mut items: Vec<_> =
                     state.finished.into_iter().map(|(label, it)| (label, MaxSum(it))).collect();
@@ -138,7 +139,7 @@ impl Searcher<'_> {
 
     /// Files the new edges under their premises, and follows those whose premises are complete.
     fn take_up_edges(&mut self) {
-        self.states.resize_with(self.sites.all().len(), State::default);
+        self.states.resize_with(self.sites.spots.len(), State::default);
         while let Some(&edge) = self.sites.edges.get(self.seen) {
             self.seen += 1;
             let mut premises = premises(self.pass.step(&edge), &edge);
@@ -154,7 +155,13 @@ impl Searcher<'_> {
                     self.follow(&edge, 0, self.cells.labels[cell], self.cells.values[cell].0);
                 }
             } else {
-                self.follow(&edge, 0, edge.operands[0], self.pass.tokens(self.sites, &edge).0);
+                let (pass, found) =
+                    (self.pass, self.sites.offered.lookups[edge.operands[0] as usize]);
+                for (label, item) in pass.lexicon(edge.step as usize).entries(found) {
+                    let weight = pass.tokens(self.sites, edge.step as usize, edge.operands).0
+                        + pass.weights.values.get(item).0;
+                    self.offer(edge.head, label.0, weight);
+                }
             }
         }
     }

@@ -1,44 +1,151 @@
-//! A map from positions, packed into one integer, to numbers.
+//! A map from positions to numbers.
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
 
 pub(super) const NONE: u32 = u32::MAX;
 
-/// Keys below this are places in an array, and so is any one position. It covers the spans of a usual
-/// sentence.
-const NEAR: u128 = 1 << 12;
+/// With positions below this, two of them are a place in an array. One always is.
+const SQUARE: usize = 256;
 
+/// Some positions in 128 bits, with as many bits for each as there is room for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Key([u32; 4]);
+
+impl Key {
+    pub(super) const EMPTY: Key = Key([0; 4]);
+
+    /// How many bits each of `count` positions has.
+    #[inline(always)]
+    pub(super) fn width(count: usize) -> usize {
+        if count <= 4 { 32 } else { 128 / count }
+    }
+
+    #[inline(always)]
+    pub(super) fn new(positions: &[i64]) -> Key {
+        let (width, numbered) = (Key::width(positions.len()), positions.iter().enumerate());
+        Key(match width {
+            32 => [0, 1, 2, 3].map(|at| positions.get(at).map_or(0, |&it| it as u32)),
+            _ => bytemuck::cast(
+                numbered.fold(0, |bits, (at, &it)| bits | u128::from(it as u32) << (at * width)),
+            ),
+        })
+    }
+
+    /// One of its `count` positions.
+    #[inline(always)]
+    pub fn get(&self, at: usize, count: usize) -> i64 {
+        match Key::width(count) {
+            32 => self.0[at % 4].into(),
+            width => {
+                (bytemuck::cast::<_, u128>(self.0) >> (at * width)) as i64 & ((1 << width) - 1)
+            }
+        }
+    }
+
+    /// All its `N` positions.
+    #[inline(always)]
+    pub fn unpack<const N: usize>(self) -> [i64; N] {
+        std::array::from_fn(|at| self.get(at, N))
+    }
+
+    /// Its high bits are the best.
+    #[inline(always)]
+    pub(super) fn hash(self) -> u64 {
+        let [low, high]: [u64; 2] = bytemuck::cast(self.0);
+        low.wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            .wrapping_add(high.wrapping_mul(0xd6e8_feb8_6659_fd93))
+    }
+
+    /// A table looks at both ends of a hash.
+    #[inline(always)]
+    fn even_hash(self) -> u64 {
+        self.hash() ^ self.hash() >> 32
+    }
+}
+
+/// Its keys all have `count` positions. It holds only the numbers, and each method takes a way to
+/// get the key of one.
 #[derive(Debug, Default)]
 pub(super) struct Directory {
-    /// How many keys are places in `near`.
-    limit: u128,
+    /// One more than the greatest position.
+    stride: usize,
     near: Vec<u32>,
-    far: FxHashMap<u128, u32>,
+    far: HashTable<u32>,
 }
 
 impl Directory {
     /// Empties it for positions up to `length`.
     pub fn reset(&mut self, length: i64) {
-        self.limit = NEAR.max(length as u128 + 1);
+        self.stride = length as usize + 1;
         self.near.clear();
         self.far.clear();
+        // One long input must not leave the table too large for the cache.
+        if self.far.capacity() > (1 << 15).max(self.stride * self.stride * 16) {
+            self.far = HashTable::new();
+        }
     }
 
-    /// [`NONE`] if it has no such key.
-    #[inline]
-    pub fn get(&self, key: u128) -> u32 {
-        *if key < self.limit { self.near.get(key as usize) } else { self.far.get(&key) }
-            .unwrap_or(&NONE)
+    #[inline(always)]
+    fn place(&self, key: Key, count: usize) -> Option<usize> {
+        self.is_array(count).then(|| key.0[1] as usize * self.stride + key.0[0] as usize)
     }
 
-    #[inline]
-    pub fn entry(&mut self, key: u128) -> &mut u32 {
-        if key >= self.limit {
-            return self.far.entry(key).or_insert(NONE);
+    #[inline(always)]
+    fn is_array(&self, count: usize) -> bool {
+        count < 2 || count == 2 && self.stride <= SQUARE
+    }
+
+    /// Its numbers as an array, if it keeps them so, and how far a step in a second position goes.
+    /// The array may stop short.
+    pub fn array(&self, count: usize) -> Option<(&[u32], usize)> {
+        self.is_array(count).then_some((&self.near, self.stride))
+    }
+
+    /// [`NONE`] if it has nothing for a key.
+    #[inline(always)]
+    pub fn get(&self, key: Key, count: usize, key_of: impl Fn(u32) -> Key) -> u32 {
+        match self.place(key, count) {
+            Some(place) => self.near.get(place).copied().unwrap_or(NONE),
+            None => self.get_far(key, key_of),
         }
-        if self.near.len() <= key as usize {
-            self.near.resize(key as usize + 1, NONE);
+    }
+
+    #[inline(never)]
+    fn get_far(&self, key: Key, key_of: impl Fn(u32) -> Key) -> u32 {
+        self.far.find(key.even_hash(), |&number| key_of(number) == key).copied().unwrap_or(NONE)
+    }
+
+    /// The number for a key. One that is [`NONE`] must be replaced.
+    #[inline(always)]
+    pub fn entry(&mut self, key: Key, count: usize, key_of: impl Fn(u32) -> Key) -> &mut u32 {
+        match self.place(key, count) {
+            Some(place) if place < self.near.len() => &mut self.near[place],
+            place => self.entry_elsewhere(key, place, key_of),
         }
-        &mut self.near[key as usize]
+    }
+
+    #[inline(never)]
+    fn entry_elsewhere(
+        &mut self,
+        key: Key,
+        place: Option<usize>,
+        key_of: impl Fn(u32) -> Key,
+    ) -> &mut u32 {
+        if let Some(place) = place {
+            self.near.resize((place + 1).next_multiple_of(256), NONE);
+            return &mut self.near[place];
+        }
+        let entry =
+            self.far.entry(key.even_hash(), |&it| key_of(it) == key, |&it| key_of(it).even_hash());
+        entry.or_insert(NONE).into_mut()
+    }
+
+    /// Puts back what it had for a key, which may be [`NONE`].
+    pub fn restore(&mut self, key: Key, count: usize, earlier: u32, key_of: impl Fn(u32) -> Key) {
+        if earlier != NONE || self.place(key, count).is_some() {
+            *self.entry(key, count, key_of) = earlier;
+        } else if let Ok(entry) = self.far.find_entry(key.even_hash(), |&it| key_of(it) == key) {
+            entry.remove();
+        }
     }
 }

@@ -1,9 +1,18 @@
 //! Works out the `estimate` of an item, from the tables and the part of the chart that is complete.
 
+use sorites_ir::agenda::Factor;
+
 use super::pass::Pass;
 use super::row::{Cells, Row};
-use super::sites::{Site, Sites};
+use super::sites::Site;
+use super::web::Web;
 use crate::semiring::Semiring;
+
+/// What a factor comes to, given the value of its item.
+#[inline(always)]
+pub(super) fn raised<S: Semiring>(factor: &Factor, value: &S) -> S {
+    S::SCORE.filter(|_| factor.is_root).map_or_else(|| value.clone(), |score| (score.root)(value))
+}
 
 /// The estimates for the items of one site.
 #[derive(Clone, Debug, Default)]
@@ -15,17 +24,19 @@ pub(super) struct Estimator {
 }
 
 impl Estimator {
-    pub fn move_to<S>(&mut self, pass: &Pass<S>, sites: &Sites, site: Site) {
-        let (own, positions) = (sites[site].store as usize, sites.positions_from(site));
+    pub fn move_to<S>(&mut self, pass: &Pass<S>, sites: &Web, site: Site) {
         self.estimates.clear();
         self.rows.clear();
-        for (number, estimate) in
-            pass.plan.estimates.iter().enumerate().filter(|it| it.1.store == own)
-        {
+        let estimates = pass.plan.estimates.iter().enumerate();
+        for (number, estimate) in estimates.filter(|it| it.1.store == sites.store(site)) {
             self.estimates.push(number);
-            self.rows.extend(estimate.factors.iter().map(|(store, columns)| {
-                let factor = sites.lookup(*store, columns.iter().map(|&column| positions[column]));
-                factor.map_or(Row::EMPTY, |factor| sites[factor].all)
+            self.rows.extend(estimate.factors.iter().map(|factor| {
+                let found = sites.project(
+                    factor,
+                    &sites.key(site),
+                    pass.plan.stores[estimate.store].positions,
+                );
+                found.map_or(Row::EMPTY, |found| sites[found].all)
             }));
         }
     }
@@ -35,12 +46,16 @@ impl Estimator {
         let (mut sum, mut rows) =
             (if self.estimates.is_empty() { S::one() } else { S::zero() }, &self.rows[..]);
         for &number in &self.estimates {
-            let own;
-            (own, rows) = rows.split_at(pass.plan.estimates[number].factors.len());
+            let (factors, own) = (&pass.plan.estimates[number].factors, rows);
+            rows = &rows[factors.len()..];
             for (labels, source) in pass.tables.estimates[number].get(label) {
-                let weight = pass.weights.values[*source as usize].clone();
-                let product = own.iter().zip(labels).try_fold(weight, |so_far, (row, &label)| {
-                    Some(so_far.times(&cells.values[row.find(&cells.labels, label)?]))
+                let weight = pass.weights.values.entries[*source as usize].clone();
+                let mut factors = factors.iter().zip(own).zip(labels);
+                let product = factors.try_fold(weight, |so_far, ((factor, row), &label)| {
+                    Some(
+                        so_far
+                            .times(&raised(factor, &cells.values[row.find(&cells.labels, label)?])),
+                    )
                 });
                 sum = product.map(|product| sum.plus(&product)).unwrap_or(sum);
             }

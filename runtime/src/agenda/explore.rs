@@ -29,11 +29,17 @@ pub(crate) struct Explorer<'a, S: Semiring> {
 
 impl<'a, S: Semiring> Explorer<'a, S> {
     pub fn new(filled: Filled<'a, S>) -> Self {
-        Explorer { filled, named: Named::default(), places: Vec::new(), axioms: 0 }
+        Explorer {
+            filled: filled.untaped(),
+            named: Named::default(),
+            places: Vec::new(),
+            axioms: 0,
+        }
     }
 
     fn name(&mut self, place: Place) -> ItemId {
-        let (relation, arguments) = self.filled.item(place.site, place.cell);
+        let (relation, arguments) =
+            self.filled.item(place.site, self.filled.values.outline().labels[place.cell]);
         let item = self.named.name(relation, &arguments, &self.filled.values.get(place.cell));
         if self.named.items.offset(item) == self.axioms + self.places.len() {
             self.places.push(place);
@@ -131,12 +137,14 @@ impl<S: Semiring> Search<'_, '_, S> {
                 self.body.resize(rule.body.len(), Premise::Chart(place));
             }
             if step.premises.is_empty() {
-                let entries =
-                    setting.tables.steps[edge.step as usize].sides[0].entries(edge.operands[0]);
+                let (lexicon, found) = (
+                    &setting.tables.steps[edge.step as usize].lexicon,
+                    outline.sites.offered.lookups[edge.operands[0] as usize],
+                );
                 value = self.add_tokens(step, edge, value);
-                entries
-                    .filter(|entry| entry.head == label)
-                    .for_each(|entry| self.add_factors(step, entry, &value));
+                let entries =
+                    lexicon.iter().flat_map(|it| it.entries(found)).filter(|it| it.0.0 == label);
+                entries.for_each(|(_, item)| self.add_factors(step, item, &value));
             } else {
                 let entries = setting.tables.by_head(plan, edge.step as usize, label);
                 entries.iter().for_each(|&entry| self.add_premises(step, edge, entry, &value));
@@ -147,7 +155,7 @@ impl<S: Semiring> Search<'_, '_, S> {
 
     fn add_tokens(&mut self, step: &Step, edge: &sites::Edge, mut value: S) -> S {
         for (&slot, &token) in
-            step.axioms.iter().zip(tokens(self.filled.values.outline().sites, step, edge))
+            step.axioms.iter().zip(tokens(self.filled.values.outline().sites, step, edge.operands))
         {
             let item = ItemId::new(self.named.items.first() + token as usize);
             (self.body[slot], value) = (Premise::Named(item), value.times(self.named.value(item)));
@@ -178,22 +186,31 @@ impl<S: Semiring> Search<'_, '_, S> {
                 None => self.partial.push(Place { site, cell }),
             }
         }
-        self.add_factors(step, entry, &value);
+        self.add_factors(step, self.filled.setting.tables.numbering.item(entry.source), &value);
         self.partial.truncate(waiting);
     }
 
-    /// An entry of a table has an edge for each choice of the items of the model that it sums over.
-    fn add_factors(&mut self, step: &Step, entry: Entry, value: &S) {
+    /// An entry of a table is a fact, or has an edge for each choice of the items of the model that
+    /// it sums over.
+    fn add_factors(&mut self, step: &Step, entry: ItemId, value: &S) {
         let setting = &self.filled.setting;
-        for edge in
-            setting.tables.numbering.derived.graph.edges_into(setting.tables.item(entry.source))
-        {
+        let mut multiply = |factors: &[ItemId]| {
             let mut value = value.clone();
-            for (slots, &factor) in step.factors.iter().zip(edge.premises) {
+            for (slots, &factor) in step.factors.iter().zip(factors) {
                 slots.iter().for_each(|&slot| self.body[slot] = Premise::Named(factor));
-                value = value.times(&setting.weighting.values[factor.index()]);
+                value = value.times(&setting.weighting.value(factor));
             }
             self.expand(value);
+        };
+        if setting.ground.parameters.holds(entry) {
+            return multiply(&[entry]);
         }
+        setting
+            .tables
+            .numbering
+            .derived
+            .graph
+            .edges_into(entry)
+            .for_each(|it| multiply(it.premises));
     }
 }

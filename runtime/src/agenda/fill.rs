@@ -3,46 +3,61 @@
 //! A site's items are added up only when its turn comes, from all the edges into it. One array of
 //! sums then serves every site, and no item is ever looked up by hashing.
 
+use std::cell::RefCell;
+
 use sorites_ir::agenda::{Demand, Store};
 
 use super::beam::{Pruner, Pruning};
-use super::code::Axioms;
+use super::code;
 use super::cycle::Cycle;
 use super::pairs::{Memo, Pair};
 use super::pass::{Pass, premises};
 use super::queue::BucketId;
 use super::row::{ABSENT, Cells, Row};
-use super::sites::{Edge, Purpose, Site, Sites};
+use super::sites::{Edge, Site};
 use super::sums::Sums;
+use super::tape::Tape;
+use super::web::{Purpose, Web};
 use crate::error::Error;
+use crate::packed::Packed;
 use crate::search::Search;
 use crate::semiring::Semiring;
+use crate::tables::Harvest;
 
 /// The items of one input, with the memory that filling them takes.
 pub(super) struct Chart<S> {
-    pub sites: Sites,
+    pub sites: Web,
     pub cells: Cells<S>,
     pub was_pruned: bool,
     pub sums: Sums<S>,
     pub memo: Memo,
     pub cycle: Cycle<S>,
-    pruner: Pruner,
+    pub pruner: Pruner,
+    /// Whether it was filled as a tape, and is one still.
+    pub is_taped: bool,
+    pub tape: Tape<S>,
+    wanted: RefCell<Vec<Packed>>,
     /// The reverse value of each cell, and what flows to each item of the plan's relations.
     pub reverse: Vec<S>,
     pub gradient: Sums<S>,
+    pub harvest: Harvest<S>,
 }
 
 impl<S> Default for Chart<S> {
     fn default() -> Self {
         Chart {
-            sites: Sites::default(),
+            sites: Web::default(),
             cells: Cells::default(),
             was_pruned: false,
             sums: Sums::default(),
             memo: Memo::default(),
             cycle: Cycle::default(),
             pruner: Pruner::default(),
+            is_taped: false,
+            tape: Tape::default(),
+            wanted: RefCell::default(),
             reverse: Vec::new(),
+            harvest: Harvest::default(),
             gradient: Sums::default(),
         }
     }
@@ -60,21 +75,30 @@ impl<S: Semiring> Chart<S> {
         gives_up: &dyn Fn(bool) -> bool,
     ) -> Result<bool, Error> {
         let uses_estimates = search.uses_estimates() && !matches!(pruning, Pruning::Like(_));
-        let Pass { plan, joins, tables, input, .. } = *pass;
-        let labels = tables.sizes.iter().copied().max().unwrap_or(0);
+        let Pass { plan, tables, input, .. } = *pass;
         let applies = plan.steps.iter().zip(&tables.steps).map(|(step, table)| {
             (uses_estimates || plan.stores[step.head].demand != Demand::Estimates)
-                && !table.sides[0].sources.is_empty()
+                && !table.is_empty()
         });
         let is_scheduled =
             |store: &Store| store.demand != Demand::Search || !search.is_best_first();
-        self.sites.reset(plan, input, applies, is_scheduled)?;
+        let width = if let Pruning::Beam(width) = pruning { Some(width) } else { None };
+        let is_taped = !search.is_best_first()
+            && !matches!(pruning, Pruning::Like(_))
+            && pass.suits_tape(width.is_some());
+        self.sites.reset(plan, input, applies)?;
+        self.sites.reset_files(plan, is_scheduled);
+        self.sites.is_unordered = search.is_best_first();
         self.cells.reset();
+        (self.was_pruned, self.is_taped) = (false, is_taped);
+        code::start(pass, &mut self.sites, &self.wanted);
+        if is_taped {
+            return self.fill_tape(pass, width, gives_up);
+        }
+        let labels = tables.sizes.iter().copied().max().unwrap_or(0);
         self.sums.reset(labels);
         self.memo.reset(labels);
-        self.was_pruned = false;
-
-        joins.start(&mut self.sites, &Axioms { input, tables });
+        self.sites.file(Purpose::Arrive);
         let mut before = Vec::new();
         while let Some(bucket) = self.sites.queue.advance() {
             let sites = self.sites.queue[bucket]
@@ -97,7 +121,7 @@ impl<S: Semiring> Chart<S> {
 
     /// Gives the sites of a bucket their items, and says whether a sum diverged.
     fn evaluate(&mut self, pass: &Pass<S>, bucket: BucketId) -> Result<bool, Error> {
-        let member = |sites: &Sites, place: usize| sites.queue[bucket].sites[place];
+        let member = |sites: &Web, place: usize| sites.queue[bucket].sites[place];
         if !pass.plan.stores[self.sites[member(&self.sites, 0)].store as usize].looping {
             for place in 0..self.sites.queue[bucket].sites.len() {
                 self.evaluate_site(pass, member(&self.sites, place));
@@ -138,15 +162,17 @@ impl<S: Semiring> Chart<S> {
         let is_boolean = pass.plan.stores[sites[site].store as usize].boolean;
         for edge in sites.edges_into(site).filter(|edge| !is_within(pass, sites, edge, cycle)) {
             if pass.step(edge).premises.is_empty() {
-                let (links, weights) =
-                    (&pass.tables.steps[edge.step as usize].sides[0].links, pass.links(edge, 0));
-                let tokens = if is_boolean { S::one() } else { pass.tokens(sites, edge) };
-                let term = |link: usize| {
-                    weights.map_or_else(|| tokens.clone(), |it| it[link].times(&tokens))
+                let tokens = if is_boolean {
+                    S::one()
+                } else {
+                    pass.tokens(sites, edge.step as usize, edge.operands)
                 };
-                links
-                    .range(edge.operands[0])
-                    .for_each(|link| sums.add(links.all[link].head, term(link)));
+                for (label, item) in pass
+                    .lexicon(edge.step as usize)
+                    .entries(sites.offered.lookups[edge.operands[0] as usize])
+                {
+                    sums.add(label.0, pass.weights.values.get(item).times(&tokens));
+                }
                 continue;
             }
             let Some(pairs) = pass.pairs(sites, labels, memo, edge) else { continue };
@@ -212,9 +238,28 @@ impl<S: Semiring> Chart<S> {
         }
     }
 
+    /// The label and the cell of each item of a site. `sizes` say how many labels each store has.
+    pub fn row(&self, site: Site, sizes: &[usize]) -> impl Iterator<Item = (u32, usize)> {
+        let first = site.0 as usize;
+        let cells = if self.is_taped {
+            first..first + sizes[self.sites.store(site)]
+        } else {
+            self.sites[site].all.cells()
+        };
+        let label = move |cell: usize| {
+            if self.is_taped { (cell - first) as u32 } else { self.cells.labels[cell] }
+        };
+        cells
+            .filter(|&cell| !self.cells.values[cell].is_zero())
+            .map(move |cell| (label(cell), cell))
+    }
+
     /// How many items there are.
     pub fn items(&self) -> usize {
-        self.sites.all().map(|site| self.sites[site].all.len()).sum()
+        match self.is_taped {
+            true => self.tape.items,
+            false => self.sites.all().map(|site| self.sites[site].all.len()).sum(),
+        }
     }
 }
 
@@ -222,7 +267,7 @@ impl<S: Semiring> Chart<S> {
 #[inline]
 pub(super) fn is_within<S: Semiring>(
     pass: &Pass<S>,
-    sites: &Sites,
+    sites: &Web,
     edge: &Edge,
     cycle: &[u32],
 ) -> bool {

@@ -8,28 +8,33 @@ use super::queue::BucketId;
 use super::row::Row;
 use super::sites::{Edge, Site, Sites};
 use super::tables::Tables;
+use super::tape::Product;
+use super::web::Web;
 use crate::graph::Components;
 use crate::input::Input;
 use crate::semiring::Semiring;
+use crate::tables::{Lexicon, TableValues};
 
 /// The weights of the tables.
 #[derive(Debug)]
 pub(super) struct Weights<S> {
-    /// The values of the items of the plan's relations.
-    pub values: Vec<S>,
+    pub values: TableValues<S>,
     /// Those of the links, by step and side. A step whose weights are all one has none.
     pub links: Vec<Vec<Vec<S>>>,
+    /// The entries of a tape.
+    pub products: Vec<Product<S>>,
 }
 
 impl<S: Semiring> Weights<S> {
-    pub fn new(plan: &Plan, tables: &Tables, values: Vec<S>) -> Self {
+    pub fn new(plan: &Plan, tables: &Tables, values: TableValues<S>) -> Self {
+        let weight = |source: u32| values.entries[source as usize].clone();
         let links = plan.steps.iter().zip(&tables.steps).map(|(step, table)| {
             let sides = table.sides.iter().filter(|_| step.weighted);
-            sides
-                .map(|side| side.sources.iter().map(|&it| values[it as usize].clone()).collect())
-                .collect()
+            sides.map(|side| side.sources.iter().copied().map(weight).collect()).collect()
         });
-        Weights { links: links.collect(), values }
+        let taped = tables.taped.iter().flat_map(|entries| &entries.all);
+        let products = taped.map(|&entry| Product { entry, weight: weight(entry.source) });
+        Weights { links: links.collect(), products: products.collect(), values }
     }
 }
 
@@ -59,7 +64,7 @@ impl<'a, S: Semiring> Pass<'a, S> {
     #[inline]
     pub fn pairs(
         &self,
-        sites: &Sites,
+        sites: &Web,
         labels: &[u32],
         memo: &mut Memo,
         edge: &Edge,
@@ -69,16 +74,22 @@ impl<'a, S: Semiring> Pass<'a, S> {
         memo.pairs(number, &self.tables.steps[number], labels, [row(sites, step, edge, 0), second])
     }
 
+    /// The table of a step that has no premises.
+    #[inline]
+    pub fn lexicon(&self, step: usize) -> &'a Lexicon {
+        self.tables.steps[step].lexicon.as_deref().expect("it has no premises")
+    }
+
     /// The product of the tokens of an edge that has no premises.
     #[inline]
-    pub fn tokens(&self, sites: &Sites, edge: &Edge) -> S {
+    pub fn tokens(&self, sites: &Sites, step: usize, operands: [u32; 2]) -> S {
         let Some(axioms) = &self.axioms else { return S::one() };
-        let tokens = tokens(sites, self.step(edge), edge).iter();
+        let tokens = tokens(sites, &self.plan.steps[step], operands).iter();
         tokens.fold(S::one(), |so_far, &token| so_far.times(&axioms[token as usize]))
     }
 
     /// The sites of a looping bucket by their places, in groups that depend on each other.
-    pub fn groups(&self, sites: &Sites, bucket: BucketId) -> Components {
+    pub fn groups(&self, sites: &Web, bucket: BucketId) -> Components {
         let members = &sites.queue[bucket].sites;
         Components::new(members.len(), |place| {
             let premises =
@@ -96,14 +107,14 @@ pub(super) fn premises(step: &Step, edge: &Edge) -> impl Iterator<Item = Site> +
 }
 
 /// The numbers of the tokens of an edge that has no premises.
-pub(super) fn tokens<'a>(sites: &'a Sites, step: &Step, edge: &Edge) -> &'a [u32] {
-    &sites.tokens[edge.operands[1] as usize..][..step.axioms.len()]
+pub(super) fn tokens<'a>(sites: &'a Sites, step: &Step, operands: [u32; 2]) -> &'a [u32] {
+    &sites.offered.tokens[operands[1] as usize..][..step.axioms.len()]
 }
 
 /// The items that an edge sees of one premise. A beam hides some from later buckets of the same
 /// recursion, which is where they would cost time.
 #[inline]
-pub(super) fn row(sites: &Sites, step: &Step, edge: &Edge, premise: usize) -> Row {
+pub(super) fn row(sites: &Web, step: &Step, edge: &Edge, premise: usize) -> Row {
     let record = &sites[Site(edge.operands[premise])];
     let is_later = step.premises[premise].recursive && record.bucket != sites[edge.head].bucket;
     if is_later { record.kept } else { record.all }

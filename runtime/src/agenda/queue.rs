@@ -13,11 +13,53 @@ use super::sites::Site;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct BucketId(u32);
 
+impl BucketId {
+    pub const FIRST: BucketId = BucketId(0);
+}
+
+/// How many parts of a time fit in one integer.
+const SHORT: usize = 4;
+
+/// The first parts of a time, in an integer that has their order. No time starts with another.
+#[inline(always)]
+fn prefix(time: &[i64]) -> u128 {
+    let part = |at: usize| u128::from(time.get(at).map_or(0, |&part| part as u32 ^ 1 << 31));
+    (0..SHORT).fold(0, |prefix, at| prefix << 32 | part(at))
+}
+
+/// Remembers the buckets of the short times that were last asked for.
+#[derive(Debug)]
+struct Recent([(u128, BucketId); 32]);
+
+impl Default for Recent {
+    fn default() -> Self {
+        Recent([(0, BucketId::FIRST); 32])
+    }
+}
+
+/// Offers that follow each other, and have one step and one bucket.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Batch {
+    pub step: usize,
+    pub bucket: BucketId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Batch {
+    #[inline(always)]
+    pub fn offers(&self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Bucket {
     time: Range<usize>,
     /// Those that some edge leads into.
     pub sites: Vec<Site>,
+    /// On a tape, the offers that lead into it.
+    pub batches: Vec<Batch>,
     is_due: bool,
     /// How often it has been taken.
     pub turns: u32,
@@ -30,7 +72,9 @@ pub(super) struct Queue {
     count: usize,
     times: Vec<i64>,
     by_time: HashTable<BucketId>,
-    due: BinaryHeap<Reverse<(Vec<i64>, BucketId)>>,
+    recent: Recent,
+    /// Each with the prefix of its time and the rest.
+    due: BinaryHeap<Reverse<(u128, Vec<i64>, BucketId)>>,
     /// The buckets that came due after their turn, and the part of the time that they wait out.
     late: Vec<BucketId>,
     sweep: usize,
@@ -42,6 +86,7 @@ impl Queue {
         (self.count, self.current) = (0, None);
         self.times.clear();
         self.by_time.clear();
+        self.recent = Recent::default();
         self.due.clear();
         self.late.clear();
     }
@@ -51,7 +96,20 @@ impl Queue {
     }
 
     /// The bucket for a time.
+    #[inline]
     pub fn at(&mut self, time: &[i64]) -> BucketId {
+        if time.len() > SHORT {
+            return self.find_or_add(time);
+        }
+        let slot = time.iter().fold(0, |slot, &part| slot * 5 + part) as usize % 32;
+        if self.recent.0[slot].0 != prefix(time) {
+            self.recent.0[slot] = (prefix(time), self.find_or_add(time));
+        }
+        self.recent.0[slot].1
+    }
+
+    #[inline(never)]
+    fn find_or_add(&mut self, time: &[i64]) -> BucketId {
         let Queue { buckets, times, by_time, count, .. } = self;
         let time_of = |bucket: &BucketId| &times[buckets[bucket.0 as usize].time.clone()];
         let hash = FxBuildHasher.hash_one(time);
@@ -61,10 +119,11 @@ impl Queue {
         let new = BucketId(*count as u32);
         by_time.insert_unique(hash, new, |bucket| FxBuildHasher.hash_one(time_of(bucket)));
         buckets.resize_with(buckets.len().max(*count + 1), Bucket::default);
-        let mut sites = std::mem::take(&mut buckets[*count].sites);
-        sites.clear();
-        buckets[*count] =
-            Bucket { time: times.len()..times.len() + time.len(), sites, ..Bucket::default() };
+        let bucket = &mut buckets[*count];
+        (bucket.time, bucket.is_due, bucket.turns) =
+            (times.len()..times.len() + time.len(), false, 0);
+        bucket.sites.clear();
+        bucket.batches.clear();
         times.extend_from_slice(time);
         *count += 1;
         new
@@ -78,12 +137,18 @@ impl Queue {
         }
     }
 
+    #[inline(never)]
     fn push(&mut self, bucket: BucketId, sweep: usize) {
         if self.current.is_some_and(|current| self.time(bucket) < self.time(current)) {
             self.late.push(bucket);
             self.sweep = sweep;
         } else {
-            self.due.push(Reverse((self.time(bucket).to_vec(), bucket)));
+            let time = self.time(bucket);
+            self.due.push(Reverse((
+                prefix(time),
+                time.get(SHORT..).unwrap_or(&[]).to_vec(),
+                bucket,
+            )));
         }
     }
 
@@ -93,12 +158,12 @@ impl Queue {
             && !self
                 .due
                 .peek()
-                .is_some_and(|next| next.0.0.starts_with(&self.time(late)[..self.sweep]))
+                .is_some_and(|next| self.time(next.0.2).starts_with(&self.time(late)[..self.sweep]))
         {
             self.current = None;
             std::mem::take(&mut self.late).into_iter().for_each(|bucket| self.push(bucket, 0));
         }
-        self.current = self.due.pop().map(|Reverse((_, bucket))| bucket);
+        self.current = self.due.pop().map(|Reverse((.., bucket))| bucket);
         let current = self.current?;
         self[current].is_due = false;
         self[current].turns += 1;

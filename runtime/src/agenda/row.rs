@@ -94,6 +94,22 @@ impl<S: Semiring> Cells<S> {
         row
     }
 
+    /// The cells of a row that are not zero, copied unless that is all of them.
+    pub fn without_zeros(&mut self, row: Row) -> Row {
+        match self.values[row.cells()].iter().filter(|value| !value.is_zero()).count() {
+            0 => Row::EMPTY,
+            count if count == row.len() => row,
+            count => {
+                for cell in row.cells() {
+                    if !self.values[cell].is_zero() {
+                        self.push(self.labels[cell], self.values[cell].clone());
+                    }
+                }
+                Row::new(self.labels.len() - count..self.labels.len())
+            }
+        }
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.labels[..]) + size_of_val(&self.values[..])
     }

@@ -1,92 +1,62 @@
-//! The chart without its labels: sites, the indexes over them, and the edges between them.
+//! The chart without its labels, as the joins build it: sites, the indexes over them, and the edges
+//! between them.
 //!
 //! A *site* is a relation at some positions. One edge between sites stands for all the edges
 //! between their items, so the edges are few enough to keep for the reverse pass.
 
-use sorites_ir::agenda::{Plan, Store};
+use sorites_ir::agenda::{Factor, Plan};
 
-use super::code::{Entries, Joins};
-use super::directory::{Directory, NONE};
+use super::directory::{Directory, Key, NONE};
+use super::offers::{Arrived, Index, Offered, Offers};
 use super::queue::{BucketId, Queue};
-use super::row::Row;
+use super::row::UNIT;
 use crate::error::{BUDGET, Error, too_large};
-use crate::input::{Input, Token};
+use crate::input::Input;
 
 /// A relation at some positions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Site(pub(super) u32);
 
-/// What is known of a site.
+/// Where a site is.
 #[derive(Clone, Copy, Debug)]
-pub struct Record {
-    pub(super) store: u32,
-    positions: u32,
-    pub(super) bucket: BucketId,
-    /// Its place in its bucket, once an edge leads into it.
-    pub(super) place: u32,
-    last_edge: u32,
-    /// Its items, and those of them that are within the beam.
-    pub(super) all: Row,
-    pub(super) kept: Row,
-    /// Whether it has been joined with the others.
-    pub(super) has_arrived: bool,
+pub(super) struct Spot {
+    pub key: Key,
+    /// [`NONE`] for a number that is no site.
+    pub store: u32,
+    pub bucket: BucketId,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
     pub step: u32,
     pub head: Site,
-    /// Its premises. If its step has none, the number of its key and where its tokens are listed.
+    /// Its premises, with [`UNIT`] for a second that it lacks. If its step has none, the number of
+    /// its look-up and where its tokens are listed.
     pub operands: [u32; 2],
-    previous: u32,
 }
 
-/// Why the joins are run for a site.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Purpose {
-    /// It has items. Its edges within the current bucket are there already.
-    #[default]
-    Arrive,
-    /// It may get items, so its edges within the current bucket are wanted.
-    Probe,
-    /// Its items have changed, and perhaps only their values.
-    Revise { has_same_labels: bool },
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Handling {
-    /// Otherwise it is left to a best-first search.
-    is_scheduled: bool,
-    sweep: usize,
-    boolean: bool,
+#[derive(Debug, Default)]
+struct Store {
+    sites: Directory,
+    positions: usize,
 }
 
 /// The sites of one input.
 #[derive(Debug, Default)]
 pub struct Sites {
     lengths: Vec<i64>,
-    /// How many bits a position takes in a key.
-    bits: u32,
-    stores: Vec<Handling>,
+    longest: u64,
     applies: Vec<bool>,
-    records: Vec<Record>,
-    positions: Vec<u32>,
-    by_key: Vec<Directory>,
-    /// The latest entry under each key. An entry is a site and the entry before it.
-    indexes: Vec<Directory>,
-    entries: Vec<(Site, u32)>,
-    /// Where the latest entries are, if they are to be withdrawn.
-    probed: Vec<(usize, u128)>,
+    stores: Vec<Store>,
+    pub(super) spots: Vec<Spot>,
+    indexes: Vec<Index>,
+    pub(super) offered: Offered,
     pub(super) edges: Vec<Edge>,
-    /// The numbers of the tokens of the edges.
-    pub(super) tokens: Vec<u32>,
     pub(super) queue: Queue,
-    purpose: Purpose,
+    pub(super) is_unordered: bool,
+    /// Whether the site that is being joined is in the indexes already.
+    pub(super) is_revisiting: bool,
 }
-
-/// The sites under one key of an index, from the latest.
-#[derive(Debug)]
-pub struct Found(u32);
 
 impl Sites {
     /// The last position of a sentence.
@@ -101,234 +71,177 @@ impl Sites {
         self.applies[step]
     }
 
-    /// The positions of a site that has `N`.
+    /// Whether sites can arrive out of the order of their times, as in a best-first search.
     #[inline]
-    pub fn positions<const N: usize>(&self, site: Site) -> [i64; N] {
-        let positions = &self.positions_from(site)[..N];
-        std::array::from_fn(|at| positions[at].into())
+    pub fn is_unordered(&self) -> bool {
+        self.is_unordered
     }
 
-    /// The positions of a site, followed by others.
-    #[inline]
-    pub fn positions_from(&self, site: Site) -> &[u32] {
-        &self.positions[self[site].positions as usize..]
+    /// What a join of a step reads, and what takes its edges.
+    #[inline(always)]
+    pub fn open(&mut self, step: usize) -> (Arrived<'_>, Offers<'_>) {
+        let arrived = Arrived { spots: &self.spots, indexes: &self.indexes, longest: self.longest };
+        (arrived, Offers::new(&mut self.offered, &mut self.queue, step))
     }
 
-    #[inline]
-    fn key(&self, positions: &[i64]) -> u128 {
-        positions
-            .iter()
-            .fold(0, |key, &position| key << (self.bits & 31) | u128::from(position as u32))
+    /// The positions of a site.
+    #[inline(always)]
+    pub fn key(&self, site: Site) -> Key {
+        self.spots[site.0 as usize].key
     }
 
-    /// The site of a store at these positions. A new one goes into the bucket for `time`.
+    /// One of the positions of any site.
     #[inline]
-    pub fn site(&mut self, store: usize, positions: &[i64], time: &[i64]) -> Site {
-        let (key, new) = (self.key(positions), Site(self.records.len() as u32));
-        match self.by_key[store].entry(key) {
-            vacant @ &mut NONE => *vacant = new.0,
-            known => return Site(*known),
-        }
-        self.records.push(Record {
-            store: store as u32,
-            positions: self.positions.len() as u32,
-            bucket: self.queue.at(time),
-            place: NONE,
-            last_edge: NONE,
-            all: Row::EMPTY,
-            kept: Row::EMPTY,
-            has_arrived: false,
-        });
-        self.positions.extend(positions.iter().map(|&position| position as u32));
-        new
+    pub fn position(&self, site: Site, at: usize) -> i64 {
+        let spot = &self.spots[site.0 as usize];
+        spot.key.get(at, self.stores[spot.store as usize].positions)
     }
 
     /// Files a site under a key of an index.
-    #[inline]
+    #[inline(always)]
     pub fn enter(&mut self, index: usize, key: &[i64], site: Site) {
-        let key = self.key(key);
-        match self.purpose {
-            Purpose::Revise { .. } => return,
-            Purpose::Probe => self.probed.push((index, key)),
-            Purpose::Arrive => {}
-        }
-        let previous = std::mem::replace(self.indexes[index].entry(key), self.entries.len() as u32);
-        self.entries.push((site, previous));
-    }
-
-    /// The sites that an index has under a key.
-    #[inline]
-    pub fn find(&self, index: usize, key: &[i64]) -> Found {
-        let is_in_range = key.iter().all(|&position| position as u64 >> self.bits == 0);
-        Found(if is_in_range { self.indexes[index].get(self.key(key)) } else { NONE })
-    }
-
-    /// The next of those.
-    #[inline]
-    pub fn next(&self, found: &mut Found) -> Option<Site> {
-        let &(site, previous) = self.entries.get(found.0 as usize)?;
-        found.0 = previous;
-        Some(site)
-    }
-
-    /// Adds an edge of a step that has one premise or two.
-    #[inline]
-    pub fn edge(&mut self, step: usize, head: Site, premises: &[Site]) {
-        let (step, operands) =
-            (step as u32, [premises[0].0, premises.get(1).map_or(NONE, |it| it.0)]);
-        let Record { bucket, store, .. } = self[head];
-        let is_current = self.queue.current == Some(bucket);
-        match self.purpose {
-            Purpose::Arrive if !is_current => {
-                self.link(step, head, operands);
-                self.schedule(head);
-            }
-            Purpose::Probe if is_current => {
-                let is_known = |edge: &Edge| edge.step == step && edge.operands == operands;
-                if self.queue[bucket].turns == 1 || !self.edges_into(head).any(is_known) {
-                    self.link(step, head, operands);
-                }
-            }
-            Purpose::Revise { has_same_labels }
-                if !(is_current || has_same_labels && self.stores[store as usize].boolean) =>
-            {
-                self.schedule(head);
-            }
-            _ => {}
-        }
-    }
-
-    /// Adds an edge of a step that has no premises.
-    #[inline]
-    pub fn axiom(&mut self, entries: Entries, head: Site, tokens: &[&Token]) {
-        self.link(entries.step, head, [entries.key, self.tokens.len() as u32]);
-        self.tokens.extend(tokens.iter().map(|token| token.number));
-        self.schedule(head);
-    }
-
-    #[inline]
-    fn link(&mut self, step: u32, head: Site, operands: [u32; 2]) {
-        let record = &mut self.records[head.0 as usize];
-
-        if record.place == NONE {
-            let sites = &mut self.queue[record.bucket].sites;
-            record.place = sites.len() as u32;
-            sites.push(head);
-        }
-        let previous = std::mem::replace(&mut record.last_edge, self.edges.len() as u32);
-        self.edges.push(Edge { step, head, operands, previous });
-    }
-
-    #[inline]
-    fn schedule(&mut self, head: Site) {
-        let Record { store, bucket, .. } = self[head];
-        let Handling { is_scheduled, sweep, .. } = self.stores[store as usize];
-        if is_scheduled {
-            self.queue.schedule(bucket, sweep);
+        if !self.is_revisiting {
+            self.indexes[index].enter(key, site, self.spots[site.0 as usize].key);
         }
     }
 }
 
+impl Spot {
+    const NOWHERE: Spot = Spot { key: Key::EMPTY, store: NONE, bucket: BucketId::FIRST };
+}
+
 impl Sites {
+    /// The numbers up to [`UNIT`] are no site's.
     pub(super) fn reset(
         &mut self,
         plan: &Plan,
         input: &Input,
         applies: impl Iterator<Item = bool>,
-        is_scheduled: impl Fn(&Store) -> bool,
     ) -> Result<(), Error> {
         self.lengths.clone_from(&input.lengths);
         let longest = self.lengths.iter().copied().fold(1, i64::max);
-        self.bits = longest.ilog2() + 1;
-        if plan.stores.iter().any(|store| store.positions > (u128::BITS / self.bits) as usize) {
+        if plan.stores.iter().any(|store| longest >> Key::width(store.positions) != 0) {
             return Err(too_large());
         }
-        let handling = |store: &Store| Handling {
-            is_scheduled: is_scheduled(store),
-            sweep: store.sweep,
-            boolean: store.boolean,
-        };
+        (self.longest, self.is_revisiting) = (longest as u64, false);
         self.applies.clear();
         self.applies.extend(applies);
-        self.stores.clear();
-        self.stores.extend(plan.stores.iter().map(handling));
-        self.by_key.resize_with(plan.stores.len(), Default::default);
-
-        self.indexes.resize_with(plan.indexes, Default::default);
-        self.by_key
-            .iter_mut()
-            .chain(&mut self.indexes)
-            .for_each(|directory| directory.reset(longest));
-        self.records.clear();
-        self.positions.clear();
-        self.entries.clear();
-        self.probed.clear();
+        self.stores.resize_with(plan.stores.len(), Store::default);
+        for (store, planned) in self.stores.iter_mut().zip(&plan.stores) {
+            store.positions = planned.positions;
+            store.sites.reset(longest);
+        }
+        self.indexes.resize_with(plan.indexes, Index::default);
+        for Index { latest, entries, keys, .. } in &mut self.indexes {
+            latest.reset(longest);
+            entries.clear();
+            keys.clear();
+        }
+        self.spots.clear();
+        self.spots.resize(UNIT + 1, Spot::NOWHERE);
+        self.offered.clear();
         self.edges.clear();
-        self.tokens.clear();
         self.queue.clear();
-        self.purpose = Purpose::Arrive;
         Ok(())
     }
 
     /// Fails if these and `other_bytes` take more memory than one chart may.
     pub(super) fn check_size(&self, other_bytes: usize) -> Result<(), Error> {
-        let bytes = size_of_val(&self.edges[..]) + 3 * size_of_val(&self.records[..]) + other_bytes;
+        let bytes = size_of_val(&self.offered.offers[..])
+            + 2 * size_of_val(&self.edges[..])
+            + 4 * size_of_val(&self.spots[..])
+            + other_bytes;
         if bytes > BUDGET { Err(too_large()) } else { Ok(()) }
     }
 
-    pub(super) fn join(&mut self, joins: &dyn Joins, site: Site, purpose: Purpose) {
-        self.purpose = purpose;
-        self[site].has_arrived |= purpose == Purpose::Arrive;
-        joins.arrive(self, self[site].store as usize, site);
+    /// How many entries each index has.
+    pub(super) fn entered(&self) -> impl Iterator<Item = usize> {
+        self.indexes.iter().map(|index| index.entries.len())
     }
 
-    /// Adds the edges that could join the sites of the current bucket, and the sites that they
-    /// lead to.
-    pub(super) fn probe(&mut self, joins: &dyn Joins, bucket: BucketId) {
-        let mut place = 0;
-        while let Some(&site) = self.queue[bucket].sites.get(place) {
-            if !self[site].has_arrived {
-                self.join(joins, site, Purpose::Probe);
-            }
-            place += 1;
-        }
-        while let Some((index, key)) = self.probed.pop() {
-            *self.indexes[index].entry(key) = self.entries.pop().map_or(NONE, |entry| entry.1);
-        }
+    /// Takes all but that many out again.
+    pub(super) fn withdraw(&mut self, kept: &[usize]) {
+        let indexes = self.indexes.iter_mut().zip(kept);
+        indexes
+            .filter(|(index, kept)| index.entries.len() > **kept)
+            .for_each(|it| it.0.truncate(*it.1));
     }
 
-    pub(super) fn lookup(
-        &self,
+    /// Adds sites that each take `width` numbers. One cannot be looked up until it is listed.
+    #[inline(always)]
+    pub(super) fn extend(
+        &mut self,
         store: usize,
-        positions: impl Iterator<Item = u32>,
-    ) -> Option<Site> {
-        let key = positions.fold(0, |key, position| key << self.bits | u128::from(position));
-        Some(self.by_key[store].get(key)).filter(|&site| site != NONE).map(Site)
-    }
-
-    pub(super) fn all(&self) -> impl ExactSizeIterator<Item = Site> + use<> {
-        (0..self.records.len() as u32).map(Site)
+        keys: impl ExactSizeIterator<Item = Key>,
+        bucket: BucketId,
+        width: usize,
+    ) {
+        let (first, new) =
+            (self.spots.len(), keys.map(|key| Spot { key, store: store as u32, bucket }));
+        if width == 1 {
+            return self.spots.extend(new);
+        }
+        self.spots.resize(first + new.len() * width, Spot::NOWHERE);
+        self.spots[first..].chunks_mut(width).zip(new).for_each(|(own, spot)| own[0] = spot);
     }
 
     #[inline]
-    pub(super) fn edges_into(&self, site: Site) -> impl Iterator<Item = &Edge> + Clone {
-        let edge = |number: u32| self.edges.get(number as usize);
-        std::iter::successors(edge(self[site].last_edge), move |last| edge(last.previous))
+    pub(super) fn list(&mut self, site: Site) {
+        let Spot { key, store, .. } = self.spots[site.0 as usize];
+        *self.listing(store as usize, key) = site.0;
     }
-}
 
-impl std::ops::Index<Site> for Sites {
-    type Output = Record;
+    #[inline(always)]
+    fn listing(&mut self, store: usize, key: Key) -> &mut u32 {
+        let Store { sites, positions } = &mut self.stores[store];
+        sites.entry(key, *positions, |site| self.spots[site as usize].key)
+    }
+
+    /// The site of a store that has a key, which is made and listed if it is new.
+    #[inline]
+    pub(super) fn site(&mut self, store: usize, key: Key, bucket: BucketId) -> Site {
+        let new = self.spots.len() as u32;
+        match self.listing(store, key) {
+            vacant @ &mut NONE => *vacant = new,
+            known => return Site(*known),
+        }
+        self.spots.push(Spot { key, store: store as u32, bucket });
+        Site(new)
+    }
 
     #[inline]
-    fn index(&self, site: Site) -> &Record {
-        &self.records[site.0 as usize]
+    pub(super) fn lookup(&self, store: usize, key: Key) -> Option<Site> {
+        let Store { sites, positions } = &self.stores[store];
+        let site = sites.get(key, *positions, |site| self.spots[site as usize].key);
+        (site != NONE).then_some(Site(site))
     }
-}
 
-impl std::ops::IndexMut<Site> for Sites {
-    #[inline]
-    fn index_mut(&mut self, site: Site) -> &mut Record {
-        &mut self.records[site.0 as usize]
+    /// The listed sites of a store, as [`Directory::array`] gives them.
+    pub(super) fn array(&self, store: usize) -> Option<(&[u32], usize)> {
+        self.stores[store].sites.array(self.stores[store].positions)
+    }
+
+    /// The site of a factor of the estimate for a key that has `count` positions.
+    pub(super) fn project(&self, factor: &Factor, key: &Key, count: usize) -> Option<Site> {
+        let mut short = [0; 4];
+        let positions = factor.positions.iter().map(|&at| key.get(at, count));
+        let Some(short) = short.get_mut(..positions.len()) else {
+            return self.lookup(factor.store, Key::new(&positions.collect::<Vec<_>>()));
+        };
+        short.iter_mut().zip(positions).for_each(|(slot, position)| *slot = position);
+        self.lookup(factor.store, Key::new(short))
+    }
+
+    pub(super) fn all_positions(&self, site: Site) -> impl Iterator<Item = i64> {
+        (0..self.stores[self.store(site)].positions).map(move |at| self.position(site, at))
+    }
+
+    #[inline(always)]
+    pub(super) fn store(&self, site: Site) -> usize {
+        self.spots[site.0 as usize].store as usize
+    }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = Site> {
+        self.spots.iter().zip(0..).filter(|(spot, _)| spot.store != NONE).map(|it| Site(it.1))
     }
 }

@@ -1,15 +1,12 @@
 //! The labels that each step combines, listed under each premise's label and under the head's.
 
-use std::hash::BuildHasher;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
 use sorites_ir::agenda::Plan;
 
+use super::tape;
 use crate::lists::Lists;
-use crate::logic::{Derived, ItemId};
-use crate::tables::Numbering;
+use crate::tables::{Lexicon, Numbering};
 use crate::term::Term;
 
 /// All that is worked out from a model and a vocabulary. The labels of each store count from zero.
@@ -21,13 +18,16 @@ pub(super) struct Tables {
     pub steps: Vec<Table>,
     /// For each estimate, by the item's label: the labels of the factors, and where the weight is.
     pub estimates: Vec<Lists<(Vec<u32>, u32)>>,
+    /// The entries of each step, if the chart can be a tape.
+    pub taped: Option<Lists<Entry>>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Table {
-    /// One for each premise. A step with none has one, with the numbers of keys for labels.
+    /// One for each premise.
     pub sides: Vec<Side>,
-    pub keys: Keys,
+    /// If there is no premise.
+    pub lexicon: Option<Arc<Lexicon>>,
     /// Made when a derivation is first asked for.
     by_head: OnceLock<Lists<Entry>>,
 }
@@ -60,25 +60,27 @@ pub(super) struct Link {
 }
 
 impl Tables {
-    pub fn new(plan: &Plan, derived: Derived) -> Tables {
-        let labels = || plan.stores.iter().map(|store| std::slice::from_ref(&store.labels));
-        let sizes: Vec<_> = labels().map(|labels| derived.items.of(labels[0]).len()).collect();
-        let (numbering, tabulation) = (Numbering::new(derived, labels()), &plan.tabulation);
-        let steps = plan.steps.iter().zip(&tabulation.tables).map(|(step, table)| {
-            let (mut keys, mut entries) = (Keys::default(), Vec::new());
-            numbering.entries(table, tabulation, |labels, key, source| {
-                let premise = |at: usize| labels.get(at).map(|label| label.0);
-                let premises =
-                    [premise(1).unwrap_or_else(|| keys.number(key)), premise(2).unwrap_or(0)];
+    pub fn new(plan: &Plan, mut numbering: Numbering) -> Tables {
+        let sizes: Vec<_> =
+            plan.stores.iter().map(|it| numbering.count_off(&[it.labels])).collect();
+        let tabulation = &plan.tabulation;
+        let steps = plan.steps.iter().enumerate().map(|(number, step)| {
+            if step.premises.is_empty() {
+                return Table {
+                    lexicon: Some(numbering.lexicon(tabulation, number)),
+                    ..Table::default()
+                };
+            }
+            let mut entries = Vec::new();
+            numbering.entries(&tabulation.tables[number], tabulation, |labels, _, source| {
+                let premises = [1, 2].map(|at| labels.get(at).map_or(0, |label| label.0));
                 entries.push(Entry { head: labels[0].0, premises, source });
             });
-            let counts = step.premises.iter().map(|premise| sizes[premise.store]);
-            let counts: Vec<_> =
-                counts.chain(step.premises.is_empty().then_some(keys.index.len())).collect();
+            let counts: Vec<_> = step.premises.iter().map(|premise| sizes[premise.store]).collect();
             let sides = (0..counts.len()).map(|side| Side::new(&entries, side, &counts));
-            Table { sides: sides.collect(), keys, by_head: OnceLock::new() }
+            Table { sides: sides.collect(), ..Table::default() }
         });
-        let steps = steps.collect();
+        let steps: Vec<_> = steps.collect();
         let estimates = plan.estimates.iter().zip(&tabulation.tables[plan.steps.len()..]).map(
             |(estimate, table)| {
                 let mut entries = Vec::new();
@@ -91,12 +93,8 @@ impl Tables {
                 Lists::new(sizes[estimate.store], entries.into_iter())
             },
         );
-        Tables { estimates: estimates.collect(), steps, numbering, sizes }
-    }
-
-    /// The item of the plan's relations at an offset among them.
-    pub fn item(&self, source: u32) -> ItemId {
-        ItemId::new(self.numbering.derived.items.first() + source as usize)
+        let (estimates, taped) = (estimates.collect(), tape::entries(plan, &sizes, &steps));
+        Tables { estimates, taped, steps, numbering, sizes }
     }
 
     /// The terms of a label.
@@ -109,11 +107,16 @@ impl Tables {
     pub fn by_head(&self, plan: &Plan, step: usize, head: u32) -> &[Entry] {
         let table = &self.steps[step];
         let lists = table.by_head.get_or_init(|| {
-            let side = &table.sides[0];
-            let entries = (0..side.links.count() as u32).flat_map(|label| side.entries(label));
+            let entries = table.sides[0].all();
             Lists::new(self.sizes[plan.steps[step].head], entries.map(|entry| (entry.head, entry)))
         });
         lists.get(head)
+    }
+}
+
+impl Table {
+    pub fn is_empty(&self) -> bool {
+        self.lexicon.as_ref().map_or_else(|| self.sides[0].sources.is_empty(), |it| it.is_empty())
     }
 }
 
@@ -135,37 +138,15 @@ impl Side {
         Side { links, sources, only }
     }
 
-    /// The entries under a label, with that as their first premise.
-    pub fn entries(&self, label: u32) -> impl Iterator<Item = Entry> + Clone {
+    /// Every entry, with this side as its first premise.
+    pub fn all(&self) -> impl Iterator<Item = Entry> + Clone {
+        (0..self.links.count() as u32).flat_map(|label| self.entries(label))
+    }
+
+    fn entries(&self, label: u32) -> impl Iterator<Item = Entry> + Clone {
         self.links.range(label).map(move |at| {
             let Link { other, head } = self.links.all[at];
             Entry { head, premises: [label, other], source: self.sources[at] }
         })
-    }
-}
-
-/// Numbers the lists of words and integers that a table is looked up by. All have one length.
-#[derive(Debug, Default)]
-pub(super) struct Keys {
-    terms: Vec<Term>,
-    index: HashTable<u32>,
-}
-
-impl Keys {
-    fn number(&mut self, key: &[Term]) -> u32 {
-        self.find(key).unwrap_or_else(|| {
-            let number = self.index.len() as u32;
-            self.terms.extend_from_slice(key);
-            let hash = |&it: &u32| {
-                FxBuildHasher.hash_one(&self.terms[it as usize * key.len()..][..key.len()])
-            };
-            *self.index.insert_unique(hash(&number), number, hash).get()
-        })
-    }
-
-    #[inline]
-    pub fn find(&self, key: &[Term]) -> Option<u32> {
-        let is_it = |&it: &u32| &self.terms[it as usize * key.len()..][..key.len()] == key;
-        self.index.find(FxBuildHasher.hash_one(key), is_it).copied()
     }
 }

@@ -4,23 +4,39 @@ use super::fill::{Chart, is_within};
 use super::pairs::Pair;
 use super::pass::Pass;
 use super::row::Row;
-use super::sites::{Site, Sites};
+use super::sites::Site;
+use super::web::Web;
 use crate::error::Error;
+use crate::reverse::Counting;
 use crate::semiring::Semiring;
+use crate::tables::Label;
 
 impl<S: Semiring> Chart<S> {
-    /// Finds the reverse value of each cell and the gradient, given `seed` for the cell `goal`.
-    pub fn unfill(&mut self, pass: &Pass<S>, goal: usize, seed: S) -> Result<(), Error> {
-        self.gradient.reset(pass.weights.values.len());
+    /// Finds the reverse value of each cell and the harvest, given `seed` for the cell `goal`.
+    pub fn unfill(
+        &mut self,
+        pass: &Pass<S>,
+        goal: usize,
+        seed: S,
+        counting: Counting,
+    ) -> Result<(), Error> {
+        self.harvest.clear();
         self.reverse.clear();
         self.reverse.resize(self.cells.values.len(), S::zero());
         self.reverse[goal] = seed;
+        if self.is_taped {
+            self.unfill_tape(pass, counting);
+            return Ok(());
+        }
+        self.gradient.reset(pass.weights.values.entries.len());
         for bucket in self.sites.queue.backwards() {
-            let member = |sites: &Sites, place: usize| sites.queue[bucket].sites[place];
+            let member = |sites: &Web, place: usize| sites.queue[bucket].sites[place];
             let count = self.sites.queue[bucket].sites.len();
             (0..count).for_each(|place| self.merge_kept(member(&self.sites, place)));
             if !pass.plan.stores[self.sites[member(&self.sites, 0)].store as usize].looping {
-                (0..count).for_each(|place| self.scatter(pass, member(&self.sites, place), &[]));
+                (0..count).for_each(|place| {
+                    self.scatter(pass, member(&self.sites, place), &[], counting)
+                });
                 continue;
             }
             for (places, is_cyclic) in pass.groups(&self.sites, bucket).iter().rev() {
@@ -38,9 +54,10 @@ impl<S: Semiring> Chart<S> {
                         &mut self.gradient,
                     );
                 }
-                members.into_iter().for_each(|site| self.scatter(pass, site, places));
+                members.into_iter().for_each(|site| self.scatter(pass, site, places, counting));
             }
         }
+        self.gradient.drain(usize::MAX, |entry, flow| self.harvest.entries.push((entry, flow)));
         Ok(())
     }
 
@@ -64,11 +81,11 @@ impl<S: Semiring> Chart<S> {
 
     /// Passes a site's reverse values along its edges, but for those from the sites at these places
     /// of its bucket.
-    fn scatter(&mut self, pass: &Pass<S>, site: Site, cycle: &[u32]) {
+    fn scatter(&mut self, pass: &Pass<S>, site: Site, cycle: &[u32], counting: Counting) {
         if !self.is_used(pass, site) {
             return;
         }
-        let Chart { sites, cells, sums, memo, reverse, gradient, .. } = self;
+        let Chart { sites, cells, sums, memo, reverse, gradient, harvest, .. } = self;
         let (labels, values, reverse) = (&cells.labels[..], &cells.values[..], &mut reverse[..]);
         sums.with(|sums| {
             sites[site].all.cells().for_each(|cell| sums.add(labels[cell], reverse[cell].clone()))
@@ -81,9 +98,18 @@ impl<S: Semiring> Chart<S> {
         for edge in sites.edges_into(site).filter(|edge| !is_within(pass, sites, edge, cycle)) {
             let (step, sides) = (pass.step(edge), &pass.tables.steps[edge.step as usize].sides);
             if step.premises.is_empty() {
-                let tokens = pass.tokens(sites, edge);
-                for entry in sides[0].entries(edge.operands[0]).filter(|_| step.weighted) {
-                    gradient.add(entry.source, sums.get(entry.head).times(&tokens));
+                let (found, tokens) = (
+                    sites.offered.lookups[edge.operands[0] as usize],
+                    pass.tokens(sites, edge.step as usize, edge.operands),
+                );
+                if step.weighted {
+                    let flow = |label: Label| sums.get(label.0).times(&tokens);
+                    pass.lexicon(edge.step as usize).reverse(
+                        found,
+                        (&pass.weights.values, counting),
+                        flow,
+                        harvest,
+                    );
                 }
                 continue;
             }

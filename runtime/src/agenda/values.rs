@@ -1,16 +1,22 @@
 //! Fills a chart in plain floats where that gives the right answer, and in the semiring itself
 //! where it does not.
 
+use sorites_ir::agenda::Plan;
+
 use super::beam::{Outline, Pruning};
 use super::fill::Chart;
 use super::pass::{Pass, Weights};
+use super::sites::Site;
 use super::tables::Tables;
 use super::{Engine, Setting};
 use crate::error::Error;
 use crate::pool::Pooled;
+use crate::reverse::{Counting, Outflow};
 use crate::search;
 use crate::semiring::float::{FloatSemiring, MaxSum, SumProduct};
 use crate::semiring::{Inside, Semiring, range_flags};
+use crate::tables::TableValues;
+use crate::weighting::Weighting;
 
 /// The weights of the tables in `S`, and as floats if they all can be.
 #[derive(Debug)]
@@ -21,12 +27,11 @@ pub(super) struct AllWeights<S> {
 }
 
 impl<S: Semiring> AllWeights<S> {
-    pub fn new(engine: &Engine, tables: &Tables, ground_values: &[S]) -> Result<Self, Error> {
-        let plan = &engine.parser.plan;
-        let values = tables.numbering.derived.values(ground_values, &plan.tabulation.rules)?;
+    pub fn new(plan: &Plan, tables: &Tables, weighting: &Weighting<S>) -> Result<Self, Error> {
+        let values = TableValues::new(&plan.tabulation, &tables.numbering, weighting)?;
         Ok(AllWeights {
-            sum_product: encode(&values).map(|values| Weights::new(plan, tables, values)),
-            max_sum: encode(&values).map(|values| Weights::new(plan, tables, values)),
+            sum_product: values.encode(weighting).map(|values| Weights::new(plan, tables, values)),
+            max_sum: values.encode(weighting).map(|values| Weights::new(plan, tables, values)),
             exact: Weights::new(plan, tables, values),
         })
     }
@@ -88,7 +93,7 @@ impl<'a, S: Semiring> Setting<'a, S> {
         }
         if let Some(pass) = self.float_pass(&self.weights.sum_product)
             && let Some(chart) = fill_sum_product(engine, &pass, pruning, &|| self.can_underflow())?
-            && let goal = self.goal(&chart.sites).map_or(0.0, |cell| chart.cells.values[cell].0)
+            && let goal = self.goal(&chart).map_or(0.0, |cell| chart.cells.values[cell].0)
             && range_flags::can_trust(goal)
             && S::ENCODING.and_then(|encoding| (encoding.decode)(goal)).is_some()
         {
@@ -161,6 +166,25 @@ macro_rules! with_chart {
 }
 
 impl<S: Semiring> Values<'_, S> {
+    /// Makes ready for [`Values::outline`].
+    pub fn untape(&mut self, tables: &Tables) {
+        with_chart!(self, chart => chart.untape(&tables.sizes))
+    }
+
+    /// The cell of the goal, if it is derivable.
+    pub fn goal(&self, setting: &Setting<S>) -> Option<usize> {
+        with_chart!(self, chart => setting.goal(chart))
+    }
+
+    /// Visits the site, the label and the cell of each item of a store.
+    pub fn visit(&self, tables: &Tables, store: usize, visit: &mut dyn FnMut(Site, u32, usize)) {
+        with_chart!(self, chart => {
+            for site in chart.sites.all().filter(|&site| chart.sites.store(site) == store) {
+                chart.row(site, &tables.sizes).for_each(|(label, cell)| visit(site, label, cell));
+            }
+        })
+    }
+
     pub fn outline(&self) -> Outline<'_> {
         with_chart!(self, chart => Outline { sites: &chart.sites, labels: &chart.cells.labels })
     }
@@ -183,34 +207,29 @@ impl<S: Semiring> Values<'_, S> {
 }
 
 impl<'a> Values<'a, Inside> {
-    /// Finds the reverse values given `seed` for the goal's, and returns those of the plan's items,
-    /// each with its offset among them.
+    /// Finds the reverse values over the goal's value, and returns what flows out of the chart.
     pub fn unfill(
         &mut self,
         setting: &Setting<'a, Inside>,
-        seed: Inside,
-    ) -> Result<Vec<(u32, Inside)>, Error> {
-        let mut flows = Vec::new();
+        counting: Counting,
+    ) -> Result<Outflow, Error> {
         if let Values::SumProduct(chart) = self
             && let Some(pass) = setting.float_pass(&setting.weights.sum_product)
-            && let Some(goal) = setting.goal(&chart.sites)
+            && let Some(goal) = setting.goal(chart)
         {
             range_flags::clear();
-            chart.unfill(&pass, goal, SumProduct(seed.to_f64()))?;
+            let seed = SumProduct(1.0 / chart.cells.values[goal].0);
+            chart.unfill(&pass, goal, seed, counting)?;
             if !range_flags::are_spoilt(&|| setting.can_underflow()) {
-                chart.gradient.drain(usize::MAX, |item, flow| {
-                    flows.push((item, Inside::from_weight(flow.0)))
-                });
-                return Ok(flows);
+                return Ok(Outflow::of_floats(&chart.harvest));
             }
-            *self = setting.fill_exactly(setting.engine.pruning())?;
+            *self = setting.fill_exactly(setting.pruning())?;
         }
-        let (Some(goal), Values::Exact(chart)) = (setting.goal(self.outline().sites), self) else {
-            return Ok(flows);
-        };
-        chart.unfill(&setting.exact_pass(), goal, seed)?;
-        chart.gradient.drain(usize::MAX, |item, flow| flows.push((item, flow)));
-        Ok(flows)
+        let Values::Exact(chart) = self else { return Ok(Outflow::default()) };
+        let Some(goal) = setting.goal(chart) else { return Ok(Outflow::default()) };
+        let seed = chart.cells.values[goal].reciprocal();
+        chart.unfill(&setting.exact_pass(), goal, seed, counting)?;
+        Ok(Outflow::of(&chart.harvest))
     }
 
     /// The reverse value in a cell, once they have been found.

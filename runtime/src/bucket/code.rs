@@ -7,6 +7,8 @@
 use std::ops::RangeInclusive;
 
 use crate::input::Input;
+use crate::packed::Packed;
+use crate::tables::Lexicon;
 use crate::term::Term;
 
 /// A place between two tokens, or a sum or difference of such places.
@@ -116,13 +118,18 @@ impl Rows {
 }
 
 /// Receives the cells of a rule with no premise in the chart.
-pub struct Axioms<'a>(pub(super) &'a mut dyn FnMut(Cell, &[Term]));
+pub struct Axioms<'a> {
+    pub(super) lexicon: &'a Lexicon,
+    pub(super) wanted: &'a mut Vec<(Packed, Cell)>,
+}
 
 impl Axioms<'_> {
     /// Adds to `head` the entries of the table that these words and integers select.
     #[inline]
     pub fn add(&mut self, head: Cell, key: &[Term]) {
-        (self.0)(head, key);
+        if let Some(key) = self.lexicon.pack(key) {
+            self.wanted.push((key, head));
+        }
     }
 }
 

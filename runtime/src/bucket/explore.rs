@@ -166,9 +166,7 @@ impl<S: Semiring> Search<'_, '_, S> {
         let (mut weight, mut weighted) = (self.constant.clone(), 0);
         for premise in &query.premises {
             match premise {
-                Premise::Model(lookup) => {
-                    weight = weight.times(&weighting.values[found[*lookup].index()])
-                }
+                Premise::Model(lookup) => weight = weight.times(&weighting.value(found[*lookup])),
                 Premise::Chart(_) => weighted += 1,
                 Premise::Input(_) => {}
             }

@@ -4,15 +4,18 @@ use rustc_hash::FxHashSet;
 use sorites_ir::bucket::Plan;
 
 use super::chart::Chart;
-use super::code::{Axioms, Code, Frame, Order, Run, Runs, Step, Task};
-use super::kernel::{Job, Kernel, Selector};
+use super::code::{Axioms, Cell, Code, Frame, Order, Run, Runs, Step, Task};
+use super::kernel::{self, Job, Kernel, Selector};
 use super::labels::Labels;
 use super::looping::LoopingBucket;
+use super::table::Access;
 use super::unfill::Reverse;
 use super::weights::{Weighted, Weights};
 use crate::error::Error;
 use crate::input::Input;
+use crate::packed::Packed;
 use crate::semiring::Semiring;
+use crate::tables::{Found, Label};
 
 /// A chart and the scratch space for filling it. It serves one input at a time.
 #[derive(Debug)]
@@ -23,7 +26,17 @@ pub(super) struct Workspace<S> {
     /// One for each table.
     pub selectors: Vec<Selector>,
     pub hooked: Hooked,
+    pub lookups: Lookups,
     pub reverse: Reverse<S>,
+}
+
+/// What the steps with no premises have found in their lexicons, which the reverse pass needs again.
+#[derive(Debug, Default)]
+pub(super) struct Lookups {
+    wanted: Vec<(Packed, Cell)>,
+    pub found: Vec<(Found, Cell)>,
+    /// Where those of each such task start.
+    pub starts: Vec<usize>,
 }
 
 /// The rows that tables of hooks have been applied to.
@@ -51,6 +64,7 @@ impl<S> Default for Workspace<S> {
             runs: Runs::default(),
             selectors: Vec::new(),
             hooked: Hooked::default(),
+            lookups: Lookups::default(),
             reverse: Reverse::default(),
         }
     }
@@ -93,6 +107,8 @@ impl<S: Semiring> Workspace<S> {
         self.selectors.resize_with(pass.weights.tables.len(), Selector::default);
         self.selectors.iter_mut().for_each(Selector::reset);
         self.hooked = Hooked::default();
+        self.lookups.found.clear();
+        self.lookups.starts.clear();
 
         let mut order = std::mem::take(&mut self.order);
         order.clear();
@@ -118,9 +134,7 @@ impl<S: Semiring> Workspace<S> {
     ) -> Result<bool, Error> {
         match task {
             Task::Step(step) => match pass.code.steps[step] {
-                Step::Axioms(enumerate) => {
-                    add_axioms(&mut self.chart, pass.table(step), |axioms| enumerate(frame, axioms))
-                }
+                Step::Axioms(enumerate) => self.add_axioms(pass, step, |it| enumerate(frame, it)),
                 Step::Products(_) => {
                     self.multiply::<K>(pass, step, pass.plan.steps[step].table, frame)
                 }
@@ -139,6 +153,33 @@ impl<S: Semiring> Workspace<S> {
         Ok(false)
     }
 
+    #[inline(never)]
+    fn add_axioms(&mut self, pass: &Pass<S>, step: usize, enumerate: impl FnOnce(&mut Axioms)) {
+        let (Workspace { chart, lookups, .. }, table) = (self, &pass.table(step).table);
+        let (Access::Key(lexicon, first), start) = (&table.access, lookups.found.len()) else {
+            return;
+        };
+        lookups.starts.push(start);
+        if !lexicon.is_empty() {
+            enumerate(&mut Axioms { lexicon, wanted: &mut lookups.wanted });
+        }
+        lexicon.warm(lookups.wanted.iter().map(|wanted| wanted.0));
+        for (key, cell) in lookups.wanted.drain(..) {
+            lookups.found.extend(lexicon.find(key).map(|found| (found, cell)));
+        }
+        if lexicon.is_large() {
+            pass.weights.values.warm(lookups.found[start..].iter().map(|found| found.0));
+        }
+        let is_boolean = chart.directory.stores[table.store].is_boolean;
+        for &(found, cell) in &lookups.found[start..] {
+            for (label, item) in lexicon.entries(found) {
+                let value = chart.get_mut(table.store, Label(first.0 + label.0), cell);
+                *value =
+                    if is_boolean { S::one() } else { value.plus(&pass.weights.values.get(item)) };
+            }
+        }
+    }
+
     /// Applies a table over the runs of a step.
     fn multiply<K: Kernel<S>>(&mut self, pass: &Pass<S>, step: usize, index: usize, frame: &Frame) {
         let Workspace { chart, runs, selectors, hooked, .. } = self;
@@ -150,7 +191,7 @@ impl<S: Semiring> Workspace<S> {
         let mut apply = |index: usize, chart: &mut Chart<S>, runs: &[Run]| {
             let (selector, table) = (&mut selectors[index], &pass.weights.tables[index]);
             if selector.update(&table.table, &chart.directory) {
-                K::forward(Job { action: chart, table, selector, runs });
+                kernel::forward::<S, K>(Job { action: chart, table, selector, runs });
             }
         };
         if let Some(hook) = table.hook {
@@ -166,21 +207,4 @@ impl<S: Semiring> Workspace<S> {
         }
         apply(index, chart, &runs.0);
     }
-}
-
-fn add_axioms<S: Semiring>(
-    chart: &mut Chart<S>,
-    Weighted { table, weights }: &Weighted<S>,
-    enumerate: impl FnOnce(&mut Axioms),
-) {
-    if table.groups.is_empty() {
-        return;
-    }
-    let is_boolean = chart.directory.stores[table.store].is_boolean;
-    enumerate(&mut Axioms(&mut |cell, key| {
-        for entry in table.entries_for(key) {
-            let value = chart.get_mut(table.store, table.heads[entry], cell);
-            *value = if is_boolean { S::one() } else { value.plus(&weights[entry]) };
-        }
-    }));
 }

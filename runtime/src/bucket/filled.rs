@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::ground::{self, Ground};
 use crate::input::Input;
 use crate::logic::ItemId;
-use crate::reverse::{Flows, Outflow, Reversible, Visitor};
+use crate::reverse::{Counting, Outflow, Reversible, Visitor};
 use crate::semiring::{Inside, Semiring};
 use crate::term::Term;
 use crate::weighting::Weighting;
@@ -92,62 +92,46 @@ impl Reversible for Filled<'_, Inside> {
         self.goal_value()
     }
 
-    fn reverse(&mut self, seed: Inside) -> Result<Outflow, Error> {
+    fn reverse(&mut self, counting: Counting) -> Result<Outflow, Error> {
         let Filled { setting, values } = self;
         let Setting { engine, tables, weighting, weights, .. } = &*setting;
         let outflow =
-            setting.with_source(|source| values.unfill(source, seed, &engine.workspaces))?;
+            setting.with_source(|source| values.unfill(source, counting, &engine.workspaces))?;
         if engine.tables.shared().is_some() {
             return Ok(outflow);
         }
         // These tables go with this input, so their reverse values are passed down at once.
-        let mut flows = Flows::default();
-        flows.add_all(&outflow);
-        let mut reverse = tables.take_reverse(&mut flows);
-        Ok(tables
-            .labels
-            .numbering
-            .derived
-            .outflow(
-                &weighting.values,
-                &weights.values,
-                &engine.plan.tabulation.rules,
-                &mut reverse,
-            )
-            .into())
+        let (plan, values) = (&engine.plan.tabulation, &weights.exact.values);
+        let flows = outflow.items.into_iter().chain(tables.flows(&outflow.tables));
+        let items = tables.labels.numbering.outflow(plan, weighting, values, flows);
+        Ok(Outflow { counts: outflow.counts, items, ..Outflow::default() })
     }
 
     fn visit(&self, relation: RelationId, visit: Visitor) {
         let Setting { engine, ground, tables, input, .. } = &self.setting;
         let Some(home) = home_of(&engine.plan, relation) else { return };
-        let mut places = vec![Vec::new()];
-        for (_, tape) in ground.program.relation(relation).positions() {
-            let longer = |place: Vec<_>| {
-                (0..=input.lengths[tape.0]).map(move |next| [&place[..], &[next]].concat())
-            };
-            places = places.into_iter().flat_map(longer).collect();
-        }
-        let places: Vec<_> = places
-            .iter()
-            .filter_map(|place| Some((place, self.setting.cell(home, place)?)))
-            .collect();
-        for &item in tables.labels.numbering.derived.items.of(engine.plan.homes[home].labels) {
-            let label = tables.labels.numbering.number(item);
-            for &(place, cell) in
-                places.iter().take_while(|_| self.values.directory().is_live(label))
-            {
-                let value = self.values.get(label, cell);
-                if !value.is_zero() {
-                    let arguments = || {
-                        self.setting.arguments(
-                            home,
-                            item,
-                            place.iter().map(|&at| Term::position(at)),
-                        )
-                    };
-                    visit(&arguments, value, &|| self.values.reverse(label, cell));
+        let numbering = &tables.labels.numbering;
+        let labels = numbering.derived.items.of(engine.plan.homes[home].labels).iter();
+        let mut labels: Vec<_> = labels.map(|&item| (item, numbering.number(item))).collect();
+        labels.retain(|&(_, label)| self.values.directory().is_live(label));
+
+        let positions = ground.program.relation(relation).positions();
+        let lengths: Vec<_> = positions.map(|(_, tape)| input.lengths[tape.0]).collect();
+        let mut place = vec![0; lengths.len()];
+        loop {
+            if let Some(cell) = self.setting.cell(home, &place) {
+                for &(item, label) in &labels {
+                    let value = self.values.get(label, cell);
+                    if !value.is_zero() {
+                        let positions = || place.iter().map(|&at| Term::position(at));
+                        let arguments = || self.setting.arguments(home, item, positions());
+                        visit(&arguments, value, &|| self.values.reverse(label, cell));
+                    }
                 }
             }
+            let Some(next) = (0..place.len()).rfind(|&at| place[at] < lengths[at]) else { break };
+            place[next] += 1;
+            place[next + 1..].fill(0);
         }
     }
 }

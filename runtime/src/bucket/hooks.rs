@@ -14,10 +14,10 @@ use crate::tables::Label;
 const MIN_SAVED: usize = 2;
 
 /// A table as two: `hooks` derives new labels from one premise, and `entries` reads them.
-pub(super) struct Split<'a> {
+pub(super) struct Split {
     pub premise: usize,
-    pub hooks: Vec<Entry<'a>>,
-    pub entries: Vec<Entry<'a>>,
+    pub hooks: Vec<Entry>,
+    pub entries: Vec<Entry>,
     /// How many labels are new.
     pub labels: usize,
     saved: usize,
@@ -47,23 +47,18 @@ pub(super) fn recursive_labels(labels: usize, tables: &[(usize, Vec<Entry>)]) ->
 }
 
 /// The best way to hook one of `premises`, if any saves work. New labels start at `first_label`.
-pub(super) fn split<'a>(
-    entries: &[Entry<'a>],
+pub(super) fn split(
+    entries: &[Entry],
     premises: &[usize],
     is_recursive: &[bool],
     first_label: usize,
-) -> Option<Split<'a>> {
+) -> Option<Split> {
     let splits =
         premises.iter().map(|&premise| split_at(entries, premise, is_recursive, first_label));
     splits.filter(|split| split.saved > 0).max_by_key(|split| split.saved)
 }
 
-fn split_at<'a>(
-    entries: &[Entry<'a>],
-    premise: usize,
-    is_recursive: &[bool],
-    first_label: usize,
-) -> Split<'a> {
+fn split_at(entries: &[Entry], premise: usize, is_recursive: &[bool], first_label: usize) -> Split {
     let is_long = |entry: &Entry| entry.premises.iter().all(|label| is_recursive[label.index()]);
     let (long, short): (Vec<Entry>, Vec<Entry>) = entries.iter().partition(|entry| is_long(entry));
     let pairs = number(long.iter().map(|entry| entry.premises));

@@ -6,8 +6,7 @@ use sorites_ir::RelationId;
 use sorites_ir::bucket::Plan;
 
 use super::hooks;
-use super::table::{Entry, Hook, Table};
-use crate::logic::Derived;
+use super::table::{Access, Entry, Hook, Table};
 use crate::tables::Numbering;
 
 /// The labels that a model makes possible, and how they combine. No semiring has a part in it.
@@ -19,11 +18,9 @@ pub(super) struct Labels {
 }
 
 impl Labels {
-    /// `derived` are the items of the plan's relations.
-    pub fn new(plan: &Plan, derived: Derived) -> Labels {
+    pub fn new(plan: &Plan, mut numbering: Numbering) -> Labels {
         let all: Vec<_> = plan.stores.iter().flat_map(|store| store.labels.clone()).collect();
-        let count = all.iter().map(|&relation| derived.items.of(relation).len()).sum();
-        let numbering = Numbering::new(derived, [&all[..]].into_iter());
+        let count = numbering.count_off(&all);
         let mut labels = Labels { numbering, count, tables: Vec::new() };
         (labels.tables, labels.count) = labels.tables(plan);
         labels
@@ -49,6 +46,12 @@ impl Labels {
         for ((table, hookable), (_, mut entries)) in
             plan.tabulation.tables.iter().zip(&plan.hookable).zip(entries)
         {
+            if table.premises.is_empty() {
+                let lexicon = self.numbering.lexicon(&plan.tabulation, tables.len());
+                let access = Access::Key(lexicon, self.numbering.first(table.head));
+                tables.push(Table { access, ..Table::in_order(store(&table.head), vec![], &[]) });
+                continue;
+            }
             let (premises, mut hook): (Vec<_>, _) =
                 (table.premises.iter().map(store).collect(), None);
             if let Some(split) = hooks::split(&entries, hookable, &is_recursive, count) {
@@ -63,11 +66,14 @@ impl Labels {
         (tables.into_iter().chain(hooks).map(Arc::new).collect(), count)
     }
 
-    fn entries(&self, table: &sorites_ir::tables::Table, plan: &Plan) -> Vec<Entry<'_>> {
+    fn entries(&self, table: &sorites_ir::tables::Table, plan: &Plan) -> Vec<Entry> {
         let mut entries = Vec::new();
-        self.numbering.entries(table, &plan.tabulation, |labels, key, source| {
+        if table.premises.is_empty() {
+            return entries;
+        }
+        self.numbering.entries(table, &plan.tabulation, |labels, _, source| {
             let premises = [1, 2].map(|at| labels.get(at).copied().unwrap_or_default());
-            entries.push(Entry { head: labels[0], premises, key, source: Some(source) });
+            entries.push(Entry { head: labels[0], premises, source: Some(source) });
         });
         entries
     }

@@ -11,7 +11,7 @@ use super::table::Group;
 use super::unfill::Reverse;
 use super::weights::Weighted;
 use crate::error::Error;
-use crate::graph::{Graph, GraphBuilder, Reached};
+use crate::graph::{Graph, GraphBuilder, Reached, nothing_below};
 use crate::logic::ItemId;
 use crate::semiring::Semiring;
 use crate::tables::Label;
@@ -124,7 +124,11 @@ impl<S: Semiring> LoopingBucket<S> {
     pub fn solve(&self, chart: &mut Chart<S>) -> Result<bool, Error> {
         let mut values: Vec<S> =
             self.unknowns.iter().map(|u| chart.get(u.label, u.cell).clone()).collect();
-        self.derivable_graph(chart, &mut values).solve(&self.coefficients, &[], &mut values)?;
+        self.derivable_graph(chart, &mut values).solve(
+            &self.coefficients,
+            &nothing_below,
+            &mut values,
+        )?;
         let has_diverged = values.iter().any(S::has_diverged);
         for (unknown, value) in
             self.unknowns.iter().zip(values).filter(|(_, value)| !value.is_zero())
@@ -135,7 +139,7 @@ impl<S: Semiring> LoopingBucket<S> {
     }
 
     /// Completes the reverse values of the bucket's items, and passes them on.
-    pub fn reverse(&self, chart: &Chart<S>, Reverse { cells, weights, .. }: &mut Reverse<S>) {
+    pub fn reverse(&self, chart: &Chart<S>, Reverse { cells, harvest, .. }: &mut Reverse<S>) {
         let places: Vec<_> =
             self.unknowns.iter().map(|u| chart.directory.index(u.label, u.cell)).collect();
         let mut values: Vec<S> = places.iter().map(|&place| chart.cells[place].clone()).collect();
@@ -144,12 +148,12 @@ impl<S: Semiring> LoopingBucket<S> {
         };
         let mut flows: Vec<S> = values.iter().zip(&places).map(flow).collect();
         let graph = self.derivable_graph(chart, &mut values);
-        graph.reverse(&self.coefficients, &[], &values, &mut flows, |reached, flow| {
+        graph.reverse(&self.coefficients, &nothing_below, &values, &mut flows, |reached, flow| {
             let Reached::Constant(candidate) = reached else { return };
             let Candidate { weight: (weight, source), known, .. } = &self.candidates[candidate];
             let to_weight =
                 known.map_or_else(|| flow.clone(), |known| flow.times(&chart.cells[known]));
-            weights.extend(source.map(|source| (source, to_weight)));
+            harvest.entries.extend(source.map(|source| (source, to_weight)));
             known.iter().for_each(|&known| cells[known] = cells[known].plus(&flow.times(weight)));
         });
         places.into_iter().zip(flows).for_each(|(place, flow)| cells[place] = flow);

@@ -30,11 +30,10 @@ use values::AllWeights;
 use crate::error::Error;
 use crate::ground::Ground;
 use crate::input::Input;
-use crate::logic::Derived;
 use crate::pool::Pool;
-use crate::reverse::Flows;
+use crate::reverse::{Flow, Flows};
 use crate::semiring::{self, Inside, Semiring};
-use crate::tables::TableSource;
+use crate::tables::{Numbering, TableSource};
 use crate::weighting::Weighting;
 
 /// A generated parser with a model.
@@ -53,24 +52,20 @@ struct Tables {
 }
 
 impl Tables {
-    fn new(plan: &Plan, derived: Derived) -> Tables {
-        Tables { labels: Labels::new(plan, derived), queries: OnceLock::new() }
+    fn new(plan: &Plan, numbering: Numbering) -> Tables {
+        Tables { labels: Labels::new(plan, numbering), queries: OnceLock::new() }
     }
 
-    /// Takes out of `flows` what has flowed to the items of the plan's relations.
-    fn take_reverse(&self, flows: &mut Flows) -> Vec<Inside> {
-        let items = &self.labels.numbering.derived.items;
-        let mut reverse = flows.split_off(items.first(), items.end());
-        for (source, &flow) in self.labels.by_source(&std::mem::take(&mut flows.tables)) {
-            reverse[source as usize] = reverse[source as usize].plus(&Inside::from_weight(flow));
-        }
-        reverse
+    /// What has flowed to the entries of each table, by their items.
+    fn flows<'a>(&'a self, tables: &'a [Vec<f64>]) -> impl Iterator<Item = Flow> {
+        let flows = self.labels.by_source(tables);
+        flows.map(|(source, &flow)| (self.labels.numbering.item(source), Inside::from_weight(flow)))
     }
 }
 
 impl Engine {
     pub fn new(code: &'static Code, plan: &Arc<Plan>, ground: &Ground) -> Engine {
-        let tables = TableSource::new(&plan.tabulation, 0, ground, |it| Tables::new(plan, it));
+        let tables = TableSource::new(&plan.tabulation, false, ground, |it| Tables::new(plan, it));
         Engine { code, plan: plan.clone(), tables, workspaces: Pool::default() }
     }
 
@@ -93,31 +88,19 @@ impl Engine {
         tables: &Tables,
         weighting: &Weighting<S>,
     ) -> Result<Arc<AllWeights<S>>, Error> {
-        let make = || AllWeights::new(&self.plan, &tables.labels, &weighting.values);
-        if self.tables.shared().is_some() {
-            weighting.tables.get(make)
-        } else {
-            make().map(Arc::new)
-        }
+        self.tables.weights(weighting, || AllWeights::new(&self.plan, &tables.labels, weighting))
     }
 
     /// Passes on to the model what has flowed to the entries of shared tables.
-    pub fn reverse_tables(
-        &self,
-        weighting: &Weighting<Inside>,
-        flows: &mut Flows,
-    ) -> Result<(), Error> {
+    pub fn reverse_tables(&self, flows: &mut Flows) -> Result<(), Error> {
         let Some(tables) = self.tables.shared() else { return Ok(()) };
-        let (derived, weights) =
-            (&tables.labels.numbering.derived, self.weights(tables, weighting)?);
-        let mut reverse = tables.take_reverse(flows);
-        derived.reverse(
-            &weighting.values,
-            &weights.values,
-            &self.plan.tabulation.rules,
-            &mut reverse,
-            |item, flow| flows.add(item, flow),
-        );
+        let (numbering, weights) =
+            (&tables.labels.numbering, self.weights(tables, flows.weighting)?);
+        tables
+            .flows(&std::mem::take(&mut flows.tables))
+            .for_each(|(item, flow)| flows.add(item, flow));
+        let reverse = flows.split_off(&numbering.derived.items);
+        numbering.pass_down(&self.plan.tabulation, &weights.exact.values, reverse, flows);
         Ok(())
     }
 }

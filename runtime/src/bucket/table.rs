@@ -1,29 +1,26 @@
 //! The labels that one step combines, grouped so that the sum over positions is made once for each
 //! choice of premises, however many heads share it.
 
-use std::hash::BuildHasher;
 use std::ops::Range;
+use std::sync::Arc;
 
-use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use crate::tables::Label;
-use crate::term::Term;
+use crate::tables::{Label, Lexicon};
 
 /// Gathering fewer heads than this costs more than it saves.
 const MANY_HEADS: usize = 6;
 
-/// One head, with the premises or the key that it is derived from.
+/// One head, with the premises that it is derived from.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Entry<'a> {
+pub(super) struct Entry {
     pub head: Label,
     pub premises: [Label; 2],
-    pub key: &'a [Term],
     /// Where its weight is found, unless that is one.
     pub source: Option<u32>,
 }
 
-/// The entries that share their premises and their key.
+/// The entries that share their premises.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Group {
     pub premises: [Label; 2],
@@ -66,19 +63,12 @@ pub(super) struct Hook {
 /// How the groups that apply to an input are found.
 #[derive(Debug)]
 pub(super) enum Access {
-    /// By the words and integers of an axiom.
-    Key(Keys),
+    /// There are no premises and no groups. The lexicon's labels count from this one.
+    Key(Arc<Lexicon>, Label),
     /// By the labels that one premise has in the chart.
     Driver(Driver),
     /// All of them, in order, since each may read what an earlier one wrote.
     InOrder,
-}
-
-#[derive(Debug)]
-pub(super) struct Keys {
-    width: usize,
-    keys: Vec<Term>,
-    index: HashTable<u32>,
 }
 
 #[derive(Debug)]
@@ -98,13 +88,10 @@ impl Table {
         };
         let driver = usize::from(premises.len() == 2 && distinct(1) > distinct(0));
         entries.sort_unstable_by_key(|e| {
-            (e.premises[driver], e.premises[1 - driver], e.key, e.head, e.source)
+            (e.premises[driver], e.premises[1 - driver], e.head, e.source)
         });
         let mut table = Table::in_order(store, premises, &entries);
-        table.access = match table.premises.is_empty() {
-            true => Access::Key(Keys::new(&table.groups, &entries)),
-            false => Access::Driver(Driver::new(driver, &table.groups)),
-        };
+        table.access = Access::Driver(Driver::new(driver, &table.groups));
         let mut shared = 0;
         for next in 1..table.groups.len() {
             let [before, group] = [next - 1, next].map(|index| table.groups[index]);
@@ -121,9 +108,7 @@ impl Table {
     pub fn in_order(store: usize, premises: Vec<usize>, entries: &[Entry]) -> Table {
         // What an entry writes to its own premise must be seen by the next.
         let together = |a: &Entry, b: &Entry| {
-            a.premises == b.premises
-                && a.key == b.key
-                && (premises.len() != 1 || a.head != a.premises[0])
+            a.premises == b.premises && (premises.len() != 1 || a.head != a.premises[0])
         };
         let mut end = 0;
         let groups = entries.chunk_by(together).map(|group| {
@@ -140,32 +125,6 @@ impl Table {
             hook: None,
             is_dense: false,
         }
-    }
-
-    /// The entries of a table of axioms that have this key.
-    #[inline]
-    pub fn entries_for(&self, key: &[Term]) -> Range<usize> {
-        let Access::Key(keys) = &self.access else { return 0..0 };
-        let group = keys.index.find(FxBuildHasher.hash_one(key), |&group| keys.key(group) == key);
-        group.map_or(0..0, |&group| self.groups[group as usize].entries())
-    }
-}
-
-impl Keys {
-    fn new(groups: &[Group], entries: &[Entry]) -> Keys {
-        let key = |&group: &u32| entries[groups[group as usize].entries().start].key;
-        let hash = |group: &u32| FxBuildHasher.hash_one(key(group));
-        let (mut index, mut keys) = (HashTable::with_capacity(groups.len()), Vec::new());
-        for group in 0..groups.len() as u32 {
-            index.insert_unique(hash(&group), group, hash);
-            keys.extend_from_slice(key(&group));
-        }
-        Keys { width: entries.first().map_or(0, |entry| entry.key.len()), keys, index }
-    }
-
-    #[inline]
-    fn key(&self, group: u32) -> &[Term] {
-        &self.keys[group as usize * self.width..][..self.width]
     }
 }
 

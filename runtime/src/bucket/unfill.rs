@@ -3,29 +3,31 @@
 
 use super::cells::{CHUNK, Cells};
 use super::chart::Chart;
-use super::code::{Axioms, Frame, Run, Step, Task};
+use super::code::{Cell, Run, Step, Task};
 use super::fill::{Pass, Workspace};
-use super::kernel::{Backward, Job, ReverseKernel, Selector};
+use super::kernel::{self, Backward, Job, ReverseKernel, Selector};
 use super::looping::LoopingBucket;
+use super::table::Access;
 use super::values::Place;
 use crate::error::{Error, too_large};
+use crate::reverse::Counting;
 use crate::semiring::Semiring;
+use crate::tables::{Found, Harvest, Label};
 
 /// The reverse values of a chart, and those of the weights that it was filled with.
 #[derive(Debug)]
 pub(super) struct Reverse<S> {
     /// Laid out as the chart's cells are.
     pub cells: Cells<S>,
-    /// For axioms and looping buckets, by the source of each weight. One may be listed more than
-    /// once.
-    pub weights: Vec<(u32, S)>,
+    /// For axioms and looping buckets. A weight may be listed more than once.
+    pub harvest: Harvest<S>,
     /// For the other tables, by entry.
     pub entries: Vec<Vec<S>>,
 }
 
 impl<S> Default for Reverse<S> {
     fn default() -> Self {
-        Reverse { cells: Cells::default(), weights: Vec::new(), entries: Vec::new() }
+        Reverse { cells: Cells::default(), harvest: Harvest::default(), entries: Vec::new() }
     }
 }
 
@@ -44,16 +46,18 @@ impl<S: Semiring> Workspace<S> {
         pass: &Pass<S>,
         goal: Place,
         seed: S,
+        counting: Counting,
     ) -> Result<(), Error> {
-        let Workspace { chart, order, runs, selectors, hooked, reverse } = self;
+        let Workspace { chart, order, runs, selectors, hooked, lookups, reverse } = self;
         if !reverse.cells.zero(0, chart.used() + 2 * CHUNK) {
             return Err(too_large());
         }
         reverse.cells[chart.directory.index(goal.0, goal.1)] = seed;
-        reverse.weights.clear();
+        reverse.harvest.clear();
         reverse.entries.clear();
         reverse.entries.resize_with(pass.weights.tables.len(), Vec::new);
         let mut hooked = hooked.in_order.iter().rev().peekable();
+        let (mut found, mut starts) = (&lookups.found[..], lookups.starts.iter().rev());
 
         let mut back = Back { pass, chart, selectors, reverse };
         for (number, (task, frame)) in order.iter(pass.input).enumerate().rev() {
@@ -63,7 +67,11 @@ impl<S: Semiring> Workspace<S> {
             };
             match task {
                 Task::Step(step) => match pass.code.steps[step] {
-                    Step::Axioms(enumerate) => back.axioms(step, enumerate, &frame),
+                    Step::Axioms(_) => {
+                        let own;
+                        (found, own) = found.split_at(starts.next().copied().unwrap_or(0));
+                        back.axioms(step, own, counting);
+                    }
                     Step::Products(_) => apply(step, pass.plan.steps[step].table, To::Both),
                 },
                 Task::Loop(index) => {
@@ -120,27 +128,21 @@ impl<S: Semiring> Back<'_, S> {
             to_premises: to != To::Weights,
             to_weights,
         };
-        K::reverse(Job { action, table, selector, runs });
+        kernel::reverse::<S, K>(Job { action, table, selector, runs });
     }
 
-    fn axioms(&mut self, step: usize, enumerate: fn(&Frame, &mut Axioms), frame: &Frame) {
+    fn axioms(&mut self, step: usize, found: &[(Found, Cell)], counting: Counting) {
         let (table, directory) = (&self.pass.table(step).table, &self.chart.directory);
-        if directory.stores[table.store].is_boolean {
+        let Access::Key(lexicon, first) = &table.access else { return };
+        if directory.stores[table.store].is_boolean || counting == Counting::Nothing {
             return;
         }
-        let Reverse { cells, weights, .. } = &mut *self.reverse;
-        enumerate(
-            frame,
-            &mut Axioms(&mut |cell, key| {
-                for entry in table.entries_for(key) {
-                    let flow = &cells[directory.index(table.heads[entry], cell)];
-                    weights.extend(
-                        table.sources[entry]
-                            .filter(|_| !flow.is_zero())
-                            .map(|source| (source, flow.clone())),
-                    );
-                }
-            }),
-        );
+        let (Reverse { cells, harvest, .. }, values) =
+            (&mut *self.reverse, &self.pass.weights.values);
+        for &(found, cell) in found {
+            let flow =
+                |label: Label| cells[directory.index(Label(first.0 + label.0), cell)].clone();
+            lexicon.reverse(found, (values, counting), flow, harvest);
+        }
     }
 }

@@ -12,12 +12,12 @@ use super::unfill::Reverse;
 use super::weights::Weights;
 use crate::error::Error;
 use crate::input::Input;
-use crate::logic::ItemId;
 use crate::pool::{Pool, Pooled};
-use crate::reverse::Outflow;
-use crate::semiring::float::{FloatSemiring, MaxSum, SumProduct};
+use crate::reverse::{Counting, Outflow};
+use crate::semiring::float::{MaxSum, SumProduct};
 use crate::semiring::{Inside, Semiring, range_flags};
-use crate::tables::Label;
+use crate::tables::{Label, TableValues};
+use crate::weighting::Weighting;
 
 /// Where an item lies.
 pub(super) type Place = (Label, Cell);
@@ -25,22 +25,19 @@ pub(super) type Place = (Label, Cell);
 /// The weights of the tables in `S`, and as floats if they all can be.
 #[derive(Debug)]
 pub(super) struct AllWeights<S> {
-    /// The values of the items of the plan's relations.
-    pub values: Vec<S>,
-    exact: Weights<S>,
+    pub exact: Weights<S>,
     sum_product: Option<Weights<SumProduct>>,
     max_sum: Option<Weights<MaxSum>>,
 }
 
 impl<S: Semiring> AllWeights<S> {
-    pub fn new(plan: &Plan, labels: &Labels, ground_values: &[S]) -> Result<Self, Error> {
-        let values = labels.numbering.derived.values(ground_values, &plan.tabulation.rules)?;
-        let exact = Weights::new(plan, labels, &values);
+    pub fn new(plan: &Plan, labels: &Labels, weighting: &Weighting<S>) -> Result<Self, Error> {
+        let values = TableValues::new(&plan.tabulation, &labels.numbering, weighting)?;
+        let exact = Weights::new(plan, labels, values);
         Ok(AllWeights {
-            sum_product: SumProduct::encoder().and_then(|encode| exact.convert(encode)),
-            max_sum: MaxSum::encoder().and_then(|encode| exact.convert(encode)),
+            sum_product: exact.encode(weighting),
+            max_sum: exact.encode(weighting),
             exact,
-            values,
         })
     }
 }
@@ -67,6 +64,12 @@ pub(super) struct Source<'a, S> {
 impl<'a, S> Source<'a, S> {
     fn with<T>(&self, weights: &'a Weights<T>) -> Pass<'a, T> {
         Pass { code: self.code, plan: self.plan, labels: self.labels, weights, input: self.input }
+    }
+
+    /// Names the entries by their items, since their offsets could pass for the agenda engine's.
+    fn by_items(&self, Outflow { counts, tables, entries, .. }: Outflow) -> Outflow {
+        let items = entries.into_iter().map(|(at, flow)| (self.labels.numbering.item(at), flow));
+        Outflow { counts, items: items.collect(), tables, entries: Vec::new() }
     }
 }
 
@@ -123,52 +126,36 @@ impl<'a, S: Semiring> Values<'a, S> {
 }
 
 impl<'a> Values<'a, Inside> {
-    /// Finds the reverse values given `seed` for the goal's, and returns those of the plan's items.
+    /// Finds the reverse values over the goal's value, and returns those of the plan's items.
     pub fn unfill(
         &mut self,
         source: &Source<Inside>,
-        seed: Inside,
+        counting: Counting,
         pool: &'a Pool,
     ) -> Result<Outflow, Error> {
         let Some(goal) = source.goal else { return Ok(Outflow::default()) };
-        let item = |offset: u32| {
-            ItemId::new(source.labels.numbering.derived.items.first() + offset as usize)
-        };
+        let seed = self.get(goal.0, goal.1).reciprocal();
         if let (Values::SumProduct(workspace), Some(weights)) =
             (&mut *self, &source.weights.sum_product)
         {
             range_flags::clear();
-            workspace.unfill::<Vectorised>(
-                &source.with(weights),
-                goal,
-                SumProduct(seed.to_f64()),
-            )?;
+            let seed = SumProduct(seed.to_f64());
+            workspace.unfill::<Vectorised>(&source.with(weights), goal, seed, counting)?;
             if !range_flags::are_spoilt(source.is_normalized) {
-                let Reverse { weights, entries, .. } = &mut workspace.reverse;
-                return Ok(Outflow {
-                    items: weights
-                        .iter()
-                        .map(|&(offset, flow)| (item(offset), Inside::from_weight(flow.0)))
-                        .collect(),
-                    tables: entries
-                        .drain(..)
-                        .map(|flows| flows.into_iter().map(|flow| flow.0).collect())
-                        .collect(),
-                    entries: Vec::new(),
-                });
+                let Reverse { harvest, entries, .. } = &mut workspace.reverse;
+                let floats = |flows: Vec<SumProduct>| flows.into_iter().map(|it| it.0).collect();
+                let tables = entries.drain(..).map(floats).collect();
+                return Ok(source.by_items(Outflow { tables, ..Outflow::of_floats(harvest) }));
             }
             *self = Values::fill_exactly(source, pool)?;
         }
         let Values::Exact(workspace) = self else {
             unreachable!("inside weights are sums of products")
         };
-        workspace.unfill::<Scalar>(&source.with(&source.weights.exact), goal, seed)?;
-        let Reverse { weights, entries, .. } = &workspace.reverse;
-        let flows = weights
-            .iter()
-            .map(|(offset, flow)| (*offset, flow))
-            .chain(source.labels.by_source(entries));
-        Ok(flows.map(|(offset, &flow)| (item(offset), flow)).collect::<Vec<_>>().into())
+        workspace.unfill::<Scalar>(&source.with(&source.weights.exact), goal, seed, counting)?;
+        let Reverse { harvest, entries, .. } = &mut workspace.reverse;
+        harvest.entries.extend(source.labels.by_source(entries).map(|(at, &flow)| (at, flow)));
+        Ok(source.by_items(Outflow::of(harvest)))
     }
 
     /// The reverse value of a derivable item, once they have been found.

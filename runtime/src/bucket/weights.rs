@@ -8,7 +8,9 @@ use super::labels::Labels;
 use super::table::{Entry, Table};
 use crate::graph::{Elimination, Update};
 use crate::semiring::Semiring;
-use crate::tables::Label;
+use crate::semiring::float::FloatSemiring;
+use crate::tables::{Label, TableValues};
+use crate::weighting::Weighting;
 
 /// A table and the weight of each of its entries.
 #[derive(Debug)]
@@ -19,6 +21,7 @@ pub(super) struct Weighted<S> {
 
 #[derive(Debug)]
 pub(super) struct Weights<S> {
+    pub values: TableValues<S>,
     /// The tables of the labels, and after them those of the closures.
     pub tables: Vec<Weighted<S>>,
     /// For each loop that is a closure, the two tables that apply it, one after the other.
@@ -37,10 +40,10 @@ impl<S: Semiring> Weighted<S> {
 }
 
 impl<S: Semiring> Weights<S> {
-    /// `values` are those of the items of the plan's relations.
-    pub fn new(plan: &Plan, labels: &Labels, values: &[S]) -> Self {
-        let tables = labels.tables.iter().map(|table| Weighted::new(table.clone(), values));
-        let mut weights = Weights { tables: tables.collect(), closures: Vec::new() };
+    pub fn new(plan: &Plan, labels: &Labels, values: TableValues<S>) -> Self {
+        let tables =
+            labels.tables.iter().map(|table| Weighted::new(table.clone(), &values.entries));
+        let mut weights = Weights { tables: tables.collect(), closures: Vec::new(), values };
         for looping in &plan.loops {
             let first = weights.tables.len();
             if looping.closure {
@@ -77,15 +80,20 @@ impl<S: Semiring> Weights<S> {
         ]
     }
 
-    /// The same weights in another semiring, if every one can be converted.
-    pub fn convert<T>(&self, convert: impl Fn(&S) -> Option<T>) -> Option<Weights<T>> {
+    /// The same weights as floats, if every one can be.
+    pub fn encode<F: FloatSemiring>(&self, weighting: &Weighting<S>) -> Option<Weights<F>> {
+        let (encode, values) = (F::encoder::<S>()?, self.values.encode(weighting)?);
         let tables = self.tables.iter().map(|Weighted { table, weights }| {
             Some(Weighted {
                 table: table.clone(),
-                weights: weights.iter().map(&convert).collect::<Option<_>>()?,
+                weights: weights.iter().map(&encode).collect::<Option<_>>()?,
             })
         });
-        Some(Weights { tables: tables.collect::<Option<_>>()?, closures: self.closures.clone() })
+        Some(Weights {
+            tables: tables.collect::<Option<_>>()?,
+            closures: self.closures.clone(),
+            values,
+        })
     }
 }
 
@@ -96,7 +104,6 @@ fn weighted<S: Semiring>(
     let entries = updates.iter().enumerate().map(|(source, update)| Entry {
         head: Label(update.to as u32),
         premises: [Label(update.from as u32), Label::default()],
-        key: &[],
         source: Some(source as u32),
     });
     let table = Arc::new(table(entries.collect()));

@@ -13,7 +13,7 @@ use super::steps::{Step, unfold};
 use super::{Edge, Forest};
 use crate::error::Error;
 use crate::logic::ItemId;
-use crate::reverse::Marginals;
+use crate::marginals::Marginals;
 use crate::semiring::{Inside, Semiring};
 use crate::term::Term;
 

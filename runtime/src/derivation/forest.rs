@@ -33,6 +33,7 @@ pub(crate) trait Solved<S> {
 
     fn item(&self, item: ItemId) -> (RelationId, &[Term]);
 
+    /// The value of an item that depends on the input.
     fn value(&self, item: ItemId) -> &S;
 
     /// The edges into `item` whose values `keep` accepts, in any order and possibly repeated.
@@ -81,8 +82,11 @@ impl<'a, S: Semiring> Forest<'a, S> {
         self.ground.item(item).unwrap_or_else(|| self.solved.item(item))
     }
 
-    pub fn value(&self, item: ItemId) -> &S {
-        self.weighting.values.get(item.index()).unwrap_or_else(|| self.solved.value(item))
+    pub fn value(&self, item: ItemId) -> S {
+        match self.weighting.holds(item) {
+            true => self.weighting.value(item),
+            false => self.solved.value(item).clone(),
+        }
     }
 
     /// Whether the item is where derivations end: an axiom, or only true or false.
@@ -123,7 +127,7 @@ impl<'a, S: Semiring> Forest<'a, S> {
     /// The product of an edge's constant and the values of its premises.
     pub fn edge_value(&self, edge: &Edge) -> S {
         let constant: S = semiring::constant(self.ground.program.rules[edge.rule].weight);
-        edge.premises.iter().fold(constant, |so_far, &premise| so_far.times(self.value(premise)))
+        edge.premises.iter().fold(constant, |so_far, &premise| so_far.times(&self.value(premise)))
     }
 
     /// The logarithm of a derivation's weight. It is added up in one fixed order, so that it is the

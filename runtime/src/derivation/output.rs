@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use sorites_ir::{Argument, Output, Pattern, Program, RelationId, TapeId};
 
+use super::links::{Vote, count_votes};
 use super::path::Path;
 use super::tree::{Constituent, Tree};
 use super::{Derivation, Forest, Step};
@@ -15,7 +16,7 @@ use crate::semiring::{Inside, Semiring};
 use crate::term::{Shape, Symbols, Term};
 
 const TREE: &str = "tree";
-const LINK: &str = "link";
+pub(crate) const LINK: &str = "link";
 pub(crate) const SURPRISAL: &str = "surprisal";
 
 /// The `output` lines, ready to match the items of one input.
@@ -66,13 +67,16 @@ impl<'a> Outputs<'a> {
             while let Some((done, ..)) = open.pop_if(|above| above.1 == 0) {
                 matches(done).for_each(|found| match found.output.name.as_str() {
                     TREE | SURPRISAL => {}
-                    LINK => links.extend(found.index(0, &paths).zip(found.index(1, &paths))),
+                    LINK => {
+                        let link = found.index(0, &paths).zip(found.index(1, &paths));
+                        let relation = found.output.from.relation;
+                        links.extend(link.map(|link| Vote { link, relation, posterior: 1.0 }));
+                    }
                     _ => others.push(found.show()),
                 });
             }
         }
-        links.sort_unstable();
-        links.dedup();
+        let links = count_votes(links, &self.program.agreements).into_iter().map(|it| it.positions);
         let declared = |wanted: &dyn Fn(&str) -> bool| {
             self.program.outputs.iter().find(|output| wanted(&output.name))
         };
@@ -81,7 +85,7 @@ impl<'a> Outputs<'a> {
             log_weight: forest.log_weight(steps),
             tree: declared(&|name| name == TREE)
                 .map(|output| Tree::new(constituents, words(output))),
-            links: declared(&|name| name == LINK).map(|_| links),
+            links: declared(&|name| name == LINK).map(|_| links.collect()),
             outputs: declared(&|name| ![TREE, LINK, SURPRISAL].contains(&name)).map(|_| others),
             paths: self
                 .input
@@ -143,6 +147,11 @@ impl Found<'_> {
     fn index(&self, argument: usize, paths: &[Path]) -> Option<usize> {
         let position = self.position(argument)?;
         Some(self.output.tapes[argument].map_or(position, |tape| paths[tape.0].index(position)))
+    }
+
+    /// Its two positions, if it is a link.
+    pub fn link(&self) -> Option<(usize, usize)> {
+        (self.output.name == LINK).then(|| self.position(0).zip(self.position(1)))?
     }
 
     fn position(&self, argument: usize) -> Option<usize> {

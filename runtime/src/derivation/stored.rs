@@ -1,5 +1,6 @@
 //! The result of an engine that keeps every edge.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use sorites_ir::{RelationId, Rule};
@@ -10,22 +11,22 @@ use crate::graph::Graph;
 use crate::ground::Ground;
 use crate::input::Input;
 use crate::logic::{Derived, ItemId};
-use crate::reverse::{Outflow, Reversible, Visitor};
+use crate::reverse::{Counting, Outflow, Reversible, Visitor};
 use crate::semiring::{self, Inside, Semiring};
 use crate::term::Term;
 use crate::weighting::Weighting;
 
-pub(super) fn stored_edges<'v, S: Semiring>(
+pub(super) fn stored_edges<S: Semiring>(
     graph: &Graph,
     rules: &[Rule],
     item: ItemId,
-    value: impl Fn(ItemId) -> &'v S,
+    value: impl Fn(ItemId) -> S,
     keep: &dyn Fn(&S) -> bool,
 ) -> Vec<Edge> {
     let edges = graph.edges_into(item).filter_map(|edge| {
         let constant: S = semiring::constant(rules[edge.tag].weight);
         let value =
-            edge.premises.iter().fold(constant, |so_far, &premise| so_far.times(value(premise)));
+            edge.premises.iter().fold(constant, |so_far, &premise| so_far.times(&value(premise)));
         keep(&value).then(|| Edge { rule: edge.tag, premises: edge.premises.to_vec() })
     });
     edges.collect()
@@ -48,7 +49,8 @@ impl<'a, S: Semiring> StoredGraph<'a, S> {
         input: &Input,
     ) -> Result<Self, Error> {
         let axioms = input.weights().unwrap_or_default();
-        let values = derived.values_from(axioms, &weighting.values, &ground.program.rules)?;
+        let values =
+            derived.values_from(axioms, &|it| weighting.value(it), &ground.program.rules)?;
         let goal = derived.items.find(ground.program.goal, &[]);
         Ok(StoredGraph {
             ground,
@@ -58,6 +60,14 @@ impl<'a, S: Semiring> StoredGraph<'a, S> {
             values,
             goal,
         })
+    }
+
+    fn any_value(&self, item: ItemId) -> S {
+        if self.weighting.holds(item) {
+            self.weighting.value(item)
+        } else {
+            self.value(item).clone()
+        }
     }
 }
 
@@ -75,14 +85,44 @@ impl<S: Semiring> Solved<S> for StoredGraph<'_, S> {
     }
 
     fn value(&self, item: ItemId) -> &S {
-        self.weighting
-            .values
-            .get(item.index())
-            .unwrap_or_else(|| &self.values[self.derived.items.offset(item)])
+        &self.values[self.derived.items.offset(item)]
     }
 
     fn edges(&mut self, item: ItemId, keep: &dyn Fn(&S) -> bool) -> Vec<Edge> {
-        stored_edges(&self.derived.graph, &self.ground.program.rules, item, |i| self.value(i), keep)
+        stored_edges(
+            &self.derived.graph,
+            &self.ground.program.rules,
+            item,
+            |it| self.any_value(it),
+            keep,
+        )
+    }
+}
+
+impl StoredGraph<'_, Inside> {
+    /// Each fact that the rules of a relation find, with the product of the posteriors of all
+    /// that they find for the same tokens.
+    fn agreed(&self, relation: RelationId) -> Vec<(ItemId, f64)> {
+        let mut by_tokens = BTreeMap::<Vec<ItemId>, (Vec<ItemId>, f64)>::new();
+        for &item in self.derived.items.of(relation) {
+            let reverse = self.reverse[self.derived.items.offset(item)];
+            for edge in self.derived.graph.edges_into(item) {
+                let posterior = edge
+                    .premises
+                    .iter()
+                    .fold(reverse, |so_far, &it| so_far.times(&self.any_value(it)));
+                let (fact, tokens): (Vec<_>, _) =
+                    edge.premises.iter().partition(|&&it| self.weighting.holds(it));
+                if fact.is_empty() {
+                    continue;
+                }
+                let (facts, product) = by_tokens.entry(tokens).or_insert((Vec::new(), 1.0));
+                facts.extend(fact);
+                *product *= posterior.to_f64();
+            }
+        }
+        let counts = |(facts, product): (Vec<_>, _)| facts.into_iter().map(move |it| (it, product));
+        by_tokens.into_values().flat_map(counts).collect()
     }
 }
 
@@ -91,18 +131,20 @@ impl Reversible for StoredGraph<'_, Inside> {
         self.goal_value()
     }
 
-    fn reverse(&mut self, seed: Inside) -> Result<Outflow, Error> {
+    fn reverse(&mut self, counting: Counting) -> Result<Outflow, Error> {
+        let (program, seed) = (&self.ground.program, self.total().reciprocal());
         self.reverse = vec![Inside::zero(); self.values.len()];
         self.goal.into_iter().for_each(|goal| self.reverse[self.derived.items.offset(goal)] = seed);
-        Ok(self
-            .derived
-            .outflow(
-                &self.weighting.values,
-                &self.values,
-                &self.ground.program.rules,
-                &mut self.reverse,
-            )
-            .into())
+        let agreeing = if counting == Counting::Agreed { &program.agreements[..] } else { &[] };
+        let items = self.derived.outflow(
+            &|item| self.weighting.value(item),
+            &self.values,
+            &program.rules,
+            &mut self.reverse,
+            |rule| !agreeing.contains(&program.rules[rule].head.relation),
+        );
+        let counts = agreeing.iter().flat_map(|&relation| self.agreed(relation)).collect();
+        Ok(Outflow { counts, items, ..Outflow::default() })
     }
 
     fn visit(&self, relation: RelationId, visit: Visitor) {

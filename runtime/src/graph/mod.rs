@@ -5,6 +5,7 @@ mod linear;
 mod newton;
 mod reverse;
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 pub(crate) use components::Components;
@@ -15,6 +16,14 @@ use crate::error::Error;
 use crate::lists::Lists;
 use crate::logic::ItemId;
 use crate::semiring::Semiring;
+
+/// Gives the value of an item that lies below those of a graph.
+pub(crate) type Below<'a, S> = &'a dyn Fn(ItemId) -> S;
+
+/// For a graph whose premises are all its own.
+pub(crate) fn nothing_below<S>(_: ItemId) -> S {
+    unreachable!("the graph starts at the first item")
+}
 
 /// Collects edges in any order.
 #[derive(Default)]
@@ -88,17 +97,17 @@ impl Graph {
         ItemId::new(self.first + offset)
     }
 
-    fn value<'a, S>(&self, item: ItemId, below: &'a [S], values: &'a [S]) -> &'a S {
-        item.index()
-            .checked_sub(self.first)
-            .map_or_else(|| &below[item.index()], |own| &values[own])
+    #[inline]
+    fn value<'a, S: Clone>(&self, item: ItemId, below: Below<S>, values: &'a [S]) -> Cow<'a, S> {
+        let own = item.index().checked_sub(self.first);
+        own.map_or_else(|| Cow::Owned(below(item)), |own| Cow::Borrowed(&values[own]))
     }
 
     /// Adds to each of `values` the sum of its edges, which for a cycle is the least solution.
     pub fn solve<S: Semiring>(
         &self,
         constants: &[S],
-        below: &[S],
+        below: Below<S>,
         values: &mut [S],
     ) -> Result<(), Error> {
         for (members, is_cyclic) in self.components.iter() {
@@ -111,7 +120,7 @@ impl Graph {
                 let premises =
                     edge.premises.iter().map(|&premise| self.value(premise, below, values));
                 let product =
-                    premises.fold(constants[edge.tag].clone(), |so_far, next| so_far.times(next));
+                    premises.fold(constants[edge.tag].clone(), |so_far, next| so_far.times(&next));
                 values[item] = values[item].plus(&product);
             }
         }
@@ -122,7 +131,7 @@ impl Graph {
         &self,
         members: &[u32],
         constants: &[S],
-        below: &[S],
+        below: Below<S>,
         values: &mut [S],
     ) -> Result<(), Error> {
         if !S::LAWS.commutative {
@@ -152,15 +161,15 @@ impl Graph {
         &self,
         item: ItemId,
         constants: &[S],
-        below: &[S],
+        below: Below<S>,
         values: &[S],
     ) -> Option<S> {
-        let mut sums = [self.value(item, below, values).clone(), S::zero()];
+        let mut sums = [self.value(item, below, values).into_owned(), S::zero()];
         for edge in self.edges_into(item) {
             let others = edge.premises.iter().filter(|&&premise| premise != item);
             let sum = sums.get_mut(edge.premises.len() - others.clone().count())?;
             *sum = sum.plus(&others.fold(constants[edge.tag].clone(), |so_far, &it| {
-                so_far.times(self.value(it, below, values))
+                so_far.times(&self.value(it, below, values))
             }));
         }
         Some(sums[0].times(&sums[1].star()))
@@ -171,7 +180,7 @@ impl Graph {
         &self,
         members: &[u32],
         constants: &[S],
-        below: &[S],
+        below: Below<S>,
         values: &[S],
     ) -> newton::System<S> {
         let mut system = newton::System::default();
@@ -182,7 +191,9 @@ impl Graph {
                     let own = premise.index().checked_sub(self.first);
                     match own.and_then(|own| members.binary_search(&(own as u32)).ok()) {
                         Some(unknown) => unknowns.push(unknown),
-                        None => coefficient = coefficient.times(self.value(premise, below, values)),
+                        None => {
+                            coefficient = coefficient.times(&self.value(premise, below, values))
+                        }
                     }
                 }
                 system.monomials.push(newton::Monomial { head, coefficient, unknowns });

@@ -61,7 +61,8 @@ impl<S: Semiring> System<S> {
         let entries: usize = self.monomials.iter().map(|it| it.unknowns.len()).sum();
         // A chain or a ring is slow to iterate round, and quick to factor.
         let Some(score) = S::SCORE.filter(|_| 2 * entries > 3 * values.len()) else { return false };
-        let (runaway, mut rounds) = (|value: &S| score(value) > RUNAWAY || value.has_diverged(), 0);
+        let (runaway, mut rounds) =
+            (|value: &S| (score.ln)(value) > RUNAWAY || value.has_diverged(), 0);
         while rounds < MAX_ROUNDS && (rounds % 4 > 0 || !excess.iter().any(runaway)) {
             let growth = self.growth(values, excess, 1);
             let step = std::mem::replace(excess, growth);

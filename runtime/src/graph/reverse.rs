@@ -1,13 +1,13 @@
 //! Reverse values: how much the goal's value changes with that of each item.
 
-use super::{Elimination, Graph, Update};
+use super::{Below, Elimination, Graph, Update};
 use crate::logic::ItemId;
 use crate::semiring::Semiring;
 
 /// What a reverse pass reaches besides the graph's own items.
 pub(crate) enum Reached {
-    /// An item below them.
-    Below(ItemId),
+    /// An item below them, through an edge with this tag.
+    Below { item: ItemId, tag: usize },
     /// The constant of the edges with this tag.
     Constant(usize),
 }
@@ -18,7 +18,7 @@ impl Graph {
     pub fn reverse<S: Semiring>(
         &self,
         constants: &[S],
-        below: &[S],
+        below: Below<S>,
         values: &[S],
         reverse: &mut [S],
         mut reach: impl FnMut(Reached, S),
@@ -40,14 +40,14 @@ impl Graph {
                             .enumerate()
                             .filter(|other| Some(other.0) != skipped);
                         others.fold(flow.clone(), |so_far, (_, &other)| {
-                            so_far.times(self.value(other, below, values))
+                            so_far.times(&self.value(other, below, values))
                         })
                     };
                     reach(Reached::Constant(edge.tag), times_all_but(None));
                     for (place, &premise) in edge.premises.iter().enumerate() {
                         let share = times_all_but(Some(place)).times(&constants[edge.tag]);
                         match premise.index().checked_sub(self.first) {
-                            None => reach(Reached::Below(premise), share),
+                            None => reach(Reached::Below { item: premise, tag: edge.tag }, share),
                             Some(own) if members.binary_search(&(own as u32)).is_ok() => {}
                             Some(own) => reverse[own] = reverse[own].plus(&share),
                         }
@@ -62,7 +62,7 @@ impl Graph {
         &self,
         members: &[u32],
         constants: &[S],
-        below: &[S],
+        below: Below<S>,
         values: &[S],
         reverse: &mut [S],
     ) {

@@ -1,50 +1,55 @@
 //! Sorts parameters into the groups whose weights sum to one.
 
-use rustc_hash::FxHashMap;
-
 use super::Ground;
+use crate::keys::Keys;
 use crate::logic::Matcher;
 
-/// What the `normalize` lines say of one model.
+const NONE: u32 = u32::MAX;
+
+/// What the `normalize` lines say of the facts of one model, whatever their weights.
 #[derive(Debug)]
 pub(crate) struct Groups {
-    /// The group of each parameter, by the first line that matches it.
-    pub of: Vec<Option<usize>>,
+    /// The group of each fact, by the first line that matches it.
+    of: Vec<u32>,
     pub count: usize,
 }
 
 impl Groups {
     pub(super) fn new(ground: &Ground) -> Groups {
-        let (mut of, mut numbers, mut bound) =
-            (vec![None; ground.weights.len()], FxHashMap::default(), Vec::new());
-        for (line, group) in ground.program.groups.iter().enumerate() {
+        let mut groups = Groups { of: vec![NONE; ground.parameters.len()], count: 0 };
+        let (mut bound, mut key) = (Vec::new(), Vec::new());
+        for group in &ground.program.groups {
+            let mut keys = Keys::default();
             for pattern in &group.patterns {
                 let (matcher, vars) = Matcher::new(&pattern.arguments, &ground.terms);
-                let places: Vec<_> = group
-                    .keys
-                    .iter()
-                    .filter_map(|key| vars.iter().position(|var| var == key))
-                    .collect();
-                for &item in ground.parameters.of(pattern.relation) {
-                    let arguments = ground.parameters.get(item).1;
-                    if of[item.index()].is_none()
+                let place = |key| vars.iter().position(|var| var == key);
+                let places: Vec<_> = group.keys.iter().filter_map(place).collect();
+                ground.parameters.listed(pattern.relation).for_each(|(item, arguments)| {
+                    let own = &mut groups.of[item.index()];
+                    if *own == NONE
                         && matcher.matches(arguments, ground.terms.symbols(), &mut bound)
                     {
-                        let (key, next): (Vec<_>, _) =
-                            (places.iter().map(|&place| bound[place]).collect(), numbers.len());
-                        of[item.index()] = Some(*numbers.entry((line, key)).or_insert(next));
+                        key.clear();
+                        key.extend(places.iter().map(|&place| bound[place]));
+                        *own = groups.count as u32 + keys.number(&key);
                     }
-                }
+                });
             }
+            groups.count += keys.len();
         }
-        Groups { of, count: numbers.len() }
+        groups
     }
 
-    /// The sum for each group, of a number for each parameter.
-    pub fn totals(&self, numbers: impl Iterator<Item = f64>) -> Vec<f64> {
+    #[inline]
+    pub fn of(&self, fact: usize) -> Option<usize> {
+        Some(self.of[fact]).filter(|&group| group != NONE).map(|group| group as usize)
+    }
+
+    /// The sum for each group, of a number for each fact.
+    pub fn totals(&self, number: impl Fn(usize) -> f64) -> Vec<f64> {
         let mut totals = vec![0.0; self.count];
-        for (group, number) in self.of.iter().zip(numbers) {
-            group.iter().for_each(|&group| totals[group] += number);
+        for (fact, &group) in self.of.iter().enumerate().filter(|it| *it.1 != NONE) {
+            totals[group as usize] += number(fact);
         }
         totals
     }

@@ -1,7 +1,9 @@
 //! A model bound to a program: its parameters, and all that follows from them alone.
 
 mod groups;
+mod parameters;
 mod unusable;
+mod vocabulary;
 
 use std::sync::{Arc, OnceLock};
 
@@ -13,7 +15,9 @@ use crate::model::Model;
 use crate::term::{Term, Terms};
 
 pub(crate) use groups::Groups;
-pub(crate) use unusable::warnings;
+pub(crate) use parameters::Parameters;
+pub(crate) use unusable::{is_read, warnings};
+pub(crate) use vocabulary::vocabulary;
 
 /// The items that are the same for every input.
 #[derive(Debug)]
@@ -21,30 +25,16 @@ pub struct Ground {
     pub(crate) program: Arc<Program>,
     /// The terms of the model and the constants of the rules.
     pub(crate) terms: Terms,
-    /// The facts of the parameters, but for those of weight zero.
-    pub(crate) parameters: Items,
-    pub(crate) weights: Vec<f64>,
-    /// The index in the model of each of those.
-    pub(crate) facts: Vec<usize>,
+    pub(crate) parameters: Parameters,
     pub(crate) derived: Derived,
-    groups: OnceLock<Groups>,
+    /// Other weights for the same facts leave these as they are.
+    groups: Arc<OnceLock<Groups>>,
 }
 
 impl Ground {
     pub(crate) fn new(program: &Arc<Program>, model: &Model) -> Ground {
-        let mut terms = model.terms.clone();
+        let (mut terms, parameters) = (model.terms.clone(), Parameters::new(program, model));
         intern_constants(program, &mut terms);
-
-        let (mut parameters, mut weights, mut facts) = (Items::default(), Vec::new(), Vec::new());
-        let relations = parameters_by_signature(program, model);
-        for (fact, entry) in model.facts.ids().zip(&model.entries) {
-            let (signature, arguments) = model.facts.get(fact);
-            if let Some(relation) = relations[signature.0].filter(|_| entry.weight() > 0.0) {
-                parameters.insert(relation, arguments);
-                weights.push(entry.weight());
-                facts.push(fact.index());
-            }
-        }
         let known = Known {
             relations: &program.relations,
             symbols: terms.symbols(),
@@ -52,16 +42,8 @@ impl Ground {
             is_live: &|relation| program.relation(relation).role == Role::Model,
         };
         let stage = Stage::new(program.rules_for(Role::Model), known);
-        let derived = stage.run(Items::above(&parameters), terms.symbols(), &[]);
-        Ground {
-            program: program.clone(),
-            terms,
-            parameters,
-            weights,
-            facts,
-            derived,
-            groups: OnceLock::new(),
-        }
+        let derived = stage.run(Items::starting_at(parameters.len()), terms.symbols(), &[]);
+        Ground { program: program.clone(), terms, parameters, derived, groups: Arc::default() }
     }
 
     /// Plans the rules that depend on the input, as their author wrote them.
@@ -71,18 +53,18 @@ impl Ground {
 
     /// Plans rules that run on each input, each given with the tag for its edges.
     pub(crate) fn stage<'a>(&self, rules: impl Iterator<Item = (usize, &'a Rule)>) -> Stage {
-        let known = Known {
+        self.with_known(|known| Stage::new(rules, known))
+    }
+
+    /// Gives `plan` what is known of every input.
+    pub(crate) fn with_known<R>(&self, plan: impl FnOnce(Known) -> R) -> R {
+        let role = |relation| self.program.relation(relation).role;
+        plan(Known {
             relations: &self.program.relations,
             symbols: self.terms.symbols(),
             layers: &[&self.parameters, &self.derived.items],
-            is_live: &|relation| {
-                matches!(
-                    self.program.relation(relation).role,
-                    Role::Input | Role::Chart | Role::Init
-                )
-            },
-        };
-        Stage::new(rules, known)
+            is_live: &|relation| matches!(role(relation), Role::Input | Role::Chart | Role::Init),
+        })
     }
 
     /// Runs a stage from the tokens and the lengths of `input`.
@@ -109,10 +91,9 @@ impl Ground {
         axioms
     }
 
-    /// For each fact of a model, whether it belongs to a parameter.
-    pub(crate) fn parameter_mask(&self, model: &Model) -> Vec<bool> {
-        let relations = parameters_by_signature(&self.program, model);
-        model.facts.ids().map(|fact| relations[model.facts.get(fact).0.0].is_some()).collect()
+    /// The other must have the same facts.
+    pub(crate) fn with_groups_of(self, other: &Ground) -> Ground {
+        Ground { groups: other.groups.clone(), ..self }
     }
 
     pub(crate) fn groups(&self) -> &Groups {
@@ -120,9 +101,10 @@ impl Ground {
     }
 
     pub(crate) fn item(&self, item: ItemId) -> Option<(RelationId, &[Term])> {
-        let layer =
-            [&self.parameters, &self.derived.items].into_iter().find(|layer| layer.holds(item))?;
-        Some(layer.get(item))
+        match self.parameters.holds(item) {
+            true => Some(self.parameters.get(item)),
+            false => self.derived.items.holds(item).then(|| self.derived.items.get(item)),
+        }
     }
 }
 
@@ -137,16 +119,6 @@ pub(crate) fn arguments(
     let columns = terms.chain(relation.positions().map(|(column, _)| column).zip(positions));
     columns.for_each(|(column, term)| arguments[column] = term);
     arguments
-}
-
-/// The parameter that each of the model's signatures names, if any.
-fn parameters_by_signature(program: &Program, model: &Model) -> Vec<Option<RelationId>> {
-    let parameter = |(name, arity): &(String, usize)| {
-        program.relations_with(Role::Parameter).find(|&id| {
-            program.relation(id).name == *name && program.relation(id).columns.len() == *arity
-        })
-    };
-    model.signatures.iter().map(parameter).collect()
 }
 
 /// What the rules spell out counts as occurring in the model, so that they can build it.
@@ -173,5 +145,5 @@ fn all_rules(program: &Program) -> impl Iterator<Item = &Rule> {
         .rules
         .iter()
         .chain(program.inits.iter().map(|init| &init.rule))
-        .chain(&program.estimates)
+        .chain(program.estimates.iter().map(|estimate| &estimate.rule))
 }

@@ -1,26 +1,26 @@
 //! Finds where a model and a program do not fit, which would otherwise show only as missing parses.
 
-use sorites_ir::{Program, RelationId, Role};
+use sorites_ir::{Program, RelationId, Role, Rule};
 
-use super::{all_rules, parameters_by_signature};
+use super::Ground;
 use crate::error::{Warning, and_more};
 use crate::logic::{ItemId, Matcher};
-use crate::model::Model;
-use crate::term::{Shape, Terms};
+use crate::model::{Model, Signature};
+use crate::term::Shape;
 
-/// `terms` are those of the model with the program's constants.
-pub(crate) fn warnings(program: &Program, model: &Model, terms: &Terms) -> Vec<Warning> {
-    let parameters = parameters_by_signature(program, model);
+pub(crate) fn warnings(ground: &Ground, model: &Model) -> Vec<Warning> {
+    let (program, parameters) = (&*ground.program, &ground.parameters.relations);
     let mut warnings = model.warnings();
-    for (signature, parameter) in parameters.iter().enumerate() {
-        let facts = model.facts.of(RelationId(signature));
-        match parameter {
-            Some(parameter) => warnings.extend(unmatched(program, model, terms, *parameter, facts)),
-            None => warnings.extend(unusable(model, facts, &not_a_parameter(program))),
+    for (signature, parameter) in (0..).map(Signature).zip(parameters) {
+        match parameter.filter(|&id| is_read(program, id)) {
+            Some(parameter) => warnings.extend(unmatched(ground, model, parameter)),
+            None => {
+                let facts: Vec<_> = model.facts.of(signature).map(|fact| fact.0).collect();
+                warnings.extend(unusable(model, &facts, &not_a_parameter(program)))
+            }
         }
     }
-    let absent =
-        program.relations_with(Role::Parameter).filter(|id| !parameters.contains(&Some(*id)));
+    let absent = own_parameters(program).filter(|id| !parameters.contains(&Some(*id)));
     let absent: Vec<_> = absent.map(|id| signature(program, id)).collect();
     if !absent.is_empty() {
         let message = format!(
@@ -32,31 +32,40 @@ pub(crate) fn warnings(program: &Program, model: &Model, terms: &Terms) -> Vec<W
     warnings
 }
 
+/// Every rule but the seeds, which read the models of other algorithms.
+fn own_rules(program: &Program) -> impl Iterator<Item = &Rule> {
+    let inits = program.inits.iter().filter(|init| !init.is_seed).map(|init| &init.rule);
+    program.rules.iter().chain(inits).chain(program.estimates.iter().map(|it| &it.rule))
+}
+
+/// Whether one of those reads a relation.
+pub(crate) fn is_read(program: &Program, relation: RelationId) -> bool {
+    own_rules(program).flat_map(Rule::premises).any(|atom| atom.relation == relation)
+}
+
+fn own_parameters(program: &Program) -> impl Iterator<Item = RelationId> {
+    program.relations_with(Role::Parameter).filter(|&id| is_read(program, id))
+}
+
 /// Warns of the facts of a parameter that match none of the items in the rules.
-fn unmatched(
-    program: &Program,
-    model: &Model,
-    terms: &Terms,
-    parameter: RelationId,
-    facts: &[ItemId],
-) -> Vec<Warning> {
-    let (mut matchers, mut forms) = (Vec::new(), Vec::new());
-    for rule in all_rules(program) {
+fn unmatched(ground: &Ground, model: &Model, parameter: RelationId) -> Vec<Warning> {
+    let (program, mut matchers, mut forms) = (&ground.program, Vec::new(), Vec::new());
+    for rule in own_rules(program) {
         for atom in rule.premises().filter(|atom| atom.relation == parameter) {
-            let matcher = Matcher::new(&atom.arguments, terms).0;
+            let matcher = Matcher::new(&atom.arguments, &ground.terms).0;
             if !matchers.contains(&matcher) {
                 matchers.push(matcher);
                 forms.push(atom.show(&program.relations, &rule.variables));
             }
         }
     }
-    let (symbols, mut bound) = (terms.symbols(), Vec::new());
-    let arguments = |fact: ItemId| model.facts.get(fact).1;
-    let unmatched = facts.iter().copied().filter(|&fact| {
-        !matchers.iter().any(|matcher| matcher.matches(arguments(fact), symbols, &mut bound))
+    let (symbols, mut bound) = (ground.terms.symbols(), Vec::new());
+    let unmatched = ground.parameters.listed(parameter).filter(|(_, arguments)| {
+        !matchers.iter().any(|matcher| matcher.matches(arguments, symbols, &mut bound))
     });
-    let (empty, other): (Vec<_>, Vec<_>) = unmatched
-        .partition(|&fact| arguments(fact).iter().any(|&term| symbols.shape(term) == Shape::Nil));
+    let is_empty =
+        |&fact: &ItemId| model.facts.get(fact).1.iter().any(|&it| symbols.shape(it) == Shape::Nil);
+    let (empty, other): (Vec<_>, Vec<_>) = unmatched.map(|fact| fact.0).partition(is_empty);
     let forms = forms.join(" or ");
     let for_empty = format!(
         "the rules read only {forms}; rewrite the grammar without empty productions, or use rules that read `[]`"
@@ -71,8 +80,7 @@ fn unmatched(
 }
 
 fn not_a_parameter(program: &Program) -> String {
-    let parameters: Vec<_> =
-        program.relations_with(Role::Parameter).map(|id| signature(program, id)).collect();
+    let parameters: Vec<_> = own_parameters(program).map(|id| signature(program, id)).collect();
     match parameters.is_empty() {
         true => "the rules have no parameters; remove it, or add a rule that reads it".to_string(),
         false => format!(
@@ -86,7 +94,7 @@ fn unusable(model: &Model, facts: &[ItemId], remedy: &str) -> Option<Warning> {
     let &first = facts.first()?;
     let message =
         format!("no rule can use {}{}: {remedy}", model.show(first), and_more(facts.len()));
-    Some(model.warning(model.entries[first.index()].line, message))
+    Some(model.warning(model.line(first), message))
 }
 
 fn signature(program: &Program, id: RelationId) -> String {

@@ -8,9 +8,10 @@ mod plf;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use rustc_hash::FxHashMap;
-use sorites_ir::{Program, TapeId};
+use sorites_ir::{MAX_INTEGER, Program, TapeId};
 
-use crate::error::Error;
+use crate::error::{Error, too_large};
+use crate::ground::Ground;
 use crate::semiring::{Semiring, Viterbi};
 use crate::term::{Shape, Symbols, Term, Terms};
 use crate::word_class;
@@ -76,13 +77,37 @@ impl Clone for Effort {
 }
 
 impl Input {
-    /// A word that is not among `terms` becomes its class, or else `stand_in`, if there is one.
-    pub(crate) fn new(
+    /// The example that `text` spells, for the parser `owner`.
+    pub(crate) fn read(
+        owner: u64,
+        text: &str,
+        format: InputFormat,
+        ground: &Ground,
+        stand_in: Option<&str>,
+    ) -> Result<Input, Error> {
+        Input::checked(owner, format.fields(text, &ground.terms)?, ground, stand_in)
+    }
+
+    /// The same from its fields, if the rules can read those.
+    pub(crate) fn checked(
         owner: u64,
         fields: Vec<Field>,
-        terms: &Terms,
+        ground: &Ground,
         stand_in: Option<&str>,
-    ) -> Input {
+    ) -> Result<Input, Error> {
+        let (expected, found) = (ground.program.tapes.len(), fields.len());
+        if expected != found {
+            return Err(Error::Fields { expected, found });
+        }
+        if fields.iter().any(|field| field.length() as i64 >= MAX_INTEGER) {
+            return Err(too_large());
+        }
+        let input = Input::new(owner, fields, &ground.terms, stand_in);
+        input.check_steps(&ground.program).map(|()| input)
+    }
+
+    /// A word that is not among `terms` becomes its class, or else `stand_in`, if there is one.
+    fn new(owner: u64, fields: Vec<Field>, terms: &Terms, stand_in: Option<&str>) -> Input {
         let (mut unknown, mut foreign) = (Vec::new(), FxHashMap::default());
         let find = |word: &str| terms.find(Shape::String(word));
         let mut term = |word: &str, is_first: bool| {
@@ -97,6 +122,11 @@ impl Input {
                 })
             })
         };
+        for field in &fields {
+            if let Field::Words(words) = field {
+                terms.warm(words);
+            }
+        }
         let lengths = fields.iter().map(|field| field.length() as i64).collect();
         let mut sentences: Vec<_> =
             fields.into_iter().map(|it| Sentence::new(it, &mut term)).collect();
@@ -144,7 +174,7 @@ impl Input {
     }
 
     /// Refuses a lattice that the rules would misread.
-    pub(crate) fn check_steps(&self, program: &Program) -> Result<(), Error> {
+    fn check_steps(&self, program: &Program) -> Result<(), Error> {
         let skips =
             |sentence: &Sentence| sentence.tokens.iter().any(|token| token.to > token.from + 1);
         let mut sentences = self.sentences.iter().enumerate();

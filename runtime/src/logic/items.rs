@@ -14,12 +14,31 @@ use crate::term::Term;
 pub struct ItemId(u32);
 
 impl ItemId {
+    #[inline]
     pub(crate) fn new(index: usize) -> Self {
         ItemId(u32::try_from(index).expect("memory runs out before the numbers do"))
     }
 
+    #[inline]
     pub(crate) fn index(self) -> usize {
         self.0 as usize
+    }
+
+    /// The item that comes so much later.
+    #[inline]
+    pub(crate) fn plus(self, offset: u32) -> Self {
+        ItemId(self.0 + offset)
+    }
+}
+
+/// Items that joins can read.
+pub(crate) trait Layer {
+    fn visit(&self, relation: RelationId, visit: &mut dyn FnMut(ItemId, &[Term]));
+}
+
+impl Layer for Items {
+    fn visit(&self, relation: RelationId, visit: &mut dyn FnMut(ItemId, &[Term])) {
+        self.of(relation).iter().for_each(|&item| visit(item, self.get(item).1));
     }
 }
 
@@ -66,7 +85,11 @@ fn widen(hash: u32) -> u64 {
 impl Items {
     /// An empty set whose numbers follow those of `below`.
     pub fn above(below: &Items) -> Self {
-        Items { first: below.end(), ..Items::default() }
+        Items::starting_at(below.end())
+    }
+
+    pub(crate) fn starting_at(first: usize) -> Self {
+        Items { first, ..Items::default() }
     }
 
     /// The number of the item, and whether it is new.

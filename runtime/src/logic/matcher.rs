@@ -7,7 +7,11 @@ use crate::term::{Shape, Symbols, Term, Terms};
 /// A list of patterns, ready to match. Its variables are numbered as they first appear, so
 /// patterns that differ only in their variables' names give equal matchers.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Matcher(Vec<Node>);
+pub(crate) struct Matcher {
+    nodes: Vec<Node>,
+    /// The place of the last constant, which is tried first.
+    constant: Option<(usize, Option<Term>)>,
+}
 
 #[derive(Clone, Debug, PartialEq)]
 enum Node {
@@ -23,14 +27,19 @@ impl Matcher {
     /// The matcher, and the variables in the order in which it binds them.
     pub fn new(patterns: &[Pattern], terms: &Terms) -> (Matcher, Vec<Var>) {
         let mut vars = Vec::new();
-        (Matcher(patterns.iter().map(|p| Node::new(p, terms, &mut vars)).collect()), vars)
+        let nodes: Vec<_> = patterns.iter().map(|it| Node::new(it, terms, &mut vars)).collect();
+        let constant = |(at, node): (usize, &Node)| {
+            if let Node::Constant(term) = node { Some((at, *term)) } else { None }
+        };
+        (Matcher { constant: nodes.iter().enumerate().rev().find_map(constant), nodes }, vars)
     }
 
     /// Whether the arguments match. If they do, `bound` holds the values of the variables.
     #[inline]
     pub fn matches(&self, arguments: &[Term], symbols: Symbols, bound: &mut Vec<Term>) -> bool {
         bound.clear();
-        all_match(&self.0, arguments, symbols, bound)
+        self.constant.is_none_or(|(at, term)| arguments.get(at).copied() == term)
+            && all_match(&self.nodes, arguments, symbols, bound)
     }
 }
 
@@ -61,6 +70,7 @@ impl Node {
         }
     }
 
+    #[inline(always)]
     fn matches(&self, term: Term, symbols: Symbols, bound: &mut Vec<Term>) -> bool {
         match self {
             Node::Bind => {
@@ -69,12 +79,19 @@ impl Node {
             }
             Node::Same(index) => bound[*index] == term,
             Node::Constant(constant) => *constant == Some(term),
+            _ => self.takes_apart(term, symbols, bound),
+        }
+    }
+
+    fn takes_apart(&self, term: Term, symbols: Symbols, bound: &mut Vec<Term>) -> bool {
+        match self {
             Node::Cons(parts) => matches!(symbols.shape(term), Shape::Cons(first, rest)
                 if all_match(&parts[..], &[first, rest], symbols, bound)),
             Node::Compound(name, parts) => {
                 matches!(symbols.shape(term), Shape::Compound(found, arguments)
                 if *name == Some(found) && all_match(parts, arguments, symbols, bound))
             }
+            _ => false,
         }
     }
 }

@@ -11,9 +11,10 @@ mod query;
 mod stage;
 mod view;
 
+pub(crate) use items::Layer;
 pub use items::{ItemId, Items};
 pub(crate) use join::{Bindings, Join, Scope};
 pub(crate) use matcher::Matcher;
-pub(crate) use query::Query;
+pub(crate) use query::{Operand, Query};
 pub use stage::{Derived, Stage};
 pub(crate) use view::{Catalog, Known, LiveViews};

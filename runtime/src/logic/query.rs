@@ -10,7 +10,7 @@ use crate::term::{Term, Terms};
 
 /// A variable or a ground term.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Operand {
+pub(crate) enum Operand {
     Var(Var),
     Constant(Term),
 }
@@ -22,6 +22,12 @@ impl Operand {
                 terms.find_pattern(pattern).expect("the rules' constants are interned"),
             )
         })
+    }
+
+    /// The same, for values that are listed in the order of `vars`.
+    pub fn among(pattern: &Pattern, vars: &[Var], terms: &Terms) -> Self {
+        let place = vars.iter().position(|&var| Some(var) == pattern.var());
+        place.map_or_else(|| Operand::new(pattern, terms), |place| Operand::Var(Var(place)))
     }
 
     #[inline]
@@ -132,7 +138,7 @@ impl Query {
     }
 
     /// Whether one head and body can be found twice, through variables of the conditions alone.
-    pub(super) fn may_repeat(&self, rule: &Rule) -> bool {
+    pub fn may_repeat(&self, rule: &Rule) -> bool {
         let visible: Vec<_> = rule.body.iter().chain([&rule.head]).flat_map(Atom::vars).collect();
         let looked_up = self.lookups.iter().flat_map(|lookup| lookup.vars.clone());
         looked_up.chain(self.tests.iter().flat_map(Test::vars)).any(|var| !visible.contains(&var))

@@ -7,7 +7,7 @@ use super::query::Operand;
 use super::view::ViewId;
 use super::{Bindings, Catalog, ItemId, Items, Join, Known, Query, Scope};
 use crate::error::Error;
-use crate::graph::{Graph, GraphBuilder, Reached};
+use crate::graph::{Below, Graph, GraphBuilder, Reached};
 use crate::semiring::{self, Semiring};
 use crate::term::{Symbols, Term};
 
@@ -151,7 +151,11 @@ impl Found {
 impl Derived {
     /// The value of each item, given those of the items below and the rules that edges are tagged
     /// with. An item with no edges is an axiom or is only true or false, and has the value one.
-    pub(crate) fn values<S: Semiring>(&self, below: &[S], rules: &[Rule]) -> Result<Vec<S>, Error> {
+    pub(crate) fn values<S: Semiring>(
+        &self,
+        below: Below<S>,
+        rules: &[Rule],
+    ) -> Result<Vec<S>, Error> {
         self.values_from(Vec::new(), below, rules)
     }
 
@@ -159,7 +163,7 @@ impl Derived {
     pub(crate) fn values_from<S: Semiring>(
         &self,
         mut values: Vec<S>,
-        below: &[S],
+        below: Below<S>,
         rules: &[Rule],
     ) -> Result<Vec<S>, Error> {
         let start =
@@ -170,33 +174,36 @@ impl Derived {
     }
 
     /// Completes the reverse values of the items, and gives `reach` each part of what flows to
-    /// those below.
+    /// those below, with the tag of the edge that it comes through.
     pub(crate) fn reverse<S: Semiring>(
         &self,
-        below: &[S],
+        below: Below<S>,
         values: &[S],
         rules: &[Rule],
         reverse: &mut [S],
-        mut reach: impl FnMut(ItemId, S),
+        mut reach: impl FnMut(ItemId, usize, S),
     ) {
         self.graph.reverse(&constants(rules), below, values, reverse, |reached, flow| {
-            if let Reached::Below(item) = reached {
-                reach(item, flow);
+            if let Reached::Below { item, tag } = reached {
+                reach(item, tag, flow);
             }
         });
     }
 
-    /// The same, with what flows to each item below added up.
+    /// The same, with what flows to each item below added up, over the tags that `keep` accepts.
     pub(crate) fn outflow<S: Semiring>(
         &self,
-        below: &[S],
+        below: Below<S>,
         values: &[S],
         rules: &[Rule],
         reverse: &mut [S],
+        keep: impl Fn(usize) -> bool,
     ) -> Vec<(ItemId, S)> {
         let mut flows = FxHashMap::default();
-        self.reverse(below, values, rules, reverse, |item, flow| {
-            flows.entry(item).and_modify(|sum: &mut S| *sum = sum.plus(&flow)).or_insert(flow);
+        self.reverse(below, values, rules, reverse, |item, tag, flow| {
+            if keep(tag) {
+                flows.entry(item).and_modify(|sum: &mut S| *sum = sum.plus(&flow)).or_insert(flow);
+            }
         });
         flows.into_iter().collect()
     }

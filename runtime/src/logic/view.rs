@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxHasher;
 use sorites_ir::{Relation, RelationId};
 
-use super::{ItemId, Items, Matcher};
+use super::{ItemId, Items, Layer, Matcher};
 use crate::term::{Symbols, Term};
 
 /// What a view holds.
@@ -184,7 +184,7 @@ pub(crate) struct Known<'a> {
     pub relations: &'a [Relation],
     pub symbols: Symbols<'a>,
     /// The items of the frozen relations.
-    pub layers: &'a [&'a Items],
+    pub layers: &'a [&'a dyn Layer],
     pub is_live: &'a dyn Fn(RelationId) -> bool,
 }
 
@@ -233,9 +233,9 @@ fn freeze(mut view: View, known: Known) -> View {
     match view.spec.relation {
         Some(relation) => {
             for layer in known.layers {
-                for &item in layer.of(relation) {
-                    view.offer(item, layer.get(item).1, known.symbols, &mut bound);
-                }
+                layer.visit(relation, &mut |item, arguments| {
+                    view.offer(item, arguments, known.symbols, &mut bound);
+                });
             }
         }
         None => known.symbols.terms.iter().for_each(|term| {

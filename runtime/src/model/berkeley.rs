@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use super::format::Format;
 use super::grammar::{Grammar, Symbol};
 use super::text::{decode, fields, weight};
-use super::{Entry, Model};
+use super::{Draft, Entry, Model};
 use crate::error::{Error, Fault};
 
 /// The last is written, for other programs, and not read.
@@ -39,9 +39,7 @@ pub(super) fn recognises(path: &Path) -> bool {
 
 pub(super) fn read(path: &Path, [binary, unary, lexicon]: [&[u8]; 3]) -> Result<Model, Error> {
     let names = paths(path).map(|path| path.display().to_string());
-    let model =
-        Model { name: path.display().to_string(), format: Format::Berkeley, ..Model::default() };
-    let mut reader = Reader { model, unary_parents: BTreeSet::new() };
+    let mut reader = Reader { model: Draft::default(), unary_parents: BTreeSet::new() };
     decode(unary).and_then(|text| reader.unary(&text)).map_err(|fault| fault.in_file(&names[1]))?;
     decode(binary)
         .and_then(|text| reader.binary(&text))
@@ -49,11 +47,11 @@ pub(super) fn read(path: &Path, [binary, unary, lexicon]: [&[u8]; 3]) -> Result<
     decode(lexicon)
         .and_then(|text| reader.lexicon(&text))
         .map_err(|fault| fault.in_file(&names[2]))?;
-    Ok(reader.model)
+    Ok(reader.model.finish(&path.display().to_string(), Format::Berkeley))
 }
 
 struct Reader {
-    model: Model,
+    model: Draft,
     unary_parents: BTreeSet<String>,
 }
 

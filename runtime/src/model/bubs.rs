@@ -3,7 +3,7 @@
 
 use super::grammar::{Grammar, Production, Symbol};
 use super::text::fields;
-use super::{Entry, Model};
+use super::{Draft, Entry};
 use crate::error::Fault;
 
 const LEXICON: [&str; 3] = ["=====", "LEXICON", "====="];
@@ -14,7 +14,7 @@ pub(super) fn recognises(first_line: &str) -> bool {
     fields().all(|field| field.contains('=')) && fields().any(|field| field.starts_with(START))
 }
 
-pub(super) fn read(text: &str, model: &mut Model) -> Result<(), Fault> {
+pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
     let (mut lines, mut is_lexical) = (fields(text), false);
     let (header, header_line) = lines.next().unwrap_or_default();
     for (fields, line) in lines {

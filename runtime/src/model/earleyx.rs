@@ -2,7 +2,7 @@
 
 use super::grammar::{Grammar, Symbol};
 use super::text::weight;
-use super::{Entry, Model};
+use super::{Draft, Entry};
 use crate::error::Fault;
 
 pub(super) fn recognises(first_line: &str) -> bool {
@@ -16,7 +16,7 @@ fn split(line: &str) -> Option<(&str, &str, &str)> {
     Some((parent.trim(), body.trim_end().strip_suffix(']')?, weight.trim()))
 }
 
-pub(super) fn read(text: &str, model: &mut Model) -> Result<(), Fault> {
+pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
     let mut start = None;
     for (text, line) in text.lines().zip(1..).filter(|(text, _)| !text.trim().is_empty()) {
         let parts = split(text).filter(|parts| !parts.0.contains(char::is_whitespace));

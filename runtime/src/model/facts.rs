@@ -1,19 +1,21 @@
 //! The native format: `rule(np, [det, "dog"]) = 0.25.`
 
 use std::borrow::Cow;
+use std::io::{self, Write};
 
+use rustc_hash::FxHashMap;
 use sorites_ir::MAX_INTEGER;
-use sorites_ir::text::{ESCAPES, continues_name, starts_atom, unescape};
+use sorites_ir::text::{ESCAPES, continues_name, quote_atom, starts_atom, unescape};
 
 use super::text::{found, symbol, weight};
-use super::{Entry, Model};
+use super::{Draft, Entry, Fact, Model};
 use crate::error::Fault;
 use crate::term::{Shape, Term, Terms};
 
 /// Reading and printing recurse over the brackets of a term, though not along a list.
 const MAX_NESTING: usize = 256;
 
-pub(super) fn read(text: &str, model: &mut Model) -> Result<(), Fault> {
+pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
     let mut reader = Reader { rest: text, line: 1, last_line: 1 };
     while !reader.skip_blanks().is_empty() {
         reader.fact(model)?;
@@ -21,8 +23,31 @@ pub(super) fn read(text: &str, model: &mut Model) -> Result<(), Fault> {
     Ok(())
 }
 
-pub(super) fn write(model: &Model) -> String {
-    model.facts().map(|fact| format!("{fact} = {:?}.\n", fact.weight)).collect()
+pub(super) fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
+    let mut speller = Speller::default();
+    model
+        .listed_facts()
+        .try_for_each(|it| writeln!(out, "{} = {:?}.", speller.spell(&it), it.weight))
+}
+
+/// Spells many facts of one model as they display, and each term only once.
+#[derive(Default)]
+pub(crate) struct Speller {
+    terms: FxHashMap<Term, String>,
+    text: String,
+}
+
+impl Speller {
+    pub fn spell(&mut self, Fact { relation, arguments, terms, .. }: &Fact) -> &str {
+        self.text.clear();
+        self.text += &quote_atom(relation);
+        for (place, &term) in arguments.iter().enumerate() {
+            self.text += if place == 0 { "(" } else { ", " };
+            self.text += self.terms.entry(term).or_insert_with(|| terms.symbols().show(term));
+        }
+        self.text += if arguments.is_empty() { "" } else { ")" };
+        &self.text
+    }
 }
 
 struct Reader<'a> {
@@ -33,7 +58,7 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn fact(&mut self, model: &mut Model) -> Result<(), Fault> {
+    fn fact(&mut self, model: &mut Draft) -> Result<(), Fault> {
         let line = self.line;
         let name = self.name()?.ok_or_else(|| self.expected("a fact, such as `start(s).`"))?;
         let arguments = self.arguments(&mut model.terms, 0)?;

@@ -1,10 +1,11 @@
 //! Tells the formats of models apart, and writes a model so that it reads back the same.
 
 use std::collections::BTreeMap;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::grammar::Grammar;
-use super::{Model, berkeley, bubs, earleyx, facts, johnson, nltk};
+use super::{Draft, Model, berkeley, bubs, earleyx, facts, johnson, nltk, transduction};
 use crate::error::{Error, Fault};
 use crate::files;
 
@@ -18,21 +19,26 @@ pub(crate) enum Format {
     /// With its header line.
     Bubs(String),
     Berkeley,
+    Transduction,
 }
 
 /// Reads the text of one file, in whichever format its first line shows.
-pub(super) fn read(text: &str, model: &mut Model) -> Result<(), Fault> {
+pub(super) fn read(text: &str, model: &mut Draft) -> Result<Format, Fault> {
     let first = text.lines().map(str::trim).find(|line| !line.is_empty()).unwrap_or("");
     let is_data = !first.starts_with(['%', '#']);
-    let (format, read): (_, fn(&str, &mut Model) -> _) = match () {
+    let (format, read): (_, fn(&str, &mut Draft) -> _) = match () {
         () if is_data && bubs::recognises(first) => (Format::Bubs(first.to_string()), bubs::read),
         () if is_data && johnson::recognises(first) => (Format::Johnson, johnson::read),
         () if is_data && earleyx::recognises(first) => (Format::Earleyx, earleyx::read),
+        () if transduction::recognises(text) => (Format::Transduction, transduction::read),
         () if nltk::recognises(text) => (Format::Nltk, nltk::read),
         () => (Format::Facts, facts::read),
     };
-    model.format = format;
-    read(text, model)
+    read(text, model).map(|()| format)
+}
+
+fn unwritable(path: &Path, cause: String) -> Error {
+    Error::Unwritable { path: path.into(), cause }
 }
 
 impl Format {
@@ -44,29 +50,62 @@ impl Format {
 
 impl Model {
     /// Writes the model in the format that it was read in, or as `.facts` if the path ends so. One
-    /// that came as facts is written in NLTK's format if the path ends in `.pcfg`.
+    /// that came as facts is written in NLTK's format if the path ends in `.pcfg`, and as a
+    /// transduction grammar if it ends in `.itg`, `.litg`, `.ltg` or `.plitg`.
     ///
     /// Reading it back gives the same weights to the bit. Each file is replaced atomically.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        self.render(path.as_ref())?.iter().try_for_each(|(path, text)| files::replace(path, text))
+        let path = path.as_ref();
+        match self.format_for(path) {
+            Format::Facts => files::replace_with(path, |out| self.write_facts(out)),
+            Format::Transduction => {
+                let start = transduction::check(self).map_err(|cause| unwritable(path, cause))?;
+                files::replace_with(path, |out| transduction::write(self, start, out))
+            }
+            format => self
+                .render(path, format)?
+                .iter()
+                .try_for_each(|(path, text)| files::replace(path, text)),
+        }
+    }
+
+    /// Writes the model as `.facts`.
+    #[doc(hidden)]
+    pub fn write_facts(&self, out: &mut dyn Write) -> io::Result<()> {
+        facts::write(self, out)
     }
 
     /// Fails where [`Model::write`] would, and writes nothing.
     pub fn check_writable(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        self.render(path.as_ref())?.iter().try_for_each(|(path, _)| files::check_replaceable(path))
+        let path = path.as_ref();
+        match self.format_for(path) {
+            Format::Facts => files::check_replaceable(path),
+            Format::Transduction => {
+                transduction::check(self).map_err(|cause| unwritable(path, cause))?;
+                files::check_replaceable(path)
+            }
+            format => self
+                .render(path, format)?
+                .iter()
+                .try_for_each(|(path, _)| files::check_replaceable(path)),
+        }
     }
 
-    fn render(&self, path: &Path) -> Result<Vec<(PathBuf, String)>, Error> {
-        let format = match (path.extension().and_then(|extension| extension.to_str()), &self.format)
-        {
+    fn format_for(&self, path: &Path) -> &Format {
+        match (path.extension().and_then(|extension| extension.to_str()), &self.format) {
             (Some("facts"), _) => &Format::Facts,
             (Some("pcfg"), Format::Facts) => &Format::Nltk,
+            (Some("itg" | "litg" | "ltg" | "plitg"), Format::Facts) => &Format::Transduction,
             (_, own) => own,
-        };
-        let unwritable = |cause| Error::Unwritable { path: path.into(), cause };
+        }
+    }
+
+    /// The files of a context-free grammar.
+    fn render(&self, path: &Path, format: &Format) -> Result<Vec<(PathBuf, String)>, Error> {
+        let unwritable = |cause| unwritable(path, cause);
         let grammar = || Grammar::of(self).map_err(unwritable);
         let text = match format {
-            Format::Facts => return Ok(vec![(path.into(), facts::write(self))]),
+            Format::Facts | Format::Transduction => unreachable!("it is no context-free grammar"),
             Format::Nltk => nltk::write(&grammar()?),
             Format::Johnson => johnson::write(&grammar()?),
             Format::Earleyx => earleyx::write(&grammar()?),

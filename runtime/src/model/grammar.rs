@@ -1,10 +1,9 @@
 //! What the grammar formats share: a model as a start symbol and productions.
 
 use rustc_hash::FxHashSet;
-use sorites_ir::RelationId;
 
 use super::text::symbol;
-use super::{Entry, Model, RULE, START};
+use super::{Draft, Entry, Model, RULE, START};
 use crate::error::{Fault, Warning, and_more};
 use crate::term::{Shape, Term};
 
@@ -86,7 +85,7 @@ impl<'a> Grammar<'a> {
     }
 }
 
-impl Model {
+impl Draft {
     pub(crate) fn add_production(
         &mut self,
         parent: &str,
@@ -105,15 +104,21 @@ impl Model {
         self.add(START, &[start], Entry { weight: None, line })
     }
 
+    fn intern(&mut self, each: Symbol, line: usize) -> Result<Term, Fault> {
+        symbol(each.text()).map_err(|cause| Fault::new(line, cause))?;
+        Ok(self.terms.intern(match each {
+            Symbol::Nonterminal(name) => Shape::Atom(name),
+            Symbol::Word(word) => Shape::String(word),
+        }))
+    }
+}
+
+impl Model {
     /// Warns of the atoms in `start/1` and `rule/2` facts that nothing defines, if the model is a
     /// grammar.
     pub(super) fn undefined_warning(&self) -> Option<Warning> {
-        let facts = |name: &str, arity: usize| {
-            let relation = self.signatures.iter().position(|it| it.0 == name && it.1 == arity);
-            let facts =
-                relation.into_iter().flat_map(|relation| self.facts.of(RelationId(relation)));
-            facts.map(|&fact| (self.facts.get(fact).1, self.entries[fact.index()].line))
-        };
+        let facts =
+            |name, arity| self.facts_of(name, arity).map(|(fact, it)| (it, self.line(fact)));
         let symbols = self.terms.symbols();
         let cells = |list: Term| {
             let cell = move |list| {
@@ -145,13 +150,5 @@ impl Model {
             "the nonterminal `{name}`{more} has no production, so nothing that needs it applies; a word goes in quotes"
         );
         Some(self.warning(line, message))
-    }
-
-    fn intern(&mut self, each: Symbol, line: usize) -> Result<Term, Fault> {
-        symbol(each.text()).map_err(|cause| Fault::new(line, cause))?;
-        Ok(self.terms.intern(match each {
-            Symbol::Nonterminal(name) => Shape::Atom(name),
-            Symbol::Word(word) => Shape::String(word),
-        }))
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::grammar::{Grammar, Symbol};
 use super::text::{fields, weight};
-use super::{Entry, Model};
+use super::{Draft, Entry};
 use crate::error::Fault;
 
 const ARROW: &str = "-->";
@@ -15,7 +15,7 @@ pub(super) fn recognises(first_line: &str) -> bool {
     first_line.split_whitespace().take(4).any(|field| field == ARROW)
 }
 
-pub(super) fn read(text: &str, model: &mut Model) -> Result<(), Fault> {
+pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
     let productions = fields(text).map(|(fields, line)| {
         let (given, parent, body) = match &fields[..] {
             [parent, ARROW, body @ ..] => (None, *parent, body),

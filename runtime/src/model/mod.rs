@@ -2,6 +2,7 @@
 
 mod berkeley;
 mod bubs;
+mod draft;
 mod earleyx;
 mod facts;
 mod format;
@@ -9,21 +10,25 @@ mod generate;
 mod grammar;
 mod johnson;
 mod nltk;
+mod store;
 pub(crate) mod text;
+mod transduction;
 
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
-use sorites_ir::RelationId;
-
-use crate::error::{Error, Fault, Warning, and_more};
+use crate::error::{Error, Warning, and_more};
 use crate::files;
-use crate::logic::{ItemId, Items};
+use crate::logic::ItemId;
 use crate::term::{Shape, Term, Terms};
 pub(crate) use berkeley::BELOW_UNARY;
-use format::Format;
+pub(crate) use draft::{Draft, Entry};
+pub(crate) use facts::Speller;
+pub(crate) use format::Format;
 pub use generate::Generator;
 pub(crate) use grammar::Symbol;
+pub(crate) use store::{Facts, Signature};
 
 /// The relations that every grammar format yields.
 const START: &str = "start";
@@ -31,16 +36,19 @@ const RULE: &str = "rule";
 
 /// The weighted facts that the parameters of an algorithm stand for.
 ///
-/// A model knows nothing of any algorithm, so one model can serve several.
+/// A model knows nothing of any algorithm, so one model can serve several. Its copies and its
+/// parsers share its facts.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     pub(crate) name: String,
     pub(crate) format: Format,
     pub(crate) terms: Terms,
-    /// The names and arities that the facts' relation ids refer to.
+    /// The name and the arity of each signature.
     pub(crate) signatures: Vec<(String, usize)>,
-    pub(crate) facts: Items,
-    pub(crate) entries: Vec<Entry>,
+    pub(crate) facts: Arc<Facts>,
+    pub(crate) weights: Arc<Vec<f64>>,
+    /// For each fact that a file lists. Those that `init` rules made come after them.
+    pub(crate) origins: Arc<Vec<Origin>>,
     /// The facts that were listed again, and where.
     pub(crate) repeats: Vec<(ItemId, usize)>,
 }
@@ -77,23 +85,16 @@ impl fmt::Display for Fact<'_> {
     }
 }
 
-/// What a file says of one fact.
+/// Where a file lists a fact.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Entry {
-    /// `None` where the file gives none, which counts as one.
-    pub weight: Option<f64>,
-    pub line: usize,
-}
-
-impl Entry {
-    pub fn weight(self) -> f64 {
-        self.weight.unwrap_or(1.0)
-    }
+pub(crate) struct Origin {
+    line: u32,
+    pub has_weight: bool,
 }
 
 impl Model {
-    /// Reads a `.facts` file, or a grammar in the format of NLTK, Johnson, earleyx or BUBS. The
-    /// content tells which it is, not the name.
+    /// Reads a `.facts` file, a transduction grammar, or a grammar in the format of NLTK, Johnson,
+    /// earleyx or BUBS. The content tells which it is, not the name.
     ///
     /// A grammar of the Berkeley Parser is several files. Name any of them, or what their names
     /// share.
@@ -115,96 +116,83 @@ impl Model {
     }
 
     fn from_bytes(name: &str, bytes: &[u8]) -> Result<Model, Error> {
-        let mut model = Model { name: name.to_string(), ..Model::default() };
-        text::decode(bytes)
-            .and_then(|text| format::read(&text, &mut model))
-            .map_err(|fault| fault.in_file(name))?;
-        Ok(model)
+        let mut draft = Draft::default();
+        let format = text::decode(bytes).and_then(|text| format::read(&text, &mut draft));
+        Ok(draft.finish(name, format.map_err(|fault| fault.in_file(name))?))
     }
 
     /// The facts, in the order of the file.
     pub fn facts(&self) -> impl Iterator<Item = Fact<'_>> {
-        self.facts.ids().zip(&self.entries).map(|(fact, entry)| {
-            let (relation, arguments) = self.facts.get(fact);
-            Fact {
-                relation: &self.signatures[relation.0].0,
-                arguments,
-                terms: &self.terms,
-                weight: entry.weight(),
-            }
+        self.facts.iter().map(|(fact, signature, arguments)| Fact {
+            relation: &self.signatures[signature.0].0,
+            arguments,
+            terms: &self.terms,
+            weight: self.weights[fact.index()],
         })
     }
 
+    /// The facts that are written. One that an `init` rule made is left out once it weighs zero.
+    pub(crate) fn listed_facts(&self) -> impl Iterator<Item = Fact<'_>> {
+        let facts = self.facts().enumerate();
+        facts.filter(|(number, it)| it.weight > 0.0 || *number < self.origins.len()).map(|it| it.1)
+    }
+
+    /// The facts of one relation.
+    pub(crate) fn facts_of(
+        &self,
+        name: &str,
+        arity: usize,
+    ) -> impl Iterator<Item = (ItemId, &[Term])> + use<'_> {
+        let signature = self.signatures.iter().position(|it| it.0 == name && it.1 == arity);
+        self.facts.of(Signature(signature.unwrap_or(usize::MAX)))
+    }
+
     /// The same facts, each with its new weight.
-    pub(crate) fn with_weights(&self, weights: &[f64]) -> Model {
-        let entries = self
-            .entries
-            .iter()
-            .zip(weights)
-            .map(|(&entry, &weight)| Entry { weight: Some(weight), ..entry });
-        Model { entries: entries.collect(), ..self.clone() }
+    pub(crate) fn with_weights(&self, weights: Arc<Vec<f64>>) -> Model {
+        let origins = self.origins.iter().map(|&origin| Origin { has_weight: true, ..origin });
+        Model { weights, origins: Arc::new(origins.collect()), ..self.clone() }
+    }
+
+    /// The facts that weigh more than zero, as they are once written and read again. Terms are
+    /// then in another order, and that order breaks ties.
+    #[doc(hidden)]
+    pub fn compacted(&self) -> Model {
+        let (mut draft, mut terms) = (Draft::default(), Vec::new());
+        for Fact { relation, arguments, weight, .. } in self.facts().filter(|it| it.weight > 0.0) {
+            terms.clear();
+            terms.extend(arguments.iter().map(|&it| draft.terms.import(it, self.terms.symbols())));
+            let signature = draft.signature(relation, terms.len());
+            draft.push(signature, &terms, weight);
+        }
+        draft.finish(&self.name, self.format.clone())
     }
 
     /// Makes `start(symbol)` the one `start` fact, with weight one.
     pub fn set_start(&mut self, symbol: &str) -> Result<(), Error> {
         let unknown = || Error::UnknownStart(symbol.to_string());
         let symbol = self.terms.find(Shape::Atom(symbol)).ok_or_else(unknown)?;
-        let start = self.relation(START, 1);
-        for &fact in self.facts.of(start) {
-            self.entries[fact.index()].weight = Some(0.0);
+        if self.facts_of(START, 1).all(|(_, arguments)| arguments != [symbol]) {
+            let mut draft = Draft::from_model(self, self.terms.clone(), |_| true);
+            let start = draft.signature(START, 1);
+            draft.push(start, &[symbol], 1.0);
+            *self = draft.finish(&self.name, self.format.clone());
         }
-        let (fact, is_new) = self.facts.insert(start, &[symbol]);
-        if is_new {
-            self.entries.push(Entry { weight: None, line: 1 });
+        let starts: Vec<_> =
+            self.facts_of(START, 1).map(|(it, own)| (it, own == [symbol])).collect();
+        for (fact, is_chosen) in starts {
+            Arc::make_mut(&mut self.weights)[fact.index()] = f64::from(is_chosen);
         }
-        self.entries[fact.index()].weight = None;
         Ok(())
-    }
-
-    fn relation(&mut self, name: &str, arity: usize) -> RelationId {
-        let known = self.signatures.iter().position(|known| known.0 == name && known.1 == arity);
-        RelationId(known.unwrap_or_else(|| {
-            self.signatures.push((name.to_string(), arity));
-            self.signatures.len() - 1
-        }))
-    }
-
-    /// A fact that is listed twice is one fact, and draws a warning.
-    fn add(&mut self, name: &str, arguments: &[Term], entry: Entry) -> Result<(), Fault> {
-        let repeated = self.accumulate(name, arguments, entry)?;
-        self.repeats.extend(repeated.map(|fact| (fact, entry.line)));
-        Ok(())
-    }
-
-    /// Adds a fact, and returns it if it was there already. Weights that are written out add up.
-    pub(crate) fn accumulate(
-        &mut self,
-        name: &str,
-        arguments: &[Term],
-        entry: Entry,
-    ) -> Result<Option<ItemId>, Fault> {
-        let relation = self.relation(name, arguments.len());
-        let (fact, is_new) = self.facts.insert(relation, arguments);
-        if is_new {
-            self.entries.push(entry);
-        } else if let Some(first) = self
-            .entries
-            .get_mut(fact.index())
-            .filter(|first| first.weight.or(entry.weight).is_some())
-        {
-            first.weight = Some(first.weight() + entry.weight());
-        }
-        match self.entries[fact.index()].weight().is_finite() {
-            true => Ok((!is_new).then_some(fact)),
-            false => {
-                Err(Fault::new(entry.line, format!("the weight of {} overflows", self.show(fact))))
-            }
-        }
     }
 
     pub(crate) fn show(&self, fact: ItemId) -> String {
-        let (relation, arguments) = self.facts.get(fact);
-        self.terms.symbols().show_item(&self.signatures[relation.0].0, arguments)
+        let (signature, arguments) = self.facts.get(fact);
+        self.terms.symbols().show_item(&self.signatures[signature.0].0, arguments)
+    }
+
+    /// The line that lists a fact, or else the first.
+    pub(crate) fn line(&self, fact: ItemId) -> usize {
+        self.origins.get(fact.index()).map_or(1, |origin| origin.line as usize)
     }
 
     pub(crate) fn warning(&self, line: usize, message: String) -> Warning {
@@ -218,7 +206,7 @@ impl Model {
 
     fn repeats_warning(&self) -> Option<Warning> {
         let &(fact, line) = self.repeats.first()?;
-        let (first, more) = (self.entries[fact.index()].line, and_more(self.repeats.len()));
+        let (first, more) = (self.line(fact), and_more(self.repeats.len()));
         let message = format!(
             "{} repeats line {first}{more}; it counts once, with the sum of any weights",
             self.show(fact)

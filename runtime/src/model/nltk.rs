@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use super::grammar::{Grammar, Symbol};
 use super::text::{found, weight};
-use super::{Entry, Model};
+use super::{Draft, Entry};
 use crate::error::Fault;
 
 const ARROWS: [&str; 2] = ["->", "→"];
@@ -24,7 +24,7 @@ pub(super) fn recognises(text: &str) -> bool {
     first.starts_with('#') || ARROWS.iter().any(|arrow| before_quotes.contains(arrow))
 }
 
-pub(super) fn read(text: &str, model: &mut Model) -> Result<(), Fault> {
+pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
     let mut reader = Reader { model, start: None, first: None };
     let mut lines = text.lines().map(str::trim).zip(1..);
     while let Some((text, line)) = lines.next() {
@@ -46,7 +46,7 @@ pub(super) fn read(text: &str, model: &mut Model) -> Result<(), Fault> {
 }
 
 struct Reader<'a> {
-    model: &'a mut Model,
+    model: &'a mut Draft,
     /// The symbol of a `%start` line, and that line.
     start: Option<(String, usize)>,
     first: Option<FirstProduction>,

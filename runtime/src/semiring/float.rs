@@ -5,7 +5,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Inside, Laws, Semiring, Viterbi, range_flags};
+use super::{Inside, Laws, Score, Semiring, Viterbi, range_flags};
 
 /// How the values of `S` correspond to floats.
 pub struct Encoding<S> {
@@ -55,7 +55,8 @@ impl FloatSemiring for MaxSum {
 
 impl Semiring for SumProduct {
     const LAWS: Laws = Inside::LAWS;
-    const SCORE: Option<fn(&Self) -> f64> = Some(|value| value.0.ln());
+    const SCORE: Option<Score<Self>> =
+        Some(Score { ln: |it| it.0.ln(), rank: |it| it.0, root: |it| SumProduct(it.0.sqrt()) });
 
     #[inline(always)]
     fn zero() -> Self {
@@ -67,6 +68,7 @@ impl Semiring for SumProduct {
         SumProduct(1.0)
     }
 
+    #[inline(always)]
     fn from_weight(weight: f64) -> Self {
         SumProduct(weight)
     }
@@ -96,7 +98,8 @@ impl Semiring for SumProduct {
 
 impl Semiring for MaxSum {
     const LAWS: Laws = Viterbi::LAWS;
-    const SCORE: Option<fn(&Self) -> f64> = Some(|value| value.0);
+    const SCORE: Option<Score<Self>> =
+        Some(Score { ln: |it| it.0, rank: |it| it.0, root: |it| MaxSum(it.0 / 2.0) });
 
     #[inline(always)]
     fn zero() -> Self {
@@ -108,6 +111,7 @@ impl Semiring for MaxSum {
         MaxSum(0.0)
     }
 
+    #[inline(always)]
     fn from_weight(weight: f64) -> Self {
         MaxSum(weight.ln())
     }

@@ -1,7 +1,7 @@
 //! The total weight of all derivations, in a float whose exponent cannot run out.
 
 use super::float::{Encoding, Float};
-use super::{Laws, Semiring, UNIT_CYCLE_TOLERANCE};
+use super::{Laws, Score, Semiring, UNIT_CYCLE_TOLERANCE};
 
 /// The sum of the weights of all derivations. It neither underflows nor overflows.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -31,6 +31,7 @@ impl Inside {
     }
 
     /// The weight as a plain float, which may underflow or overflow.
+    #[inline]
     pub(crate) fn to_f64(self) -> f64 {
         let step = if self.exponent < 0 { 1.0 / BASE } else { BASE };
         (0..self.exponent.abs().min(5)).fold(self.mantissa, |weight, _| weight * step)
@@ -40,6 +41,11 @@ impl Inside {
     #[inline]
     pub(crate) fn reciprocal(self) -> Self {
         Inside::new(1.0 / self.mantissa, -self.exponent)
+    }
+
+    fn root(self) -> Self {
+        let odd = if self.exponent & 1 == 1 { LIMIT } else { 1.0 };
+        Inside::new(self.mantissa.sqrt() * odd, self.exponent >> 1)
     }
 
     #[inline]
@@ -63,7 +69,8 @@ impl Inside {
 
 impl Semiring for Inside {
     const LAWS: Laws = Laws::NONE.commutative().positive();
-    const SCORE: Option<fn(&Self) -> f64> = Some(|value| value.ln());
+    const SCORE: Option<Score<Self>> =
+        Some(Score { ln: |it| it.ln(), rank: |it| it.ln(), root: |it| it.root() });
     const ENCODING: Option<Encoding<Self>> = Some(Encoding {
         float: Float::SumProduct,
         encode: |value| Some(value.to_f64()).filter(|float| float.is_normal() || value.is_zero()),
@@ -80,6 +87,7 @@ impl Semiring for Inside {
         Inside { exponent: 0, mantissa: 1.0 }
     }
 
+    #[inline]
     fn from_weight(weight: f64) -> Self {
         Inside::new(weight, 0)
     }

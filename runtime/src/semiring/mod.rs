@@ -48,9 +48,9 @@ pub trait Semiring: Clone + PartialEq + Send + Sync + 'static {
     #[doc(hidden)]
     const ENCODING: Option<float::Encoding<Self>> = None;
 
-    /// The logarithm by which a beam ranks values. With none, a beam is that of another semiring.
+    /// How a beam ranks values. With none, a beam is that of another semiring.
     #[doc(hidden)]
-    const SCORE: Option<fn(&Self) -> f64> = None;
+    const SCORE: Option<Score<Self>> = None;
 
     /// The value of an item with no derivation.
     fn zero() -> Self;
@@ -86,6 +86,14 @@ pub trait Semiring: Clone + PartialEq + Send + Sync + 'static {
     fn is_close(&self, other: &Self) -> bool {
         self == other
     }
+}
+
+/// What a search needs of a semiring whose values are weights.
+pub struct Score<S> {
+    pub(crate) ln: fn(&S) -> f64,
+    /// Grows with the weight, and is as cheap as can be.
+    pub(crate) rank: fn(&S) -> f64,
+    pub(crate) root: fn(&S) -> S,
 }
 
 /// The laws that a [`Semiring`] may have beyond those that all have.

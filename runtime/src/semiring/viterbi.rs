@@ -1,7 +1,7 @@
 //! The weight of the best derivation.
 
 use super::float::{Encoding, Float};
-use super::{Laws, Semiring, UNIT_CYCLE_TOLERANCE};
+use super::{Laws, Score, Semiring, UNIT_CYCLE_TOLERANCE};
 
 /// The weight of the best derivation. [`Parser::best`](crate::Parser::best) gives the derivation.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -16,7 +16,8 @@ impl Viterbi {
 
 impl Semiring for Viterbi {
     const LAWS: Laws = Laws::NONE.commutative().idempotent().positive();
-    const SCORE: Option<fn(&Self) -> f64> = Some(|value| value.ln());
+    const SCORE: Option<Score<Self>> =
+        Some(Score { ln: |it| it.0, rank: |it| it.0, root: |it| Viterbi(it.0 / 2.0) });
     const ENCODING: Option<Encoding<Self>> = Some(Encoding {
         float: Float::MaxSum,
         encode: |value| (!value.has_diverged()).then_some(value.0),

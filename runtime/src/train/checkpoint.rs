@@ -1,12 +1,13 @@
 //! All that changes while a model is trained, and the file that it is saved in.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::expect::Tally;
 use super::stepwise::Stepwise;
-use super::stored::{self, Stored};
+use super::stored::{self, Fingerprint, Stored};
 use super::{Settings, Trainer};
 use crate::error::Error;
 
@@ -17,12 +18,12 @@ pub(super) struct State {
     /// How many iterations this run has had.
     pub iterations: usize,
     /// For each fact of the model.
-    pub weights: Vec<f64>,
+    pub weights: Arc<Vec<f64>>,
     pub last_log_likelihood: Option<f64>,
     pub has_converged: bool,
     pub stepwise: Option<Stepwise>,
     /// The score and the weights of the best run so far.
-    pub best: Option<(Tally, Vec<f64>)>,
+    pub best: Option<(Tally, Arc<Vec<f64>>)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -30,13 +31,36 @@ struct Checkpoint {
     settings: Settings,
     /// The fingerprints of the corpus and of any held-out one.
     corpora: Vec<String>,
-    facts: Vec<String>,
+    facts: Facts,
     state: State,
+}
+
+/// The facts that the weights are for.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum Facts {
+    /// That of their texts, each with the weight one.
+    Fingerprint(String),
+    /// As version 1 has them.
+    Texts(Vec<String>),
+}
+
+impl Facts {
+    fn fingerprint(self) -> String {
+        match self {
+            Facts::Fingerprint(fingerprint) => fingerprint,
+            Facts::Texts(texts) => {
+                let mut fingerprint = Fingerprint::default();
+                texts.iter().for_each(|text| fingerprint.add(text, 1.0));
+                fingerprint.to_string()
+            }
+        }
+    }
 }
 
 impl Stored for Checkpoint {
     const FORMAT: &str = "sorites checkpoint";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
 }
 
 impl Trainer {
@@ -53,7 +77,10 @@ impl Trainer {
         let (saved, own): (Checkpoint, _) = (stored::read(path.as_ref())?, self.snapshot());
         let settings = Settings { iterations: own.settings.iterations, ..saved.settings };
         let demands = [
-            (saved.facts == own.facts, "it is for a model with other facts".to_string()),
+            (
+                saved.facts.fingerprint() == own.facts.fingerprint(),
+                "it is for a model with other facts".to_string(),
+            ),
             (
                 saved.corpora == own.corpora,
                 "it is for another corpus, or another held-out one".to_string(),
@@ -65,13 +92,13 @@ impl Trainer {
                     differences(&settings, &own.settings)
                 ),
             ),
-            (saved.state.fits(own.facts.len()), "it is damaged".to_string()),
+            (saved.state.fits(self.state.weights.len()), "it is damaged".to_string()),
         ];
         if let Some((_, cause)) = demands.into_iter().find(|demand| !demand.0) {
             return Err(Error::Stored { path: path.as_ref().into(), cause });
         }
         self.state = saved.state;
-        self.reground()
+        self.set_weights(self.state.weights.clone())
     }
 
     fn snapshot(&self) -> Checkpoint {
@@ -82,7 +109,9 @@ impl Trainer {
                 .chain(&self.held_out)
                 .map(|(_, survey)| survey.fingerprint.clone())
                 .collect(),
-            facts: self.start.facts().map(|fact| fact.to_string()).collect(),
+            facts: Facts::Fingerprint(
+                self.fingerprint.get_or_init(|| Fingerprint::of(&self.model, |_| 1.0)).clone(),
+            ),
             state: self.state.clone(),
         }
     }
@@ -90,9 +119,9 @@ impl Trainer {
 
 impl State {
     fn fits(&self, facts: usize) -> bool {
-        let mut lists = [&self.weights]
+        let mut lists = [&*self.weights]
             .into_iter()
-            .chain(self.best.iter().map(|best| &best.1))
+            .chain(self.best.iter().map(|best| &*best.1))
             .chain(self.stepwise.iter().map(|s| &s.counts));
         lists.all(|list| list.len() == facts && list.iter().all(|&number| number >= 0.0))
             && self.stepwise.iter().all(|stepwise| stepwise.is_used.len() == facts)

@@ -27,9 +27,7 @@ impl Stored for Counts {
 }
 
 fn fingerprint(model: &Model) -> String {
-    let mut fingerprint = Fingerprint::default();
-    model.facts().for_each(|fact| fingerprint.add(&fact.to_string(), fact.weight()));
-    fingerprint.to_string()
+    Fingerprint::of(model, |fact| fact.weight())
 }
 
 impl Counts {
@@ -39,7 +37,7 @@ impl Counts {
 
     /// The counts, if they were made under this model.
     pub(super) fn under(&self, model: &Model) -> Result<&[f64], Error> {
-        let fits = self.model == fingerprint(model) && self.counts.len() == model.entries.len();
+        let fits = self.model == fingerprint(model) && self.counts.len() == model.weights.len();
         if fits { Ok(&self.counts) } else { Err(Error::ForeignCounts) }
     }
 

@@ -1,8 +1,6 @@
 //! The E-step. Examples are parsed in parallel and added up in order, so the result is the same to
 //! the bit for any number of threads.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
 
 use super::corpus::{Corpus, Example};
@@ -10,10 +8,8 @@ use crate::derivation::k_best;
 use crate::error::Error;
 use crate::input::{EMPTY_LINE, Input, InputFormat};
 use crate::parser::Parser;
-use crate::reverse::{Flows, Outflow};
-use crate::semiring::{Inside, Semiring, Viterbi};
+use crate::reverse::{Counting, Flows, Outflow};
 use crate::stream::map_in_order;
-use crate::weighting::Weighting;
 
 /// That one more example has been parsed, or left out.
 #[derive(Clone, Copy, Debug)]
@@ -63,29 +59,14 @@ pub(super) enum Pass {
 pub(super) struct Expecter<'a> {
     parser: &'a Parser,
     pass: Pass,
-    facts: usize,
-    inside: Arc<Weighting<Inside>>,
-    viterbi: Option<Arc<Weighting<Viterbi>>>,
 }
 
 /// A log weight and reverse values, or why an example has none.
 type Outcome = Result<(f64, Outflow), String>;
 
 impl<'a> Expecter<'a> {
-    /// `weights` are for the model's facts. Those that the parser has are not zero.
-    pub fn new(parser: &'a Parser, weights: &[f64], pass: Pass) -> Result<Self, Error> {
-        let (ground, facts) = (&parser.ground, weights.len());
-        let weights: Vec<_> = ground.facts.iter().map(|&fact| weights[fact]).collect();
-        parser.engines.search.check_weights(ground, &weights)?;
-        let viterbi = (pass == Pass::BestCounts)
-            .then(|| Weighting::from_weights(ground, &weights).map(Arc::new));
-        Ok(Expecter {
-            parser,
-            pass,
-            facts,
-            inside: Arc::new(Weighting::from_weights(ground, &weights)?),
-            viterbi: viterbi.transpose()?,
-        })
+    pub fn new(parser: &'a Parser, pass: Pass) -> Self {
+        Expecter { parser, pass }
     }
 
     pub fn run(
@@ -94,7 +75,8 @@ impl<'a> Expecter<'a> {
         examples: impl Iterator<Item = Result<Example, Error>> + Send,
         observe: Observer,
     ) -> Result<Totals, Error> {
-        let (mut tally, mut flows) = (Tally::default(), Flows::default());
+        let weighting = self.parser.weighting()?;
+        let (mut tally, mut flows) = (Tally::default(), Flows::new(self.parser, &weighting));
         let work = |example: Result<Example, Error>| {
             let example = example?;
             let outcome = self
@@ -111,7 +93,7 @@ impl<'a> Expecter<'a> {
                         examples: 1,
                         skipped: 0,
                     });
-                    flows.add_all(own);
+                    flows.add_all(own, example.weight);
                 }
                 Err(_) => tally.skipped += 1,
             }
@@ -123,13 +105,7 @@ impl<'a> Expecter<'a> {
             Ok::<_, Error>(())
         })?;
 
-        let (reverse, mut counts) =
-            (flows.finish(self.parser, &self.inside)?, vec![0.0; self.facts]);
-        for ((&fact, value), reverse) in
-            self.parser.ground.facts.iter().zip(&self.inside.values).zip(reverse)
-        {
-            counts[fact] = value.times(&reverse).to_f64();
-        }
+        let (counts, _) = flows.finish(self.parser)?;
         let is_finite = (counts.iter().sum::<f64>() + tally.log_likelihood).is_finite();
         if is_finite {
             Ok(Totals { tally, counts })
@@ -139,11 +115,10 @@ impl<'a> Expecter<'a> {
     }
 
     fn outcome(&self, example: &Example, format: InputFormat) -> Result<Outcome, Error> {
-        let parsed = self.parser.input_as(&example.text, format).and_then(|input| {
-            Ok(self
-                .parse(&input, Inside::from_weight(example.weight))?
-                .ok_or_else(|| input.no_parse_reason()))
-        });
+        let parsed = self
+            .parser
+            .input_as(&example.text, format)
+            .and_then(|input| Ok(self.parse(&input)?.ok_or_else(|| input.no_parse_reason())));
         match parsed {
             Err(Error::Fields { .. }) if example.text.trim().is_empty() => {
                 Ok(Err(EMPTY_LINE.to_string()))
@@ -153,28 +128,21 @@ impl<'a> Expecter<'a> {
         }
     }
 
-    fn parse(&self, input: &Input, weight: Inside) -> Result<Option<(f64, Outflow)>, Error> {
-        let Some(viterbi) = &self.viterbi else {
-            let Some(mut chart) = self.parser.reversible(&self.inside, input)? else {
+    fn parse(&self, input: &Input) -> Result<Option<(f64, Outflow)>, Error> {
+        let parser = self.parser;
+        if self.pass != Pass::BestCounts {
+            let Some(mut chart) = parser.reversible(&parser.weighting()?, input)? else {
                 return Ok(None);
             };
-            let seed = weight.times(&chart.total().reciprocal());
-            let flows = if self.pass == Pass::Likelihood {
-                Outflow::default()
-            } else {
-                chart.reverse(seed)?
-            };
+            let flows =
+                (self.pass == Pass::ExpectedCounts).then(|| chart.reverse(Counting::Agreed));
+            let flows = flows.transpose()?.unwrap_or_default();
             return Ok(Some((chart.total().ln(), flows)));
-        };
-        let mut forest = self.parser.forest(viterbi, input)?;
+        }
+        let mut forest = parser.forest(&parser.weighting()?, input)?;
         let Some(steps) = k_best(&mut forest, 1)?.pop() else { return Ok(None) };
-        // One use of a parameter is a reverse value of one over its weight.
-        let parameters = steps
-            .iter()
-            .map(|step| step.item)
-            .filter(|&item| self.parser.ground.parameters.holds(item));
-        let flows = parameters
-            .map(|item| (item, weight.times(&self.inside.values[item.index()].reciprocal())));
-        Ok(Some((forest.log_weight(&steps), flows.collect::<Vec<_>>().into())))
+        let facts = steps.iter().filter(|step| parser.ground.parameters.holds(step.item));
+        let counts = facts.map(|step| (step.item, 1.0)).collect();
+        Ok(Some((forest.log_weight(&steps), Outflow { counts, ..Outflow::default() })))
     }
 }

@@ -2,43 +2,56 @@
 
 use super::Settings;
 use crate::ground::Ground;
+use crate::term::Shape;
 
 /// Lighter facts change no result, and products of them would leave the range of the fast kernels.
 const NEGLIGIBLE: f64 = 1e-100;
 
-/// Replaces the weights of the groups for which `is_used` holds of some fact. All slices are by the
-/// facts of the model.
-pub(super) fn maximise(
-    ground: &Ground,
-    counts: &[f64],
-    is_used: impl Fn(usize) -> bool,
-    settings: &Settings,
-    weights: &mut [f64],
-) {
-    let groups = ground.groups();
-    let uses = groups.totals(ground.facts.iter().map(|&fact| f64::from(is_used(fact))));
-    let totals = groups.totals(ground.facts.iter().map(|&fact| counts[fact] + settings.prior));
-    for (&fact, group) in ground.facts.iter().zip(&groups.of) {
-        let Some(group) = group.filter(|&group| uses[group] > 0.0) else { continue };
-        let (count, total) = (counts[fact] + settings.prior, totals[group]);
-        let weight = if settings.variational {
-            (digamma(count) - digamma(total)).exp()
-        } else {
-            count / total
-        };
-        // A prior rules nothing out.
-        weights[fact] = if weight >= NEGLIGIBLE {
-            weight
-        } else {
-            NEGLIGIBLE * f64::from(settings.prior > 0.0)
-        };
-    }
+/// The groups in which `holds` is true of some fact that is not absent.
+pub(super) fn groups_where(ground: &Ground, holds: impl Fn(usize) -> bool) -> Vec<bool> {
+    let weights = &ground.parameters.weights;
+    let totals = ground.groups().totals(|fact| f64::from(weights[fact] > 0.0 && holds(fact)));
+    totals.into_iter().map(|total| total > 0.0).collect()
 }
 
-/// Makes the weights sum to one in each group for which `is_chosen` holds of some fact.
-pub(super) fn normalise(ground: &Ground, is_chosen: impl Fn(usize) -> bool, weights: &mut [f64]) {
-    let counts = weights.to_vec();
-    maximise(ground, &counts, is_chosen, &Settings::default(), weights);
+/// Turns the count of each fact into its new weight. Outside the groups that are `chosen`, facts
+/// keep the weights that they have.
+pub(super) fn maximise(
+    ground: &Ground,
+    mut counts: Vec<f64>,
+    chosen: &[bool],
+    settings: &Settings,
+) -> Vec<f64> {
+    const GONE: f64 = -1.0;
+    let (groups, weights, symbols) =
+        (ground.groups(), &ground.parameters.weights, ground.terms.symbols());
+    for (fact, _, arguments) in ground.parameters.iter().filter(|_| settings.prune > 0.0) {
+        let mut words =
+            arguments.iter().filter(|&&it| matches!(symbols.shape(it), Shape::String(_)));
+        if counts[fact.index()] < settings.prune && words.nth(1).is_some() {
+            counts[fact.index()] = GONE;
+        }
+    }
+    let is_kept = |fact: usize, count: f64| weights[fact] > 0.0 && count != GONE;
+    let totals =
+        groups.totals(|it| if is_kept(it, counts[it]) { counts[it] + settings.prior } else { 0.0 });
+    for (fact, count) in counts.iter_mut().enumerate() {
+        *count = match groups.of(fact).filter(|&group| chosen[group]) {
+            None => weights[fact],
+            Some(group) if is_kept(fact, *count) => {
+                weight(*count + settings.prior, totals[group], settings)
+            }
+            Some(_) => 0.0,
+        };
+    }
+    counts
+}
+
+fn weight(count: f64, total: f64, settings: &Settings) -> f64 {
+    let weight =
+        if settings.variational { (digamma(count) - digamma(total)).exp() } else { count / total };
+    // A prior rules nothing out.
+    if weight >= NEGLIGIBLE { weight } else { NEGLIGIBLE * f64::from(settings.prior > 0.0) }
 }
 
 /// The derivative of the logarithm of the gamma function, for a positive argument.

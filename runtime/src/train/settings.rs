@@ -18,6 +18,8 @@ pub struct Settings {
     /// Whether to update by variational Bayes, under which a prior below one favours sparse
     /// weights.
     pub variational: bool,
+    /// A fact that names two or more words gets the weight zero once its count is below this.
+    pub prune: f64,
     /// Whether to count only the best derivation of each example.
     pub viterbi: bool,
     /// For stepwise EM, the number of examples between updates.
@@ -41,6 +43,7 @@ impl Default for Settings {
             tolerance: 0.0,
             prior: 0.0,
             variational: false,
+            prune: 0.0,
             viterbi: false,
             batch: None,
             step_decay: 0.7,
@@ -60,6 +63,10 @@ impl Settings {
             (
                 (0.0..f64::INFINITY).contains(&self.tolerance),
                 "the tolerance must be finite and not negative",
+            ),
+            (
+                (0.0..f64::INFINITY).contains(&self.prune),
+                "the count to prune at must be finite and not negative",
             ),
             (self.batch != Some(0), "a batch must hold at least one example"),
             ((0.5..=1.0).contains(&self.step_decay), "the step decay must be from 0.5 to 1"),

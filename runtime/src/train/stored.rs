@@ -1,6 +1,7 @@
 //! Files that training saves and reads again: JSON with a name and a version for its format.
 
 use std::fmt;
+use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
@@ -8,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
 use crate::files;
+use crate::model::{Fact, Model, Speller};
 
 pub(super) trait Stored: Serialize + DeserializeOwned {
     const FORMAT: &str;
@@ -24,7 +26,12 @@ struct Envelope<T> {
 
 pub(super) fn write<T: Stored>(path: &Path, contents: &T) -> Result<(), Error> {
     let envelope = Envelope { format: T::FORMAT.to_string(), version: T::VERSION, contents };
-    files::replace(path, &(serde_json::to_string(&envelope).expect("all keys are strings") + "\n"))
+    files::replace_with(path, |out| {
+        // The serialiser makes many small writes, which should not each be a dynamic call.
+        let mut out = BufWriter::new(out);
+        serde_json::to_writer(&mut out, &envelope)?;
+        out.write_all(b"\n").and_then(|()| out.flush())
+    })
 }
 
 pub(super) fn read<T: Stored>(path: &Path) -> Result<T, Error> {
@@ -59,6 +66,13 @@ impl Default for Fingerprint {
 }
 
 impl Fingerprint {
+    /// That of the facts of a model, each with the weight that `weight` gives it.
+    pub fn of(model: &Model, weight: impl Fn(&Fact) -> f64) -> String {
+        let (mut fingerprint, mut speller) = (Fingerprint::default(), Speller::default());
+        model.facts().for_each(|fact| fingerprint.add(speller.spell(&fact), weight(&fact)));
+        fingerprint.to_string()
+    }
+
     pub fn add(&mut self, text: &str, weight: f64) {
         for byte in text.bytes().chain([0]).chain(weight.to_le_bytes()) {
             self.0 = (self.0 ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);

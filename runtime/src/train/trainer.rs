@@ -1,17 +1,19 @@
 //! Runs EM: iterations within a run, and runs from several starts.
 
 use std::fmt;
+use std::sync::{Arc, OnceLock};
 
 use super::checkpoint::State;
 use super::corpus::Survey;
 use super::expect::{Expecter, Observer, Pass, Tally, Totals};
-use super::maximise::{maximise, normalise};
+use super::maximise::{groups_where, maximise};
 use super::stepwise::Stepwise;
 use super::{Corpus, Counts, Progress, Settings, init};
 use crate::algorithm::Algorithm;
 use crate::error::{Error, Warning};
 use crate::ground::Ground;
 use crate::model::Model;
+use crate::pages;
 use crate::parser::Parser;
 use crate::random::Random;
 
@@ -21,15 +23,17 @@ use crate::random::Random;
 /// does a group that no example uses.
 pub struct Trainer {
     algorithm: Algorithm,
-    /// The model with the weights that every run starts from.
-    pub(super) start: Model,
+    /// Has the current weights, as the state and the parser do.
+    pub(super) model: Model,
+    /// That of the model's facts.
+    pub(super) fingerprint: OnceLock<String>,
+    /// The weights that every run starts from, while there are more runs to come.
+    start: Option<Arc<Vec<f64>>>,
     pub(super) corpus: (Corpus, Survey),
     pub(super) held_out: Option<(Corpus, Survey)>,
     pub(super) settings: Settings,
     pub(super) state: State,
-    /// Has the facts whose current weights are not zero.
     parser: Parser,
-    warnings: Vec<Warning>,
 }
 
 /// One pass over the corpus. Its figures are for the weights before its update.
@@ -54,20 +58,21 @@ pub struct Iteration {
 impl Trainer {
     /// Prepares to train `model`, which may be empty.
     ///
-    /// A parameter that has no facts gets them from its `init` rules. Those, and the groups in
+    /// A parameter that has no facts gets them from its `init` and `seed` rules. Those, and the groups in
     /// which the model gives no weight at all, are normalised first.
     pub fn new(
         algorithm: &Algorithm,
-        mut model: Model,
+        model: Model,
         corpus: Corpus,
         settings: Settings,
     ) -> Result<Trainer, Error> {
         settings.check()?;
-        let (survey, given) = (corpus.survey(algorithm.program.tapes.len())?, model.entries.len());
-        if !algorithm.program.inits.is_empty() {
-            init::initialise(&Parser::new(algorithm, &model)?, &corpus, &mut model)?;
+        let survey = corpus.survey(algorithm.program.tapes.len())?;
+        let (model, given) = init::initialise(algorithm, model, &corpus)?;
+        let mut parser = Parser::new(algorithm, &model)?;
+        if let Some(token) = &settings.unknown {
+            parser = parser.with_unknown(token)?;
         }
-        let parser = parser(algorithm, &model, &settings)?;
         if parser.ground.groups().count == 0 {
             let cause = match algorithm.program.groups.is_empty() {
                 true => "the rules have no `normalize` line, to say which weights sum to one",
@@ -75,20 +80,19 @@ impl Trainer {
             };
             return Err(Error::CannotTrain(cause.to_string()));
         }
-        let weights = first_weights(&parser.ground, &model, given);
-        let (start, warnings) = (model.with_weights(&weights), parser.warnings().to_vec());
-        let (algorithm, state) = (algorithm.clone(), State::default());
+        let weights = Arc::new(first_weights(&parser.ground, &model, given));
         let mut trainer = Trainer {
-            algorithm,
-            start,
+            algorithm: algorithm.clone(),
+            start: (settings.restarts > 0).then(|| weights.clone()),
+            fingerprint: OnceLock::new(),
             corpus: (corpus, survey),
             held_out: None,
+            state: State::default(),
+            model: { model }.with_weights(weights.clone()),
             settings,
-            state,
             parser,
-            warnings,
         };
-        trainer.start_run()?;
+        trainer.start_run(weights)?;
         Ok(trainer)
     }
 
@@ -100,7 +104,7 @@ impl Trainer {
 
     /// What [`Parser::warnings`] says of the first model.
     pub fn warnings(&self) -> &[Warning] {
-        &self.warnings
+        self.parser.warnings()
     }
 
     /// The most times that the remaining steps will report [`Progress`].
@@ -158,7 +162,7 @@ impl Trainer {
 
     /// The model with the current weights. Once training is over, they are those of the best run.
     pub fn model(&self) -> Model {
-        self.start.with_weights(&self.state.weights)
+        self.model.clone()
     }
 
     /// The expected counts of any corpus under the current weights. With [`Trainer::update`], this
@@ -168,13 +172,12 @@ impl Trainer {
         corpus: &Corpus,
         mut observe: impl FnMut(Progress) + Send,
     ) -> Result<Counts, Error> {
-        Ok(Counts::new(&self.model(), self.pass(corpus, self.counting(), &mut observe)?))
+        Ok(Counts::new(&self.model, self.pass(corpus, self.counting(), &mut observe)?))
     }
 
     /// Replaces the current weights by those that counts made under them call for.
     pub fn update(&mut self, counts: &Counts) -> Result<(), Error> {
-        let counts = counts.under(&self.model())?;
-        self.maximise(counts, |fact| counts[fact] > 0.0)
+        self.maximise(counts.under(&self.model)?.to_vec(), None)
     }
 
     fn counting(&self) -> Pass {
@@ -182,11 +185,7 @@ impl Trainer {
     }
 
     fn pass(&self, corpus: &Corpus, pass: Pass, observe: Observer) -> Result<Totals, Error> {
-        Expecter::new(&self.parser, &self.state.weights, pass)?.run(
-            corpus,
-            corpus.examples()?,
-            observe,
-        )
+        Expecter::new(&self.parser, pass).run(corpus, corpus.examples()?, observe)
     }
 
     /// Goes over the corpus once, and updates the weights after each batch.
@@ -195,11 +194,11 @@ impl Trainer {
         let (mut examples, mut tally) = (corpus.examples()?.peekable(), Tally::default());
         while examples.peek().is_some() {
             let batch = examples.by_ref().take(self.settings.batch.unwrap_or(usize::MAX));
-            let totals = Expecter::new(&self.parser, &self.state.weights, self.counting())?
-                .run(&corpus, batch, observe)?;
+            let totals =
+                Expecter::new(&self.parser, self.counting()).run(&corpus, batch, observe)?;
             tally.add(totals.tally);
             match self.settings.batch {
-                None => self.maximise(&totals.counts, |fact| totals.counts[fact] > 0.0)?,
+                None => self.maximise(totals.counts, None)?,
                 Some(_) => self.move_towards(&totals, size)?,
             }
         }
@@ -220,55 +219,43 @@ impl Trainer {
         let mut stepwise =
             self.state.stepwise.take().unwrap_or_else(|| Stepwise::new(&self.state.weights));
         stepwise.move_towards(batch, corpus_size, self.settings.step_decay);
-        self.maximise(&stepwise.counts, |fact| stepwise.is_used[fact])?;
+        self.maximise(stepwise.counts.clone(), Some(&stepwise.is_used))?;
         self.state.stepwise = Some(stepwise);
         Ok(())
     }
 
-    fn maximise(&mut self, counts: &[f64], is_used: impl Fn(usize) -> bool) -> Result<(), Error> {
-        let before = self.state.weights.clone();
-        maximise(&self.parser.ground, counts, is_used, &self.settings, &mut self.state.weights);
-        for (weight, _) in
-            self.state.weights.iter_mut().zip(before).filter(|(weight, before)| **weight != *before)
-        {
-            *weight = self.start.format.representable(*weight);
-        }
-        self.reground()
+    /// A fact is in use if it has a count, unless `is_used` says otherwise.
+    fn maximise(&mut self, counts: Vec<f64>, is_used: Option<&[bool]>) -> Result<(), Error> {
+        let ground = &self.parser.ground;
+        let used = groups_where(ground, |fact| is_used.map_or(counts[fact] > 0.0, |it| it[fact]));
+        self.update_to(maximise(ground, counts, &used, &self.settings))
     }
 
-    /// Makes the parser anew if the facts that have weight are no longer its own. Training thus
-    /// depends on nothing but the current weights, which is what lets it resume exactly.
-    pub(super) fn reground(&mut self) -> Result<(), Error> {
-        let (ground, weights) = (&self.parser.ground, &self.state.weights);
-        let is_parameter = ground.parameter_mask(&self.start);
-        let weighted = (0..weights.len()).filter(|&fact| weights[fact] > 0.0 && is_parameter[fact]);
-        if !weighted.eq(ground.facts.iter().copied()) {
-            self.parser = parser(&self.algorithm, &self.model(), &self.settings)?;
-        }
-        Ok(())
+    fn update_to(&mut self, mut weights: Vec<f64>) -> Result<(), Error> {
+        let changed =
+            weights.iter_mut().zip(&*self.state.weights).filter(|(new, old)| **new != **old);
+        changed.for_each(|(weight, _)| *weight = self.model.format.representable(*weight));
+        self.set_weights(Arc::new(weights))
     }
 
-    fn start_run(&mut self) -> Result<(), Error> {
+    pub(super) fn set_weights(&mut self, weights: Arc<Vec<f64>>) -> Result<(), Error> {
+        (self.state.weights, self.model.weights) = (weights.clone(), weights);
+        self.parser.reweigh(&self.algorithm, &self.model)
+    }
+
+    fn start_run(&mut self, weights: Arc<Vec<f64>>) -> Result<(), Error> {
         let State { restarts, best, .. } = std::mem::take(&mut self.state);
-        self.state = State {
-            restarts,
-            best,
-            weights: self.start.facts().map(|fact| fact.weight()).collect(),
-            ..State::default()
-        };
-        self.reground()?;
+        self.state = State { restarts, best, ..State::default() };
+        self.set_weights(weights)?;
         if restarts == 0 && !self.settings.random_start {
             return Ok(());
         }
         // From equal weights, this draws each distribution uniformly from all that there are.
-        let mut random = Random::new(self.settings.seed, restarts as u64);
-        let mut weights = self.state.weights.clone();
-        let drawn: Vec<_> =
-            weights.iter().map(|weight| weight * (f64::EPSILON - random.uniform().ln())).collect();
-        maximise(&self.parser.ground, &drawn, |_| true, &Settings::default(), &mut weights);
-        self.state.weights =
-            weights.into_iter().map(|weight| self.start.format.representable(weight)).collect();
-        self.reground()
+        let (mut random, ground) =
+            (Random::new(self.settings.seed, restarts as u64), &self.parser.ground);
+        let drawn = self.state.weights.iter().map(|it| it * (f64::EPSILON - random.uniform().ln()));
+        let all = groups_where(ground, |_| true);
+        self.update_to(maximise(ground, drawn.collect(), &all, &Settings::default()))
     }
 
     /// Scores the run, and starts the next or settles on the best.
@@ -284,35 +271,25 @@ impl Trainer {
             .filter(|best| rank(&best.0) >= rank(&score))
             .unwrap_or_else(|| (score, state.weights.clone()));
         state.restarts += 1;
-        if state.restarts <= self.settings.restarts {
+        if let Some(start) = self.start.clone().filter(|_| state.restarts <= self.settings.restarts)
+        {
             state.best = Some(best);
-            return self.start_run();
+            return self.start_run(start);
         }
-        (state.weights, state.has_converged) = (best.1, true);
-        self.reground()
+        state.has_converged = true;
+        self.set_weights(best.1)
     }
 }
 
 /// The model's weights, normalised in each group for which none of its first `given` facts has one.
 fn first_weights(ground: &Ground, model: &Model, given: usize) -> Vec<f64> {
-    let (groups, mut weights): (_, Vec<_>) =
-        (ground.groups(), model.facts().map(|fact| fact.weight()).collect());
-    let is_written = |fact: usize| fact < given && model.entries[fact].weight.is_some();
-    let written = groups.totals(ground.facts.iter().map(|&fact| f64::from(is_written(fact))));
-    let mut is_bare = vec![false; weights.len()];
-    for (&fact, group) in ground.facts.iter().zip(&groups.of) {
-        is_bare[fact] = group.is_some_and(|group| written[group] == 0.0);
-    }
-    normalise(ground, |fact| is_bare[fact], &mut weights);
-    weights
-}
-
-fn parser(algorithm: &Algorithm, model: &Model, settings: &Settings) -> Result<Parser, Error> {
-    let parser = Parser::new(algorithm, model)?;
-    match &settings.unknown {
-        Some(token) => parser.with_unknown(token),
-        None => Ok(parser),
-    }
+    let is_written =
+        |fact: usize| fact < given && model.origins.get(fact).is_none_or(|it| it.has_weight);
+    let bare: Vec<_> =
+        groups_where(ground, is_written).into_iter().map(|has_any| !has_any).collect();
+    let mut counts = pages::filled(0.0, model.weights.len());
+    counts.copy_from_slice(&model.weights);
+    maximise(ground, counts, &bare, &Settings::default())
 }
 
 impl fmt::Debug for Trainer {

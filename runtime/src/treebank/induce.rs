@@ -8,7 +8,7 @@ use super::Treebank;
 use super::labels::{ROOT, is_root};
 use crate::derivation::Tree;
 use crate::error::{Error, Fault};
-use crate::model::{Entry, Model, Symbol};
+use crate::model::{Draft, Entry, Format, Model, Symbol};
 use crate::word_class;
 
 const UNKNOWN: &str = "UNK";
@@ -155,7 +155,7 @@ impl Counter<'_> {
         if self.counts.is_empty() {
             return Err(Fault::new(1, "there are no trees"));
         }
-        let mut model = Model { name: name.to_string(), ..Model::default() };
+        let mut model = Draft::default();
         model.add_start(ROOT, 1)?;
         for (parent, bodies) in &self.counts {
             let total: f64 = bodies.values().sum();
@@ -168,6 +168,6 @@ impl Counter<'_> {
                 )?;
             }
         }
-        Ok(model)
+        Ok(model.finish(name, Format::default()))
     }
 }

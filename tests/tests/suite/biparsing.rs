@@ -1,12 +1,123 @@
-//! The transduction grammars, against each other and against closed forms.
+//! The transduction grammars, against their definitions, each other and closed forms.
 
 use std::collections::BTreeMap;
 
-use sorites::{Corpus, Count, Inside, Model, Parser, Search, Settings, Trainer, algorithms};
+use sorites::{
+    Algorithm, Corpus, Count, Inside, Model, Parser, Search, Settings, Trainer, algorithms,
+};
 use sorites_tests::random::{self, Sample};
+use sorites_tests::transduction::Grammar;
 use sorites_tests::{assert_close, cases};
 
-use crate::{best, parsers, value};
+use crate::{best, parser, parsers, value};
+
+const GRAMMARS: [&str; 4] = ["itg", "litg", "ltg", "plitg"];
+
+fn with_beam(algorithm: Algorithm, count: usize) -> Algorithm {
+    algorithm.with_search(Search::Beam { count, threshold: 0.0 }).unwrap()
+}
+
+/// The same facts over one nonterminal, which the agenda engine fills as a tape.
+fn bracketing(sample: &Sample) -> Sample {
+    let merged = |fact: &String| {
+        let arguments = fact.split(['(', ')']).nth(1).unwrap().split(", ");
+        let arguments: Vec<_> =
+            arguments.map(|it| if ["b", "c"].contains(&it) { "a" } else { it }).collect();
+        format!("{}({})", fact.split('(').next().unwrap(), arguments.join(", "))
+    };
+    let facts = sample.facts.iter().map(|(fact, &weight)| (merged(fact), weight));
+    Sample { facts: facts.collect(), lines: sample.lines.clone() }
+}
+
+#[test]
+fn weights_and_expected_counts_are_those_of_every_derivation() {
+    for case in GRAMMARS.map(cases::named) {
+        let [bucket, agenda, uncompiled, interpreted] = case.engines();
+        let engines = [with_beam(agenda.clone(), 1000), bucket, agenda, uncompiled, interpreted];
+        random::check(case, 40, 2, |sample| {
+            let mut parsed = 0;
+            for sample in [sample, &bracketing(sample)] {
+                let (model, parsers) = (sample.model(), sample.parsers(&engines));
+                let (facts, grammar) = (Vec::from_iter(model.facts()), Grammar::new(&model));
+                for line in &sample.lines {
+                    let (mut total, mut counts) = (0.0, BTreeMap::<_, f64>::new());
+                    for derivation in grammar.derivations(line) {
+                        let weight: f64 = derivation.iter().map(|&it| facts[it].weight()).product();
+                        derivation.iter().for_each(|&it| *counts.entry(it).or_default() += weight);
+                        total += weight;
+                    }
+                    for parser in &parsers {
+                        let input = parser.input(line).unwrap();
+                        assert_close(parser.value::<Inside>(&input).unwrap().ln(), f64::ln(total));
+                        let found =
+                            parser.marginals(&input).unwrap().map_or(vec![], |it| it.parameters());
+                        assert_eq!(found.len(), counts.len());
+                        for (&fact, count) in &counts {
+                            let own = found.iter().find(|it| it.item == facts[fact].to_string());
+                            assert_close(own.unwrap().posterior, count / total);
+                        }
+                    }
+                    parsed += usize::from(total > 0.0);
+                }
+            }
+            parsed
+        });
+    }
+}
+
+/// A second start symbol that derives nothing takes the chart off the tape, and changes no result.
+#[test]
+fn a_narrow_beam_keeps_the_same_items_on_a_tape_and_off_it() {
+    let (e, f) = (["a", "b", "c", "d", "e", "g"], ["u", "v", "w", "x", "y"]);
+    let words = |side: &[&str]| {
+        Vec::from_iter(side.iter().map(|it| format!("{it:?}")).chain(["[]".into()]))
+    };
+    let mut weights = (1..).map(|number| (f64::from(number) * 1.7).sin().powi(4) / 10.0 + 1e-4);
+    let mut model = String::from("start(a). stop(a) = 0.1. stop(b) = 0.1.\n");
+    for way in ["straight_left", "straight_right", "inverted_left", "inverted_right"] {
+        model += &format!("move(a, {way}, x, a) = {}.\n", weights.next().unwrap());
+    }
+    for (e, f) in words(&e).iter().flat_map(|e| words(&f).into_iter().map(move |f| (e, f))) {
+        model += &format!("lex(x, {e}, {f}) = {}.\n", weights.next().unwrap());
+    }
+    let line = format!("{} ||| {}", e.join(" "), f.join(" "));
+    let exhaustive = value::<Inside>(&parser(&algorithms::plitg(), &model), &line).ln();
+    for count in [2, 5, 12] {
+        let [taped, untaped] = ["", "start(b)."]
+            .map(|more| parser(&with_beam(algorithms::plitg(), count), &(model.clone() + more)));
+        let weight = value::<Inside>(&taped, &line).ln();
+        assert_close(weight, value::<Inside>(&untaped, &line).ln());
+        assert!(weight.is_finite() && weight < exhaustive - 0.01, "{weight}, {exhaustive}");
+        assert_eq!(value::<Count>(&taped, &line), value(&untaped, &line));
+        assert_eq!(best(&taped, &line), best(&untaped, &line));
+    }
+}
+
+/// With the lexicon taken out, a word adds at most a beam's worth of items with their successors.
+#[test]
+fn a_beam_builds_linearly_many_items() {
+    let items = [20, 200].map(|length| {
+        let rule = |word| format!("rule(a, straight_left, \"{word}\", \"{word}\", a) = 0.001. rule(a, straight_left, \"{word}\", [], a) = 1e-5. rule(a, straight_right, [], \"{word}\", a) = 1e-5.\n");
+        let model = "start(a). stop(a).".to_string() + &String::from_iter((0..length).map(rule));
+        let (parser, side) = (parser(&with_beam(algorithms::litg(), 25), &model), String::from_iter((0..length).map(|word| format!("{word} "))));
+        let input = parser.input(&format!("{side} ||| {side}")).unwrap();
+        assert_eq!(parser.best(&input).unwrap().unwrap().links().unwrap(), Vec::from_iter((0..length).zip(0..length)));
+        input.items() as usize / length
+    });
+    assert!(items.iter().all(|&per_word| per_word < 2 * 25 * 3 + 10), "{items:?}");
+}
+
+/// Taking `x/y` first is heavier, and leaves `z` with no way to go.
+#[test]
+fn a_pair_that_the_beam_loses_is_found_by_a_wider_one() {
+    let model = "A -> [x/y B] 0.9\nA -> [x/y C] 0.1\nC -> [z/w C] 0.5\nC -> ε/ε 0.5\nB -> ε/ε 1";
+    let narrow = with_beam(algorithms::litg(), 1);
+    assert_eq!(value::<Count>(&parser(&narrow, model), "x z ||| y w"), Count::from(0));
+    let widening = parser(&narrow.with_widening(), model);
+    assert_close(value::<Inside>(&widening, "x z ||| y w").ln(), 0.025_f64.ln());
+    assert_eq!(value::<Count>(&widening, "x z ||| y w"), Count::from(1));
+    assert_eq!(value::<Count>(&widening, "x z ||| w y"), Count::from(0));
+}
 
 /// The LITG that has a rule for each move and each biterminal of its preterminal.
 fn expanded(sample: &Sample) -> Sample {
@@ -77,7 +188,7 @@ fn model_1_is_a_product_of_sums() {
 
 #[test]
 fn a_bare_bitext_teaches_each_biparser_to_swap_the_adjective() {
-    for name in ["ibm1", "itg", "litg", "plitg"] {
+    for name in ["ibm1", "itg", "litg", "ltg", "plitg", "two_way_ibm1"] {
         for search in [Search::Exhaustive, Search::Beam { count: 25, threshold: 0.0 }] {
             let algorithm = (cases::named(name).compiled)().with_search(search).unwrap();
             let corpus = Corpus::open("../grammars/samples/bitext.txt").unwrap();
@@ -88,5 +199,30 @@ fn a_bare_bitext_teaches_each_biparser_to_swap_the_adjective() {
             let found = best(&parser, "the grey heron ||| le héron gris");
             assert_eq!(found.links().unwrap(), [(0, 0), (1, 2), (2, 1)], "{name}, {search:?}");
         }
+    }
+}
+
+/// Each model knows only that `x` goes with `v`, against what the corpus would suggest.
+#[test]
+fn the_model_of_one_algorithm_seeds_another() {
+    let seeds = [
+        (r#"lex("x", "v") = 0.5."#, &["itg", "litg", "plitg"][..]),
+        (r#"translate(forward, "x", "v") = 0.5."#, &["itg"]),
+        ("a -> <x/v a> 0.5\na -> ε/ε 0.5", &["itg"]),
+        ("a -> x/ε a ε/v 0.5\na -> ε/ε 0.5", &["itg"]),
+    ];
+    for (name, seed) in
+        seeds.iter().flat_map(|(seed, names)| names.iter().map(move |it| (it, seed)))
+    {
+        let (algorithm, seed) =
+            ((cases::named(name).compiled)(), Model::from_text("seed", seed).unwrap());
+        let corpus = Corpus::from_reader("corpus", "x y ||| u v\nx ||| u".as_bytes()).unwrap();
+        let model = Trainer::new(&algorithm, seed, corpus, Settings::default()).unwrap().model();
+        let parser = Parser::new(&algorithm, &model).unwrap();
+        assert_eq!(parser.warnings(), [], "{name}");
+        assert_eq!(best(&parser, "x y ||| u v").links().unwrap(), [(0, 1)], "{name}");
+        let normalised: f64 =
+            model.facts().filter(|it| it.relation() != "start").map(|it| it.weight()).sum();
+        assert_close(normalised, if *name == "plitg" { 2.0 } else { 1.0 });
     }
 }

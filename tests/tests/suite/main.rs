@@ -1,5 +1,7 @@
 //! Behaviour across the crates. It is one program, so that it is linked once.
 
+mod agreement;
+mod aligning;
 mod biparsing;
 mod context_free;
 mod damage;
@@ -18,6 +20,7 @@ mod semirings;
 mod snapshots;
 mod streaming;
 mod training;
+mod transduction;
 mod treebanks;
 
 use sorites::{Algorithm, Error, Model, Parser, Semiring};

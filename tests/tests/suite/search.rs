@@ -198,6 +198,21 @@ fn a_beam_ranks_by_the_estimate() {
     }
 }
 
+/// By the root of `last`, `a` leads with 0.9 × 0.1 against 0.1 × 0.7. By `last` itself it would not.
+#[test]
+fn an_estimate_can_take_a_square_root() {
+    let rules = "path(T, J) += first(T) * word(_, 0, J).  path(T, J) += path(T, I) * word(_, I, J).
+                 final(T) += last(T) * end(_).  goal += path(T, N) * end(N) * final(T).";
+    let facts = "first(a) = 0.9. first(b) = 0.1. last(a) = 0.01. last(b) = 0.49.";
+    for (factor, expected) in [("sqrt(final(T))", 0.009_f64), ("final(T)", 0.049)] {
+        let algorithm =
+            sorites::interpret("rules", &format!("{rules} estimate path(T, _) += {factor}."));
+        let parser = parser(&with(algorithm.unwrap(), beam(1)), facts);
+        assert_close(value::<Inside>(&parser, "x x").ln(), expected.ln());
+        assert_close(value::<Viterbi>(&parser, "x x").ln(), expected.ln());
+    }
+}
+
 #[test]
 fn the_compiler_chooses_an_engine_and_can_be_overruled() {
     let (cky, earley) = (algorithms::cky(), algorithms::earley());

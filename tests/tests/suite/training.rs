@@ -97,7 +97,9 @@ fn em_never_lowers_the_likelihood_and_the_engines_agree() {
             };
             let [generated @ .., Ok(interpreted)] = engines.each_ref().map(curve) else { return 0 };
             for compiled in generated.map(Result::unwrap) {
-                assert!(compiled.windows(2).all(|pair| pair[1] >= pair[0] - 1e-7), "{compiled:?}");
+                // Agreement is not EM, and promises nothing of the likelihood.
+                let rises = compiled.windows(2).all(|pair| pair[1] >= pair[0] - 1e-7);
+                assert!(rises || case.rules.contains("\nagree "), "{compiled:?}");
                 compiled.iter().zip(&interpreted).for_each(|(&compiled, interpreted)| {
                     assert!((compiled - interpreted).abs() < 1e-6)
                 });
@@ -157,6 +159,46 @@ fn init_rules_count_over_the_corpus() {
     let found = weights(&trainer.unwrap());
     assert_eq!(found.keys().collect::<Vec<_>>(), expected.map(|fact| fact.0));
     found.values().zip(expected).for_each(|(&found, (_, weight))| assert_close(found, weight));
+}
+
+/// Rules that see only words are run over tallies, and one that names a position on each example.
+#[test]
+fn init_rules_give_the_same_facts_by_either_route() {
+    let inits = "init t(K, E, F) += 2 * e(E, AT, _) * f(F, _, _) * scale(K) for E != F PLACED.
+        init t(k, E, []) += e(E, AT, _) * f(_, _, _) for kind(_) PLACED.
+        init t(k, E, F) += f(F, _, _) * e(E, AT, _) * scale(_) for E = F PLACED.
+        init u(E, F, G) += e(E, AT, _) * e(F, _, _) * f(G, _, _) for kind(k) PLACED.";
+    let [tallied, interpreted] = [["_", ""], ["I", ", I >= 0"]].map(|[at, placed]| {
+        let rules = format!(
+            "input tokens(e, e_end). input tokens(f, f_end). normalize v(_). kind(k). kind(l).
+             goal += t(_, _, _) * u(_, _, _) * v(_). {}",
+            inits.replace("AT", at).replace("PLACED", placed)
+        );
+        let model = Model::from_text("model", "v(a). scale(k) = 0.5. scale(l) = 3.").unwrap();
+        let corpus =
+            corpus("3 a b a ||| a c\n1 b ||| c c\n2 ((('a', -1, 1), ('d', -2, 1)),) ||| c")
+                .weighted();
+        let algorithm = sorites::interpret("rules", &rules).unwrap();
+        weights(&Trainer::new(&algorithm, model, corpus, Settings::default()).unwrap())
+    });
+    assert_eq!(Vec::from_iter(tallied.keys()), Vec::from_iter(interpreted.keys()));
+    tallied.values().zip(interpreted.values()).for_each(|(&a, &b)| assert_close(a, b));
+    assert_close(tallied["t(l, \"b\", \"c\")"], 2.0 * 3.0 * (3.0 + 2.0));
+    assert_close(tallied["t(k, \"a\", \"a\")"], 3.5 * 3.0 * 2.0);
+}
+
+#[test]
+fn pruning_drops_only_rare_facts_that_name_two_words() {
+    let model =
+        r#"lex("a", "x") = 0.5. lex("a", "y") = 0.5. lex("b", "x") = 0.01. lex([], "x") = 0.01."#;
+    let (model, settings) =
+        (Model::from_text("model", model).unwrap(), settings(1, |it| it.prune = 0.1));
+    let mut trainer =
+        Trainer::new(&algorithms::ibm1(), model, corpus("a b ||| x\na ||| y"), settings).unwrap();
+    finish(&mut trainer);
+    let (weights, own) = (weights(&trainer), 0.5 / 0.52);
+    assert_eq!((weights[r#"lex("b", "x")"#], weights[r#"lex([], "x")"#]), (0.0, 1.0));
+    assert_close(weights[r#"lex("a", "x")"#], own / (own + 1.0));
 }
 
 const AMBIGUOUS: &str = "s -> s a | a s | a a | b b\na -> 'x' | 'y' | a b\nb -> 'x' | 'y' | s";
@@ -221,7 +263,7 @@ fn a_checkpoint_for_something_else_is_refused() {
         (new(MIXTURE, "y", 0.0), saved.clone(), "another corpus"),
         (new(MIXTURE, "x", 1.0), saved.clone(), "other settings: prior = 0.0"),
         (new(MIXTURE, "x", 0.0), saved[..saved.len() / 2].to_string(), "cut short"),
-        (new(MIXTURE, "x", 0.0), saved.replace("\"version\":1", "\"version\":99"), "version 99"),
+        (new(MIXTURE, "x", 0.0), saved.replace("\"version\":2", "\"version\":99"), "version 99"),
         (new(MIXTURE, "x", 0.0), saved.replace("[0.6,", "["), "damaged"),
     ];
     for (mut trainer, contents, cause) in refusals {
@@ -255,16 +297,21 @@ fn saved_counts_of_parts_add_up_to_those_of_the_whole() {
     ));
 }
 
-/// These files were saved in version 1 of their formats, and every later release must open them.
+/// These files were saved in each version of their formats, and every later release must open them.
 #[test]
-fn stored_files_of_version_1_open() {
+fn stored_files_of_every_version_open() {
     let stored = |name| format!("{}/stored/{name}", env!("CARGO_MANIFEST_DIR"));
-    let mut resumed = trainer(MIXTURE, corpus("x\nx\ny"), Settings::default());
-    resumed.resume(stored("checkpoint-1.json")).unwrap();
+    let resumed = ["checkpoint-1.json", "checkpoint-2.json"].map(|name| {
+        let mut resumed = trainer(MIXTURE, corpus("x\nx\ny"), Settings::default());
+        resumed.resume(stored(name)).unwrap();
+        resumed
+    });
     let mut updated = trainer(MIXTURE, corpus("x\nx\ny"), Settings::default());
     updated.update(&Counts::read(stored("counts-1.json")).unwrap()).unwrap();
-    for trainer in [&resumed, &updated] {
+    for trainer in resumed.iter().chain([&updated]) {
         assert_close(weights(trainer)["rule(b, [\"x\"])"], 1.0 / 3.0);
     }
-    assert_eq!(resumed.step(|_| ()).unwrap().unwrap().iteration, 2);
+    for mut resumed in resumed {
+        assert_eq!(resumed.step(|_| ()).unwrap().unwrap().iteration, 2);
+    }
 }

@@ -1,7 +1,7 @@
 //! The edges between the items of a cycle of sites. Most items are in none, and are left out.
 
 use crate::error::Error;
-use crate::graph::{Graph, GraphBuilder, Reached};
+use crate::graph::{Graph, GraphBuilder, Reached, nothing_below};
 use crate::logic::ItemId;
 use crate::semiring::Semiring;
 
@@ -79,7 +79,7 @@ impl<S: Semiring> Equations<S> {
     pub fn solve(&self, values: &mut [S]) -> Result<bool, Error> {
         let Some(graph) = self.graph() else { return Ok(false) };
         let mut own = self.of_unknowns(values);
-        graph.solve(&self.coefficients, &[], &mut own)?;
+        graph.solve(&self.coefficients, &nothing_below, &mut own)?;
         let has_diverged = own.iter().any(S::has_diverged);
         self.put_back(own, values);
         Ok(has_diverged)
@@ -91,7 +91,7 @@ impl<S: Semiring> Equations<S> {
         let mut own = self.of_unknowns(flows);
         graph.reverse(
             &self.coefficients,
-            &[],
+            &nothing_below,
             &self.of_unknowns(values),
             &mut own,
             |reached, flow| {

@@ -12,8 +12,9 @@ use super::pairs::{Finder, Memo};
 use super::pass::{Pass, premises, row};
 use super::queue::BucketId;
 use super::row::{Cells, Row};
-use super::sites::{Edge, Sites};
+use super::sites::Edge;
 use super::sums::{Adder, Sums};
+use super::web::Web;
 use crate::error::{BUDGET, Error, too_large};
 use crate::semiring::Semiring;
 use equations::{Equations, Origin};
@@ -100,7 +101,7 @@ impl<S: Semiring> Cycle<S> {
     pub fn open(
         &mut self,
         pass: &Pass<S>,
-        sites: &Sites,
+        sites: &Web,
         bucket: BucketId,
         places: &[u32],
     ) -> Result<(), Error> {
@@ -209,7 +210,7 @@ impl<S: Semiring> Cycle<S> {
         self.equations.reverse(&self.values, &mut flows, |Origin { source, cell }, mut flow| {
             if let Some(source) = source {
                 gradient.add(source, flow.times(&cells.values[cell]));
-                flow = flow.times(&pass.weights.values[source as usize]);
+                flow = flow.times(&pass.weights.values.entries[source as usize]);
             }
             reverse[cell] = reverse[cell].plus(&flow);
         });

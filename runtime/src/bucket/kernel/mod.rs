@@ -7,6 +7,7 @@ mod block;
 mod dense;
 mod forward;
 mod lanes;
+mod points;
 mod reverse;
 mod select;
 mod simd;
@@ -40,6 +41,14 @@ pub(super) trait Kernel<S> {
 /// A way to find reverse values in the semiring `S`.
 pub(super) trait ReverseKernel<S> {
     fn reverse(job: Job<S, Backward<S>>);
+}
+
+pub(super) fn forward<S: Semiring, K: Kernel<S>>(job: Job<S, &mut Chart<S>>) {
+    if job.is_points() { points::forward(job) } else { K::forward(job) }
+}
+
+pub(super) fn reverse<S: Semiring, K: ReverseKernel<S>>(job: Job<S, Backward<S>>) {
+    if job.is_points() { points::reverse(job) } else { K::reverse(job) }
 }
 
 /// What is done with each block.

@@ -1,0 +1,136 @@
+//! Trains a model, and finds links with it.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use sorites_runtime::{
+    Algorithm, Error, Link, Model, Parser, Progress, Settings, Trainer, Viterbi,
+};
+
+use crate::{Bitext, Method, saved};
+
+/// A pair of words that is expected less often than this in the whole bitext is dropped.
+const PRUNE: f64 = 0.001;
+
+/// This keeps a way for every known word to go unaligned, and is too small to change much else.
+const PRIOR: f64 = 1e-9;
+
+/// A word that no model has, since tokens hold no blanks.
+const UNKNOWN: &str = " ";
+
+/// A [`Method`] with a model. Any number of threads can share it.
+#[derive(Debug)]
+pub struct Aligner {
+    method: Method,
+    model: Model,
+    parser: Parser,
+    /// The words that the model has for each side, unless the rules can parse any word.
+    vocabularies: Option<Vec<HashSet<String>>>,
+}
+
+/// Which links to give.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Decoding {
+    /// Those whose posterior reaches the floor of the [`Method`], or else the likeliest one.
+    #[default]
+    Likely,
+    /// Those whose posterior is at least this.
+    Posterior(f64),
+    /// Those of the best derivation.
+    Viterbi,
+}
+
+impl Aligner {
+    /// Trains on rayon's current thread pool, from a model or else from nothing. `observe` hears of
+    /// each line in each iteration.
+    pub fn train(
+        method: Method,
+        start: Option<Model>,
+        bitext: &Bitext,
+        mut observe: impl FnMut(Progress) + Send,
+    ) -> Result<Aligner, Error> {
+        let algorithm = method.algorithm()?;
+        if bitext.flaws().len() == bitext.lines() {
+            return Aligner::new(method, &start.unwrap_or_default());
+        }
+        let mut train = |algorithm: &Algorithm, model: Model, iterations: usize| {
+            let mut settings = Settings::default();
+            (settings.iterations, settings.prune, settings.prior) = (iterations, PRUNE, PRIOR);
+            let mut trainer = Trainer::new(algorithm, model, bitext.corpus()?, settings)?;
+            while trainer.step(&mut observe)?.is_some() {}
+            Ok::<_, Error>(trainer.model())
+        };
+        let start = match start {
+            None if method.warm_up > 0 => {
+                train(&sorites_grammars::two_way_ibm1(), Model::default(), method.warm_up)?
+                    .compacted()
+            }
+            start => start.unwrap_or_default(),
+        };
+        let model = train(&algorithm, start, method.iterations)?;
+        Aligner::new(method, &model)
+    }
+
+    /// Takes a model as it is.
+    pub fn new(method: Method, model: &Model) -> Result<Aligner, Error> {
+        let model = model.compacted();
+        let parser = Parser::new(&method.algorithm()?, &model)?;
+        let unknown: Viterbi = parser.value(&parser.input_from_tokens(&[[UNKNOWN], [UNKNOWN]])?)?;
+        let vocabularies = (!unknown.ln().is_finite()).then(|| parser.vocabularies());
+        Ok(Aligner { method, model, parser, vocabularies })
+    }
+
+    /// The parser that it runs, whose warnings tell of a model that does not fit the rules.
+    pub fn parser(&self) -> &Parser {
+        &self.parser
+    }
+
+    /// Saves the model as facts, after a line that [`Method::saved_in`] reads.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        saved::write(path.as_ref(), &self.method, &self.model)
+    }
+
+    /// The links between two sentences in ascending order, unless the pair has no parse.
+    ///
+    /// A word that the model lacks goes unaligned, unless the rules have a way to align it.
+    pub fn align(
+        &self,
+        first: &[&str],
+        second: &[&str],
+        decoding: Decoding,
+    ) -> Result<Option<Vec<(usize, usize)>>, Error> {
+        let places = [(0, first), (1, second)].map(|(side, words)| {
+            let is_known =
+                |word: &str| self.vocabularies.as_ref().is_none_or(|it| it[side].contains(word));
+            Vec::from_iter((0..words.len()).filter(|&place| is_known(words[place])))
+        });
+        let known = [(0, first), (1, second)]
+            .map(|(side, words)| Vec::from_iter(places[side].iter().map(|&it| words[it])));
+        let input = self.parser.input_from_tokens(&known)?;
+        let links = match decoding {
+            Decoding::Viterbi => {
+                self.parser.best(&input)?.map(|it| it.links().unwrap_or_default().to_vec())
+            }
+            Decoding::Posterior(floor) => {
+                self.parser.link_posteriors(&input, floor)?.map(positions)
+            }
+            Decoding::Likely => match self.parser.link_posteriors(&input, self.method.floor)? {
+                Some(links) if links.is_empty() => {
+                    self.parser.link_posteriors(&input, 0.0)?.map(|all| {
+                        let likeliest =
+                            all.into_iter().min_by(|a, b| b.posterior.total_cmp(&a.posterior));
+                        positions(likeliest)
+                    })
+                }
+                links => links.map(positions),
+            },
+        };
+        let original = |(i, j): (usize, usize)| Some((*places[0].get(i)?, *places[1].get(j)?));
+        Ok(links.map(|links| links.into_iter().filter_map(original).collect()))
+    }
+}
+
+fn positions(links: impl IntoIterator<Item = Link>) -> Vec<(usize, usize)> {
+    links.into_iter().map(|link| link.positions).collect()
+}

@@ -1,0 +1,133 @@
+//! The posteriors of the items and the facts of one input.
+
+use std::fmt;
+use std::sync::Arc;
+
+use sorites_ir::{RelationId, Role};
+
+use crate::error::Error;
+use crate::input::Input;
+use crate::parser::Parser;
+use crate::reverse::{Counting, Flows, Reversible};
+use crate::semiring::{Inside, Semiring};
+use crate::term::Term;
+use crate::weighting::Weighting;
+
+/// The values, reverse values and posteriors of everything that one input's derivations use.
+///
+/// [`Parser::marginals`] makes it.
+pub struct Marginals<'a> {
+    parser: &'a Parser,
+    input: &'a Input,
+    weighting: Arc<Weighting<Inside>>,
+    chart: Box<dyn Reversible + 'a>,
+    /// For each fact.
+    counts: Vec<f64>,
+    /// The reverse values of the items that depend on the facts alone. These and the chart's are
+    /// over the goal's value.
+    derived: Vec<Inside>,
+}
+
+/// One item or fact of [`Marginals`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Marginal {
+    /// The item, as a rule file would spell it.
+    pub item: String,
+    /// The natural logarithm of its inside weight.
+    pub log_value: f64,
+    /// The natural logarithm of the total weight of its contexts.
+    pub log_reverse: f64,
+    /// How often a derivation is expected to use it. For an item that no derivation uses twice,
+    /// that is its probability.
+    pub posterior: f64,
+}
+
+impl<'a> Marginals<'a> {
+    pub(crate) fn new(
+        parser: &'a Parser,
+        weighting: Arc<Weighting<Inside>>,
+        input: &'a Input,
+    ) -> Result<Option<Self>, Error> {
+        let Some(mut chart) = parser.reversible(&weighting, input)? else { return Ok(None) };
+        let mut flows = Flows::new(parser, &weighting);
+        flows.add_all(&chart.reverse(Counting::Expected)?, 1.0);
+        let (counts, derived) = flows.finish(parser)?;
+        Ok(Some(Marginals { parser, input, weighting, chart, counts, derived }))
+    }
+
+    /// The natural logarithm of the input's inside weight.
+    pub fn log_weight(&self) -> f64 {
+        self.chart.total().ln()
+    }
+
+    /// The items or facts of the relations with this name that some derivation uses, in the order
+    /// of their terms. The input's own relations and those that are only true or false have none.
+    pub fn of(&self, name: &str) -> Vec<Marginal> {
+        self.collect(|relation| self.parser.ground.program.relation(relation).name == name)
+    }
+
+    /// The same for all the parameters. Their posteriors are their expected counts.
+    pub fn parameters(&self) -> Vec<Marginal> {
+        self.collect(|relation| {
+            self.parser.ground.program.relation(relation).role == Role::Parameter
+        })
+    }
+
+    fn collect(&self, is_wanted: impl Fn(RelationId) -> bool) -> Vec<Marginal> {
+        let (program, symbols) =
+            (&self.parser.ground.program, self.input.symbols(&self.parser.ground.terms));
+        let relations =
+            (0..program.relations.len()).map(RelationId).filter(|&relation| is_wanted(relation));
+        let marginals = relations.flat_map(|relation| {
+            self.items(relation, 0.0).into_iter().map(move |(arguments, value, reverse)| Marginal {
+                item: symbols.show_item(&program.relation(relation).name, &arguments),
+                log_value: value.ln(),
+                log_reverse: reverse.times(&self.chart.total()).ln(),
+                posterior: value.times(&reverse).to_f64(),
+            })
+        });
+        marginals.collect()
+    }
+
+    /// The arguments, the value and the reverse value over the goal's, of each item of a relation
+    /// that is used and whose posterior is at least `floor`.
+    pub(crate) fn items(
+        &self,
+        relation: RelationId,
+        floor: f64,
+    ) -> Vec<(Vec<Term>, Inside, Inside)> {
+        let (ground, mut items) = (&self.parser.ground, Vec::new());
+        let mut visit =
+            |arguments: &dyn Fn() -> Vec<Term>, value: Inside, reverse: &dyn Fn() -> Inside| {
+                let reverse = reverse();
+                if !reverse.is_zero() && value.times(&reverse).to_f64() >= floor {
+                    items.push((arguments(), value, reverse));
+                }
+            };
+        match ground.program.relation(relation) {
+            declared if declared.boolean || declared.role == Role::Input => {}
+            declared if declared.role == Role::Chart => self.chart.visit(relation, &mut visit),
+            _ => {
+                for (fact, arguments) in ground.parameters.of(relation) {
+                    let (value, count) = (self.weighting.value(fact), self.counts[fact.index()]);
+                    let reverse = || Inside::from_weight(count).times(&value.reciprocal());
+                    visit(&|| arguments.to_vec(), value, &reverse);
+                }
+                let items = &ground.derived.items;
+                for &item in items.of(relation) {
+                    let reverse = || self.derived[items.offset(item)];
+                    visit(&|| items.get(item).1.to_vec(), self.weighting.value(item), &reverse);
+                }
+            }
+        }
+        items.sort_by(|a, b| a.0.cmp(&b.0));
+        items
+    }
+}
+
+impl fmt::Debug for Marginals<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Marginals").field("log_weight", &self.log_weight()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,34 @@
+//! Asks for huge pages for the arrays that are as large as a model and are read at random.
+//!
+//! With small pages, most such reads also miss the processor's cache of addresses.
+
+#![allow(unsafe_code)]
+
+/// `vec![value; length]`
+pub(crate) fn filled<T: Clone>(value: T, length: usize) -> Vec<T> {
+    let mut array = Vec::with_capacity(length);
+    advise(array.spare_capacity_mut());
+    array.resize(length, value);
+    array
+}
+
+#[cfg(target_os = "linux")]
+fn advise<T>(memory: &mut [T]) {
+    const HUGE: usize = 2 << 20;
+    let (start, bytes) = (memory.as_mut_ptr().cast::<u8>(), size_of_val(memory));
+    let skipped = start.align_offset(HUGE);
+    if let Some(rest) = bytes.checked_sub(skipped).filter(|&rest| rest >= HUGE) {
+        // SAFETY: the range lies within `memory`, and this advice changes none of its contents. If
+        // it is refused, the pages are merely small.
+        let _ = unsafe {
+            rustix::mm::madvise(
+                start.add(skipped).cast(),
+                rest / HUGE * HUGE,
+                rustix::mm::Advice::LinuxHugepage,
+            )
+        };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn advise<T>(_: &mut [T]) {}
