@@ -13,8 +13,10 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +28,8 @@ class Result(NamedTuple):
     seconds: float
     megabytes: float
     links: list[str]
+    # The median of the times that passed between one line and the next.
+    interval: float
 
 
 def measure(*command: str) -> Result:
@@ -33,10 +37,12 @@ def measure(*command: str) -> Result:
     environment = {**os.environ, "OMP_NUM_THREADS": "1"}
     process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment)
     assert process.stdout
-    lines = process.stdout.read().splitlines()
+    timed = [(time.monotonic(), line.rstrip("\n")) for line in process.stdout]
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, command
-    return Result(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, lines)
+    interval = statistics.median(later[0] - earlier[0] for earlier, later in pairwise(timed))
+    lines = [line for _, line in timed]
+    return Result(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, lines, interval)
 
 
 def read_pairs() -> list[list[str]]:
@@ -71,12 +77,13 @@ def align(algorithm: str) -> Result:
 
 
 def train(algorithm: str) -> Result:
-    """Plain EM, with its start and its output counted in. Its Viterbi links are not timed."""
+    """The elapsed time of one iteration of plain EM with its checkpoint, and Viterbi links."""
     common = ["--beam", "25", "--threads", "1"]
     options = ["--iterations", str(ITERATIONS), "--output", "model.facts"]
     trained = measure(SORITES, "train", algorithm, "corpus", *common, *options)
     parsed = measure(SORITES, "parse", algorithm, "test", *common, "--model", "model.facts")
-    return trained._replace(links=[line.split("\t")[1] for line in parsed.links])
+    links = [line.split("\t")[1] for line in parsed.links]
+    return trained._replace(seconds=trained.interval, links=links)
 
 
 def error_rate(gold: list[str], found: list[str]) -> float:

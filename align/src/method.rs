@@ -8,7 +8,7 @@ type Recipe = (&'static str, fn() -> Algorithm, usize, usize, Option<usize>, f64
 
 /// These were chosen on the development set of the Hansards.
 const RECIPES: [Recipe; 7] = [
-    ("two_way_hmm", algorithms::two_way_hmm, 2, 3, None, 0.35),
+    ("two_way_hmm", algorithms::two_way_hmm, 2, 2, None, 0.35),
     ("two_way_ibm1", algorithms::two_way_ibm1, 0, 3, None, 0.5),
     ("ibm1", algorithms::ibm1, 0, 5, None, 0.35),
     ("itg", algorithms::itg, 2, 1, Some(25), 0.5),

@@ -14,6 +14,11 @@ use crate::term::Term;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Packed(u64);
 
+impl Packed {
+    /// The key of no terms.
+    pub const EMPTY: Packed = Packed(0);
+}
+
 /// No term has the highest bit clear and all the others set.
 const VACANT: Packed = Packed(0x7fff_ffff_7fff_ffff);
 
@@ -29,7 +34,7 @@ impl Packer {
     #[inline(always)]
     pub fn pack(&self, key: &[Term]) -> Option<Packed> {
         match key {
-            [] => Some(Packed(0)),
+            [] => Some(Packed::EMPTY),
             [first] => Some(Packed(first.bits().into())),
             [first, second] => {
                 Some(Packed(u64::from(second.bits()) << 32 | u64::from(first.bits())))

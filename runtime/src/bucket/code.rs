@@ -121,14 +121,28 @@ impl Rows {
 pub struct Axioms<'a> {
     pub(super) lexicon: &'a Lexicon,
     pub(super) wanted: &'a mut Vec<(Packed, Cell)>,
+    pub(super) stretches: &'a mut Vec<Stretch>,
+}
+
+/// Neighbouring cells of one row. A table with no key gives them all the same entries.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stretch {
+    pub start: Cell,
+    pub lanes: usize,
 }
 
 impl Axioms<'_> {
     /// Adds to `head` the entries of the table that these words and integers select.
     #[inline]
     pub fn add(&mut self, head: Cell, key: &[Term]) {
-        if let Some(key) = self.lexicon.pack(key) {
-            self.wanted.push((key, head));
+        if !key.is_empty() {
+            return self.wanted.extend(self.lexicon.pack(key).map(|key| (key, head)));
+        }
+        let follows =
+            |it: &Stretch| head == Cell { lane: it.start.lane + it.lanes as i32, ..it.start };
+        match self.stretches.last_mut() {
+            Some(last) if follows(last) => last.lanes += 1,
+            _ => self.stretches.push(Stretch { start: head, lanes: 1 }),
         }
     }
 }

@@ -3,19 +3,19 @@
 use rustc_hash::FxHashSet;
 use sorites_ir::bucket::Plan;
 
+use super::axioms::Lookups;
 use super::chart::Chart;
-use super::code::{Axioms, Cell, Code, Frame, Order, Run, Runs, Step, Task};
+use super::code::{Code, Frame, Order, Run, Runs, Step, Task};
 use super::kernel::{self, Job, Kernel, Selector};
 use super::labels::Labels;
 use super::looping::LoopingBucket;
-use super::table::Access;
+use super::table::Table;
 use super::unfill::Reverse;
 use super::weights::{Weighted, Weights};
 use crate::error::Error;
 use crate::input::Input;
-use crate::packed::Packed;
 use crate::semiring::Semiring;
-use crate::tables::{Found, Label};
+use crate::tables::TableValues;
 
 /// A chart and the scratch space for filling it. It serves one input at a time.
 #[derive(Debug)]
@@ -28,15 +28,6 @@ pub(super) struct Workspace<S> {
     pub hooked: Hooked,
     pub lookups: Lookups,
     pub reverse: Reverse<S>,
-}
-
-/// What the steps with no premises have found in their lexicons, which the reverse pass needs again.
-#[derive(Debug, Default)]
-pub(super) struct Lookups {
-    wanted: Vec<(Packed, Cell)>,
-    pub found: Vec<(Found, Cell)>,
-    /// Where those of each such task start.
-    pub starts: Vec<usize>,
 }
 
 /// The rows that tables of hooks have been applied to.
@@ -84,6 +75,11 @@ impl<S> Pass<'_, S> {
         &self.weights.tables[self.plan.steps[step].table]
     }
 
+    /// The table of a step with no premises, and the values of its entries.
+    pub fn lexical(&self, step: usize) -> (&Table, &TableValues<S>) {
+        (&self.table(step).table, &self.weights.values)
+    }
+
     /// Replaces `runs` by those of a step with premises in the chart.
     pub fn enumerate(&self, step: usize, frame: &Frame, runs: &mut Runs) {
         runs.0.clear();
@@ -107,8 +103,7 @@ impl<S: Semiring> Workspace<S> {
         self.selectors.resize_with(pass.weights.tables.len(), Selector::default);
         self.selectors.iter_mut().for_each(Selector::reset);
         self.hooked = Hooked::default();
-        self.lookups.found.clear();
-        self.lookups.starts.clear();
+        self.lookups.clear();
 
         let mut order = std::mem::take(&mut self.order);
         order.clear();
@@ -134,7 +129,9 @@ impl<S: Semiring> Workspace<S> {
     ) -> Result<bool, Error> {
         match task {
             Task::Step(step) => match pass.code.steps[step] {
-                Step::Axioms(enumerate) => self.add_axioms(pass, step, |it| enumerate(frame, it)),
+                Step::Axioms(enumerate) => {
+                    self.lookups.add(pass.lexical(step), (enumerate, frame), &mut self.chart)
+                }
                 Step::Products(_) => {
                     self.multiply::<K>(pass, step, pass.plan.steps[step].table, frame)
                 }
@@ -151,33 +148,6 @@ impl<S: Semiring> Workspace<S> {
             }
         }
         Ok(false)
-    }
-
-    #[inline(never)]
-    fn add_axioms(&mut self, pass: &Pass<S>, step: usize, enumerate: impl FnOnce(&mut Axioms)) {
-        let (Workspace { chart, lookups, .. }, table) = (self, &pass.table(step).table);
-        let (Access::Key(lexicon, first), start) = (&table.access, lookups.found.len()) else {
-            return;
-        };
-        lookups.starts.push(start);
-        if !lexicon.is_empty() {
-            enumerate(&mut Axioms { lexicon, wanted: &mut lookups.wanted });
-        }
-        lexicon.warm(lookups.wanted.iter().map(|wanted| wanted.0));
-        for (key, cell) in lookups.wanted.drain(..) {
-            lookups.found.extend(lexicon.find(key).map(|found| (found, cell)));
-        }
-        if lexicon.is_large() {
-            pass.weights.values.warm(lookups.found[start..].iter().map(|found| found.0));
-        }
-        let is_boolean = chart.directory.stores[table.store].is_boolean;
-        for &(found, cell) in &lookups.found[start..] {
-            for (label, item) in lexicon.entries(found) {
-                let value = chart.get_mut(table.store, Label(first.0 + label.0), cell);
-                *value =
-                    if is_boolean { S::one() } else { value.plus(&pass.weights.values.get(item)) };
-            }
-        }
     }
 
     /// Applies a table over the runs of a step.

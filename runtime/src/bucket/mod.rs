@@ -1,5 +1,6 @@
 //! The bucket engine: exhaustive, with arrays over positions and no stored edges.
 
+mod axioms;
 mod cells;
 mod chart;
 pub(crate) mod code;

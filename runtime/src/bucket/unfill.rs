@@ -3,16 +3,15 @@
 
 use super::cells::{CHUNK, Cells};
 use super::chart::Chart;
-use super::code::{Cell, Run, Step, Task};
+use super::code::{Run, Step, Task};
 use super::fill::{Pass, Workspace};
 use super::kernel::{self, Backward, Job, ReverseKernel, Selector};
 use super::looping::LoopingBucket;
-use super::table::Access;
 use super::values::Place;
 use crate::error::{Error, too_large};
 use crate::reverse::Counting;
 use crate::semiring::Semiring;
-use crate::tables::{Found, Harvest, Label};
+use crate::tables::Harvest;
 
 /// The reverse values of a chart, and those of the weights that it was filled with.
 #[derive(Debug)]
@@ -57,7 +56,7 @@ impl<S: Semiring> Workspace<S> {
         reverse.entries.clear();
         reverse.entries.resize_with(pass.weights.tables.len(), Vec::new);
         let mut hooked = hooked.in_order.iter().rev().peekable();
-        let (mut found, mut starts) = (&lookups.found[..], lookups.starts.iter().rev());
+        let mut lookup = lookups.steps();
 
         let mut back = Back { pass, chart, selectors, reverse };
         for (number, (task, frame)) in order.iter(pass.input).enumerate().rev() {
@@ -68,9 +67,14 @@ impl<S: Semiring> Workspace<S> {
             match task {
                 Task::Step(step) => match pass.code.steps[step] {
                     Step::Axioms(_) => {
-                        let own;
-                        (found, own) = found.split_at(starts.next().copied().unwrap_or(0));
-                        back.axioms(step, own, counting);
+                        lookup -= 1;
+                        lookups.reverse(
+                            lookup,
+                            pass.lexical(step),
+                            counting,
+                            &chart.directory,
+                            back.reverse,
+                        );
                     }
                     Step::Products(_) => apply(step, pass.plan.steps[step].table, To::Both),
                 },
@@ -129,20 +133,5 @@ impl<S: Semiring> Back<'_, S> {
             to_weights,
         };
         kernel::reverse::<S, K>(Job { action, table, selector, runs });
-    }
-
-    fn axioms(&mut self, step: usize, found: &[(Found, Cell)], counting: Counting) {
-        let (table, directory) = (&self.pass.table(step).table, &self.chart.directory);
-        let Access::Key(lexicon, first) = &table.access else { return };
-        if directory.stores[table.store].is_boolean || counting == Counting::Nothing {
-            return;
-        }
-        let (Reverse { cells, harvest, .. }, values) =
-            (&mut *self.reverse, &self.pass.weights.values);
-        for &(found, cell) in found {
-            let flow =
-                |label: Label| cells[directory.index(Label(first.0 + label.0), cell)].clone();
-            lexicon.reverse(found, (values, counting), flow, harvest);
-        }
     }
 }

@@ -1,0 +1,117 @@
+//! The steps that have no premises, forwards and backwards: they look words up in a lexicon.
+
+use super::chart::{Chart, Directory};
+use super::code::{Axioms, Cell, Frame, Stretch};
+use super::table::{Access, Table};
+use super::unfill::Reverse;
+use crate::packed::Packed;
+use crate::reverse::Counting;
+use crate::semiring::Semiring;
+use crate::tables::{Found, Label, TableValues};
+
+/// What the steps have found, which the reverse pass needs again.
+#[derive(Debug, Default)]
+pub(super) struct Lookups {
+    wanted: Vec<(Packed, Cell)>,
+    found: Vec<(Found, Cell)>,
+    /// Those of one step, and then those of all the steps so far.
+    new_stretches: Vec<Stretch>,
+    stretches: Vec<(Found, Stretch)>,
+    /// How many of each kind had been found at the start of each step, and at the end of the last.
+    starts: Vec<[usize; 2]>,
+}
+
+/// Entries, and where they go.
+type Finds<'a, Place> = &'a [(Found, Place)];
+
+impl Lookups {
+    pub fn clear(&mut self) {
+        self.found.clear();
+        self.stretches.clear();
+        self.starts.clear();
+        self.starts.push([0; 2]);
+    }
+
+    /// How many steps have run.
+    pub fn steps(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    fn of(&self, step: usize) -> (Finds<'_, Cell>, Finds<'_, Stretch>) {
+        let (start, end) = (self.starts[step], self.starts[step + 1]);
+        (&self.found[start[0]..end[0]], &self.stretches[start[1]..end[1]])
+    }
+
+    /// Runs one more step.
+    #[inline(never)]
+    pub fn add<S: Semiring>(
+        &mut self,
+        (table, values): (&Table, &TableValues<S>),
+        (enumerate, frame): (fn(&Frame, &mut Axioms), &Frame),
+        chart: &mut Chart<S>,
+    ) {
+        let Access::Key(lexicon, first) = &table.access else { unreachable!("{NO_PREMISES}") };
+        if !lexicon.is_empty() {
+            let (wanted, stretches) = (&mut self.wanted, &mut self.new_stretches);
+            enumerate(frame, &mut Axioms { lexicon, wanted, stretches });
+        }
+        lexicon.warm(self.wanted.iter().map(|wanted| wanted.0));
+        for (key, cell) in self.wanted.drain(..) {
+            self.found.extend(lexicon.find(key).map(|found| (found, cell)));
+        }
+        for stretch in self.new_stretches.drain(..) {
+            self.stretches.extend(lexicon.find(Packed::EMPTY).map(|found| (found, stretch)));
+        }
+        self.starts.push([self.found.len(), self.stretches.len()]);
+
+        let (found, stretches) = self.of(self.steps() - 1);
+        if lexicon.is_large() {
+            values.warm(found.iter().map(|found| found.0));
+        }
+        let is_boolean = chart.directory.stores[table.store].is_boolean;
+        let add =
+            |sum: &mut S, value: &S| *sum = if is_boolean { S::one() } else { sum.plus(value) };
+        for &(found, cell) in found {
+            for (label, item) in lexicon.entries(found) {
+                add(chart.get_mut(table.store, Label(first.0 + label.0), cell), &values.get(item));
+            }
+        }
+        for &(found, Stretch { start, lanes }) in stretches {
+            for (label, item) in lexicon.entries(found) {
+                let row = chart.open(table.store, Label(first.0 + label.0), start.row);
+                let (cells, value) =
+                    (&mut chart.cells[row + start.lane as usize..], values.get(item));
+                cells[..lanes].iter_mut().for_each(|sum| add(sum, &value));
+            }
+        }
+    }
+
+    /// Harvests what has flowed to the entries that one of the steps has found.
+    #[inline(never)]
+    pub fn reverse<S: Semiring>(
+        &self,
+        step: usize,
+        (table, values): (&Table, &TableValues<S>),
+        counting: Counting,
+        directory: &Directory,
+        Reverse { cells, harvest, .. }: &mut Reverse<S>,
+    ) {
+        let Access::Key(lexicon, first) = &table.access else { unreachable!("{NO_PREMISES}") };
+        if directory.stores[table.store].is_boolean || counting == Counting::Nothing {
+            return;
+        }
+        let index = |label: Label, cell| directory.index(Label(first.0 + label.0), cell);
+        let (found, stretches) = self.of(step);
+        for &(found, cell) in found {
+            let flow = |label| cells[index(label, cell)].clone();
+            lexicon.reverse(found, (values, counting), flow, harvest);
+        }
+        for &(found, Stretch { start, lanes }) in stretches {
+            let flows = |label| cells[index(label, start)..][..lanes].iter();
+            let flow = |label| flows(label).fold(S::zero(), |sum, flow| sum.plus(flow));
+            lexicon.reverse(found, (values, counting), flow, harvest);
+        }
+    }
+}
+
+const NO_PREMISES: &str = "a step with no premises has a lexicon";
