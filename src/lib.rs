@@ -31,10 +31,12 @@
 //! | from text at run time | [`interpret`] |
 //!
 //! A [`Trainer`] estimates the weights of any of them, and [`align`] aligns the words of a bitext.
+//! [`snapshot`] helps to test your own rule files.
 
 pub use sorites_align as align;
 pub use sorites_compiler::{Build, BuildError, Report};
 pub use sorites_grammars as algorithms;
+pub use sorites_inspect::snapshot;
 pub use sorites_interpreter::interpret;
 pub use sorites_macros::{include_rules, rules};
 #[doc(hidden)]

@@ -4,14 +4,13 @@ use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use sorites::__runtime::io::check_replaceable;
 use sorites::align::{Accuracy, Aligner, Bitext, Decoding, Gold, Lexicon, Method, Pair};
 use sorites::{Engine, Error, Model, map_in_order};
+use sorites_commands::{Failure, Threads, progress, say, show_warnings, spare_inputs};
 use sorites_interpreter::interpret_checked;
+use sorites_runtime::io::check_replaceable;
 
-use crate::common::{Threads, show_warnings, spare_inputs};
-use crate::failure::{Failure, say};
-use crate::{progress, rules};
+use crate::rules;
 
 /// Align the words of a bitext, and print a line of `i-j` links for each of its lines
 #[derive(clap::Args)]

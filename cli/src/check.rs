@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 use sorites::Report;
+use sorites_commands::{Failure, json};
 use sorites_compiler::{Severity, check};
 
-use crate::failure::Failure;
 use crate::rules;
 
 /// Report what is wrong with a rule file
@@ -48,7 +48,7 @@ pub fn print_json(report: &Report) -> Result<(), Failure> {
         let severity = if diagnostic.severity == Severity::Error { "error" } else { "warning" };
         let (file, help) = (report.source().name(), diagnostic.help.as_deref());
         let record = Record { severity, message: &diagnostic.message, file, line, column, help };
-        writeln!(io::stdout(), "{}", crate::record::json(&record))?;
+        writeln!(io::stdout(), "{}", json(&record))?;
     }
     Ok(())
 }

@@ -3,12 +3,11 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use sorites::__runtime::io::replace;
+use sorites_commands::{Failure, json, spare_inputs};
 use sorites_compiler::{FACADE_RUNTIME, compile};
+use sorites_runtime::io::replace;
 
-use crate::common::spare_inputs;
-use crate::failure::Failure;
-use crate::{check, record, rules};
+use crate::{check, rules};
 
 /// Print the Rust that a rule file compiles to
 #[derive(clap::Args)]
@@ -25,23 +24,19 @@ pub struct Compile {
 
 impl Compile {
     pub fn run(self) -> Result<(), Failure> {
-        let code =
-            match rules::checked(&self.rules).map(|checked| compile(&checked, FACADE_RUNTIME)) {
-                Ok(generated) => generated.to_source(),
-                Err(Failure::Rules(report)) if self.json => {
-                    return check::print_json(&report).and(Err(Failure::Reported));
-                }
-                Err(failure) => return Err(failure),
-            };
+        let code = match sorites_compiler::check(&rules::source(&self.rules)?) {
+            Err(report) if self.json => {
+                return check::print_json(&report).and(Err(Failure::Reported));
+            }
+            checked => compile(&rules::shown(checked)?, FACADE_RUNTIME).to_source(),
+        };
         match &self.output {
             Some(path) => {
                 spare_inputs(path, [&self.rules]).and_then(|()| Ok(replace(path, &code)?))
             }
-            None if self.json => Ok(writeln!(
-                io::stdout(),
-                "{}",
-                record::json(&serde_json::json!({ "code": code }))
-            )?),
+            None if self.json => {
+                Ok(writeln!(io::stdout(), "{}", json(&serde_json::json!({ "code": code })))?)
+            }
             None => Ok(io::stdout().write_all(code.as_bytes())?),
         }
     }

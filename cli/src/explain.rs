@@ -3,20 +3,55 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use sorites_compiler::choose;
+use sorites_commands::{Failure, Loading};
+use sorites_compiler::{Checked, explain};
+use sorites_interpreter::interpret_checked;
+use sorites_runtime::insight::{Cost, Profile};
 
-use crate::failure::Failure;
+use crate::inspect::input;
 use crate::rules;
 
-/// Say which engine the compiler chooses for a rule file, and why
+/// Show the complexity of a rule file, and how the compiler folds, orders and stores its items
 #[derive(clap::Args)]
 pub struct Explain {
     /// A rule file, or the name of a shipped algorithm
     rules: PathBuf,
+    /// Add the items, the edges and the time of each rule on these lines [with --model: standard input]
+    input: Option<PathBuf>,
+    /// Print only the rules, as inference rules for a paper
+    #[arg(long, conflicts_with_all = ["input", "model"])]
+    latex: bool,
+    #[command(flatten)]
+    loading: Loading,
 }
 
 impl Explain {
     pub fn run(self) -> Result<(), Failure> {
-        Ok(writeln!(io::stdout(), "engine: {}", choose(&rules::checked(&self.rules)?.program))?)
+        let checked = rules::checked(&self.rules)?;
+        let mut text = if self.latex { checked.latex() } else { explain(&checked) };
+        if self.input.is_some() || self.loading.model.is_some() {
+            text += &self.profile(&checked)?;
+        }
+        Ok(io::stdout().write_all(text.as_bytes())?)
+    }
+
+    fn profile(&self, checked: &Checked) -> Result<String, Failure> {
+        let algorithm = interpret_checked(checked.clone());
+        let parser = self.loading.parser(&algorithm)?;
+        let (mut examples, mut profile) =
+            (self.loading.examples(self.input.as_deref())?, Profile::new(&parser));
+        while let Some(line) = examples.lines.next() {
+            profile.add(&input(&parser, &examples, line?)?);
+        }
+        let rows = profile.costs().iter().enumerate().map(|(rule, Cost { items, edges, time })| {
+            let (line, text, time) =
+                (checked.rule_line(rule), checked.rule_text(rule), time.as_secs_f64() * 1e3);
+            format!("{line:>4} {items:>11} {edges:>13} {time:>11.3}  {text}\n")
+        });
+        let heads = format!("line {:>11} {:>13} {:>11}", "items", "edges", "ms");
+        Ok(format!(
+            "\nwork on these inputs, of the rules as written and interpreted\n{heads}\n{}",
+            String::from_iter(rows)
+        ))
     }
 }

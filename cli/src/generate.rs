@@ -4,10 +4,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use sorites::Model;
-
-use crate::common::show_warnings;
-use crate::failure::Failure;
-use crate::record;
+use sorites_commands::{Failure, json, show_warnings};
 
 /// Draw sentences from a context-free grammar, one a line
 #[derive(clap::Args)]
@@ -41,7 +38,7 @@ impl Generate {
             (model.generator(self.max_length)?, BufWriter::new(io::stdout()));
         for words in (0..self.count).map(|number| generator.sentence(self.seed, number)) {
             let shown = if self.json {
-                record::json(&serde_json::json!({ "words": words }))
+                json(&serde_json::json!({ "words": words }))
             } else {
                 words.join(" ")
             };

@@ -3,9 +3,7 @@
 use std::path::PathBuf;
 
 use sorites::{Induction, Treebank};
-
-use crate::common::spare_inputs;
-use crate::failure::Failure;
+use sorites_commands::{Failure, spare_inputs};
 
 /// Read a probabilistic grammar off a treebank
 #[derive(clap::Args)]

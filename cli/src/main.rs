@@ -1,52 +1,71 @@
 //! The `sorites` command.
 
 mod align;
+mod build;
 mod check;
-mod common;
+mod compare;
 mod compile;
-mod decode;
 mod explain;
-mod failure;
+mod format;
 mod generate;
 mod induce;
-mod parse;
-mod progress;
-mod record;
+mod inspect;
+mod job;
+mod native;
 mod rules;
 mod score;
-mod strategy;
-mod train;
 
+use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
+use clap_complete::Shell;
+use sorites_commands::{Failure, Job, exit};
 
 /// Compiles weighted inference rules into fast parsers.
 #[derive(Parser)]
 #[command(name = "sorites", version)]
 enum Command {
-    Parse(parse::Parse),
-    Train(train::Train),
+    #[command(flatten)]
+    Job(Job),
     Align(align::Align),
+    Inspect(inspect::Inspect),
     Generate(generate::Generate),
     Induce(induce::Induce),
     Score(score::Score),
     Check(check::Check),
+    Compare(compare::Compare),
     Explain(explain::Explain),
+    Fmt(format::Format),
     Compile(compile::Compile),
+    Build(build::Build),
+    /// Print a script that completes these commands in a shell
+    Completions {
+        shell: Shell,
+    },
 }
 
 fn main() -> ExitCode {
-    let outcome = match Command::parse() {
-        Command::Parse(parse) => parse.run(),
-        Command::Train(train) => train.run(),
+    exit(match Command::parse() {
+        Command::Job(job) => job::run(job),
         Command::Align(align) => align.run(),
+        Command::Inspect(inspect) => inspect.run(),
         Command::Generate(generate) => generate.run(),
         Command::Induce(induce) => induce.run(),
         Command::Score(score) => score.run(),
         Command::Check(check) => check.run(),
+        Command::Compare(compare) => compare.run(),
         Command::Explain(explain) => explain.run(),
+        Command::Fmt(format) => format.run(),
         Command::Compile(compile) => compile.run(),
-    };
-    outcome.map_or_else(failure::Failure::exit, |()| ExitCode::SUCCESS)
+        Command::Build(build) => build.run(),
+        Command::Completions { shell } => completions(shell),
+    })
+}
+
+fn completions(shell: Shell) -> Result<(), Failure> {
+    // Writing straight to a closed pipe would make the generator panic.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "sorites", &mut script);
+    Ok(io::stdout().write_all(&script)?)
 }

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 use sorites::Treebank;
-
-use crate::failure::Failure;
+use sorites_commands::Failure;
 
 /// Score parses against a treebank by labelled brackets
 #[derive(clap::Args)]

@@ -10,7 +10,7 @@ use crate::schedule::{Scheduled, Timed};
 /// The engine that a compiled parser runs on unless it is told otherwise. It displays with the
 /// reason.
 #[derive(Clone, Debug)]
-pub struct Choice {
+pub(crate) struct Choice {
     /// Whether that is the bucket engine.
     pub(crate) is_bucket: bool,
     reason: String,

@@ -123,18 +123,29 @@ impl Clause {
 
     /// The clause much as a rule file would spell it, without its conditions.
     pub fn show(&self, relations: &[Relation]) -> String {
+        // Variables that the author has not named get a number, where two could be confused.
+        let name = |var: usize| match &self.variables[var].0 {
+            name if name.starts_with('#') || name == "_" && self.variables[var].1 != Sort::Term => {
+                format!("_{var}")
+            }
+            name => name.clone(),
+        };
+        let term = |pattern: &Pattern| {
+            let is_whole = |it: &&Condition| matches!(it, Condition::Match(var, _) if pattern.var() == Some(*var));
+            match self.body.conditions.iter().find(is_whole) {
+                Some(Condition::Match(_, parts)) => parts.show_with(&|var| name(var.0)),
+                _ => pattern.show_with(&|var| name(var.0)),
+            }
+        };
         let position = |affine: &Affine| {
             affine.show(|dim| match dim {
-                Dim::Var(var) => self.variables[var].0.clone(),
+                Dim::Var(var) => name(var),
                 _ => "N".to_string(),
             })
         };
         let item = |item: &Item| {
-            let label = item.label.iter().map(|pattern| pattern.show(&self.variables));
-            applied(
-                &relations[item.relation.0].name,
-                label.chain(item.positions.iter().map(position)),
-            )
+            let label = item.label.iter().map(term);
+            relations[item.relation.0].show(label, item.positions.iter().map(position))
         };
         let keys = self.body.keys.iter().map(|key| {
             let name = match key {
@@ -144,11 +155,13 @@ impl Clause {
                 Key { tape: Some(_), .. } => "token",
                 Key { tape: None, .. } => "integer",
             };
-            let term = key.pattern.show(&self.variables);
-            applied(name, [term].into_iter().chain(key.positions().map(position)))
+            applied(name, [term(&key.pattern)].into_iter().chain(key.positions().map(position)))
         });
         let weight = (self.weight != 1.0).then(|| self.weight.to_string());
-        let factors = self.body.factors.iter().map(|atom| atom.show(relations, &self.variables));
+        let factors =
+            self.body.factors.iter().map(|atom| {
+                applied(&relations[atom.relation.0].name, atom.arguments.iter().map(term))
+            });
         let body: Vec<_> = weight
             .into_iter()
             .chain(factors)

@@ -11,6 +11,8 @@
 //! | `choice` | One of the two engines is the default, for a reason. |
 //! | `emit` | One Rust function a step. |
 //!
+//! `explain` prints what they have found.
+//!
 //! This crate is a part of `sorites`, which re-exports its stable interface.
 
 mod agenda;
@@ -19,6 +21,7 @@ mod check;
 mod choice;
 mod clause;
 mod emit;
+mod explain;
 mod fold;
 mod geometry;
 mod plan;
@@ -31,8 +34,9 @@ use sorites_ir::Program;
 use sorites_ir::agenda::{Joins, Plan};
 
 pub use build::{Build, BuildError};
-pub use check::{Checked, check};
-pub use choice::Choice;
+pub use check::{Checked, check, query};
+use choice::Choice;
+pub use explain::explain;
 pub use report::Report;
 pub use sorites_dsl::{Diagnostic, Severity, Source};
 
@@ -68,6 +72,10 @@ impl Plans {
         let choice = Choice::new(program, scheduled.as_ref(), &agenda.timed);
         Plans { bucket: scheduled.ok().map(|it| plan::plan(&exhaustive, it)), agenda, choice }
     }
+
+    fn chosen_bucket(&self) -> Option<&plan::Planned> {
+        self.bucket.as_ref().filter(|_| self.choice.is_bucket)
+    }
 }
 
 fn plan_agenda(program: &Program) -> agenda::Planned {
@@ -81,9 +89,9 @@ pub fn compile(checked: &Checked, runtime: &str) -> Generated {
     Generated(emit::emit(checked, &Plans::new(&checked.program), &runtime))
 }
 
-/// The engine that [`compile`] makes the default.
-pub fn choose(program: &Program) -> Choice {
-    Plans::new(program).choice
+/// The rule file in the standard layout, with its comments, unless it has syntax errors.
+pub fn format(source: &Source) -> Result<String, Report> {
+    sorites_dsl::format(source).map_err(|errors| Report::new(source.clone(), errors))
 }
 
 /// The agenda parser that [`compile`] writes out, as data.

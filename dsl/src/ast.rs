@@ -11,6 +11,10 @@ pub enum Statement {
     Input(Item),
     /// `normalize move(A, _), stop(A).`
     Normalize(Vec<Item>),
+    /// `fixed bonus(_), penalty.`
+    Fixed(Vec<Item>),
+    /// `assume no rule(_, []).`
+    AssumeNo(Item),
     /// `output tree(X, I, J) from phrase(X, I, J).`
     Output {
         /// What to report.
@@ -123,13 +127,20 @@ impl Statement {
     }
 }
 
+impl Factor {
+    /// The item, unless it is a constant.
+    pub fn item(&self) -> Option<&Item> {
+        match self {
+            Factor::Item(item) | Factor::Root(item) => Some(item),
+            Factor::Weight(..) => None,
+        }
+    }
+}
+
 impl Rule {
     /// The items in the body and in the conditions.
     pub fn premises(&self) -> impl Iterator<Item = &Item> {
-        let factors = self.factors.iter().filter_map(|factor| match factor {
-            Factor::Item(item) | Factor::Root(item) => Some(item),
-            Factor::Weight(..) => None,
-        });
+        let factors = self.factors.iter().filter_map(Factor::item);
         factors.chain(self.conditions.iter().filter_map(|condition| match condition {
             Condition::Item(item) => Some(item),
             Condition::Compare(..) => None,

@@ -74,6 +74,7 @@ fn describe(rule: Rule, possible: &[Rule]) -> Option<&'static str> {
         Rule::if_sign => "`:-`",
         Rule::times => "`*`",
         Rule::for_word => "`for`",
+        Rule::no_word => "`no`",
         Rule::by_word => "`by`",
         Rule::from_word => "`from`",
         Rule::comma => "`,`",
@@ -98,6 +99,8 @@ fn hint(possible: &[Rule], before: &str, rest: &str) -> &'static str {
         "the comparisons are `<`, `<=`, `=`, `!=`, `>=` and `>`"
     } else if wants(Rule::stop) && (rest.is_empty() || starts_line) {
         "end the statement before this with a full stop"
+    } else if wants(Rule::no_word) {
+        "an assumption is written `assume no rule(_, []).`"
     } else if wants(Rule::add_sign) {
         "write `head += body.` for a weighted rule, or `head :- conditions.` for a true or false one"
     } else if wants(Rule::times) && starts(&["+"]) {

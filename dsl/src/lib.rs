@@ -1,12 +1,18 @@
-//! Reads the text of a rule file into a syntax tree, and shows diagnostics about that text.
+//! Reads the text of a rule file into a syntax tree, shows diagnostics about that text, and prints
+//! it again.
 //!
 //! This crate is a part of `sorites` and has no stable interface of its own.
 
 pub mod ast;
 mod diagnostic;
 mod expected;
+mod format;
 mod grammar;
+mod latex;
 mod parse;
+mod tokens;
 
 pub use diagnostic::{Diagnostic, Severity, Source, Span};
+pub use format::{format, one_line};
+pub use latex::latex;
 pub use parse::parse;

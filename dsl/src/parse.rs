@@ -94,6 +94,8 @@ impl Reader {
             }
             Rule::filter => Statement::Filter(self.items(pair).pop()?),
             Rule::normalize => Statement::Normalize(self.items(pair)),
+            Rule::fixed => Statement::Fixed(self.items(pair)),
+            Rule::assume => Statement::AssumeNo(self.items(pair).pop()?),
             Rule::input => Statement::Input(self.items(pair).pop()?),
             Rule::directive => Statement::Directive(self.items(pair).pop()?),
             Rule::output => {

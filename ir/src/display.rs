@@ -1,7 +1,7 @@
 //! Writes rules back in the syntax of a rule file.
 
 use crate::text::{applied, list, quote_atom, quote_string};
-use crate::{Atom, Condition, Linear, Pattern, Relation, Rule, Var, Variable};
+use crate::{Atom, Condition, Linear, Pattern, Relation, Rule, Sort, Var, Variable};
 
 impl Pattern {
     /// The pattern as a rule file would spell it.
@@ -28,6 +28,19 @@ impl Pattern {
                 list(&elements, (*rest != Pattern::Nil).then(|| rest.show_with(variable)))
             }
         }
+    }
+}
+
+impl Relation {
+    /// An item, from the parts of its label and its positions as they are spelt.
+    pub fn show(
+        &self,
+        mut label: impl Iterator<Item = String>,
+        mut positions: impl Iterator<Item = String>,
+    ) -> String {
+        let argument =
+            |sort: &Sort| if *sort == Sort::Term { label.next() } else { positions.next() };
+        applied(&self.name, self.columns.iter().filter_map(argument))
     }
 }
 

@@ -60,6 +60,15 @@ impl Atom {
     pub fn vars(&self) -> Vec<Var> {
         self.arguments.iter().flat_map(Pattern::vars).collect()
     }
+
+    /// Whether one item could match both. See [`Pattern::overlaps`].
+    pub fn overlaps(&self, other: &Atom) -> bool {
+        self.relation == other.relation && all_overlap(&self.arguments, &other.arguments)
+    }
+}
+
+fn all_overlap(these: &[Pattern], those: &[Pattern]) -> bool {
+    these.len() == those.len() && these.iter().zip(those).all(|(a, b)| a.overlaps(b))
 }
 
 impl From<(RelationId, Vec<Pattern>)> for Atom {
@@ -109,6 +118,32 @@ impl Pattern {
         match self {
             Pattern::Var(var) => vec![*var],
             _ => self.parts().iter().flat_map(Pattern::vars).collect(),
+        }
+    }
+
+    /// The same shape, with other immediate subterms.
+    pub fn map_parts(&self, mut image: impl FnMut(&Pattern) -> Pattern) -> Pattern {
+        match self {
+            Pattern::Cons(parts) => Pattern::Cons(Box::new(parts.each_ref().map(image))),
+            Pattern::Compound(name, parts) => {
+                Pattern::Compound(name.clone(), parts.iter().map(&mut image).collect())
+            }
+            _ => self.clone(),
+        }
+    }
+
+    /// Itself and every term within it.
+    pub fn subterms(&self) -> Vec<&Pattern> {
+        [self].into_iter().chain(self.parts().iter().flat_map(Pattern::subterms)).collect()
+    }
+
+    /// Whether one term could match both, if each occurrence of a variable matched anything.
+    pub fn overlaps(&self, other: &Pattern) -> bool {
+        match (self, other) {
+            (Pattern::Var(_), _) | (_, Pattern::Var(_)) => true,
+            (Pattern::Cons(a), Pattern::Cons(b)) => all_overlap(&a[..], &b[..]),
+            (Pattern::Compound(f, a), Pattern::Compound(g, b)) => f == g && all_overlap(a, b),
+            (a, b) => a == b,
         }
     }
 

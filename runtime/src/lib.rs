@@ -14,6 +14,8 @@ mod files;
 mod graph;
 mod ground;
 mod input;
+#[doc(hidden)]
+pub mod insight;
 mod keys;
 mod lines;
 mod lists;

@@ -8,7 +8,7 @@ use sorites_ir::{RelationId, Role};
 use crate::error::Error;
 use crate::input::Input;
 use crate::parser::Parser;
-use crate::reverse::{Counting, Flows, Reversible};
+use crate::reverse::{Counting, Flows, Reversible, Visitor};
 use crate::semiring::{Inside, Semiring};
 use crate::term::Term;
 use crate::weighting::Weighting;
@@ -49,11 +49,23 @@ impl<'a> Marginals<'a> {
         weighting: Arc<Weighting<Inside>>,
         input: &'a Input,
     ) -> Result<Option<Self>, Error> {
-        let Some(mut chart) = parser.reversible(&weighting, input)? else { return Ok(None) };
+        let chart = parser.reversible(&weighting, input)?;
+        chart.map(|chart| Marginals::of_chart(parser, weighting, input, chart)).transpose()
+    }
+
+    /// Where the chart has no parse, there are no reverse values to ask for.
+    pub(crate) fn of_chart(
+        parser: &'a Parser,
+        weighting: Arc<Weighting<Inside>>,
+        input: &'a Input,
+        mut chart: Box<dyn Reversible + 'a>,
+    ) -> Result<Self, Error> {
         let mut flows = Flows::new(parser, &weighting);
-        flows.add_all(&chart.reverse(Counting::Expected)?, 1.0);
+        if !chart.total().is_zero() {
+            flows.add_all(&chart.reverse(Counting::Expected)?, 1.0);
+        }
         let (counts, derived) = flows.finish(parser)?;
-        Ok(Some(Marginals { parser, input, weighting, chart, counts, derived }))
+        Ok(Marginals { parser, input, weighting, chart, counts, derived })
     }
 
     /// The natural logarithm of the input's inside weight.
@@ -97,17 +109,33 @@ impl<'a> Marginals<'a> {
         relation: RelationId,
         floor: f64,
     ) -> Vec<(Vec<Term>, Inside, Inside)> {
-        let (ground, mut items) = (&self.parser.ground, Vec::new());
-        let mut visit =
-            |arguments: &dyn Fn() -> Vec<Term>, value: Inside, reverse: &dyn Fn() -> Inside| {
+        let (declared, mut items) = (self.parser.ground.program.relation(relation), Vec::new());
+        if !declared.boolean && declared.role != Role::Input {
+            self.visit(relation, &mut |arguments, value, reverse| {
                 let reverse = reverse();
                 if !reverse.is_zero() && value.times(&reverse).to_f64() >= floor {
                     items.push((arguments(), value, reverse));
                 }
-            };
-        match ground.program.relation(relation) {
-            declared if declared.boolean || declared.role == Role::Input => {}
-            declared if declared.role == Role::Chart => self.chart.visit(relation, &mut visit),
+            });
+        }
+        items.sort_by(|a, b| a.0.cmp(&b.0));
+        items
+    }
+
+    /// Visits every item or fact of a relation. The input's own have no reverse values.
+    pub(crate) fn visit(&self, relation: RelationId, visit: Visitor) {
+        let ground = &self.parser.ground;
+        match ground.program.relation(relation).role {
+            Role::Chart => self.chart.visit(relation, visit),
+            Role::Input => {
+                let axioms = ground.axioms(self.input, &ground.derived.items);
+                let weights = self.input.weights();
+                for &item in axioms.of(relation) {
+                    let value =
+                        weights.as_ref().map_or(Inside::one(), |it| it[axioms.offset(item)]);
+                    visit(&|| axioms.get(item).1.to_vec(), value, &Inside::zero);
+                }
+            }
             _ => {
                 for (fact, arguments) in ground.parameters.of(relation) {
                     let (value, count) = (self.weighting.value(fact), self.counts[fact.index()]);
@@ -121,8 +149,6 @@ impl<'a> Marginals<'a> {
                 }
             }
         }
-        items.sort_by(|a, b| a.0.cmp(&b.0));
-        items
     }
 }
 

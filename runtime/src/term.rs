@@ -308,6 +308,22 @@ impl<'a> Symbols<'a> {
         }
     }
 
+    /// The term as a pattern, unless that would be more than `depth` deep.
+    pub(crate) fn pattern(self, term: Term, depth: usize) -> Option<Pattern> {
+        let part = |part: Term| self.pattern(part, depth.checked_sub(1)?);
+        Some(match self.shape(term) {
+            Shape::Integer(value) => Pattern::Integer(value),
+            Shape::Atom(name) => Pattern::Atom(name.to_string()),
+            Shape::String(text) => Pattern::String(text.to_string()),
+            Shape::Nil => Pattern::Nil,
+            Shape::Cons(first, rest) => Pattern::Cons(Box::new([part(first)?, part(rest)?])),
+            Shape::Compound(name, parts) => Pattern::Compound(
+                self.plain(name),
+                parts.iter().copied().map(part).collect::<Option<_>>()?,
+            ),
+        })
+    }
+
     pub(crate) fn show_item(self, name: &str, arguments: &[Term]) -> String {
         applied(name, arguments.iter().map(|&argument| self.show(argument)))
     }

@@ -1,9 +1,12 @@
 //! The `sorites` command, run as a user runs it.
 
 mod align;
+mod compare;
 mod corpora;
+mod inspect;
 mod lattices;
 mod manual;
+mod native;
 mod parse;
 mod rules;
 mod search;
@@ -19,6 +22,9 @@ use serde_json::Value;
 fn sorites(arguments: &str) -> Command {
     let mut command = cargo_bin_cmd!("sorites");
     command.current_dir(root()).args(arguments.split_whitespace());
+    // The runtime is built again for native code, which optimising would stretch to minutes.
+    command.env("SORITES_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
+    command.env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0");
     command
 }
 

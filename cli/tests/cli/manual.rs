@@ -1,32 +1,50 @@
 //! The transcripts in the README and the manual are what the commands print.
 
 use std::fs;
+use std::path::Path;
 
 use crate::{root, run, sorites};
 
 #[test]
 fn transcripts_are_true() {
     let pages = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let mut commands = 0;
-    for page in pages.chain([root().join("README.md")]) {
-        let text = fs::read_to_string(&page).unwrap();
-        let blocks =
-            text.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
-        for transcript in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
+    let pages = pages.filter(|page| !page.ends_with("tutorial.md"));
+    let commands = pages.chain([root().join("README.md")]).map(|page| follow(&page, root()));
+    assert!(commands.sum::<usize>() > 0);
+}
+
+#[test]
+fn the_tutorial_works_from_an_empty_folder() {
+    assert!(follow(&root().join("docs/tutorial.md"), tempfile::tempdir().unwrap().path()) > 0);
+}
+
+/// Saves each block that is marked `file=NAME`, runs each `console` block, and counts the commands.
+fn follow(page: &Path, folder: &Path) -> usize {
+    let (text, mut commands) = (fs::read_to_string(page).unwrap(), 0);
+    for block in text.split("```").skip(1).step_by(2) {
+        let (mark, contents) = block.split_once('\n').unwrap();
+        if let Some((_, name)) = mark.split_once(" file=") {
+            fs::write(folder.join(name), contents).unwrap();
+        }
+        for transcript in block.split("\n$ ").skip(1).filter(|_| mark == "console") {
             let (command, expected) = transcript.split_once('\n').unwrap_or((transcript, ""));
-            let arguments = command
-                .strip_prefix("sorites ")
-                .or(command.strip_prefix("cargo run --release -- "))
-                .unwrap();
-            let outcome = run(&mut sorites(arguments));
-            assert_eq!(
-                (outcome.stderr + &outcome.stdout).trim(),
-                expected.trim(),
-                "{}: {command}",
-                page.display()
-            );
+            let printed = output(&command.replace("cargo run --release --", "sorites"), folder);
+            assert_eq!(printed.trim(), expected.trim(), "{}: {command}", page.display());
             commands += 1;
         }
     }
-    assert!(commands > 0);
+    commands
+}
+
+fn output(command: &str, folder: &Path) -> String {
+    let words = shlex::split(command).unwrap();
+    let mut program = match &*words[0] {
+        "cat" => return fs::read_to_string(folder.join(&words[1])).unwrap(),
+        "sorites" => sorites(""),
+        built => assert_cmd::Command::new(folder.join(built)),
+    };
+    let outcome = run(program.current_dir(folder).args(&words[1..]));
+    // These depend on what the cache holds, and on how busy the machine is.
+    let is_kept = |line: &&str| !line.starts_with("note: ") || !line.contains("compil");
+    String::from_iter(outcome.stderr.split_inclusive('\n').filter(is_kept)) + &outcome.stdout
 }

@@ -1,15 +1,17 @@
-//! Checks `normalize`, `output`, `init`, `seed` and Dyna's `item` directive.
+//! Checks `normalize`, `fixed`, `assume`, `output`, `init`, `seed` and Dyna's `item` directive.
 
 use std::collections::BTreeSet;
 
-use sorites_dsl::Diagnostic;
 use sorites_dsl::ast::{self, Item, TermKind};
+use sorites_dsl::{Diagnostic, Span};
 use sorites_ir::{
-    Argument, Atom, Group, Init, Linear, Output, Pattern, RelationId, Role, Sort, TapeId, Var,
+    Argument, Atom, Group, Init, Linear, Output, Pattern, Program, RelationId, Role, Sort, TapeId,
+    Var,
 };
 
 use super::lower::Lowering;
 use super::relations::signature;
+use super::spelling::{did_you_mean, meant};
 
 /// Dyna declares the type of its values. Here that is the semiring's business.
 pub(super) fn directive(item: &Item) -> Option<Diagnostic> {
@@ -39,6 +41,18 @@ pub(super) fn group(mut lowering: Lowering, items: &[Item]) -> Option<Group> {
     Some(Group { patterns, keys })
 }
 
+/// An error if facts that are declared `fixed` would be trained.
+pub(super) fn trained(program: &Program, facts: &Atom, span: Span) -> Option<Diagnostic> {
+    let mut patterns = program.groups.iter().flat_map(|group| &group.patterns);
+    patterns.any(|pattern| pattern.overlaps(facts)).then(|| {
+        Diagnostic::error(
+            span,
+            "these facts cannot be fixed, since a `normalize` line matches them",
+        )
+        .help("narrow the patterns until no fact matches both")
+    })
+}
+
 pub(super) fn init(
     mut lowering: Lowering,
     rule: &ast::Rule,
@@ -52,7 +66,7 @@ pub(super) fn init(
 }
 
 /// A pattern for the facts of a parameter.
-fn parameter(lowering: &mut Lowering, item: &Item) -> Option<Atom> {
+pub(super) fn parameter(lowering: &mut Lowering, item: &Item) -> Option<Atom> {
     let role = lowering.relations[known(lowering, item)?].role;
     if role != Role::Parameter {
         let error =
@@ -71,7 +85,10 @@ pub(super) fn known(lowering: &mut Lowering, item: &Item) -> Option<RelationId> 
     let relation = lowering.relations.find(item);
     if relation.is_none() {
         let error = Diagnostic::error(item.span, format!("no rule mentions `{}`", signature(item)));
-        lowering.out.push(error.help("check the spelling and the number of arguments"));
+        let help = meant(item, lowering.relations.iter()).map(|meant| did_you_mean(item, meant));
+        lowering.out.push(
+            error.help(help.as_deref().unwrap_or("check the spelling and the number of arguments")),
+        );
     }
     relation
 }

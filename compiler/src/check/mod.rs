@@ -2,18 +2,22 @@
 
 mod agreement;
 mod declarations;
+mod lints;
 mod lower;
 pub(crate) mod modes;
+mod query;
 mod relations;
 mod search;
 mod sorts;
+mod spelling;
 
 use sorites_dsl::ast::{self, Statement};
 use sorites_dsl::{Diagnostic, Severity, Source, Span};
-use sorites_ir::Program;
+use sorites_ir::{Atom, Program};
 
 use crate::Report;
 use lower::Lowering;
+pub use query::query;
 use relations::Relations;
 
 /// A rule file that has passed the checks.
@@ -23,15 +27,31 @@ pub struct Checked {
     pub program: Program,
     /// What looks like a mistake but has a meaning.
     pub warnings: Report,
+    /// The facts that `assume no` lines name.
+    pub excluded: Vec<Atom>,
     /// Where each of the program's rules stands in the source.
-    pub(crate) spans: Vec<Span>,
+    spans: Vec<Span>,
 }
 
 impl Checked {
     /// The text of a rule, on one line.
-    pub(crate) fn rule_text(&self, rule: usize) -> String {
-        let text = &self.warnings.source().text()[self.spans[rule].range()];
-        text.split_whitespace().collect::<Vec<_>>().join(" ") + "."
+    pub fn rule_text(&self, rule: usize) -> String {
+        sorites_dsl::one_line(&format!("{}.", &self.source().text()[self.spans[rule].range()]))
+    }
+
+    /// The line on which a rule starts.
+    pub fn rule_line(&self, rule: usize) -> usize {
+        self.source().locate(self.spans[rule]).0
+    }
+
+    /// The rule file.
+    pub fn source(&self) -> &Source {
+        self.warnings.source()
+    }
+
+    /// The inference rules, for a paper.
+    pub fn latex(&self) -> String {
+        sorites_dsl::latex(inference_rules(&sorites_dsl::parse(self.source()).0))
     }
 }
 
@@ -39,16 +59,11 @@ impl Checked {
 pub fn check(source: &Source) -> Result<Checked, Report> {
     let (statements, mut diagnostics) = sorites_dsl::parse(source);
     let is_whole = diagnostics.is_empty();
-    let program = analyse(&statements, is_whole, &mut diagnostics);
-    let failed = diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
-    let report = Report::new(source.clone(), diagnostics);
-    match program {
-        Some(program) if !failed => {
-            let spans = inference_rules(&statements).map(|rule| rule.span).collect();
-            Ok(Checked { program, warnings: report, spans })
-        }
-        _ => Err(report),
-    }
+    let analysed = analyse(&statements, is_whole, &mut diagnostics);
+    let warnings = Report::new(source.clone(), diagnostics);
+    let Some((program, excluded)) = analysed else { return Err(warnings) };
+    let spans = inference_rules(&statements).map(|rule| rule.span).collect();
+    Ok(Checked { program, warnings, excluded, spans })
 }
 
 fn inference_rules(statements: &[Statement]) -> impl Iterator<Item = &ast::Rule> {
@@ -58,16 +73,26 @@ fn inference_rules(statements: &[Statement]) -> impl Iterator<Item = &ast::Rule>
     })
 }
 
+/// The program and the facts that it excludes, if there is no error.
+///
 /// A file that is not whole has lost statements to syntax errors. What is absent from it is then
 /// not held against it.
-fn analyse(statements: &[Statement], is_whole: bool, out: &mut Vec<Diagnostic>) -> Option<Program> {
+fn analyse(
+    statements: &[Statement],
+    is_whole: bool,
+    out: &mut Vec<Diagnostic>,
+) -> Option<(Program, Vec<Atom>)> {
     let mut relations = Relations::collect(statements, out);
     let scopes = sorts::infer(statements, &mut relations, out);
     relations.assign_roles(statements);
+    let misspellings = lints::misspellings(statements, &relations);
+    let has_misspellings = !misspellings.is_empty();
+    // A misspelt item passes for a parameter, and would have its positions come from the model.
+    out.retain(|diagnostic| diagnostic.severity == Severity::Error || !has_misspellings);
 
     let (mut rules, mut outputs, mut groups, mut inits) = (vec![], vec![], vec![], vec![]);
     let (mut estimates, mut beams, mut filters, mut dependent) = (vec![], vec![], vec![], vec![]);
-    let mut agreements = Vec::new();
+    let (mut agreements, mut fixed, mut excluded) = (vec![], vec![], vec![]);
     for (statement, scope) in statements.iter().zip(&scopes) {
         match statement {
             Statement::Rule(rule) => rules.push(Lowering::new(&relations, scope, out).rule(rule)),
@@ -84,6 +109,16 @@ fn analyse(statements: &[Statement], is_whole: bool, out: &mut Vec<Diagnostic>) 
             Statement::Normalize(items) => {
                 let lowering = Lowering::new(&relations, scope, &mut dependent);
                 groups.extend(declarations::group(lowering, items));
+            }
+            Statement::Fixed(items) => {
+                let mut lowering = Lowering::new(&relations, scope, &mut dependent);
+                let mut pattern =
+                    |it: &ast::Item| Some((declarations::parameter(&mut lowering, it)?, it.span));
+                fixed.extend(items.iter().filter_map(&mut pattern));
+            }
+            Statement::AssumeNo(item) => {
+                let mut lowering = Lowering::new(&relations, scope, &mut dependent);
+                excluded.extend(declarations::parameter(&mut lowering, item));
             }
             Statement::Output { output, from } => {
                 let lowering = Lowering::new(&relations, scope, &mut dependent);
@@ -110,7 +145,7 @@ fn analyse(statements: &[Statement], is_whole: bool, out: &mut Vec<Diagnostic>) 
     }
     let goal = relations.goal(statements).map_err(|error| dependent.push(error)).ok();
     if is_whole {
-        out.extend(dependent);
+        out.extend(dependent.into_iter().chain(misspellings));
     }
     let (relations, tapes) = relations.finish();
     let ((estimates, spans), goal): ((_, Vec<_>), _) = (estimates.into_iter().unzip(), goal?);
@@ -129,5 +164,12 @@ fn analyse(statements: &[Statement], is_whole: bool, out: &mut Vec<Diagnostic>) 
     };
     out.extend(search::circular_estimates(&program, &spans));
     out.extend(agreements.iter().filter_map(|&(id, span)| agreement::flaw(&program, id, span)));
-    Some(program)
+    out.extend(
+        fixed.iter().filter_map(|(facts, span)| declarations::trained(&program, facts, *span)),
+    );
+    if out.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
+        return None;
+    }
+    out.extend(lints::others(statements, &program, has_misspellings));
+    Some((program, excluded))
 }

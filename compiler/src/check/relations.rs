@@ -7,6 +7,7 @@ use sorites_dsl::{Diagnostic, Span};
 use sorites_ir::{Relation, RelationId, Role, Rule, Sort, Tape, TapeId};
 
 use super::inference_rules;
+use super::spelling::nearest;
 
 const GOAL: &str = "goal";
 
@@ -138,6 +139,10 @@ impl Relations {
         let goal = self.ids.get(&(GOAL.to_string(), 0)).filter(|&&id| self[id].role == Role::Chart);
         goal.copied().ok_or_else(|| {
             let heads = || inference_rules(statements).map(|rule| &rule.head);
+            let near = nearest(GOAL, heads().map(|head| head.name.as_str()));
+            if let Some(head) = heads().find(|it| Some(&*it.name) == near && it.arguments.is_empty()) {
+                return Diagnostic::error(head.span, "no rule derives `goal`").help("did you mean `goal`?");
+            }
             let error = match heads().find(|head| head.name == GOAL) {
                 Some(head) => Diagnostic::error(head.span, "`goal` takes no arguments"),
                 None => {
@@ -164,6 +169,10 @@ impl Relations {
 
     pub fn set_column(&mut self, relation: RelationId, column: usize, sort: Sort) {
         self.all[relation.0].columns[column] = sort;
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Relation> + Clone {
+        self.all.iter()
     }
 
     pub fn find(&self, item: &Item) -> Option<RelationId> {

@@ -110,8 +110,18 @@ fn split(program: &Program, clause: &Clause, folded: &mut Folded) -> Result<(), 
 
 /// Clauses for the agenda engine, which takes rules of any size.
 pub(crate) fn for_agenda(program: &Program) -> Folded {
-    let relations = program.relations.clone();
-    let mut folded = Folded { relations, clauses: Vec::new(), tokens: Tokens::Lattice };
+    of_any_size(program, Tokens::Lattice, |clause, folded| {
+        split(program, &clause, folded).unwrap_or_else(|_| chain::split(&clause, folded))
+    })
+}
+
+/// Clauses that are as long as the rules, to compare the folded ones with.
+pub(crate) fn unfolded(program: &Program) -> Folded {
+    of_any_size(program, Tokens::String, |clause, folded| folded.clauses.push(clause))
+}
+
+fn of_any_size(program: &Program, tokens: Tokens, add: impl Fn(Clause, &mut Folded)) -> Folded {
+    let mut folded = Folded { relations: program.relations.clone(), clauses: Vec::new(), tokens };
     for (origin, rule) in program.rules_for(Role::Chart).filter(|(_, rule)| rule.weight > 0.0) {
         let mut rule = rule.clone();
         let mut rules =
@@ -121,10 +131,7 @@ pub(crate) fn for_agenda(program: &Program) -> Folded {
             let Ok(clauses) = separate::clauses(&rule, origin, &folded, &program.tapes) else {
                 unreachable!("the inequations beyond the limit have rules of their own")
             };
-            for clause in clauses {
-                split(program, &clause, &mut folded)
-                    .unwrap_or_else(|_| chain::split(&clause, &mut folded));
-            }
+            clauses.into_iter().for_each(|clause| add(clause, &mut folded));
         }
     }
     folded

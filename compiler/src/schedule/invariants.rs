@@ -26,7 +26,7 @@ struct Bound {
 
 /// Returns the invariants. Adds them to the domains of the clauses, and removes the clauses that
 /// can never apply.
-pub(super) fn infer(
+pub(crate) fn infer(
     relations: &[Relation],
     clauses: &mut Vec<Clause>,
 ) -> BTreeMap<RelationId, Polyhedron> {

@@ -19,6 +19,7 @@ use crate::clause::Clause;
 use crate::fold::Folded;
 use crate::geometry::{Affine, Polyhedron};
 pub(crate) use agenda::{Timed, time};
+pub(crate) use invariants::infer as infer_invariants;
 use times::Dependence;
 
 /// The time of each relation, over its position columns.

@@ -26,3 +26,15 @@ fn the_likelier_words_win() {
     let model = Model::from_text("words", facts).unwrap();
     assert_eq!(segment(&model, "nowhere").unwrap(), ["now", "here"]);
 }
+
+#[test]
+fn snapshots() {
+    let rules = include_str!("segmenter.rules");
+    insta::assert_snapshot!("code", sorites::snapshot::code(rules).unwrap());
+    insta::assert_snapshot!("plan", sorites::snapshot::plan(rules).unwrap());
+
+    let facts = r#"unigram(a, ["a"]) = 0.5. unigram(aa, ["a", "a"]) = 0.5."#;
+    let model = Model::from_text("words", facts).unwrap();
+    let results = sorites::snapshot::results(&segmenter::algorithm(), &model, "a a a a\na b");
+    insta::assert_snapshot!("results", results.unwrap());
+}

@@ -28,7 +28,7 @@ pub(crate) use sample::samples;
 pub(crate) use steps::Step;
 pub(crate) use stored::StoredGraph;
 pub(crate) use tree::Node;
-pub use tree::Tree;
+pub use tree::{Part, Tree};
 
 /// One derivation of `goal`, as the `output` lines of the rules present it.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,7 +1,7 @@
 //! Constituency trees, kept flat so that no depth can overflow the stack.
 
 use std::cmp::Reverse;
-use std::fmt;
+use std::fmt::{self, Write};
 use std::ops::Range;
 
 /// What one `output tree` match contributes.
@@ -32,6 +32,15 @@ pub(crate) struct Node {
     pub depth: usize,
 }
 
+/// A node of a [`Tree`], or a leaf.
+#[derive(Clone, Copy, Debug)]
+pub enum Part<'a> {
+    /// The label of a node.
+    Label(&'a str),
+    /// A token.
+    Word(&'a str),
+}
+
 impl Tree {
     pub(super) fn new(mut constituents: Vec<Constituent>, words: &[String]) -> Tree {
         for Constituent { span, .. } in &mut constituents {
@@ -51,6 +60,52 @@ impl Tree {
     /// The label and the span of each constituent, with each before those inside it.
     pub fn constituents(&self) -> impl Iterator<Item = (&str, Range<usize>)> {
         self.nodes.iter().map(|node| (node.label.as_str(), node.span.clone()))
+    }
+
+    /// The nodes and the leaves in preorder, with their depths. Only the first has depth zero.
+    #[doc(hidden)]
+    pub fn parts(&self) -> Vec<(usize, Part<'_>)> {
+        let all = 0..self.words.len();
+        let mut roots = self.nodes.iter().filter(|node| node.depth == 0);
+        let is_whole = roots.next().is_some_and(|it| it.span == all) && roots.next().is_none();
+        let root = (!is_whole).then_some(("", all, 0));
+        let nodes = self
+            .nodes
+            .iter()
+            .map(|it| (&*it.label, it.span.clone(), it.depth + usize::from(!is_whole)));
+
+        let mut walk = Walk { words: &self.words, parts: Vec::new(), written: 0, open: Vec::new() };
+        for (label, span, depth) in root.into_iter().chain(nodes) {
+            walk.close_to(depth);
+            walk.words_to(span.start);
+            walk.parts.push((walk.open.len(), Part::Label(label)));
+            walk.open.push(span.end);
+        }
+        walk.close_to(0);
+        walk.parts
+    }
+}
+
+struct Walk<'a> {
+    words: &'a [String],
+    parts: Vec<(usize, Part<'a>)>,
+    written: usize,
+    /// Where each open node ends.
+    open: Vec<usize>,
+}
+
+impl Walk<'_> {
+    fn close_to(&mut self, depth: usize) {
+        while let Some(&end) = self.open[depth.min(self.open.len())..].last() {
+            self.words_to(end);
+            self.open.pop();
+        }
+    }
+
+    fn words_to(&mut self, end: usize) {
+        let (words, depth) = (&self.words[self.written..end.max(self.written)], self.open.len());
+        self.parts.extend(words.iter().map(|word| (depth, Part::Word(word))));
+        self.written += words.len();
     }
 }
 
@@ -109,60 +164,24 @@ fn covers(outer: &Range<usize>, inner: &Range<usize>) -> bool {
 
 impl fmt::Display for Tree {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let mut roots = self.nodes.iter().filter(|node| node.depth == 0);
-        let is_whole = roots.next().is_some_and(|root| root.span == (0..self.words.len()))
-            && roots.next().is_none();
-        let mut writer = Writer { f, words: &self.words, written: 0, open: Vec::new() };
-        if !is_whole {
-            writer.open("", self.words.len())?;
+        let mut open = 0;
+        for (depth, part) in self.parts() {
+            (depth..open).try_for_each(|_| f.write_char(')'))?;
+            let (Part::Label(text) | Part::Word(text)) = part;
+            open = depth + usize::from(matches!(part, Part::Label(_)));
+            f.write_str(if depth == 0 {
+                "("
+            } else if open > depth {
+                " ("
+            } else {
+                " "
+            })?;
+            text.chars().try_for_each(|c| match c {
+                '(' => f.write_str("-LRB-"),
+                ')' => f.write_str("-RRB-"),
+                _ => f.write_char(if c.is_whitespace() { '_' } else { c }),
+            })?;
         }
-        for node in &self.nodes {
-            writer.close_to(node.depth + usize::from(!is_whole))?;
-            writer.words_to(node.span.start)?;
-            writer.open(&node.label, node.span.end)?;
-        }
-        writer.close_to(0)
-    }
-}
-
-struct Writer<'a, 'f> {
-    f: &'a mut fmt::Formatter<'f>,
-    words: &'a [String],
-    written: usize,
-    /// Where each open bracket ends.
-    open: Vec<usize>,
-}
-
-impl Writer<'_, '_> {
-    fn open(&mut self, label: &str, end: usize) -> fmt::Result {
-        self.f.write_str(if self.open.is_empty() { "(" } else { " (" })?;
-        self.open.push(end);
-        self.escaped(label)
-    }
-
-    fn close_to(&mut self, depth: usize) -> fmt::Result {
-        while self.open.len() > depth {
-            let end = self.open.pop().unwrap_or(0);
-            self.words_to(end)?;
-            self.f.write_str(")")?;
-        }
-        Ok(())
-    }
-
-    fn words_to(&mut self, end: usize) -> fmt::Result {
-        while self.written < end {
-            self.f.write_str(" ")?;
-            self.escaped(&self.words[self.written])?;
-            self.written += 1;
-        }
-        Ok(())
-    }
-
-    fn escaped(&mut self, text: &str) -> fmt::Result {
-        text.chars().try_for_each(|c| match c {
-            '(' => self.f.write_str("-LRB-"),
-            ')' => self.f.write_str("-RRB-"),
-            _ => fmt::Write::write_char(self.f, if c.is_whitespace() { '_' } else { c }),
-        })
+        (0..open).try_for_each(|_| f.write_char(')'))
     }
 }

@@ -35,13 +35,7 @@ impl Ground {
     pub(crate) fn new(program: &Arc<Program>, model: &Model) -> Ground {
         let (mut terms, parameters) = (model.terms.clone(), Parameters::new(program, model));
         intern_constants(program, &mut terms);
-        let known = Known {
-            relations: &program.relations,
-            symbols: terms.symbols(),
-            layers: &[&parameters],
-            is_live: &|relation| program.relation(relation).role == Role::Model,
-        };
-        let stage = Stage::new(program.rules_for(Role::Model), known);
+        let stage = model_stage(program, &terms, &parameters);
         let derived = stage.run(Items::starting_at(parameters.len()), terms.symbols(), &[]);
         Ground { program: program.clone(), terms, parameters, derived, groups: Arc::default() }
     }
@@ -106,6 +100,17 @@ impl Ground {
             false => self.derived.items.holds(item).then(|| self.derived.items.get(item)),
         }
     }
+}
+
+/// Plans the rules that depend on the model alone.
+pub(crate) fn model_stage(program: &Program, terms: &Terms, parameters: &Parameters) -> Stage {
+    let known = Known {
+        relations: &program.relations,
+        symbols: terms.symbols(),
+        layers: &[parameters],
+        is_live: &|relation| program.relation(relation).role == Role::Model,
+    };
+    Stage::new(program.rules_for(Role::Model), known)
 }
 
 /// The arguments of an item, from its label and its positions.

@@ -16,5 +16,6 @@ pub use items::{ItemId, Items};
 pub(crate) use join::{Bindings, Join, Scope};
 pub(crate) use matcher::Matcher;
 pub(crate) use query::{Operand, Query};
+pub(crate) use stage::Sink;
 pub use stage::{Derived, Stage};
 pub(crate) use view::{Catalog, Known, LiveViews};

@@ -48,6 +48,23 @@ pub struct Derived {
     pub(crate) graph: Graph,
 }
 
+/// Takes the edges that a [`Stage`] finds.
+pub(crate) trait Sink {
+    /// There is no body where the head is only true or false.
+    fn add(&mut self, head: ItemId, tag: usize, body: Option<&[ItemId]>);
+
+    /// Runs one join of the rule with this tag.
+    fn during(&mut self, _tag: usize, join: impl FnOnce(&mut Self)) {
+        join(self)
+    }
+}
+
+impl Sink for GraphBuilder {
+    fn add(&mut self, head: ItemId, tag: usize, body: Option<&[ItemId]>) {
+        body.into_iter().for_each(|body| self.push(head, tag, body));
+    }
+}
+
 impl Stage {
     /// Plans `rules`, each given with the tag for its edges.
     pub(crate) fn new<'a>(rules: impl Iterator<Item = (usize, &'a Rule)>, known: Known) -> Stage {
@@ -93,20 +110,28 @@ impl Stage {
 
     /// Adds to `axioms` all that follows from them. `lengths` are those of the sentences.
     pub fn run(&self, axioms: Items, symbols: Symbols, lengths: &[i64]) -> Derived {
+        let mut edges = GraphBuilder::default();
+        let items = self.run_into(axioms, symbols, lengths, &mut edges);
+        Derived { graph: edges.finish(items.first()..items.end()), items }
+    }
+
+    /// The same, but the edges go to `sink`.
+    pub(crate) fn run_into(
+        &self,
+        axioms: Items,
+        symbols: Symbols,
+        lengths: &[i64],
+        sink: &mut impl Sink,
+    ) -> Items {
         let mut next = axioms.first();
         let mut views = self.catalog.start();
-        let mut found = Found {
-            items: axioms,
-            edges: GraphBuilder::default(),
-            seen: Default::default(),
-            head: vec![],
-        };
+        let mut found = Found { items: axioms, seen: Default::default(), head: vec![] };
         let (mut bindings, mut grown) = (Bindings::default(), Vec::new());
 
         for (clause, join) in &self.initial {
             bindings.start(join, &[], &[]);
             let scope = Scope { catalog: &self.catalog, live: &views, symbols, lengths };
-            join.run(&scope, &mut bindings, &mut |edge| found.add(&self.clauses[*clause], edge));
+            found.join(&self.clauses[*clause], join, (&scope, &mut bindings), sink);
         }
         // The items are their own agenda: each enters the views when its turn comes.
         while next < found.items.end() {
@@ -117,33 +142,43 @@ impl Stage {
                 for Trigger { clause, lookup, vars, join } in &self.triggers[view] {
                     bindings.start(join, vars, row);
                     bindings.items[*lookup] = item;
-                    join.run(&scope, &mut bindings, &mut |edge| {
-                        found.add(&self.clauses[*clause], edge)
-                    });
+                    found.join(&self.clauses[*clause], join, (&scope, &mut bindings), sink);
                 }
             }
             next += 1;
         }
-        let graph = found.edges.finish(found.items.first()..found.items.end());
-        Derived { items: found.items, graph }
+        found.items
     }
 }
 
 struct Found {
     items: Items,
-    edges: GraphBuilder,
     seen: FxHashSet<(usize, ItemId, Vec<ItemId>)>,
     head: Vec<Term>,
 }
 
 impl Found {
-    fn add(&mut self, clause: &Clause, bindings: &Bindings) {
+    fn join(
+        &mut self,
+        clause: &Clause,
+        join: &Join,
+        (scope, bindings): (&Scope, &mut Bindings),
+        sink: &mut impl Sink,
+    ) {
+        sink.during(clause.tag, |sink| {
+            join.run(scope, bindings, &mut |edge| self.add(clause, edge, sink))
+        });
+    }
+
+    fn add(&mut self, clause: &Clause, bindings: &Bindings, sink: &mut impl Sink) {
         self.head.clear();
         self.head.extend(clause.head.iter().map(|operand| operand.get(&bindings.values)));
         let (head, _) = self.items.insert(clause.relation, &self.head);
-        let Some(body) = clause.body_length.map(|length| &bindings.items[..length]) else { return };
-        if !clause.may_repeat || self.seen.insert((clause.tag, head, body.to_vec())) {
-            self.edges.push(head, clause.tag, body);
+        let body = clause.body_length.map(|length| &bindings.items[..length]);
+        if body.is_none_or(|it| {
+            !clause.may_repeat || self.seen.insert((clause.tag, head, it.to_vec()))
+        }) {
+            sink.add(head, clause.tag, body);
         }
     }
 }

@@ -18,6 +18,8 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+use sorites_ir::Pattern;
+
 use crate::error::{Error, Warning, and_more};
 use crate::files;
 use crate::logic::ItemId;
@@ -71,6 +73,16 @@ impl<'a> Fact<'a> {
     /// Its arguments, as a `.facts` file spells them.
     pub fn arguments(&self) -> Vec<String> {
         self.arguments.iter().map(|&argument| self.terms.symbols().show(argument)).collect()
+    }
+
+    /// The whole fact as a term, unless it is more deeply nested than any in a rule file.
+    #[doc(hidden)]
+    pub fn as_term(&self) -> Option<Pattern> {
+        let parts = self.arguments.iter().map(|&it| self.terms.symbols().pattern(it, 100));
+        Some(match self.arguments {
+            [] => Pattern::Atom(self.relation.to_string()),
+            _ => Pattern::Compound(self.relation.to_string(), parts.collect::<Option<_>>()?),
+        })
     }
 
     /// Its weight.

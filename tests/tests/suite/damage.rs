@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 use sorites::{Count, Engine, Error, Induction, InputFormat, Model, Parser, Treebank, algorithms};
-use sorites_compiler::{FACADE_RUNTIME, Source, check, compile};
+use sorites_compiler::{FACADE_RUNTIME, Source, check, compile, format};
 use sorites_tests::cases;
 
 const MODELS: [&str; 8] = [
@@ -41,9 +41,13 @@ proptest! {
 
     #[test]
     fn rule_files(text in damaged(cases::all().map(|case| case.rules).collect())) {
+        if let Ok(once) = format(&Source::new("damaged.rules", &text)) {
+            prop_assert_eq!(format(&Source::new("damaged.rules", &once)).unwrap(), once);
+        }
         match check(&Source::new("damaged.rules", &text)).map(|checked| compile(&checked, FACADE_RUNTIME)) {
             Ok(generated) => {
                 prop_assert!(generated.to_source().contains("pub fn algorithm()"));
+                prop_assert!(sorites::snapshot::plan(&text).unwrap().contains("as written"));
                 let algorithm = sorites::interpret("damaged.rules", &text).unwrap();
                 prop_assert!(Parser::new(&algorithm, &Model::default()).is_ok());
                 prop_assert!(Parser::new(&algorithm.with_engine(Engine::Agenda).unwrap(), &Model::default()).is_ok());

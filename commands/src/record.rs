@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::Serialize;
-use sorites::{Derivation, Inside, Marginals, PackedForest};
+use sorites_runtime::{Derivation, Inside, Marginals, PackedForest};
 
+/// The value on one line.
 pub fn json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("records have only strings for keys")
 }

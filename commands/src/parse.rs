@@ -1,25 +1,24 @@
 //! `sorites parse`
 
-use std::fs::File;
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use sorites::__runtime::io::{Line, examples};
-use sorites::{Algorithm, Parser, Search, map_in_order};
+use sorites_runtime::io::Line;
+use sorites_runtime::{Algorithm, Search, map_in_order};
 
-use crate::common::{Common, show_warnings};
+use crate::common::Common;
 use crate::decode::{Decoder, Kind};
 use crate::failure::{Failure, say};
+use crate::loading::Examples;
 use crate::record::{self, Record};
 
-/// Parse each line of a file, and print one result for each
+/// The options of `parse`.
 #[derive(clap::Args)]
+#[group(skip)]
 pub struct Parse {
-    /// The name of a shipped algorithm, or a rule file
-    algorithm: PathBuf,
     /// One example a line, with `|||` between its sentences [default: standard input]
-    input: Option<PathBuf>,
+    pub(crate) input: Option<PathBuf>,
     /// What to compute [default: viterbi, or inside for rules that output surprisals]
     #[arg(long, value_enum)]
     semiring: Option<Kind>,
@@ -36,11 +35,11 @@ pub struct Parse {
     #[arg(long)]
     stats: bool,
     #[command(flatten)]
-    common: Common,
+    pub(crate) common: Common,
 }
 
 impl Parse {
-    pub fn run(self) -> Result<(), Failure> {
+    pub(crate) fn run(self, algorithm: Algorithm) -> Result<(), Failure> {
         let is_other_than = |kind| self.semiring.is_some_and(|chosen| chosen != kind);
         if self.kbest.is_some() && is_other_than(Kind::Viterbi)
             || self.samples.is_some() && is_other_than(Kind::Inside)
@@ -49,7 +48,7 @@ impl Parse {
                 "--kbest goes with the viterbi semiring, and --samples with inside".to_string(),
             ));
         }
-        let algorithm = self.common.strategy.algorithm(&self.algorithm)?;
+        let algorithm = self.common.strategy.apply(algorithm)?;
         let (has_prefixes, is_list) = (algorithm.has_prefixes(), self.kbest.is_some());
         let kind = self.semiring.unwrap_or(if has_prefixes && !is_list {
             Kind::Inside
@@ -57,16 +56,10 @@ impl Parse {
             Kind::Viterbi
         });
         self.check_search(kind)?;
-        let parser = self.parser(&algorithm)?;
-        let (name, reader): (&Path, Box<dyn Read + Send>) =
-            match self.input.as_deref().filter(|&path| path != "-") {
-                Some(path) => (
-                    path,
-                    Box::new(File::open(path).map_err(|cause| Failure::unreadable(path, cause))?),
-                ),
-                None => (Path::new("<stdin>"), Box::new(io::stdin())),
-            };
-        let (mut has_errors, format) = (false, self.common.format(name));
+        let parser = self.common.loading.parser(&algorithm)?;
+        let Examples { name, format, lines } =
+            self.common.loading.examples(self.input.as_deref())?;
+        let mut has_errors = false;
         let decoder = Decoder {
             parser,
             format,
@@ -78,9 +71,9 @@ impl Parse {
             restores_labels: self.restore_labels,
             counts_items: self.stats,
         };
-        let work = |line: io::Result<Line>| line.map(|line| decoder.record(line));
-        let deliver = |result: io::Result<(usize, Record)>| {
-            let (number, record) = result.map_err(|cause| Failure::unreadable(name, cause))?;
+        let work = |line: Result<Line, Failure>| line.map(|line| decoder.record(line));
+        let deliver = |result: Result<(usize, Record), Failure>| {
+            let (number, record) = result?;
             if let Some(error) = &record.error {
                 has_errors = true;
                 say(format_args!("error: {}:{number}: {error}", name.display()));
@@ -88,9 +81,7 @@ impl Parse {
             let shown = if self.common.json { record::json(&record) } else { record.to_string() };
             Ok(writeln!(io::stdout(), "{shown}")?)
         };
-        self.common
-            .threads
-            .run(|| map_in_order(examples(BufReader::new(reader), format), work, deliver))?;
+        self.common.threads.run(|| map_in_order(lines, work, deliver))?;
         if has_errors { Err(Failure::Reported) } else { Ok(()) }
     }
 
@@ -105,19 +96,5 @@ impl Parse {
             )),
             _ => Ok(()),
         }
-    }
-
-    fn parser(&self, algorithm: &Algorithm) -> Result<Parser, Failure> {
-        let parser = Parser::new(algorithm, &self.common.model()?)?;
-        if self.common.model.is_none() && !parser.warnings().is_empty() {
-            return Err(Failure::Usage(
-                "these rules have parameters; give their facts with --model FILE".to_string(),
-            ));
-        }
-        show_warnings(parser.warnings());
-        Ok(match &self.common.unknown {
-            Some(token) => parser.with_unknown(token)?,
-            None => parser,
-        })
     }
 }

@@ -1,20 +1,18 @@
 //! The options that say how the rules are run: on which engine, and by which search.
 
 use std::num::NonZeroUsize;
-use std::path::Path;
 
 use clap::ValueEnum;
-use sorites::{Algorithm, Engine, Search};
-use sorites_interpreter::interpret_checked;
+use sorites_runtime::{Algorithm, Engine, Search};
 
 use crate::failure::Failure;
-use crate::rules;
 
+/// The engine and the search.
 #[derive(clap::Args)]
 pub struct Strategy {
     /// How to run the rules [default: native for a shipped algorithm, interpret for a file]
     #[arg(long, value_enum)]
-    engine: Option<EngineName>,
+    pub engine: Option<EngineName>,
     /// The order in which items are built [default: exhaustive]
     #[arg(long, value_enum, conflicts_with_all = ["beam", "threshold"])]
     search: Option<SearchName>,
@@ -29,9 +27,10 @@ pub struct Strategy {
     widen: bool,
 }
 
+/// A value of `--engine`.
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum EngineName {
-    /// Generated code, on the engine that the compiler chose
+pub enum EngineName {
+    /// Generated code, on the engine that the compiler chose; a rule file is compiled and cached
     Native,
     /// The engine for dense charts
     Bucket,
@@ -54,7 +53,7 @@ enum SearchName {
 }
 
 impl Strategy {
-    pub fn search(&self) -> Search {
+    pub(crate) fn search(&self) -> Search {
         match (self.search, self.beam, self.threshold) {
             (Some(SearchName::BestFirst), ..) => Search::BestFirst,
             (Some(SearchName::Astar), ..) => Search::AStar,
@@ -66,25 +65,16 @@ impl Strategy {
         }
     }
 
-    /// With no choice of engine, a shipped algorithm runs its compiled parser and a file is
-    /// interpreted.
-    pub fn algorithm(&self, name: &Path) -> Result<Algorithm, Failure> {
-        let algorithm = match (rules::shipped(name), self.engine) {
-            (None, Some(EngineName::Native | EngineName::Bucket)) => {
-                return Err(Failure::Usage(
-                    "only shipped algorithms have generated code here; try `--engine agenda`, or compile the file with `sorites::include_rules!` or `sorites::Build` in a Rust crate".to_string(),
-                ));
-            }
-            (None, _) | (_, Some(EngineName::Interpret)) => {
-                interpret_checked(rules::checked(name)?)
-            }
-            (Some(shipped), _) => (shipped.algorithm)(),
-        };
+    /// The algorithm with this search, and on any engine that is asked for.
+    pub fn apply(&self, algorithm: Algorithm) -> Result<Algorithm, Failure> {
         let algorithm = algorithm.with_search(self.search())?;
         let algorithm = if self.widen { algorithm.with_widening() } else { algorithm };
         Ok(match self.engine {
             Some(EngineName::Bucket) => algorithm.with_engine(Engine::Bucket)?,
             Some(EngineName::Agenda) => algorithm.with_engine(Engine::Agenda)?,
+            Some(EngineName::Interpret) if self.search() == Search::Exhaustive => {
+                algorithm.with_engine(Engine::Interpreter)?
+            }
             _ => algorithm,
         })
     }

@@ -3,8 +3,8 @@
 use std::num::NonZeroUsize;
 
 use clap::ValueEnum;
-use sorites::__runtime::io::Line;
-use sorites::{
+use sorites_runtime::io::Line;
+use sorites_runtime::{
     Boolean, Count, Derivation, Entropy, Error, Input, InputFormat, Inside, Log, Parser, Semiring,
     Tropical,
 };

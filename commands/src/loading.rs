@@ -1,15 +1,17 @@
-//! The options that several commands share.
+//! The options that name a model and say how inputs are written.
 
-use std::num::NonZeroUsize;
+use std::fs::File;
+use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use sorites::{InputFormat, Model, Warning};
+use sorites_runtime::io::{Line, examples};
+use sorites_runtime::{Algorithm, InputFormat, Model, Parser, Warning};
 
 use crate::failure::{Failure, say};
-use crate::strategy::Strategy;
 
+/// How to read the model and the inputs.
 #[derive(clap::Args)]
-pub struct Common {
+pub struct Loading {
     /// A .facts file, a transduction grammar, or a grammar in the format of NLTK, Johnson, earleyx, BUBS or Berkeley
     #[arg(long, value_name = "FILE")]
     pub model: Option<PathBuf>,
@@ -19,19 +21,9 @@ pub struct Common {
     /// Read each word that the model lacks as this token, or as a class of it such as UNK-LC-ing
     #[arg(long, value_name = "TOKEN", allow_hyphen_values = true)]
     pub unknown: Option<String>,
-    /// Print one JSON object a line
-    #[arg(long)]
-    pub json: bool,
-    #[command(flatten)]
-    pub threads: Threads,
     /// How the input is written [default: fst for a name that ends in .fst or .fst.txt, else auto]
     #[arg(long, value_enum, value_name = "FORMAT")]
     input_format: Option<FormatName>,
-    #[command(flatten)]
-    pub strategy: Strategy,
-    /// The seed of any random choices
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub seed: u64,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -49,7 +41,7 @@ enum FormatName {
     Fst,
 }
 
-impl Common {
+impl Loading {
     /// The format of the examples in a file.
     pub fn format(&self, path: &Path) -> InputFormat {
         let is_fst = [".fst", ".fst.txt"].iter().any(|end| path.to_string_lossy().ends_with(end));
@@ -70,42 +62,49 @@ impl Common {
         }
         Ok(model)
     }
-}
 
-#[derive(clap::Args)]
-pub struct Threads {
-    /// Parse this many lines at once [default: one for each core]
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
-}
+    /// A parser with the model, whose warnings have been shown.
+    pub fn parser(&self, algorithm: &Algorithm) -> Result<Parser, Failure> {
+        let parser = Parser::new(algorithm, &self.model()?)?;
+        if self.model.is_none() && !parser.warnings().is_empty() {
+            return Err(Failure::Usage(
+                "these rules have parameters; give their facts with --model FILE".to_string(),
+            ));
+        }
+        show_warnings(parser.warnings());
+        Ok(match &self.unknown {
+            Some(token) => parser.with_unknown(token)?,
+            None => parser,
+        })
+    }
 
-impl Threads {
-    pub fn run(&self, job: impl FnOnce() -> Result<(), Failure> + Send) -> Result<(), Failure> {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.threads.map_or(0, NonZeroUsize::get))
-            .build();
-        pool.map_err(|cause| Failure::Usage(format!("cannot start the threads: {cause}")))?
-            .install(job)
+    /// The examples of a file, or of standard input if there is none or it is `-`.
+    pub fn examples<'a>(&self, input: Option<&'a Path>) -> Result<Examples<'a>, Failure> {
+        let (name, reader): (_, Box<dyn Read + Send>) = match input.filter(|&path| path != "-") {
+            Some(path) => (
+                path,
+                Box::new(File::open(path).map_err(|cause| Failure::unreadable(path, cause))?),
+            ),
+            None => (Path::new("<stdin>"), Box::new(io::stdin())),
+        };
+        let format = self.format(name);
+        let lines = examples(BufReader::new(reader), format);
+        let lines = lines.map(move |line| line.map_err(|cause| Failure::unreadable(name, cause)));
+        Ok(Examples { name, format, lines: Box::new(lines) })
     }
 }
 
+/// The examples of one file.
+pub struct Examples<'a> {
+    /// What messages call the file.
+    pub name: &'a Path,
+    /// How they are written.
+    pub format: InputFormat,
+    /// Each with its first line.
+    pub lines: Box<dyn Iterator<Item = Result<Line, Failure>> + Send + 'a>,
+}
+
+/// Writes them to standard error.
 pub fn show_warnings(warnings: &[Warning]) {
     warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
-}
-
-/// Refuses an output that is one of the inputs.
-pub fn spare_inputs<'a>(
-    output: &Path,
-    inputs: impl IntoIterator<Item = &'a PathBuf>,
-) -> Result<(), Failure> {
-    let Ok(target) = output.canonicalize() else { return Ok(()) };
-    match inputs
-        .into_iter()
-        .find(|input| input.is_file() && input.canonicalize().is_ok_and(|input| input == target))
-    {
-        Some(input) => {
-            Err(Failure::Usage(format!("the output would replace the input {}", input.display())))
-        }
-        None => Ok(()),
-    }
 }

@@ -5,21 +5,21 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
-use sorites::__runtime::io::check_replaceable;
-use sorites::{Corpus, Iteration, Search, Settings, Trainer};
+use sorites_runtime::io::check_replaceable;
+use sorites_runtime::{Algorithm, Corpus, Iteration, Search, Settings, Trainer};
 
-use crate::common::{Common, show_warnings, spare_inputs};
+use crate::common::{Common, spare_inputs};
 use crate::failure::{Failure, say};
+use crate::loading::show_warnings;
 use crate::progress::Reporter;
 use crate::record;
 
-/// Train a model on a corpus by expectation maximisation
+/// The options of `train`.
 #[derive(clap::Args)]
+#[group(skip)]
 pub struct Train {
-    /// The name of a shipped algorithm, or a rule file
-    algorithm: PathBuf,
     /// One example a line, or `-` for standard input
-    corpus: PathBuf,
+    pub(crate) corpus: PathBuf,
     /// Write the model here, in the format it came in, or as facts if the name ends in .facts
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -67,7 +67,7 @@ pub struct Train {
     #[arg(long, value_name = "FILE")]
     resume: Option<Option<PathBuf>>,
     #[command(flatten)]
-    common: Common,
+    pub(crate) common: Common,
 }
 
 #[derive(Serialize)]
@@ -87,7 +87,8 @@ struct Record {
 }
 
 impl Train {
-    pub fn run(self) -> Result<(), Failure> {
+    /// `rules` is the file of the algorithm, if it has one.
+    pub(crate) fn run(self, algorithm: Algorithm, rules: Option<&PathBuf>) -> Result<(), Failure> {
         if !self.viterbi
             && matches!(self.common.strategy.search(), Search::BestFirst | Search::AStar)
         {
@@ -104,16 +105,17 @@ impl Train {
             PathBuf::from(name)
         });
         let checkpoint = self.checkpoint.clone().or(beside_output);
-        let inputs = || [&self.algorithm, &self.corpus].into_iter().chain(&self.held_out);
+        let inputs = || rules.into_iter().chain([&self.corpus]).chain(&self.held_out);
         spare_inputs(&self.output, inputs())?;
         if let Some(checkpoint) = &checkpoint {
-            spare_inputs(checkpoint, inputs().chain(&self.common.model))?;
+            spare_inputs(checkpoint, inputs().chain(&self.common.loading.model))?;
         }
-        self.common.threads.run(|| self.train(checkpoint.as_deref()))
+        let algorithm = self.common.strategy.apply(algorithm)?;
+        self.common.threads.run(|| self.train(&algorithm, checkpoint.as_deref()))
     }
 
-    fn train(&self, checkpoint: Option<&Path>) -> Result<(), Failure> {
-        let mut trainer = self.trainer()?;
+    fn train(&self, algorithm: &Algorithm, checkpoint: Option<&Path>) -> Result<(), Failure> {
+        let mut trainer = self.trainer(algorithm)?;
         show_warnings(trainer.warnings());
         trainer.model().check_writable(&self.output)?;
         checkpoint.map_or(Ok(()), check_replaceable)?;
@@ -151,7 +153,7 @@ impl Train {
         Ok(())
     }
 
-    fn trainer(&self) -> Result<Trainer, Failure> {
+    fn trainer(&self, algorithm: &Algorithm) -> Result<Trainer, Failure> {
         let mut settings = Settings::default();
         settings.iterations =
             self.iterations.or(self.tolerance.map(|_| 1000)).unwrap_or(settings.iterations);
@@ -162,11 +164,14 @@ impl Train {
             (self.batch.map(NonZeroUsize::get), self.step_decay);
         settings.prune = self.prune;
         (settings.random_start, settings.restarts) = (self.random_start, self.restarts);
-        (settings.seed, settings.unknown) = (self.common.seed, self.common.unknown.clone());
+        (settings.seed, settings.unknown) = (self.common.seed, self.common.loading.unknown.clone());
 
-        let algorithm = self.common.strategy.algorithm(&self.algorithm)?;
-        let trainer =
-            Trainer::new(&algorithm, self.common.model()?, self.corpus(&self.corpus)?, settings)?;
+        let trainer = Trainer::new(
+            algorithm,
+            self.common.loading.model()?,
+            self.corpus(&self.corpus)?,
+            settings,
+        )?;
         Ok(match &self.held_out {
             Some(path) => trainer.with_held_out(self.corpus(path)?)?,
             None => trainer,
@@ -179,7 +184,7 @@ impl Train {
         } else {
             Corpus::open(path)
         }?;
-        let corpus = corpus.with_format(self.common.format(path));
+        let corpus = corpus.with_format(self.common.loading.format(path));
         Ok(if self.weighted { corpus.weighted() } else { corpus })
     }
 

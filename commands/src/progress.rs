@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use sorites::{Iteration, Progress};
+use sorites_runtime::{Iteration, Progress};
 
 use crate::failure::say;
 
@@ -15,7 +15,7 @@ pub fn bar(examples: usize) -> ProgressBar {
 }
 
 /// A progress bar, and the examples that have been left out.
-pub struct Reporter {
+pub(crate) struct Reporter {
     bar: ProgressBar,
     /// The corpora and lines that have been reported, so that each is only once.
     reported: HashSet<(String, usize)>,

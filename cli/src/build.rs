@@ -1,0 +1,35 @@
+//! `sorites build`
+
+use std::fs::{self, File};
+use std::io;
+use std::path::PathBuf;
+
+use sorites_commands::{Failure, spare_inputs};
+use sorites_runtime::io::{check_replaceable, replace_with};
+
+use crate::{native, rules};
+
+/// Compile a rule file into a stand-alone program that has `parse` and `train`
+#[derive(clap::Args)]
+pub struct Build {
+    /// A rule file, or the name of a shipped algorithm
+    rules: PathBuf,
+    /// Write the program here
+    #[arg(short, long, value_name = "PROGRAM")]
+    output: PathBuf,
+}
+
+impl Build {
+    pub fn run(self) -> Result<(), Failure> {
+        let checked = rules::checked(&self.rules)?;
+        spare_inputs(&self.output, [&self.rules])?;
+        check_replaceable(&self.output)?;
+        let path = native::program(&checked)?;
+        let mut program = File::open(&path).map_err(|cause| Failure::unreadable(&path, cause))?;
+        replace_with(&self.output, |out| io::copy(&mut program, out).map(drop))?;
+        if self.output.is_file() {
+            fs::set_permissions(&self.output, program.metadata()?.permissions())?;
+        }
+        Ok(())
+    }
+}

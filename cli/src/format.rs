@@ -1,0 +1,62 @@
+//! `sorites fmt`
+
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use sorites_commands::{Failure, say};
+use sorites_compiler::format;
+use sorites_runtime::io::replace;
+
+use crate::rules;
+
+/// Lay rule files out in the standard way, with their comments
+#[derive(clap::Args)]
+pub struct Format {
+    /// Files to rewrite. Standard input, as `-`, and a shipped algorithm are printed instead
+    #[arg(default_value = "-")]
+    rules: Vec<PathBuf>,
+    /// Change nothing, and fail if any file is not laid out so
+    #[arg(long)]
+    check: bool,
+}
+
+impl Format {
+    /// A bad file does not keep the others from being formatted.
+    pub fn run(self) -> Result<(), Failure> {
+        let mut outcome = Ok(());
+        for name in &self.rules {
+            match self.format(name) {
+                Ok(()) => continue,
+                Err(failure @ Failure::Output(_)) => return Err(failure),
+                Err(Failure::Reported) => {}
+                Err(failure) => say(format_args!("error: {failure}")),
+            }
+            outcome = Err(Failure::Reported);
+        }
+        outcome
+    }
+
+    fn format(&self, name: &Path) -> Result<(), Failure> {
+        let source = if name == "-" {
+            let (name, mut bytes) = (Path::new("<stdin>"), Vec::new());
+            io::stdin()
+                .read_to_end(&mut bytes)
+                .map_err(|cause| Failure::unreadable(name, cause))?;
+            rules::decode(name, bytes)?
+        } else {
+            rules::source(name)?
+        };
+        let (old, new) = (source.text(), format(&source).map_err(rules::refusal)?);
+        if self.check && old != new {
+            let lines = old.split_inclusive('\n').zip(new.split_inclusive('\n'));
+            let line = 1 + lines.take_while(|(old, new)| old == new).count();
+            Err(Failure::Input(format!("{}:{line}: this is not formatted", source.name())))
+        } else if self.check {
+            Ok(())
+        } else if rules::shipped(name).is_some() || name == "-" || !name.is_file() {
+            Ok(io::stdout().write_all(new.as_bytes())?)
+        } else {
+            Ok((old != new).then(|| replace(name, &new)).unwrap_or(Ok(()))?)
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! `sorites inspect`
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use sorites::{Algorithm, Engine, Error, Input, Parser};
+use sorites_commands::{EngineName, Examples, Failure, Loading, Strategy, say};
+use sorites_compiler::{Checked, query};
+use sorites_inspect::{Outcome, dot, draw, html, printable};
+use sorites_interpreter::interpret_checked;
+use sorites_ir::Atom;
+use sorites_runtime::insight::Chart;
+use sorites_runtime::io::Line;
+
+use crate::rules;
+
+/// Look into a parse: draw it, query its chart, or see how far a failed one got
+#[derive(clap::Args)]
+pub struct Inspect {
+    /// The name of a shipped algorithm, or a rule file
+    algorithm: PathBuf,
+    /// One example a line, with `|||` between its sentences [default: standard input]
+    input: Option<PathBuf>,
+    /// Take only the example that starts on this line [default: all, or the first for --dot and --html]
+    #[arg(long, value_name = "N")]
+    line: Option<NonZeroUsize>,
+    /// List the items that match, such as 'phrase(np, _, _)', with their log weights and posteriors
+    #[arg(long, value_name = "PATTERN", group = "view")]
+    query: Option<String>,
+    /// Print the mul/add graph of all derivations, for Graphviz
+    #[arg(long, group = "view")]
+    dot: bool,
+    /// Print a web page with the tree or the links, and the chart shaded by posterior
+    #[arg(long, group = "view")]
+    html: bool,
+    #[command(flatten)]
+    loading: Loading,
+    #[command(flatten)]
+    strategy: Strategy,
+}
+
+/// The input that a line spells.
+pub fn input(parser: &Parser, examples: &Examples, line: Line) -> Result<Input, Failure> {
+    let text = line.text.map_err(|cause| at(examples, line.number, cause))?;
+    parser.input_as(&text, examples.format).map_err(|it| at(examples, it.line(line.number), it))
+}
+
+fn at(examples: &Examples, line: usize, cause: impl Display) -> Failure {
+    Failure::Input(format!("{}:{line}: {cause}", examples.name.display()))
+}
+
+impl Inspect {
+    pub fn run(self) -> Result<(), Failure> {
+        let checked = rules::checked(&self.algorithm)?;
+        let patterns = self.query.as_ref().map(|text| query(&checked.program, text));
+        let patterns = patterns.transpose().map_err(rules::refusal)?;
+        let parser = self.loading.parser(&self.algorithm(&checked)?)?;
+        let (mut examples, mut shown) = (self.loading.examples(self.input.as_deref())?, 0);
+        while let Some(line) = examples.lines.next().transpose()? {
+            let number = line.number;
+            if self.line.is_some_and(|wanted| wanted.get() != number) {
+                continue;
+            }
+            if shown > 0 && (self.dot || self.html) {
+                say("note: this shows the first example; --line N takes another");
+                break;
+            }
+            let input = input(&parser, &examples, line)?;
+            let view = self.view(&checked, patterns.as_deref(), &parser, &input);
+            let view = view.map_err(|error| at(&examples, number, error))?;
+            let no_parse =
+                || format!("there is no parse, and so no graph: {}", input.no_parse_reason());
+            let view = view.ok_or_else(|| at(&examples, number, no_parse()))?;
+            write!(io::stdout(), "{}{view}", if shown > 0 { "\n" } else { "" })?;
+            shown += 1;
+        }
+        match self.line {
+            _ if shown > 0 => Ok(()),
+            Some(line) => Err(at(&examples, line.get(), "no example starts on this line")),
+            None => Err(Failure::Input(format!("{} has no examples", examples.name.display()))),
+        }
+    }
+
+    /// One input at a time is not worth compiling for, so a file runs on the agenda engine.
+    fn algorithm(&self, checked: &Checked) -> Result<Algorithm, Failure> {
+        self.strategy.apply(match (rules::shipped(&self.algorithm), self.strategy.engine) {
+            (_, Some(EngineName::Interpret)) => interpret_checked(checked.clone()),
+            (Some(shipped), _) => (shipped.algorithm)(),
+            (None, _) => interpret_checked(checked.clone()).with_engine(Engine::Agenda)?,
+        })
+    }
+
+    fn view(
+        &self,
+        checked: &Checked,
+        patterns: Option<&[Atom]>,
+        parser: &Parser,
+        input: &Input,
+    ) -> Result<Option<String>, Error> {
+        Ok(match patterns {
+            Some(patterns) => Some(items(&Chart::new(parser, input)?, patterns)),
+            None if self.dot => {
+                parser.packed_forest(input)?.map(|it| dot(&it, |rule| checked.rule_line(rule)))
+            }
+            None if self.html => Some(html(&Outcome::new(parser, input)?)),
+            None => Some(draw(&Outcome::new(parser, input)?)),
+        })
+    }
+}
+
+fn items(chart: &Chart, patterns: &[Atom]) -> String {
+    let lines = patterns.iter().flat_map(|pattern| chart.matching(pattern)).map(|item| {
+        let posterior = item.posterior.map_or("-".to_string(), |it| format!("{it:.6}"));
+        format!("{}\t{:.6}\t{posterior}\n", printable(&item.show()), item.log_value)
+    });
+    Some(String::from_iter(lines)).filter(|it| !it.is_empty()).unwrap_or("no item matches\n".into())
+}

@@ -1,0 +1,82 @@
+//! `--engine native` and `sorites build`
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+use std::{fs, thread};
+
+use crate::{file, root, run, sorites};
+
+/// Rules that no earlier run has left in the cache, which count the tokens.
+fn new_rules() -> String {
+    let unique = file("");
+    format!("goal += word(W, _, _) for W != {:?}.", unique.to_str().unwrap())
+}
+
+fn count(rules: &str) -> crate::Outcome {
+    run(sorites("parse --semiring count --engine native")
+        .arg(file(rules).as_os_str())
+        .write_stdin("a b c"))
+}
+
+#[test]
+fn rules_are_compiled_once_even_by_runs_that_start_together() {
+    let rules = new_rules();
+    let runs = thread::scope(|scope| {
+        [(); 3].map(|()| scope.spawn(|| count(&rules))).map(|it| it.join().unwrap())
+    });
+    let runs = runs.map(|outcome| outcome.success());
+    assert!(runs.iter().all(|outcome| outcome.stdout == "3\n"));
+    assert_eq!(runs.iter().filter(|outcome| outcome.stderr.contains("note: compiling")).count(), 1);
+
+    let commented = count(&format!("% A comment.\n{rules}")).success();
+    assert_eq!((&*commented.stdout, &*commented.stderr), ("3\n", ""));
+    assert_eq!(count(&format!("{rules} goal += 1.")).success().stdout, "4\n");
+}
+
+#[test]
+fn a_built_program_parses_and_trains_as_the_shipped_parser_does() {
+    let folder = tempfile::tempdir().unwrap();
+    let program = folder.path().join("parser");
+    run(sorites("build grammars/hmm.rules -o").arg(&program)).success();
+    for job in ["parse --kbest 2", "train --iterations 2 --output /dev/stdout", "parse --beam 1"] {
+        let options = "--model grammars/samples/hmm.facts grammars/samples/hmm.txt";
+        let expected = run(&mut sorites(&format!("{job} hmm {options}"))).success().stdout;
+        let mut built = assert_cmd::Command::new(&program);
+        built.env_clear().current_dir(root()).args(job.split(' ').chain(options.split(' ')));
+        assert_eq!(run(&mut built).success().stdout, expected);
+        let mut native = sorites(&format!("{job} grammars/hmm.rules --engine native {options}"));
+        assert_eq!(run(&mut native).success().stdout, expected);
+    }
+    assert_eq!(
+        run(&mut sorites("parse grammars/hmm.rules --engine native --model absent")).status,
+        1
+    );
+}
+
+#[test]
+fn what_stands_in_the_way_is_named() {
+    let rules = file(new_rules());
+    let outcome = run(sorites("parse --engine native").arg(&rules).env("PATH", ""));
+    assert_eq!(outcome.status, 1);
+    assert!(
+        outcome.stderr.contains("needs a Rust toolchain")
+            && outcome.stderr.contains("--engine interpret")
+    );
+
+    let outcome = run(sorites("parse --engine native").arg(&rules).env("SORITES_CACHE", &*rules));
+    assert!(outcome.status == 1 && outcome.stderr.contains("cannot use the cache"));
+
+    assert_eq!(run(sorites("build").arg(&rules).arg("-o").arg(&rules)).status, 2);
+    assert!(fs::read_to_string(&rules).unwrap().starts_with("goal"));
+}
+
+#[test]
+fn a_long_job_on_the_interpreter_hears_once_of_native_code() {
+    let rules = file("goal += 1.");
+    let mut command = Command::new(env!("CARGO_BIN_EXE_sorites"));
+    command.arg("parse").arg(&rules).stdin(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let mut said = BufReader::new(child.stderr.take().unwrap()).lines();
+    assert!(said.next().unwrap().unwrap().contains("`--engine native`"));
+    assert!(child.wait().unwrap().success() && said.next().is_none());
+}

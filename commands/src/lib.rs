@@ -1,0 +1,22 @@
+//! `parse` and `train`, which need no compiler. The `sorites` command has them, and so has every
+//! program that it builds from a rule file.
+//!
+//! This crate is a part of `sorites` and has no stable interface of its own.
+
+mod common;
+mod decode;
+mod failure;
+mod job;
+mod loading;
+mod parse;
+pub mod progress;
+mod record;
+mod strategy;
+mod train;
+
+pub use common::{Threads, spare_inputs};
+pub use failure::{Failure, exit, say};
+pub use job::{Job, ON_BEHALF, standalone};
+pub use loading::{Examples, Loading, show_warnings};
+pub use record::json;
+pub use strategy::{EngineName, Strategy};

@@ -1,0 +1,49 @@
+//! Finds variables that are written only once.
+
+use sorites_dsl::ast::{Condition, Rule, Statement, Term, TermKind};
+use sorites_dsl::{Diagnostic, Span};
+
+use crate::check::spelling::nearest;
+
+/// In a declaration or an estimate, such a variable only gives a column a name.
+pub(super) fn singletons(statements: &[Statement]) -> Vec<Diagnostic> {
+    let rules = statements.iter().filter_map(|statement| match statement {
+        Statement::Rule(rule) | Statement::Init(rule) | Statement::Seed(rule) => Some(rule),
+        _ => None,
+    });
+    rules.flat_map(in_rule).collect()
+}
+
+fn in_rule(rule: &Rule) -> Vec<Diagnostic> {
+    let mut uses = Vec::new();
+    for item in rule.premises().chain([&rule.head]) {
+        item.arguments.iter().for_each(|term| collect(term, &mut uses));
+    }
+    for condition in &rule.conditions {
+        if let Condition::Compare(left, _, right) = condition {
+            [left, right].into_iter().for_each(|term| collect(term, &mut uses));
+        }
+    }
+    let names = || uses.iter().map(|it| it.0);
+    let is_alone = |name: &str| names().filter(|&other| other == name).count() == 1;
+    let warning = |&(name, span): &(&str, Span)| {
+        let help = match nearest(name, names()) {
+            Some(other) => format!("did you mean `{other}`?"),
+            None => format!("if any value will do, write `_` or `_{name}`"),
+        };
+        Diagnostic::warning(span, format!("the variable `{name}` occurs only once")).help(help)
+    };
+    uses.iter().filter(|it| !it.0.starts_with('_') && is_alone(it.0)).map(warning).collect()
+}
+
+fn collect<'a>(term: &'a Term, uses: &mut Vec<(&'a str, Span)>) {
+    match &term.kind {
+        TermKind::Variable(name) => uses.push((name, term.span)),
+        TermKind::Structure(item) => item.arguments.iter().for_each(|it| collect(it, uses)),
+        TermKind::List(elements, tail) => {
+            elements.iter().chain(tail.as_deref()).for_each(|it| collect(it, uses))
+        }
+        TermKind::Sum(terms) => terms.iter().for_each(|it| collect(&it.1, uses)),
+        TermKind::Anything | TermKind::Integer(_) | TermKind::String(_) => {}
+    }
+}

@@ -1,0 +1,113 @@
+//! Says what the passes have made of a rule file.
+
+mod complexity;
+mod layout;
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use sorites_ir::{Program, Relation, RelationId, Role};
+
+use crate::check::Checked;
+use crate::clause::Clause;
+use crate::geometry::{Dim, Polyhedron};
+use crate::{Plans, fold, schedule};
+use complexity::Order;
+
+/// The complexity, the folds, the order and the storage of a rule file, for the engine that the
+/// compiler chooses and an exhaustive search.
+pub fn explain(checked: &Checked) -> String {
+    let program = &checked.program.without_estimates();
+    let plans = Plans::new(program);
+    Explanation { checked, program, work: Work::new(&plans), plans: &plans }.to_string()
+}
+
+/// The clauses of the chosen engine, as they apply to strings.
+struct Work<'a> {
+    relations: &'a [Relation],
+    clauses: Vec<Clause>,
+    invariants: BTreeMap<RelationId, Polyhedron>,
+    /// Whether the sum over positions is made before the weights are applied.
+    sums_first: bool,
+}
+
+impl<'a> Work<'a> {
+    fn new(plans: &'a Plans) -> Self {
+        if let Some(planned) = plans.chosen_bucket() {
+            let it = &planned.scheduled;
+            let (clauses, invariants) = (it.clauses.clone(), it.invariants.clone());
+            return Work { relations: &it.relations, clauses, invariants, sums_first: true };
+        }
+        let timed = &plans.agenda.timed;
+        let mut clauses = timed.clauses.clone();
+        for Clause { body, domain, .. } in &mut clauses {
+            for key in &body.keys {
+                let (Some(tape), Some(axiom)) = (key.tape, &key.axiom) else { continue };
+                let at = axiom.to.clone().map_or(Dim::Length(tape).into(), |to| to - 1);
+                *domain = std::mem::take(domain).with_zero(at - key.at.clone());
+            }
+        }
+        let invariants = schedule::infer_invariants(&timed.relations, &mut clauses);
+        Work { relations: &timed.relations, clauses, invariants, sums_first: false }
+    }
+}
+
+struct Explanation<'a> {
+    checked: &'a Checked,
+    program: &'a Program,
+    plans: &'a Plans,
+    work: Work<'a>,
+}
+
+impl fmt::Display for Explanation<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let (program, work) = (self.program, &self.work);
+        let (unfolded, authors) = (fold::unfolded(program).clauses, program.relations.len());
+        let written = |origin: Option<usize>| -> Order {
+            let clauses = unfolded.iter().filter(|it| origin.is_none_or(|own| own == it.origin));
+            clauses.filter_map(|clause| work.time_as_written(clause, authors)).collect()
+        };
+        let space = |relations: usize| -> Order {
+            work.invariants.keys().filter(|it| it.0 < relations).map(|&it| work.space(it)).collect()
+        };
+        writeln!(f, "engine: {}", self.plans.choice)?;
+        writeln!(f, "time:   {} as written, {} folded", written(None), work.time(&work.clauses))?;
+        writeln!(f, "space:  {} as written, {} folded", space(authors), space(usize::MAX))?;
+        writeln!(f, "        for sentences of n tokens, and labels that take k values")?;
+
+        writeln!(f, "\nrules")?;
+        for (origin, rule) in program.rules.iter().enumerate() {
+            writeln!(
+                f,
+                "{:>4}  {}",
+                self.checked.rule_line(origin),
+                self.checked.rule_text(origin)
+            )?;
+            let clauses = Vec::from_iter(work.clauses.iter().filter(|it| it.origin == origin));
+            let (before, after) = (written(Some(origin)), work.time(clauses.iter().copied()));
+            let summary = match () {
+                () if rule.weight < self.checked.program.rules[origin].weight => {
+                    "only for estimates".into()
+                }
+                () if program.relation(rule.head.relation).role == Role::Model => {
+                    "once a model".into()
+                }
+                () if clauses.is_empty() => "never applies".into(),
+                () if before == after => after.to_string(),
+                () => format!("{before} to {after}"),
+            };
+            match clauses.len() {
+                0 | 1 => writeln!(f, "        {summary}")?,
+                steps => {
+                    writeln!(f, "        {summary}, in {steps} steps:")?;
+                    let show = |it: &&Clause| writeln!(f, "          {}", it.show(work.relations));
+                    clauses.iter().try_for_each(show)?;
+                }
+            }
+        }
+        match self.plans.chosen_bucket() {
+            Some(planned) => layout::of_buckets(f, planned, work),
+            None => layout::of_agenda(f, &self.plans.agenda, work),
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! A model with an input, and the ways to make it simpler.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use sorites_ir::Pattern;
+
+/// A model and an input.
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// Each fact as a ground term, with its weight.
+    pub(super) facts: Vec<(Pattern, f64)>,
+    pub(super) sentences: Vec<Vec<String>>,
+    /// The shapes that no fact may have.
+    pub(super) excluded: Vec<Pattern>,
+    /// The atoms that were made up, and so can be told apart or not.
+    pub(super) symbols: Vec<String>,
+}
+
+/// The weight that a fact has where its weight does not matter.
+const PLAIN: f64 = 0.5;
+
+impl Case {
+    /// The model, as a `.facts` file. A fact that was drawn twice is there once.
+    pub fn model(&self) -> String {
+        let facts =
+            BTreeMap::from_iter(self.facts.iter().map(|(it, weight)| (it.show(&[]), weight)));
+        facts.iter().map(|(fact, weight)| format!("{fact} = {weight}.\n")).collect()
+    }
+
+    /// The input, as a line.
+    pub fn input(&self) -> String {
+        Vec::from_iter(self.sentences.iter().map(|words| words.join(" "))).join(" ||| ")
+    }
+
+    pub(super) fn allows(&self, fact: &Pattern) -> bool {
+        !self.excluded.iter().any(|shape| shape.overlaps(fact))
+    }
+
+    /// The words that its facts have.
+    pub(super) fn words(&self) -> BTreeSet<&str> {
+        self.parts()
+            .filter_map(|it| if let Pattern::String(word) = it { Some(&**word) } else { None })
+            .collect()
+    }
+
+    fn parts(&self) -> impl Iterator<Item = &Pattern> {
+        self.facts.iter().flat_map(|fact| fact.0.subterms())
+    }
+
+    pub(super) fn size(&self) -> (usize, usize) {
+        (
+            self.facts.len() + self.sentences.iter().map(Vec::len).sum::<usize>(),
+            self.parts().count(),
+        )
+    }
+
+    /// The cases that are one step simpler, from the greatest step.
+    pub(super) fn simpler(&self) -> Vec<Case> {
+        let mut cases = Vec::new();
+        let mut add = |change: &dyn Fn(&mut Case)| {
+            let mut case = self.clone();
+            change(&mut case);
+            cases.extend(case.facts.iter().all(|fact| case.allows(&fact.0)).then_some(case));
+        };
+        for fact in 0..self.facts.len() {
+            add(&|case| _ = case.facts.remove(fact));
+        }
+        let longest = self.sentences.iter().map(Vec::len).max().unwrap_or(0);
+        for at in 0..longest {
+            for sentence in (0..self.sentences.len()).filter(|&it| at < self.sentences[it].len()) {
+                add(&|case| _ = case.sentences[sentence].remove(at));
+            }
+            // Many rules take only sentences that are about as long as each other.
+            add(&|case| case.sentences.iter_mut().for_each(|words| words.truncate(at)));
+        }
+        for (later, symbol) in self.symbols.iter().enumerate() {
+            let from = Pattern::Atom(symbol.clone());
+            for earlier in
+                self.symbols[..later].iter().filter(|_| self.parts().any(|it| *it == from))
+            {
+                let to = Pattern::Atom(earlier.clone());
+                add(&|case| {
+                    case.facts.iter_mut().for_each(|it| it.0 = replaced(&it.0, &from, &to))
+                });
+            }
+        }
+        for fact in (0..self.facts.len()).filter(|&it| self.facts[it].1 != PLAIN) {
+            add(&|case| case.facts[fact].1 = PLAIN);
+        }
+        cases
+    }
+}
+
+fn replaced(term: &Pattern, from: &Pattern, to: &Pattern) -> Pattern {
+    if term == from { to.clone() } else { term.map_parts(|part| replaced(part, from, to)) }
+}
