@@ -43,7 +43,8 @@ pub use sorites_macros::{include_rules, rules};
 pub use sorites_runtime as __runtime;
 pub use sorites_runtime::{
     Algorithm, Boolean, Corpus, Count, Counts, Derivation, Engine, Entropy, Error, Evaluator,
-    Expectation, Fact, ForestEdge, ForestNode, Generator, Induction, Input, InputFormat, Inside,
-    Iteration, Laws, Link, Log, Marginal, Marginals, Model, PackedForest, Parser, Progress, Score,
-    Search, Semiring, Settings, Trainer, Tree, Treebank, Tropical, Viterbi, Warning, map_in_order,
+    Expectation, Fact, ForestEdge, ForestNode, Generator, Induction, Initial, Input, InputFormat,
+    Inside, Iteration, Laws, Link, Log, Marginal, Marginals, Model, PackedForest, Parser, Progress,
+    Score, Search, Semiring, Settings, Trainer, Tree, Treebank, Tropical, Viterbi, Warning,
+    map_in_order,
 };

@@ -39,7 +39,7 @@ impl Explain {
         let algorithm = interpret_checked(checked.clone());
         let parser = self.loading.parser(&algorithm)?;
         let (mut examples, mut profile) =
-            (self.loading.examples(self.input.as_deref())?, Profile::new(&parser));
+            (self.loading.examples(self.input.as_deref(), &algorithm)?, Profile::new(&parser));
         while let Some(line) = examples.lines.next() {
             profile.add(&input(&parser, &examples, line?)?);
         }

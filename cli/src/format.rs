@@ -55,8 +55,10 @@ impl Format {
             Ok(())
         } else if rules::shipped(name).is_some() || name == "-" || !name.is_file() {
             Ok(io::stdout().write_all(new.as_bytes())?)
+        } else if old == new {
+            Ok(())
         } else {
-            Ok((old != new).then(|| replace(name, &new)).unwrap_or(Ok(()))?)
+            Ok(replace(name, &new)?)
         }
     }
 }

@@ -56,8 +56,10 @@ impl Inspect {
         let checked = rules::checked(&self.algorithm)?;
         let patterns = self.query.as_ref().map(|text| query(&checked.program, text));
         let patterns = patterns.transpose().map_err(rules::refusal)?;
-        let parser = self.loading.parser(&self.algorithm(&checked)?)?;
-        let (mut examples, mut shown) = (self.loading.examples(self.input.as_deref())?, 0);
+        let algorithm = self.algorithm(&checked)?;
+        let parser = self.loading.parser(&algorithm)?;
+        let (mut examples, mut shown) =
+            (self.loading.examples(self.input.as_deref(), &algorithm)?, 0);
         while let Some(line) = examples.lines.next().transpose()? {
             let number = line.number;
             if self.line.is_some_and(|wanted| wanted.get() != number) {

@@ -12,7 +12,7 @@ use crate::failure::{Failure, say};
 /// How to read the model and the inputs.
 #[derive(clap::Args)]
 pub struct Loading {
-    /// A .facts file, a transduction grammar, or a grammar in the format of NLTK, Johnson, earleyx, BUBS or Berkeley
+    /// A .facts file, a transduction grammar, or a file in the format of NLTK, Johnson, earleyx, BUBS, Berkeley, Tiburon or OpenFst
     #[arg(long, value_name = "FILE")]
     pub model: Option<PathBuf>,
     /// Use this start symbol, in place of the model's
@@ -28,7 +28,7 @@ pub struct Loading {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum FormatName {
-    /// Tokens, or PLF where a sentence starts as such a lattice does
+    /// Tokens, or PLF where a sentence starts as such a lattice does; a corpus of Tiburon's for rules that read trees
     Auto,
     /// Tokens, separated by blanks
     Tokens,
@@ -43,10 +43,12 @@ enum FormatName {
 
 impl Loading {
     /// The format of the examples in a file.
-    pub fn format(&self, path: &Path) -> InputFormat {
+    pub fn format(&self, path: &Path, algorithm: &Algorithm) -> InputFormat {
         let is_fst = [".fst", ".fst.txt"].iter().any(|end| path.to_string_lossy().ends_with(end));
         match self.input_format.unwrap_or(if is_fst { FormatName::Fst } else { FormatName::Auto }) {
-            FormatName::Auto => InputFormat::Auto,
+            FormatName::Auto => {
+                algorithm.sentences_with_trees().map_or(InputFormat::Auto, InputFormat::Tiburon)
+            }
             FormatName::Tokens => InputFormat::Tokens,
             FormatName::Plf => InputFormat::Plf,
             FormatName::Moses => InputFormat::Moses,
@@ -79,7 +81,11 @@ impl Loading {
     }
 
     /// The examples of a file, or of standard input if there is none or it is `-`.
-    pub fn examples<'a>(&self, input: Option<&'a Path>) -> Result<Examples<'a>, Failure> {
+    pub fn examples<'a>(
+        &self,
+        input: Option<&'a Path>,
+        algorithm: &Algorithm,
+    ) -> Result<Examples<'a>, Failure> {
         let (name, reader): (_, Box<dyn Read + Send>) = match input.filter(|&path| path != "-") {
             Some(path) => (
                 path,
@@ -87,7 +93,7 @@ impl Loading {
             ),
             None => (Path::new("<stdin>"), Box::new(io::stdin())),
         };
-        let format = self.format(name);
+        let format = self.format(name, algorithm);
         let lines = examples(BufReader::new(reader), format);
         let lines = lines.map(move |line| line.map_err(|cause| Failure::unreadable(name, cause)));
         Ok(Examples { name, format, lines: Box::new(lines) })

@@ -58,7 +58,7 @@ impl Parse {
         self.check_search(kind)?;
         let parser = self.common.loading.parser(&algorithm)?;
         let Examples { name, format, lines } =
-            self.common.loading.examples(self.input.as_deref())?;
+            self.common.loading.examples(self.input.as_deref(), &algorithm)?;
         let mut has_errors = false;
         let decoder = Decoder {
             parser,

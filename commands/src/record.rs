@@ -30,6 +30,8 @@ pub struct Record {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub links: Option<Vec<(usize, usize)>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub result: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub outputs: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expected_counts: Option<BTreeMap<String, f64>>,
@@ -97,6 +99,7 @@ impl Record {
                 if restores_labels { tree.restored().to_string() } else { tree.to_string() }
             }),
             links: derivation.links().map(<[_]>::to_vec),
+            result: derivation.result().map(String::from),
             outputs: derivation.outputs().map(<[_]>::to_vec),
             paths: derivation.paths().map(<[_]>::to_vec),
             ..Record::weight(derivation.log_weight())
@@ -137,6 +140,7 @@ impl fmt::Display for Record {
             self.accepted.map(|accepted| accepted.to_string()),
             self.tree.clone(),
             self.links.as_ref().map(links),
+            self.result.clone(),
             self.outputs.as_ref().map(|outputs| outputs.join(" ")),
             self.forest.as_ref().map(json),
             self.paths.as_ref().map(|paths| {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use sorites_runtime::io::check_replaceable;
-use sorites_runtime::{Algorithm, Corpus, Iteration, Search, Settings, Trainer};
+use sorites_runtime::{Algorithm, Corpus, Initial, Iteration, Search, Settings, Trainer};
 
 use crate::common::{Common, spare_inputs};
 use crate::failure::{Failure, say};
@@ -53,6 +53,12 @@ pub struct Train {
     /// How fast the steps of stepwise EM shrink, from 0.5 to 1
     #[arg(long, value_name = "X", default_value_t = Settings::default().step_decay, requires = "batch")]
     step_decay: f64,
+    /// Put the `normalize` lines of this name first, such as `conditional` for xr
+    #[arg(long, value_name = "NAME")]
+    normalize: Option<String>,
+    /// Which weights to start from [default: the model's, but uniform in a group that has none]
+    #[arg(long, value_enum, value_name = "WEIGHTS")]
+    initial: Option<InitialName>,
     /// Start from random weights
     #[arg(long)]
     random_start: bool,
@@ -68,6 +74,14 @@ pub struct Train {
     resume: Option<Option<PathBuf>>,
     #[command(flatten)]
     pub(crate) common: Common,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum InitialName {
+    /// The model's, normalised in every group
+    Normalized,
+    /// The model's as they are, with one for a fact that has none
+    Given,
 }
 
 #[derive(Serialize)]
@@ -162,29 +176,34 @@ impl Train {
             (self.prior, self.variational, self.viterbi);
         (settings.batch, settings.step_decay) =
             (self.batch.map(NonZeroUsize::get), self.step_decay);
-        settings.prune = self.prune;
+        (settings.prune, settings.normalize) = (self.prune, self.normalize.clone());
+        settings.initial = match self.initial {
+            None => Initial::Auto,
+            Some(InitialName::Normalized) => Initial::Normalized,
+            Some(InitialName::Given) => Initial::Given,
+        };
         (settings.random_start, settings.restarts) = (self.random_start, self.restarts);
         (settings.seed, settings.unknown) = (self.common.seed, self.common.loading.unknown.clone());
 
         let trainer = Trainer::new(
             algorithm,
             self.common.loading.model()?,
-            self.corpus(&self.corpus)?,
+            self.corpus(&self.corpus, algorithm)?,
             settings,
         )?;
         Ok(match &self.held_out {
-            Some(path) => trainer.with_held_out(self.corpus(path)?)?,
+            Some(path) => trainer.with_held_out(self.corpus(path, algorithm)?)?,
             None => trainer,
         })
     }
 
-    fn corpus(&self, path: &Path) -> Result<Corpus, Failure> {
+    fn corpus(&self, path: &Path, algorithm: &Algorithm) -> Result<Corpus, Failure> {
         let corpus = if path == "-" {
             Corpus::from_reader("<stdin>", io::stdin())
         } else {
             Corpus::open(path)
         }?;
-        let corpus = corpus.with_format(self.common.loading.format(path));
+        let corpus = corpus.with_format(self.common.loading.format(path, algorithm));
         Ok(if self.weighted { corpus.weighted() } else { corpus })
     }
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use sorites_ir::{Program, RelationId};
 
-use crate::fold::TooLarge;
+use crate::fold::{TooLarge, Unfit};
 use crate::schedule::{Scheduled, Timed};
 
 /// The engine that a compiled parser runs on unless it is told otherwise. It displays with the
@@ -19,12 +19,13 @@ pub(crate) struct Choice {
 impl Choice {
     pub(crate) fn new(
         program: &Program,
-        buckets: Result<&Scheduled, &(usize, TooLarge)>,
+        buckets: Result<&Scheduled, &Unfit>,
         agenda: &Timed,
     ) -> Choice {
         let name = |relation: RelationId| &program.relation(agenda.owner(program, relation)).name;
         let against = match buckets {
-            Err((rule, TooLarge(limit))) => {
+            Err(Unfit::Trees) => Some("the input has trees, so the chart is sparse".to_string()),
+            Err(Unfit::Rule(rule, TooLarge(limit))) => {
                 let head = name(program.rules[*rule].head.relation);
                 Some(format!("a rule for `{head}` needs more than {limit}, which is the most for arrays"))
             }

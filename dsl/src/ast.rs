@@ -9,8 +9,8 @@ use crate::Span;
 pub enum Statement {
     /// `input tokens(word, end).`
     Input(Item),
-    /// `normalize move(A, _), stop(A).`
-    Normalize(Vec<Item>),
+    /// `normalize move(A, _), stop(A).`, with any name after `as`.
+    Normalize(Vec<Item>, Option<String>),
     /// `fixed bonus(_), penalty.`
     Fixed(Vec<Item>),
     /// `assume no rule(_, []).`

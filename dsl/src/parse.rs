@@ -93,7 +93,10 @@ impl Reader {
                 Statement::Beam(self.rule(pair)?, by)
             }
             Rule::filter => Statement::Filter(self.items(pair).pop()?),
-            Rule::normalize => Statement::Normalize(self.items(pair)),
+            Rule::normalize => {
+                let name = all(pair.clone(), Rule::name).next().map(|name| self.unquote(&name));
+                Statement::Normalize(self.items(pair), name)
+            }
             Rule::fixed => Statement::Fixed(self.items(pair)),
             Rule::assume => Statement::AssumeNo(self.items(pair).pop()?),
             Rule::input => Statement::Input(self.items(pair).pop()?),

@@ -37,6 +37,8 @@ macro_rules! ship {
 }
 
 ship! {
+    /// Combinatory categorial grammar, with application and composition.
+    ccg,
     /// Bottom-up parsing with a context-free grammar that has no empty productions.
     cky,
     /// Earley's parser for any context-free grammar, with one word of look-ahead.
@@ -61,8 +63,22 @@ ship! {
     plitg,
     /// The prefix probabilities of a sentence under any context-free grammar.
     prefix,
+    /// The weight of a tree under a regular tree grammar.
+    rtg,
+    /// The trees that such a grammar generates.
+    rtg_trees,
+    /// Bottom-up parsing with a tree-adjoining grammar.
+    tag,
     /// Word alignment by a hidden Markov model in each direction, trained to agree.
     two_way_hmm,
     /// The same by IBM Model 1.
     two_way_ibm1,
+    /// The weight of a string under a finite automaton.
+    wfsa,
+    /// The weight of a pair of strings under a finite transducer.
+    wfst,
+    /// The weight of a tree with a tree or a string, under an xR or xRS transducer.
+    xr,
+    /// The trees or strings that such a transducer makes of a tree.
+    xr_outputs,
 }

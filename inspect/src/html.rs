@@ -29,6 +29,7 @@ pub fn html(outcome: &Outcome) -> String {
             body.extend(
                 best.links().map(|it| section("Links", &links(it, outcome.linked_words()))),
             );
+            body.extend(best.result().map(|it| section("Result", &escaped(it))));
             body.extend(best.outputs().map(|it| section("Outputs", &escaped(&it.join(" ")))));
         }
     }

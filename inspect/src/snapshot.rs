@@ -47,6 +47,7 @@ pub fn results(algorithm: &Algorithm, model: &Model, inputs: &str) -> Result<Str
         lines.push(format!("  log weight of the best: {:.6}", best.log_weight()));
         lines.extend(best.tree().map(|tree| format!("  tree: {tree}")));
         lines.extend(best.links().map(|links| format!("  links: {links:?}")));
+        lines.extend(best.result().map(|result| format!("  result: {result}")));
         lines.extend(best.outputs().map(|outputs| format!("  outputs: {}", outputs.join(" "))));
     }
     Ok(lines.iter().flat_map(|line| [line, "\n"]).collect())

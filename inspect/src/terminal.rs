@@ -14,6 +14,7 @@ pub fn draw(outcome: &Outcome) -> String {
             let mut lines = vec![format!("log weight {own:.6}, of {total:.6} in all")];
             lines.extend(best.tree().into_iter().flat_map(tree));
             lines.extend(best.links().into_iter().flat_map(|it| grid(it, outcome.linked_words())));
+            lines.extend(best.result().map(String::from));
             lines.extend(best.outputs().into_iter().flatten().cloned());
             lines
         }

@@ -51,6 +51,11 @@ impl Program {
         rules.filter(move |(_, rule)| self.relation(rule.head.relation).role == role)
     }
 
+    /// Whether any input is a row of trees.
+    pub fn reads_trees(&self) -> bool {
+        self.tapes.iter().any(|tape| tape.has_trees)
+    }
+
     /// Whether some rule steps from one position of a sentence to another by adding to it, which in
     /// a lattice need not follow an arc.
     pub fn counts_positions(&self, tape: TapeId) -> bool {
@@ -176,6 +181,9 @@ pub struct Tape {
     pub token: RelationId,
     /// Holds of the last position.
     pub end: RelationId,
+    /// Whether it is a row of trees. Each node is then a token, from its place in preorder to the
+    /// place after its subtree.
+    pub has_trees: bool,
 }
 
 /// An `output` declaration.
@@ -214,6 +222,8 @@ pub struct Group {
     pub patterns: Vec<Atom>,
     /// The named variables.
     pub keys: Vec<Var>,
+    /// If it has a name, it applies only where training asks for that.
+    pub name: Option<String>,
 }
 
 /// A `beam` declaration: items of one bucket compete if they agree on some positions.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::{Arc, LazyLock};
 
 use serde::de::DeserializeOwned;
-use sorites_ir::Program;
+use sorites_ir::{Group, Program};
 
 use crate::derivation::{LINK, SURPRISAL};
 use crate::error::Error;
@@ -139,10 +139,30 @@ impl Algorithm {
         self.program.tapes.len() == 2 && self.program.outputs.iter().any(|it| it.name == LINK)
     }
 
+    /// How many sentences an input has, if any of them is a row of trees.
+    #[doc(hidden)]
+    pub fn sentences_with_trees(&self) -> Option<usize> {
+        self.program.reads_trees().then_some(self.program.tapes.len())
+    }
+
+    /// The same rules, with the `normalize` lines of this name before the others.
+    pub(crate) fn with_groups(&self, name: &str) -> Result<Algorithm, Error> {
+        let mut program = Program::clone(&self.program);
+        let named = program.groups.iter().filter(|group| group.name.as_deref() == Some(name));
+        let named = Vec::from_iter(named.map(|group| Group { name: None, ..group.clone() }));
+        if named.is_empty() {
+            return Err(Error::Setting(
+                "the rules have no `normalize` line with that name after `as`",
+            ));
+        }
+        program.groups.splice(..0, named);
+        Ok(Algorithm { program: Arc::new(program), ..self.clone() })
+    }
+
     /// The same rules on another engine.
     ///
-    /// Every algorithm has the agenda engine. Generated code has the bucket engine too, unless a
-    /// rule is beyond its limits, and rules that are read at run time have the interpreter.
+    /// Every algorithm has the agenda engine. Generated code has the bucket engine too, unless the
+    /// rules read trees or are beyond its limits, and rules that are read at run time have the interpreter.
     pub fn with_engine(self, engine: Engine) -> Result<Algorithm, Error> {
         Err(Error::Setting(match engine {
             Engine::Bucket | Engine::Interpreter if self.search != Search::Exhaustive => {
@@ -152,7 +172,7 @@ impl Algorithm {
                 "the bucket engine needs generated code, and these rules were read at run time"
             }
             Engine::Bucket if self.engines.bucket.is_none() => {
-                "a rule is too large for the bucket engine"
+                "the bucket engine cannot run these rules, which read trees or are too large for it"
             }
             Engine::Interpreter if self.engines.interpreter.is_none() => {
                 "generated code has no interpreter; give the text of the rules to `interpret`"

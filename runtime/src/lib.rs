@@ -34,6 +34,7 @@ mod stream;
 mod tables;
 mod term;
 mod train;
+mod tree_text;
 mod treebank;
 mod weighting;
 mod word_class;
@@ -51,7 +52,7 @@ pub use semiring::{
     Boolean, Count, Entropy, Expectation, Inside, Laws, Log, Semiring, Tropical, Viterbi,
 };
 pub use stream::map_in_order;
-pub use train::{Corpus, Counts, Iteration, Progress, Settings, Trainer};
+pub use train::{Corpus, Counts, Initial, Iteration, Progress, Settings, Trainer};
 pub use treebank::{Induction, Score, Treebank};
 
 /// What the command line shares with the library.

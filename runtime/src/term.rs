@@ -324,6 +324,16 @@ impl<'a> Symbols<'a> {
         })
     }
 
+    /// The elements of a list that ends in `[]`.
+    pub(crate) fn elements(self, mut list: Term) -> Option<Vec<Term>> {
+        let mut elements = Vec::new();
+        while let Shape::Cons(first, rest) = self.shape(list) {
+            elements.push(first);
+            list = rest;
+        }
+        (self.shape(list) == Shape::Nil).then_some(elements)
+    }
+
     pub(crate) fn show_item(self, name: &str, arguments: &[Term]) -> String {
         applied(name, arguments.iter().map(|&argument| self.show(argument)))
     }

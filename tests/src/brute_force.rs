@@ -56,6 +56,20 @@ pub fn derivations(rules: &str, sample: &Sample, line: &str) -> Option<(Vec<f64>
     Some((weights, is_cyclic))
 }
 
+/// Each word, with the place after it and after any bracket that it opens.
+fn tokens(sentence: &str) -> Vec<(Value, i64)> {
+    let (mut tokens, mut open) = (Vec::<(Value, i64)>::new(), Vec::new());
+    for piece in sentence.replace('(', " ( ").replace(')', " ) ").split_whitespace() {
+        let count = tokens.len();
+        match piece {
+            "(" => open.push(count - 1),
+            ")" => tokens[open.pop().expect("it is balanced")].1 = count as i64,
+            word => tokens.push((Value::String(word.into()), count as i64 + 1)),
+        }
+    }
+    tokens
+}
+
 fn parse_rules(text: &str) -> Vec<ast::Rule> {
     let statements = sorites_dsl::parse(&Source::new("rules", text)).0.into_iter();
     statements
@@ -89,16 +103,10 @@ impl<'a> World<'a> {
         }
         for (tape, sentence) in program.tapes.iter().zip(line.split("|||")) {
             let name = |relation| program.relation(relation).name.clone();
-            let words: Vec<_> =
-                sentence.split_whitespace().map(|word| Value::String(word.into())).collect();
-            for (word, at) in words.iter().zip(0..) {
-                world.add_axiom(
-                    Value::Compound(
-                        name(tape.token),
-                        vec![word.clone(), Value::Integer(at), Value::Integer(at + 1)],
-                    ),
-                    1.0,
-                );
+            let (words, ends): (Vec<_>, Vec<_>) = tokens(sentence).into_iter().unzip();
+            for ((word, end), at) in words.iter().zip(ends).zip(0..) {
+                let arguments = vec![word.clone(), Value::Integer(at), Value::Integer(end)];
+                world.add_axiom(Value::Compound(name(tape.token), arguments), 1.0);
             }
             world.add_axiom(
                 Value::Compound(name(tape.end), vec![Value::Integer(words.len() as i64)]),

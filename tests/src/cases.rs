@@ -57,7 +57,7 @@ impl Case {
             algorithm.with_engine(engine).expect("it has that engine")
         };
         [
-            on((self.compiled)(), Engine::Bucket),
+            on((self.compiled)(), if self.has_trees() { Engine::Agenda } else { Engine::Bucket }),
             on((self.compiled)(), Engine::Agenda),
             on(self.interpreted(), Engine::Agenda),
             self.interpreted(),
@@ -66,7 +66,12 @@ impl Case {
 
     /// How many sentences an input has.
     pub fn sentences(&self) -> usize {
-        self.rules.matches("input tokens").count().max(1)
+        self.rules.matches("input t").count().max(1)
+    }
+
+    /// Whether those are trees, for which there is no bucket parser.
+    pub fn has_trees(&self) -> bool {
+        self.rules.contains("input trees")
     }
 
     /// Facts in which `N` stands for any nonterminal, `W` for any word and `D` for any digit.
@@ -84,6 +89,27 @@ impl Case {
                 "start(N); rule(N, []); rule(N, [W]); rule(N, [N]); rule(N, [N, N]); rule(N, [W, N]); rule(N, [N, W, N]); rule(N, [N, N, N])"
             }
             "edit_distance" => "copy; substitute; delete; insert",
+            "ccg" => {
+                "start(a); lex(a, W); lex(N, W); lex(fun(a, right, a), W); lex(fun(N, left, N), W); \
+                 lex(fun(fun(a, left, N), right, fun(N, right, a)), W); compose(right, right); compose(left, right)"
+            }
+            "rtg" | "rtg_trees" => {
+                "start(N); rule(N, [tree(W, [])]); rule(N, [tree(W, [N])]); rule(N, [N, tree(W, [])]); rule(N, []); \
+                 rule(N, [tree(W, [N, tree(W, [])])])"
+            }
+            "xr" | "xr_outputs" => {
+                "start(N); rule(N, any, [tree(W, [])]); rule(N, any(W), []); rule(N, any, [tree(W, []), call(N, [])]); \
+                 rule(N, tree(W, [any]), [tree(W, [call(N, [down])])]); \
+                 rule(N, tree(W, [any, any]), [call(N, [down, right]), call(N, [down, right])])"
+            }
+            "tag" => {
+                "start(a); skip(a); initial(a, node(a, may, [W])); initial(a, node(a, never, [W, site(a)])); \
+                 auxiliary(a, node(a, may, [W, foot])); auxiliary(a, node(a, never, [node(a, may, [foot, W])]))"
+            }
+            "wfsa" => "start(N); stop(N); arc(N, W, N); arc(N, W, N); arc(N, [], N)",
+            "wfst" => {
+                "start(N); stop(N); arc(N, W, W, N); arc(N, W, [], N); arc(N, [], W, N); arc(N, [], [], N)"
+            }
             "hmm" => "start(N); stop(N); transition(N, N); emission(N, W)",
             "ibm1" => "lex(W, W); lex([], W)",
             "itg" => {

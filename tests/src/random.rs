@@ -48,6 +48,17 @@ fn weight() -> impl Strategy<Value = f64> {
     prop_oneof![20 => 0.01..0.4, 20 => select(vec![0.125, 0.25]), 1 => Just(0.0), 1 => 0.5..3.0]
 }
 
+/// A root, with up to two children that share the other words.
+fn tree(words: &[&str]) -> String {
+    match words {
+        [] | [_] => words.concat(),
+        [root, below @ ..] => {
+            let (left, right) = below.split_at(below.len() / 2);
+            format!("{root}({} {})", tree(left), tree(right))
+        }
+    }
+}
+
 fn sample(case: Case, longest: usize) -> impl Strategy<Value = Sample> {
     // Few facts give derivations that can be listed, and many give parses and cycles.
     let facts = select(vec![1..3, 1..5, 3..8]).prop_flat_map(move |count| {
@@ -59,13 +70,18 @@ fn sample(case: Case, longest: usize) -> impl Strategy<Value = Sample> {
     // No model has the words `u` and `v`.
     let word = prop_oneof![30 => select(vec!["x", "y"]), 1 => select(vec!["u", "v"])];
     let sentence = vec(word, 0..=longest);
-    let line =
-        (vec(sentence, case.sentences()), any::<bool>()).prop_map(|(mut sentences, is_even)| {
+    let line = (vec(sentence, case.sentences()), any::<bool>()).prop_map(
+        move |(mut sentences, is_even)| {
             // Many rule files derive only sentences of one length.
             let shortest = sentences.iter().map(Vec::len).min().filter(|_| is_even);
             sentences.iter_mut().for_each(|words| words.truncate(shortest.unwrap_or(usize::MAX)));
-            sentences.iter().map(|words| words.join(" ")).collect::<Vec<_>>().join(" ||| ")
-        });
+            sentences
+                .iter()
+                .map(|words| if case.has_trees() { tree(words) } else { words.join(" ") })
+                .collect::<Vec<_>>()
+                .join(" ||| ")
+        },
+    );
     let lines = vec(line, 3..7);
     (facts, lines)
         .prop_map(|(facts, lines)| Sample { facts: facts.into_iter().flatten().collect(), lines })

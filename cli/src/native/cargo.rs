@@ -7,7 +7,7 @@ use serde_json::Value;
 use sorites_commands::Failure;
 
 const INSTEAD: &str =
-    "without one, `--engine interpret` runs any rule file, and `--engine agenda` does so faster";
+    "the interpreter needs none: use `--engine interpret`, or the faster `--engine agenda`";
 
 pub fn check_toolchain() -> Result<(), Failure> {
     let answers =
@@ -15,7 +15,7 @@ pub fn check_toolchain() -> Result<(), Failure> {
     match ["cargo", "rustc"].into_iter().find(|&tool| !answers(tool)) {
         None => Ok(()),
         Some(tool) => Err(Failure::Input(format!(
-            "native code needs a Rust toolchain, and `{tool}` cannot be run; install one with rustup, or use the interpreter: {INSTEAD}"
+            "native code needs a Rust toolchain, and `{tool}` cannot be run; {INSTEAD}"
         ))),
     }
 }
@@ -43,7 +43,7 @@ pub fn build(folder: &Path) -> Result<PathBuf, Failure> {
     program.filter(|_| output.status.success()).ok_or_else(|| {
         let said = String::from_utf8_lossy(&output.stderr);
         Failure::Input(format!(
-            "cargo could not build the program; native code needs a working Rust toolchain, and {INSTEAD}\n\n{}",
+            "cargo could not build the program; native code needs a working Rust toolchain; {INSTEAD}\n\n{}",
             said.trim_end()
         ))
     })

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::{file, root, run, sorites};
 
-fn data(path: &str) -> PathBuf {
+pub fn data(path: &str) -> PathBuf {
     root().join(std::env::var_os("SORITES_DATA").expect("SORITES_DATA is set")).join(path)
 }
 
@@ -25,7 +25,7 @@ fn check_weights(algorithm: &str, semiring: &str, sentences: usize) -> Vec<serde
     results
 }
 
-fn lines(path: &str) -> Vec<String> {
+pub fn lines(path: &str) -> Vec<String> {
     String::from_utf8_lossy(&fs::read(data(path)).unwrap()).lines().map(String::from).collect()
 }
 

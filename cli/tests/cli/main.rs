@@ -10,6 +10,7 @@ mod native;
 mod parse;
 mod rules;
 mod search;
+mod tiburon;
 mod train;
 
 use std::path::Path;

@@ -21,7 +21,7 @@ pub(super) fn directive(item: &Item) -> Option<Diagnostic> {
     })
 }
 
-pub(super) fn group(mut lowering: Lowering, items: &[Item]) -> Option<Group> {
+pub(super) fn group(mut lowering: Lowering, items: &[Item], name: Option<String>) -> Option<Group> {
     let patterns: Vec<_> = items.iter().map(|item| parameter(&mut lowering, item)).collect();
     let patterns: Vec<_> = patterns.into_iter().collect::<Option<_>>()?;
     if !lowering.conditions.is_empty() {
@@ -38,7 +38,7 @@ pub(super) fn group(mut lowering: Lowering, items: &[Item]) -> Option<Group> {
             lowering.out.push(Diagnostic::error(item.span, message).help(help));
         }
     }
-    Some(Group { patterns, keys })
+    Some(Group { patterns, keys, name })
 }
 
 /// An error if facts that are declared `fixed` would be trained.
@@ -165,6 +165,8 @@ pub(super) fn output(mut lowering: Lowering, output: &Item, from: &Item) -> Opti
         ("tree", _) => Some("a label and two positions in one sentence: `tree(X, I, J)`"),
         ("link", 2) if is_integer(0) && is_integer(1) => None,
         ("link", _) => Some("two positions: `link(S, U)`"),
+        ("result", 1) => None,
+        ("result", _) => Some("the label of one node: `result(L)`"),
         ("surprisal", 1) if tapes[0].is_some() => None,
         ("surprisal", _) => Some("the position at which a prefix ends: `surprisal(J)`"),
         _ => None,

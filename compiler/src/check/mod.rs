@@ -106,9 +106,9 @@ fn analyse(
                 let lowering = Lowering::new(&relations, scope, &mut dependent);
                 agreements.extend(agreement::relation(lowering, item).map(|it| (it, item.span)));
             }
-            Statement::Normalize(items) => {
+            Statement::Normalize(items, name) => {
                 let lowering = Lowering::new(&relations, scope, &mut dependent);
-                groups.extend(declarations::group(lowering, items));
+                groups.extend(declarations::group(lowering, items, name.clone()));
             }
             Statement::Fixed(items) => {
                 let mut lowering = Lowering::new(&relations, scope, &mut dependent);

@@ -30,7 +30,7 @@ impl Relations {
             }
         }
         if relations.tapes.is_empty() {
-            relations.add_tape("word", "end");
+            relations.add_tape("word", "end", false);
         }
         let mut first_rules = HashMap::new();
         for rule in inference_rules(statements) {
@@ -53,12 +53,12 @@ impl Relations {
         })
     }
 
-    fn add_tape(&mut self, token: &str, end: &str) {
+    fn add_tape(&mut self, token: &str, end: &str, has_trees: bool) {
         let position = Sort::Position(TapeId(self.tapes.len()));
         let (token, end) = (self.intern(token, 3, Role::Input), self.intern(end, 1, Role::Input));
         self.all[token.0].columns = vec![Sort::Term, position, position];
         self.all[end.0].columns = vec![position];
-        self.tapes.push(Tape { token, end });
+        self.tapes.push(Tape { token, end, has_trees });
     }
 
     fn declare_input(&mut self, item: &Item) -> Result<(), Diagnostic> {
@@ -67,16 +67,18 @@ impl Relations {
             _ => None,
         });
         let names: Option<Vec<_>> = names.collect();
-        let ("tokens", Some(&[token, end])) = (item.name.as_str(), names.as_deref()) else {
+        let (kind @ ("tokens" | "trees"), Some(&[token, end])) =
+            (item.name.as_str(), names.as_deref())
+        else {
             return Err(Diagnostic::error(item.span, "this is not a kind of input")
-                .help("write `input tokens(word, end).`, with any two names for the relations"));
+                .help("write `input tokens(word, end).` or `input trees(node, end).`, with any two names for the relations"));
         };
         if let Some(name) = [token, end].iter().find(|n| self.all.iter().any(|r| r.name == n.name))
         {
             let message = format!("`{}` already belongs to another input", name.name);
             return Err(Diagnostic::error(name.span, message).help("give each input its own names"));
         }
-        self.add_tape(&token.name, &end.name);
+        self.add_tape(&token.name, &end.name, kind == "trees");
         Ok(())
     }
 

@@ -19,7 +19,7 @@ use complexity::Order;
 pub fn explain(checked: &Checked) -> String {
     let program = &checked.program.without_estimates();
     let plans = Plans::new(program);
-    Explanation { checked, program, work: Work::new(&plans), plans: &plans }.to_string()
+    Explanation { checked, program, work: Work::new(program, &plans), plans: &plans }.to_string()
 }
 
 /// The clauses of the chosen engine, as they apply to strings.
@@ -32,7 +32,7 @@ struct Work<'a> {
 }
 
 impl<'a> Work<'a> {
-    fn new(plans: &'a Plans) -> Self {
+    fn new(program: &Program, plans: &'a Plans) -> Self {
         if let Some(planned) = plans.chosen_bucket() {
             let it = &planned.scheduled;
             let (clauses, invariants) = (it.clauses.clone(), it.invariants.clone());
@@ -41,7 +41,11 @@ impl<'a> Work<'a> {
         let timed = &plans.agenda.timed;
         let mut clauses = timed.clauses.clone();
         for Clause { body, domain, .. } in &mut clauses {
-            for key in &body.keys {
+            for key in body
+                .keys
+                .iter()
+                .filter(|it| it.tape.is_some_and(|it| !program.tapes[it.0].has_trees))
+            {
                 let (Some(tape), Some(axiom)) = (key.tape, &key.axiom) else { continue };
                 let at = axiom.to.clone().map_or(Dim::Length(tape).into(), |to| to - 1);
                 *domain = std::mem::take(domain).with_zero(at - key.at.clone());

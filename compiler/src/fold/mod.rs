@@ -67,12 +67,24 @@ impl Folded {
 /// The limit of the bucket engine that a rule is beyond.
 pub(crate) struct TooLarge(pub String);
 
-/// Clauses for the bucket engine, or else the index of a rule that is too large for it.
-pub(crate) fn for_buckets(program: &Program) -> Result<Folded, (usize, TooLarge)> {
+/// Why the bucket engine cannot run a program.
+pub(crate) enum Unfit {
+    /// It takes each token to be one position long.
+    Trees,
+    /// With the index of the rule.
+    Rule(usize, TooLarge),
+}
+
+/// Clauses for the bucket engine.
+pub(crate) fn for_buckets(program: &Program) -> Result<Folded, Unfit> {
+    if program.reads_trees() {
+        return Err(Unfit::Trees);
+    }
     let relations = program.relations.clone();
     let mut folded = Folded { relations, clauses: Vec::new(), tokens: Tokens::String };
     for (origin, _) in program.rules_for(Role::Chart).filter(|(_, rule)| rule.weight > 0.0) {
-        fold_within_limits(program, origin, &mut folded).map_err(|limit| (origin, limit))?;
+        fold_within_limits(program, origin, &mut folded)
+            .map_err(|limit| Unfit::Rule(origin, limit))?;
     }
     Ok(folded)
 }
@@ -117,7 +129,8 @@ pub(crate) fn for_agenda(program: &Program) -> Folded {
 
 /// Clauses that are as long as the rules, to compare the folded ones with.
 pub(crate) fn unfolded(program: &Program) -> Folded {
-    of_any_size(program, Tokens::String, |clause, folded| folded.clauses.push(clause))
+    let tokens = if program.reads_trees() { Tokens::Lattice } else { Tokens::String };
+    of_any_size(program, tokens, |clause, folded| folded.clauses.push(clause))
 }
 
 fn of_any_size(program: &Program, tokens: Tokens, add: impl Fn(Clause, &mut Folded)) -> Folded {

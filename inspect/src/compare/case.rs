@@ -9,7 +9,9 @@ use sorites_ir::Pattern;
 pub struct Case {
     /// Each fact as a ground term, with its weight.
     pub(super) facts: Vec<(Pattern, f64)>,
-    pub(super) sentences: Vec<Vec<String>>,
+    /// Each token with how many children it takes, as far as there are tokens left. In a string that
+    /// is none.
+    pub(super) sentences: Vec<Vec<(String, usize)>>,
     /// The shapes that no fact may have.
     pub(super) excluded: Vec<Pattern>,
     /// The atoms that were made up, and so can be told apart or not.
@@ -29,7 +31,7 @@ impl Case {
 
     /// The input, as a line.
     pub fn input(&self) -> String {
-        Vec::from_iter(self.sentences.iter().map(|words| words.join(" "))).join(" ||| ")
+        Vec::from_iter(self.sentences.iter().map(|tokens| spell(tokens))).join(" ||| ")
     }
 
     pub(super) fn allows(&self, fact: &Pattern) -> bool {
@@ -89,6 +91,25 @@ impl Case {
         }
         cases
     }
+}
+
+fn spell(tokens: &[(String, usize)]) -> String {
+    // How many more children each open node takes.
+    let (mut text, mut open) = (String::new(), Vec::new());
+    for (place, (word, children)) in tokens.iter().enumerate() {
+        text += word;
+        open.last_mut().into_iter().for_each(|left| *left -= 1);
+        if *children > 0 && place + 1 < tokens.len() {
+            open.push(*children);
+            text.push('(');
+            continue;
+        }
+        while open.pop_if(|left| *left == 0 || place + 1 == tokens.len()).is_some() {
+            text.push(')');
+        }
+        text.push(' ');
+    }
+    text.trim_end().to_string()
 }
 
 fn replaced(term: &Pattern, from: &Pattern, to: &Pattern) -> Pattern {

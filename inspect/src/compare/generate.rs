@@ -20,7 +20,8 @@ pub(super) struct Generator {
     /// The shapes of a given model's facts, with its own symbols and words made all alike.
     shapes: Option<Vec<Pattern>>,
     excluded: Vec<Pattern>,
-    sentences: usize,
+    /// For each sentence, whether it has trees.
+    has_trees: Vec<bool>,
     random: Rng,
     /// How many symbols and words the current model has.
     variety: (usize, usize),
@@ -35,7 +36,7 @@ impl Generator {
             shapes: scope.like.map(|model| shapes(model, &sorts)),
             sorts,
             excluded: excluded.collect(),
-            sentences: files[0].program.tapes.len(),
+            has_trees: files[0].program.tapes.iter().map(|tape| tape.has_trees).collect(),
             random: Rng::with_seed(scope.seed),
             variety: (1, 1),
         }
@@ -66,7 +67,7 @@ impl Generator {
     }
 
     /// Sentences of up to `longest` tokens in all, or two each.
-    pub fn input(&mut self, case: &Case, longest: usize) -> Vec<Vec<String>> {
+    pub fn input(&mut self, case: &Case, longest: usize) -> Vec<Vec<(String, usize)>> {
         let spelt = self.sorts.constants().filter_map(|it| match it {
             Pattern::String(word) => Some(word.as_str()),
             _ => None,
@@ -77,13 +78,19 @@ impl Generator {
             !it.is_empty() && !it.contains(char::is_whitespace) && !it.contains("|||")
         });
         let (words, longest) =
-            (Vec::from_iter(words), longest.div_ceil(self.sentences).max(longest.min(2)));
+            (Vec::from_iter(words), longest.div_ceil(self.has_trees.len()).max(longest.min(2)));
         let common = self.random.bool().then(|| self.random.usize(..=longest));
-        let sentence = |_| {
+        let sentence = |&has_trees: &bool| {
             let length = common.unwrap_or_else(|| self.random.usize(..=longest));
-            (0..length).map(|_| words[self.random.usize(..words.len())].to_string()).collect()
+            let token = |_| {
+                (
+                    words[self.random.usize(..words.len())].to_string(),
+                    self.random.usize(..=2 * usize::from(has_trees)),
+                )
+            };
+            (0..length).map(token).collect()
         };
-        (0..self.sentences).map(sentence).collect()
+        self.has_trees.iter().map(sentence).collect()
     }
 
     fn fact(&mut self, form: usize) -> Pattern {

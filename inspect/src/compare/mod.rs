@@ -119,8 +119,11 @@ fn values([first, second]: &[Parser; 2], case: &Case) -> Result<[Value; 2], Erro
 
 /// Compares the number of derivations and their total weight.
 pub fn compare(files: [&Checked; 2], scope: Scope) -> Result<Verdict, Error> {
-    if files[0].program.tapes.len() != files[1].program.tapes.len() {
-        return Err(Error::Setting("the two rule files read different numbers of sentences"));
+    let [first, second] = files.map(|file| file.program.tapes.iter().map(|tape| tape.has_trees));
+    if !first.eq(second) {
+        return Err(Error::Setting(
+            "the two rule files have different kinds or numbers of `input` lines",
+        ));
     }
     let pair = Pair(files.map(|file| interpret_checked(file.clone())));
     let (mut generator, mut unused) = (Generator::new(files, scope), files.map(weighted_rules));

@@ -37,6 +37,7 @@ pub struct Derivation {
     tree: Option<Tree>,
     links: Option<Vec<(usize, usize)>>,
     outputs: Option<Vec<String>>,
+    result: Option<String>,
     paths: Option<Vec<Vec<String>>>,
 }
 
@@ -60,6 +61,12 @@ impl Derivation {
     /// item's premises before its own.
     pub fn outputs(&self) -> Option<&[String]> {
         self.outputs.as_deref()
+    }
+
+    /// The tree or the string that it builds, such as `A(B C)`, if the rules have an `output result`
+    /// line.
+    pub fn result(&self) -> Option<&str> {
+        self.result.as_deref()
     }
 
     /// The words of each sentence that it chose, if the input has a lattice. Its tree and its links

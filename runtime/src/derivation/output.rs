@@ -14,8 +14,10 @@ use crate::logic::{Bindings, Matcher};
 use crate::reverse::Reversible;
 use crate::semiring::{Inside, Semiring};
 use crate::term::{Shape, Symbols, Term};
+use crate::tree_text;
 
 const TREE: &str = "tree";
+const RESULT: &str = "result";
 pub(crate) const LINK: &str = "link";
 pub(crate) const SURPRISAL: &str = "surprisal";
 
@@ -66,7 +68,7 @@ impl<'a> Outputs<'a> {
             open.push((step, step.premises, parent));
             while let Some((done, ..)) = open.pop_if(|above| above.1 == 0) {
                 matches(done).for_each(|found| match found.output.name.as_str() {
-                    TREE | SURPRISAL => {}
+                    TREE | SURPRISAL | RESULT => {}
                     LINK => {
                         let link = found.index(0, &paths).zip(found.index(1, &paths));
                         let relation = found.output.from.relation;
@@ -86,12 +88,30 @@ impl<'a> Outputs<'a> {
             tree: declared(&|name| name == TREE)
                 .map(|output| Tree::new(constituents, words(output))),
             links: declared(&|name| name == LINK).map(|_| links.collect()),
-            outputs: declared(&|name| ![TREE, LINK, SURPRISAL].contains(&name)).map(|_| others),
+            outputs: declared(&|name| ![TREE, LINK, SURPRISAL, RESULT].contains(&name))
+                .map(|_| others),
+            result: declared(&|name| name == RESULT).map(|_| self.result(forest, steps)),
             paths: self
                 .input
                 .has_lattice()
                 .then(|| paths.iter().map(|it| it.words.to_vec()).collect()),
         }
+    }
+
+    /// The trees whose nodes are the matches of `output result`, nested and ordered as the steps are.
+    fn result<S: Semiring>(&self, forest: &Forest<S>, steps: &[Step]) -> String {
+        // The depth for each step that is still to come, with the next one last.
+        let (mut nodes, mut depths) = (Vec::new(), Vec::new());
+        for step in steps {
+            let ((relation, arguments), mut depth) =
+                (forest.item(step.item), depths.pop().unwrap_or(0));
+            for found in self.matches(relation, arguments).filter(|it| it.output.name == RESULT) {
+                nodes.push((depth, found.label().0));
+                depth += 1;
+            }
+            depths.extend(std::iter::repeat_n(depth, step.premises));
+        }
+        tree_text::spell(&nodes)
     }
 
     /// The total weight at each position of the items that `output surprisal` names, if there is
@@ -163,16 +183,21 @@ impl Found<'_> {
         value?.try_into().ok()
     }
 
-    fn constituent(&self, parent: Option<usize>, paths: &[Path]) -> Option<Constituent> {
+    /// Its first argument without quotes, and whether that is a word.
+    fn label(&self) -> (String, bool) {
         let label = &self.output.arguments[0];
-        let (label, is_word) = match label {
+        match label {
             Argument::Term(Pattern::Var(var)) => {
                 let term = self.bindings.values[var.0];
                 (self.symbols.plain(term), matches!(self.symbols.shape(term), Shape::String(_)))
             }
             Argument::Term(Pattern::Atom(name) | Pattern::String(name)) => (name.clone(), false),
             _ => (self.argument(label), false),
-        };
+        }
+    }
+
+    fn constituent(&self, parent: Option<usize>, paths: &[Path]) -> Option<Constituent> {
+        let (label, is_word) = self.label();
         Some(Constituent {
             label,
             is_word,

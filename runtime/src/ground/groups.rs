@@ -18,7 +18,7 @@ impl Groups {
     pub(super) fn new(ground: &Ground) -> Groups {
         let mut groups = Groups { of: vec![NONE; ground.parameters.len()], count: 0 };
         let (mut bound, mut key) = (Vec::new(), Vec::new());
-        for group in &ground.program.groups {
+        for group in ground.program.groups.iter().filter(|group| group.name.is_none()) {
             let mut keys = Keys::default();
             for pattern in &group.patterns {
                 let (matcher, vars) = Matcher::new(&pattern.arguments, &ground.terms);

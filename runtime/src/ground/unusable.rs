@@ -14,6 +14,7 @@ pub(crate) fn warnings(ground: &Ground, model: &Model) -> Vec<Warning> {
     for (signature, parameter) in (0..).map(Signature).zip(parameters) {
         match parameter.filter(|&id| is_read(program, id)) {
             Some(parameter) => warnings.extend(unmatched(ground, model, parameter)),
+            None if model.is_for_ties(signature) => {}
             None => {
                 let facts: Vec<_> = model.facts.of(signature).map(|fact| fact.0).collect();
                 warnings.extend(unusable(model, &facts, &not_a_parameter(program)))

@@ -5,8 +5,10 @@ use std::io::{self, BufRead};
 use super::lattice::Lattice;
 use super::{SEPARATOR, fst, plf};
 use crate::error::{Error, Fault};
+use crate::ground::Ground;
 use crate::lines::{Line, lines};
 use crate::term::{Shape, Terms};
+use crate::tree_text::Dialect;
 
 /// How the sentences of an example are written. In each, `|||` separates them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,12 +26,17 @@ pub enum InputFormat {
     Moses,
     /// Acyclic automata in OpenFst's text format. In a file, a blank line ends an example.
     Fst,
+    /// Tiburon's corpora, with this many sentences in an example. Each has a line of its own unless
+    /// the first line has `|||`. A pair may follow a line with its count, and `%` starts a comment.
+    Tiburon(usize),
 }
 
 /// One sentence of an example, as it was written.
 pub(crate) enum Field {
     Words(Vec<String>),
     Lattice(Lattice),
+    /// Each node in preorder, with the place after its subtree.
+    Trees(Vec<(String, usize)>),
 }
 
 impl Field {
@@ -38,21 +45,36 @@ impl Field {
         match self {
             Field::Words(words) => words.len(),
             Field::Lattice(lattice) => lattice.last,
+            Field::Trees(nodes) => nodes.len(),
         }
     }
 }
 
 impl InputFormat {
-    /// The sentences of an example. `terms` are those of the model.
-    pub(crate) fn fields(self, text: &str, terms: &Terms) -> Result<Vec<Field>, Error> {
-        let mut line = 1;
-        let fields = text.split(SEPARATOR).map(|field| {
+    /// The sentences of an example.
+    pub(crate) fn fields(self, text: &str, ground: &Ground) -> Result<Vec<Field>, Error> {
+        let (count, text) = self.split_count(text);
+        let mut line = 1 + usize::from(count.is_some());
+        let fields = text.split(SEPARATOR).enumerate().map(|(place, field)| {
             let first_line = line;
             line += field.matches('\n').count();
-            self.field(field, first_line, terms)
+            match ground.program.tapes.get(place).is_some_and(|tape| tape.has_trees) {
+                true => trees(field).map_err(|cause| Fault::new(line, cause)),
+                false => self.field(field, first_line, &ground.terms),
+            }
         });
         let fields = fields.collect::<Result<_, _>>();
         fields.map_err(|Fault { line, cause }| Error::Lattice { line, cause })
+    }
+
+    /// Any count that an example starts with, and the rest of it.
+    pub(crate) fn split_count(self, text: &str) -> (Option<&str>, &str) {
+        match (self, text.split_once('\n')) {
+            (InputFormat::Tiburon(_), Some((first, rest))) if is_count(first) => {
+                (Some(first.trim()), rest)
+            }
+            _ => (None, text),
+        }
     }
 
     fn field(self, text: &str, line: usize, terms: &Terms) -> Result<Field, Fault> {
@@ -71,6 +93,11 @@ impl InputFormat {
     }
 }
 
+fn trees(text: &str) -> Result<Field, String> {
+    let (nodes, _) = Dialect::Input.row(text)?;
+    Ok(Field::Trees(nodes.iter().map(|node| (node.symbol.to_string(), node.end)).collect()))
+}
+
 /// Refuses a lattice whose scores look like probabilities.
 fn of_logarithms(lattice: Lattice) -> Result<Lattice, String> {
     let is_probability = |score| score > 0.0 && score <= 1.0;
@@ -85,22 +112,53 @@ pub fn examples(
     reader: impl BufRead,
     format: InputFormat,
 ) -> impl Iterator<Item = io::Result<Line>> {
-    let is_blank = |line: &io::Result<Line>| matches!(line, Ok(Line { text: Ok(text), .. }) if text.trim().is_empty());
     let mut lines = lines(reader).peekable();
-    std::iter::from_fn(move || {
-        if format != InputFormat::Fst {
-            return lines.next();
-        }
-        let mut example = lines.find(|line| !is_blank(line))?;
-        while let Some(next) = lines.next_if(|line| !is_blank(line)) {
-            match (&mut example, next) {
-                (Ok(Line { text: Ok(text), .. }), Ok(Line { text: Ok(more), .. })) => {
-                    text.extend(["\n", &more])
-                }
-                (Ok(Line { text: Ok(_), .. }), bad) | (_, bad @ Err(_)) => example = bad,
-                _ => {}
+    std::iter::from_fn(move || match format {
+        InputFormat::Fst => {
+            let mut example = lines.find(|line| !is_blank(line))?;
+            while let Some(next) = lines.next_if(|line| !is_blank(line)) {
+                append(&mut example, "\n", next);
             }
+            Some(example)
         }
-        Some(example)
+        InputFormat::Tiburon(sentences) => {
+            let mut lines = lines
+                .by_ref()
+                .filter(|it| !text(it).is_some_and(|it| it.trim_start().starts_with('%')));
+            let mut example = lines.next()?;
+            if sentences > 1 && text(&example).is_some_and(is_count) {
+                lines.next().into_iter().for_each(|next| append(&mut example, "\n", next));
+            }
+            let is_whole =
+                is_blank(&example) || text(&example).is_some_and(|it| it.contains(SEPARATOR));
+            for next in lines.take(if is_whole { 0 } else { sentences.saturating_sub(1) }) {
+                append(&mut example, " |||\n", next);
+            }
+            Some(example)
+        }
+        _ => lines.next(),
     })
+}
+
+fn text(line: &io::Result<Line>) -> Option<&str> {
+    line.as_ref().ok()?.text.as_deref().ok()
+}
+
+fn is_blank(line: &io::Result<Line>) -> bool {
+    text(line).is_some_and(|text| text.trim().is_empty())
+}
+
+fn is_count(line: &str) -> bool {
+    line.trim().parse::<f64>().is_ok() && line.contains(|c: char| c.is_ascii_digit())
+}
+
+/// A bad line spoils its whole example.
+fn append(example: &mut io::Result<Line>, between: &str, next: io::Result<Line>) {
+    match (&mut *example, next) {
+        (Ok(Line { text: Ok(text), .. }), Ok(Line { text: Ok(more), .. })) => {
+            text.extend([between, &more])
+        }
+        (Ok(Line { text: Ok(_), .. }), bad) | (_, bad @ Err(_)) => *example = bad,
+        _ => {}
+    }
 }

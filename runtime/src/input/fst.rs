@@ -28,7 +28,7 @@ pub(super) fn read(text: &str, first_line: usize) -> Result<Lattice, Fault> {
 }
 
 /// Where the word stands: in a transducer, that is the output label.
-fn label_column(lines: &[(usize, Vec<&str>)]) -> usize {
+pub(crate) fn label_column(lines: &[(usize, Vec<&str>)]) -> usize {
     let has_length = |length| lines.iter().any(|line| line.1.len() == length);
     let arcs = || lines.iter().map(|line| &line.1).filter(|fields| fields.len() == 4);
     let are_weighted =
@@ -40,10 +40,36 @@ fn state(field: &str) -> Result<usize, String> {
     field.parse().map_err(|_| format!("`{field}` is not the number of a state"))
 }
 
-fn log_weight(field: Option<&&str>) -> Result<Option<f64>, String> {
-    let Some(written) = field else { return Ok(Some(0.0)) };
-    let cost: f64 = written.parse().map_err(|_| format!("`{written}` is not a weight"))?;
-    lattice::log_weight(0.0 - cost, written)
+/// An arc or a final state.
+pub(crate) struct Line<'a> {
+    pub from: usize,
+    /// Where an arc leads, and its one or two labels.
+    pub arc: Option<(usize, &'a [&'a str])>,
+    /// The logarithm of its weight, if one is written.
+    pub log_weight: Option<f64>,
+}
+
+impl<'a> Line<'a> {
+    /// `label` is the column of the last label.
+    pub fn read(fields: &'a [&'a str], label: usize) -> Result<Self, String> {
+        let from = state(fields[0])?;
+        let (arc, weight) = if fields.len() <= 2 {
+            (None, fields.get(1))
+        } else if (label + 1..=label + 2).contains(&fields.len()) {
+            (Some((state(fields[1])?, &fields[2..=label])), fields.get(label + 1))
+        } else {
+            let labels = if label == 2 { "a word" } else { "two labels" };
+            return Err(format!(
+                "this line has {} fields; an arc here is two states, {labels} and any weight",
+                fields.len()
+            ));
+        };
+        let log_weight = |written: &&str| {
+            let cost: f64 = written.parse().map_err(|_| format!("`{written}` is not a weight"))?;
+            lattice::log_weight(0.0 - cost, written).map(|it| it.unwrap_or(f64::NEG_INFINITY))
+        };
+        Ok(Line { from, arc, log_weight: weight.map(log_weight).transpose()? })
+    }
 }
 
 /// An automaton with the states of its file.
@@ -57,28 +83,17 @@ struct Written {
 
 impl Written {
     fn add(&mut self, fields: &[&str], label: usize, line: usize) -> Result<(), String> {
-        let from = state(fields[0])?;
-        if fields.len() <= 2 {
-            self.has_final = true;
-            match log_weight(fields.get(1))? {
-                Some(log_weight) => self.finals.insert(from, log_weight),
-                None => self.finals.remove(&from),
-            };
-        } else if (label + 1..=label + 2).contains(&fields.len()) {
-            let (to, word) = (state(fields[1])?, lattice::word(fields[label]));
-            let arc = log_weight(fields.get(label + 1))?.map(|log_weight| Arc {
-                from,
-                to,
-                word,
-                log_weight,
-            });
-            self.arcs.entry(from).or_default().extend(arc.map(|arc| (arc, line)));
-        } else {
-            let labels = if label == 2 { "a word" } else { "two labels" };
-            return Err(format!(
-                "this line has {} fields; an arc here is two states, {labels} and any weight",
-                fields.len()
-            ));
+        let Line { from, arc, log_weight } = Line::read(fields, label)?;
+        let log_weight = Some(log_weight.unwrap_or(0.0)).filter(|it| it.is_finite());
+        self.has_final |= arc.is_none();
+        match (arc, log_weight) {
+            (None, Some(log_weight)) => _ = self.finals.insert(from, log_weight),
+            (None, None) => _ = self.finals.remove(&from),
+            (Some((to, _)), _) => {
+                let word = lattice::word(fields[label]);
+                let arc = log_weight.map(|log_weight| (Arc { from, to, word, log_weight }, line));
+                self.arcs.entry(from).or_default().extend(arc);
+            }
         }
         Ok(())
     }

@@ -37,7 +37,7 @@ pub(super) struct Axioms<'a, S> {
 }
 
 /// A word as a lattice spells it, unless it stands for none.
-pub(super) fn word(label: &str) -> Option<String> {
+pub(crate) fn word(label: &str) -> Option<String> {
     (!["<eps>", "<epsilon>", "*EPS*"].contains(&label)).then(|| label.to_string())
 }
 

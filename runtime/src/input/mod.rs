@@ -1,7 +1,7 @@
-//! One example: a sentence or a lattice for each `input` line of the rules.
+//! One example: a sentence, a lattice or a row of trees for each `input` line of the rules.
 
 mod format;
-mod fst;
+pub(crate) mod fst;
 mod lattice;
 mod plf;
 
@@ -18,6 +18,7 @@ use crate::word_class;
 pub(crate) use format::Field;
 pub use format::{InputFormat, examples};
 use lattice::Lattice;
+pub(crate) use lattice::word;
 
 /// What separates the sentences of one example.
 pub(crate) const SEPARATOR: &str = "|||";
@@ -38,7 +39,7 @@ pub struct Input {
     effort: Effort,
 }
 
-/// A string or a lattice, as axioms. The tokens are numbered first, and then the ends.
+/// A string, a lattice or a row of trees, as axioms. The tokens are numbered first, and then the ends.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sentence {
     /// In the order of their positions, and then of their words.
@@ -85,7 +86,7 @@ impl Input {
         ground: &Ground,
         stand_in: Option<&str>,
     ) -> Result<Input, Error> {
-        Input::checked(owner, format.fields(text, &ground.terms)?, ground, stand_in)
+        Input::checked(owner, format.fields(text, ground)?, ground, stand_in)
     }
 
     /// The same from its fields, if the rules can read those.
@@ -178,7 +179,9 @@ impl Input {
         let skips =
             |sentence: &Sentence| sentence.tokens.iter().any(|token| token.to > token.from + 1);
         let mut sentences = self.sentences.iter().enumerate();
-        if !sentences.any(|(tape, it)| skips(it) && program.counts_positions(TapeId(tape))) {
+        if !sentences.any(|(tape, it)| {
+            it.is_lattice() && skips(it) && program.counts_positions(TapeId(tape))
+        }) {
             return Ok(());
         }
         let cause = "an arc of this lattice skips a state, and the rules add to positions; for lattices, take the next position from the token, as in `word(W, I, J)`";
@@ -227,6 +230,16 @@ impl Sentence {
                     .collect(),
                 ends: vec![end(words.len())],
                 words,
+                lattice: None,
+            },
+            Field::Trees(nodes) => Sentence {
+                tokens: nodes
+                    .iter()
+                    .enumerate()
+                    .map(|(at, it)| token(term(&it.0, false), at, it.1))
+                    .collect(),
+                ends: vec![end(nodes.len())],
+                words: nodes.into_iter().map(|node| node.0).collect(),
                 lattice: None,
             },
             Field::Lattice(lattice) => {

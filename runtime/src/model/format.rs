@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::grammar::Grammar;
-use super::{Draft, Model, berkeley, bubs, earleyx, facts, johnson, nltk, transduction};
+use super::{
+    Draft, Model, berkeley, bubs, earleyx, facts, johnson, nltk, openfst, tiburon, transduction,
+};
 use crate::error::{Error, Fault};
 use crate::files;
 
@@ -20,6 +22,9 @@ pub(crate) enum Format {
     Bubs(String),
     Berkeley,
     Transduction,
+    /// With any comment that says its type.
+    Tiburon(Option<String>),
+    OpenFst,
 }
 
 /// Reads the text of one file, in whichever format its first line shows.
@@ -30,6 +35,10 @@ pub(super) fn read(text: &str, model: &mut Draft) -> Result<Format, Fault> {
         () if is_data && bubs::recognises(first) => (Format::Bubs(first.to_string()), bubs::read),
         () if is_data && johnson::recognises(first) => (Format::Johnson, johnson::read),
         () if is_data && earleyx::recognises(first) => (Format::Earleyx, earleyx::read),
+        () if tiburon::recognises(text) => {
+            (Format::Tiburon(tiburon::header(text).map(String::from)), tiburon::read)
+        }
+        () if openfst::recognises(first) => (Format::OpenFst, openfst::read),
         () if transduction::recognises(text) => (Format::Transduction, transduction::read),
         () if nltk::recognises(text) => (Format::Nltk, nltk::read),
         () => (Format::Facts, facts::read),
@@ -44,14 +53,14 @@ fn unwritable(path: &Path, cause: String) -> Error {
 impl Format {
     /// The nearest weight that the format can spell exactly.
     pub fn representable(&self, weight: f64) -> f64 {
-        if matches!(self, Format::Bubs(_)) { weight.ln().exp() } else { weight }
+        if matches!(self, Format::Bubs(_) | Format::OpenFst) { weight.ln().exp() } else { weight }
     }
 }
 
 impl Model {
     /// Writes the model in the format that it was read in, or as `.facts` if the path ends so. One
-    /// that came as facts is written in NLTK's format if the path ends in `.pcfg`, and as a
-    /// transduction grammar if it ends in `.itg`, `.litg`, `.ltg` or `.plitg`.
+    /// that came as facts is written in NLTK's format if the path ends in `.pcfg`, in Tiburon's
+    /// for `.rtg`, `.xr` or `.xrs`, in OpenFst's for `.fst`, and as a transduction grammar if it ends in `.itg`, `.litg`, `.ltg` or `.plitg`.
     ///
     /// Reading it back gives the same weights to the bit. Each file is replaced atomically.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
@@ -96,20 +105,26 @@ impl Model {
             (Some("facts"), _) => &Format::Facts,
             (Some("pcfg"), Format::Facts) => &Format::Nltk,
             (Some("itg" | "litg" | "ltg" | "plitg"), Format::Facts) => &Format::Transduction,
+            (Some("rtg" | "xr" | "xrs"), Format::Facts) => &Format::Tiburon(None),
+            (Some("fst"), Format::Facts) => &Format::OpenFst,
             (_, own) => own,
         }
     }
 
-    /// The files of a context-free grammar.
+    /// The files of a format that is checked by reading it back.
     fn render(&self, path: &Path, format: &Format) -> Result<Vec<(PathBuf, String)>, Error> {
         let unwritable = |cause| unwritable(path, cause);
         let grammar = || Grammar::of(self).map_err(unwritable);
         let text = match format {
-            Format::Facts | Format::Transduction => unreachable!("it is no context-free grammar"),
+            Format::Facts | Format::Transduction => unreachable!("it is written as a stream"),
             Format::Nltk => nltk::write(&grammar()?),
             Format::Johnson => johnson::write(&grammar()?),
             Format::Earleyx => earleyx::write(&grammar()?),
             Format::Bubs(header) => bubs::write(&grammar()?, header),
+            Format::Tiburon(header) => {
+                tiburon::write(self, header.as_deref()).map_err(unwritable)?
+            }
+            Format::OpenFst => openfst::write(self).map_err(unwritable)?,
             Format::Berkeley => {
                 let texts = berkeley::write(&grammar()?);
                 self.compare(berkeley::read(

@@ -10,8 +10,11 @@ mod generate;
 mod grammar;
 mod johnson;
 mod nltk;
+mod openfst;
 mod store;
 pub(crate) mod text;
+mod tiburon;
+mod ties;
 mod transduction;
 
 use std::fmt;
@@ -35,6 +38,8 @@ pub(crate) use store::{Facts, Signature};
 /// The relations that every grammar format yields.
 const START: &str = "start";
 const RULE: &str = "rule";
+/// The relation that ties weights together, under any rules.
+const TIE: &str = "tie";
 
 /// The weighted facts that the parameters of an algorithm stand for.
 ///
@@ -105,8 +110,8 @@ pub(crate) struct Origin {
 }
 
 impl Model {
-    /// Reads a `.facts` file, a transduction grammar, or a grammar in the format of NLTK, Johnson,
-    /// earleyx or BUBS. The content tells which it is, not the name.
+    /// Reads a `.facts` file, a transduction grammar, or a file in the format of NLTK, Johnson,
+    /// earleyx, BUBS, Tiburon or OpenFst. The content tells which it is, not the name.
     ///
     /// A grammar of the Berkeley Parser is several files. Name any of them, or what their names
     /// share.

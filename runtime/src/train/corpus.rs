@@ -93,7 +93,8 @@ impl Corpus {
 
     fn example(&self, line: usize, text: String) -> Result<Example, String> {
         let Some(given) = text.split_whitespace().next().filter(|_| self.is_weighted) else {
-            return Ok(Example { line, weight: 1.0, text });
+            let weight = self.format.split_count(&text).0.map_or(Ok(1.0), weight)?;
+            return Ok(Example { line, weight, text });
         };
         Ok(Example {
             line,

@@ -9,10 +9,11 @@ mod maximise;
 mod settings;
 mod stepwise;
 mod stored;
+mod ties;
 mod trainer;
 
 pub use corpus::Corpus;
 pub use counts::Counts;
 pub use expect::Progress;
-pub use settings::Settings;
+pub use settings::{Initial, Settings};
 pub use trainer::{Iteration, Trainer};

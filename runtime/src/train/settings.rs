@@ -26,6 +26,10 @@ pub struct Settings {
     pub batch: Option<usize>,
     /// Update `k` of stepwise EM, from 0, moves the counts by `(k + 2)` to the power of minus this.
     pub step_decay: f64,
+    /// The name of the `normalize` lines that come before the others, as in `as conditional`.
+    pub normalize: Option<String>,
+    /// Which groups are normalised before the first iteration.
+    pub initial: Initial,
     /// Whether the first run starts from random weights too.
     pub random_start: bool,
     /// How many more runs to make from random weights. The best run wins.
@@ -34,6 +38,19 @@ pub struct Settings {
     pub seed: u64,
     /// What to read unknown words as. See [`Parser::with_unknown`](crate::Parser::with_unknown).
     pub unknown: Option<String>,
+}
+
+/// Which groups are normalised before the first iteration.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Initial {
+    /// Those in which the model gives no weight at all.
+    #[default]
+    Auto,
+    /// All of them.
+    Normalized,
+    /// None. A fact with no weight has the weight one.
+    Given,
 }
 
 impl Default for Settings {
@@ -47,6 +64,8 @@ impl Default for Settings {
             viterbi: false,
             batch: None,
             step_decay: 0.7,
+            normalize: None,
+            initial: Initial::Auto,
             random_start: false,
             restarts: 0,
             seed: 0,

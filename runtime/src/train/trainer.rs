@@ -8,7 +8,8 @@ use super::corpus::Survey;
 use super::expect::{Expecter, Observer, Pass, Tally, Totals};
 use super::maximise::{groups_where, maximise};
 use super::stepwise::Stepwise;
-use super::{Corpus, Counts, Progress, Settings, init};
+use super::ties::Ties;
+use super::{Corpus, Counts, Initial, Progress, Settings, init};
 use crate::algorithm::Algorithm;
 use crate::error::{Error, Warning};
 use crate::ground::Ground;
@@ -33,6 +34,7 @@ pub struct Trainer {
     pub(super) held_out: Option<(Corpus, Survey)>,
     pub(super) settings: Settings,
     pub(super) state: State,
+    ties: Ties,
     parser: Parser,
 }
 
@@ -67,6 +69,9 @@ impl Trainer {
         settings: Settings,
     ) -> Result<Trainer, Error> {
         settings.check()?;
+        let named =
+            settings.normalize.as_ref().map(|name| algorithm.with_groups(name)).transpose()?;
+        let algorithm = named.as_ref().unwrap_or(algorithm);
         let survey = corpus.survey(algorithm.program.tapes.len())?;
         let (model, given) = init::initialise(algorithm, model, &corpus)?;
         let mut parser = Parser::new(algorithm, &model)?;
@@ -80,11 +85,12 @@ impl Trainer {
             };
             return Err(Error::CannotTrain(cause.to_string()));
         }
-        let weights = Arc::new(first_weights(&parser.ground, &model, given));
+        let weights = Arc::new(first_weights(&parser.ground, &model, given, settings.initial));
         let mut trainer = Trainer {
             algorithm: algorithm.clone(),
             start: (settings.restarts > 0).then(|| weights.clone()),
             fingerprint: OnceLock::new(),
+            ties: Ties::new(model.ties().into_iter().map(|tie| tie.1), parser.ground.groups()),
             corpus: (corpus, survey),
             held_out: None,
             state: State::default(),
@@ -228,7 +234,11 @@ impl Trainer {
     fn maximise(&mut self, counts: Vec<f64>, is_used: Option<&[bool]>) -> Result<(), Error> {
         let ground = &self.parser.ground;
         let used = groups_where(ground, |fact| is_used.map_or(counts[fact] > 0.0, |it| it[fact]));
-        self.update_to(maximise(ground, counts, &used, &self.settings))
+        let (groups, prior) = (ground.groups(), self.settings.prior);
+        let totals = (!self.ties.is_empty()).then(|| groups.totals(|fact| counts[fact] + prior));
+        let mut weights = maximise(ground, counts, &used, &self.settings);
+        totals.iter().for_each(|totals| self.ties.apply(&mut weights, groups, totals));
+        self.update_to(weights)
     }
 
     fn update_to(&mut self, mut weights: Vec<f64>) -> Result<(), Error> {
@@ -282,9 +292,15 @@ impl Trainer {
 }
 
 /// The model's weights, normalised in each group for which none of its first `given` facts has one.
-fn first_weights(ground: &Ground, model: &Model, given: usize) -> Vec<f64> {
-    let is_written =
-        |fact: usize| fact < given && model.origins.get(fact).is_none_or(|it| it.has_weight);
+fn first_weights(ground: &Ground, model: &Model, given: usize, initial: Initial) -> Vec<f64> {
+    let is_written = |fact: usize| {
+        fact < given
+            && match initial {
+                Initial::Auto => model.origins.get(fact).is_none_or(|it| it.has_weight),
+                Initial::Normalized => false,
+                Initial::Given => true,
+            }
+    };
     let bare: Vec<_> =
         groups_where(ground, is_written).into_iter().map(|has_any| !has_any).collect();
     let mut counts = pages::filled(0.0, model.weights.len());

@@ -8,13 +8,16 @@ use sorites::{Count, Engine, Error, Induction, InputFormat, Model, Parser, Treeb
 use sorites_compiler::{FACADE_RUNTIME, Source, check, compile, format};
 use sorites_tests::cases;
 
-const MODELS: [&str; 8] = [
+const MODELS: [&str; 11] = [
     "0.5 S --> S she\n0.5 S --> saw\n",
     "S->[S _she] : 0.5\nS->[_saw] : 0.5\n",
     "lang=en start=S\nS -> S S -0.7\n===== LEXICON =====\nS -> she -0.7\n",
     include_str!("../../../grammars/samples/cky.pcfg"),
     "A -> x/\"y\" A z/ε 0.5\nA -> ε/ε 0.5\n",
     include_str!("../../../grammars/samples/itg.itg"),
+    include_str!("../../../grammars/samples/rtg.rtg"),
+    include_str!("../../../grammars/samples/xr.xrs"),
+    include_str!("../../../grammars/samples/wfst.fst"),
     include_str!("../../../grammars/samples/hmm.facts"),
     include_str!("../../../grammars/samples/litg.facts"),
 ];

@@ -2,6 +2,8 @@
 
 mod agreement;
 mod aligning;
+mod automata;
+mod beyond_context_free;
 mod biparsing;
 mod context_free;
 mod damage;
@@ -23,6 +25,7 @@ mod snapshots;
 mod streaming;
 mod training;
 mod transduction;
+mod tree_transducers;
 mod treebanks;
 
 use sorites::{Algorithm, Error, Model, Parser, Semiring};

@@ -14,7 +14,7 @@ use crate::check::spelling::{did_you_mean, meant};
 /// The signatures of the parameters whose part in training is declared.
 fn declared(statements: &[Statement]) -> BTreeSet<String> {
     let items = statements.iter().flat_map(|statement| match statement {
-        Statement::Normalize(items) | Statement::Fixed(items) => &items[..],
+        Statement::Normalize(items, _) | Statement::Fixed(items) => &items[..],
         _ => &[],
     });
     items.map(signature).collect()
