@@ -30,11 +30,14 @@
 //! | compiled by a build script | [`Build`] |
 //! | from text at run time | [`interpret`] |
 //!
-//! A [`Trainer`] estimates the weights of any of them, and [`align`] aligns the words of a bitext.
+//! A [`Trainer`] estimates the weights of any of them by EM, and a [`Fitter`] from gold outputs.
+//! [`align`] aligns the words of a bitext.
 //! [`snapshot`] helps to test your own rule files.
 
+#[cfg(feature = "algorithms")]
 pub use sorites_align as align;
 pub use sorites_compiler::{Build, BuildError, Report};
+#[cfg(feature = "algorithms")]
 pub use sorites_grammars as algorithms;
 pub use sorites_inspect::snapshot;
 pub use sorites_interpreter::interpret;
@@ -42,9 +45,9 @@ pub use sorites_macros::{include_rules, rules};
 #[doc(hidden)]
 pub use sorites_runtime as __runtime;
 pub use sorites_runtime::{
-    Algorithm, Boolean, Corpus, Count, Counts, Derivation, Engine, Entropy, Error, Evaluator,
-    Expectation, Fact, ForestEdge, ForestNode, Generator, Induction, Initial, Input, InputFormat,
-    Inside, Iteration, Laws, Link, Log, Marginal, Marginals, Model, PackedForest, Parser, Progress,
-    Score, Search, Semiring, Settings, Trainer, Tree, Treebank, Tropical, Viterbi, Warning,
-    map_in_order,
+    Algorithm, Boolean, Column, Corpus, Count, Counts, Derivation, Encoding, Engine, Entropy,
+    Error, Evaluator, Expectation, Fact, FitSettings, Fitter, ForestEdge, ForestNode, Generator,
+    Induction, Initial, Input, InputFormat, Inside, Iteration, Laws, Link, Log, Marginal,
+    Marginals, Model, PackedForest, Parser, Progress, Score, Search, Semiring, Settings, TextFile,
+    Trainer, Tree, Treebank, Tropical, Viterbi, Warning, map_in_order,
 };

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use sorites_runtime::{
-    Algorithm, Error, Link, Model, Parser, Progress, Settings, Trainer, Viterbi,
+    Algorithm, Error, Input, Link, Model, Parser, Progress, Settings, Trainer, Viterbi,
 };
 
 use crate::{Bitext, Method, saved};
@@ -100,14 +100,7 @@ impl Aligner {
         second: &[&str],
         decoding: Decoding,
     ) -> Result<Option<Vec<(usize, usize)>>, Error> {
-        let places = [(0, first), (1, second)].map(|(side, words)| {
-            let is_known =
-                |word: &str| self.vocabularies.as_ref().is_none_or(|it| it[side].contains(word));
-            Vec::from_iter((0..words.len()).filter(|&place| is_known(words[place])))
-        });
-        let known = [(0, first), (1, second)]
-            .map(|(side, words)| Vec::from_iter(places[side].iter().map(|&it| words[it])));
-        let input = self.parser.input_from_tokens(&known)?;
+        let (input, places) = self.input(first, second)?;
         let links = match decoding {
             Decoding::Viterbi => {
                 self.parser.best(&input)?.map(|it| it.links().unwrap_or_default().to_vec())
@@ -126,9 +119,41 @@ impl Aligner {
                 links => links.map(positions),
             },
         };
-        let original = |(i, j): (usize, usize)| Some((*places[0].get(i)?, *places[1].get(j)?));
-        Ok(links.map(|links| links.into_iter().filter_map(original).collect()))
+        Ok(links.map(|links| links.into_iter().filter_map(|it| original(&places, it)).collect()))
     }
+
+    /// The same links with their posteriors, for those that reach `floor`.
+    pub fn posteriors(
+        &self,
+        first: &[&str],
+        second: &[&str],
+        floor: f64,
+    ) -> Result<Option<Vec<Link>>, Error> {
+        let (input, places) = self.input(first, second)?;
+        let mut links = self.parser.link_posteriors(&input, floor)?;
+        for links in links.iter_mut() {
+            links.retain_mut(|link| {
+                original(&places, link.positions).map(|it| link.positions = it).is_some()
+            });
+        }
+        Ok(links)
+    }
+
+    /// The words that can be parsed, and the place of each in its sentence.
+    fn input(&self, first: &[&str], second: &[&str]) -> Result<(Input, [Vec<usize>; 2]), Error> {
+        let places = [(0, first), (1, second)].map(|(side, words)| {
+            let is_known =
+                |word: &str| self.vocabularies.as_ref().is_none_or(|it| it[side].contains(word));
+            Vec::from_iter((0..words.len()).filter(|&place| is_known(words[place])))
+        });
+        let known = [(0, first), (1, second)]
+            .map(|(side, words)| Vec::from_iter(places[side].iter().map(|&it| words[it])));
+        Ok((self.parser.input_from_tokens(&known)?, places))
+    }
+}
+
+fn original(places: &[Vec<usize>; 2], (i, j): (usize, usize)) -> Option<(usize, usize)> {
+    Some((*places[0].get(i)?, *places[1].get(j)?))
 }
 
 fn positions(links: impl IntoIterator<Item = Link>) -> Vec<(usize, usize)> {

@@ -1,12 +1,10 @@
 //! Sentence pairs, from one file or from two.
 
 use std::fmt;
-use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
-use std::path::Path;
 
-use sorites_runtime::io::{Line, lines};
-use sorites_runtime::{Corpus, Error, InputFormat};
+use sorites_runtime::io::{Line, Reader, decoded, lines};
+use sorites_runtime::{Corpus, Error, InputFormat, TextFile};
 use tempfile::NamedTempFile;
 
 const SEPARATOR: &str = "|||";
@@ -76,8 +74,11 @@ struct Source<'a, R> {
     lines: R,
 }
 
-fn source(name: &str, reader: impl Read) -> Source<'_, impl Iterator<Item = io::Result<Line>>> {
-    Source { name, lines: lines(BufReader::new(reader)) }
+fn source<'a>(
+    name: &'a str,
+    reader: Reader<'a>,
+) -> Source<'a, impl Iterator<Item = io::Result<Line>>> {
+    Source { name, lines: lines(reader) }
 }
 
 impl<R: Iterator<Item = io::Result<Line>>> Source<'_, R> {
@@ -91,7 +92,7 @@ impl<R: Iterator<Item = io::Result<Line>>> Source<'_, R> {
 
     /// The parts of a line between separators, if there are `N`.
     fn fields<'l, const N: usize>(&self, line: &'l Line) -> Result<[&'l str; N], Flaw> {
-        let text = line.text.as_ref().map_err(|&cause| self.flaw(line, cause, true))?;
+        let text = line.text.as_ref().map_err(|cause| self.flaw(line, cause, true))?;
         if text.trim().is_empty() {
             return Err(self.flaw(line, "the line is blank", false));
         }
@@ -118,13 +119,6 @@ impl<R: Iterator<Item = io::Result<Line>>> Source<'_, R> {
     }
 }
 
-fn open(path: &Path) -> Result<(String, File), Error> {
-    Ok((
-        path.display().to_string(),
-        File::open(path).map_err(|cause| Error::unreadable(path, cause))?,
-    ))
-}
-
 fn joined(sides: [&str; 2]) -> String {
     let is_inner = |c: char| c.is_whitespace() && !c.is_ascii_whitespace();
     let text = format!("{} {SEPARATOR} {}", sides[0].trim_ascii(), sides[1].trim_ascii());
@@ -133,24 +127,29 @@ fn joined(sides: [&str; 2]) -> String {
 
 impl Bitext {
     /// A file whose lines have `|||` between their two sides.
-    pub fn open(path: impl AsRef<Path>) -> Result<Bitext, Error> {
-        let (name, file) = open(path.as_ref())?;
-        Bitext::from_reader(&name, file)
+    pub fn open(file: impl Into<TextFile>) -> Result<Bitext, Error> {
+        let file = file.into();
+        Bitext::read(&file.name(), file.open()?)
     }
 
     /// The same from a reader. Messages call it `name`.
-    pub fn from_reader(name: &str, reader: impl Read) -> Result<Bitext, Error> {
+    pub fn from_reader(name: &str, reader: impl Read + Send) -> Result<Bitext, Error> {
+        Bitext::read(name, decoded(reader).map_err(|cause| Error::unreadable(name, cause))?)
+    }
+
+    fn read(name: &str, reader: Reader) -> Result<Bitext, Error> {
         let mut both = source(name, reader);
         Bitext::copy(|| Ok(both.next()?.map(|line| both.fields(&line).map(joined))))
     }
 
     /// A file for each side. They must have equally many lines.
     pub fn open_parallel(
-        first: impl AsRef<Path>,
-        second: impl AsRef<Path>,
+        first: impl Into<TextFile>,
+        second: impl Into<TextFile>,
     ) -> Result<Bitext, Error> {
-        let ((e_name, e), (f_name, f)) = (open(first.as_ref())?, open(second.as_ref())?);
-        let (mut e, mut f) = (source(&e_name, e), source(&f_name, f));
+        let (e, f) = (first.into(), second.into());
+        let (e_name, f_name) = (e.name(), f.name());
+        let (mut e, mut f) = (source(&e_name, e.open()?), source(&f_name, f.open()?));
         let unequal = |longer: &str, line: Line, shorter: &str| {
             let cause = format!("{shorter} ends before this line, so the files are not parallel");
             Err(Error::malformed(longer, line.number, cause))

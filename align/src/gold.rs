@@ -1,12 +1,9 @@
 //! Gold links, and how well other links match them.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::BufReader;
-use std::path::Path;
 
-use sorites_runtime::Error;
 use sorites_runtime::io::lines;
+use sorites_runtime::{Error, TextFile};
 
 use crate::Bitext;
 
@@ -29,13 +26,11 @@ pub struct Accuracy {
 
 impl Gold {
     /// Reads one line of links for each of the first lines of `bitext`, and checks that they fit.
-    pub fn read(path: impl AsRef<Path>, bitext: &Bitext) -> Result<Gold, Error> {
-        let (path, mut pairs, mut gold) = (path.as_ref(), bitext.pairs()?, Vec::new());
-        let unreadable = |cause| Error::unreadable(path, cause);
-        for line in lines(BufReader::new(File::open(path).map_err(unreadable)?)) {
-            let line = line.map_err(unreadable)?;
-            let refuse =
-                |cause: String| Error::malformed(&path.display().to_string(), line.number, cause);
+    pub fn read(file: impl Into<TextFile>, bitext: &Bitext) -> Result<Gold, Error> {
+        let (file, mut pairs, mut gold) = (file.into(), bitext.pairs()?, Vec::new());
+        for line in lines(file.open()?) {
+            let line = line.map_err(file.unreadable())?;
+            let refuse = |cause: String| Error::malformed(&file.name(), line.number, cause);
             let text = line.text.as_ref().map_err(|cause| refuse(cause.to_string()))?;
             let lengths = match pairs.next().transpose()? {
                 Some(pair) => pair.sides().map(|side| side.len()),

@@ -4,11 +4,10 @@
 //! % sorites aligner, version 1, beam 25, algorithm litg
 //! ```
 
-use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, Read};
 use std::path::Path;
 
-use sorites_runtime::{Error, Model, io};
+use sorites_runtime::{Error, Model, TextFile, io};
 
 use crate::Method;
 
@@ -38,10 +37,9 @@ impl Method {
         let (path, mut first) = (path.as_ref(), Vec::new());
         let refuse = |cause: String| Error::malformed(&path.display().to_string(), 1, cause);
         // What is read from a pipe here would be lost to the model.
-        if path.is_file() || !path.exists() {
-            let read = File::open(path)
-                .and_then(|it| BufReader::new(it.take(1 << 13)).read_until(b'\n', &mut first));
-            read.map_err(|cause| Error::unreadable(path, cause))?;
+        let file = TextFile::from(path);
+        if file.is_stored() || !path.exists() && path != "-" {
+            file.open()?.take(1 << 13).read_until(b'\n', &mut first).map_err(file.unreadable())?;
         }
         let first = String::from_utf8_lossy(&first);
         let Some(rest) = first.trim_start_matches('\u{feff}').trim_end().strip_prefix(OPENING)

@@ -5,8 +5,8 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use sorites::align::{Accuracy, Aligner, Bitext, Decoding, Gold, Lexicon, Method, Pair};
-use sorites::{Engine, Error, Model, map_in_order};
-use sorites_commands::{Failure, Threads, progress, say, show_warnings, spare_inputs};
+use sorites::{Engine, Error, Model, TextFile, map_in_order};
+use sorites_commands::{Failure, Reading, Threads, progress, say, show_warnings, spare_inputs};
 use sorites_interpreter::interpret_checked;
 use sorites_runtime::io::check_replaceable;
 
@@ -48,6 +48,8 @@ pub struct Align {
     gold: Option<PathBuf>,
     #[command(flatten)]
     threads: Threads,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 fn probability(text: &str) -> Result<f64, &'static str> {
@@ -72,16 +74,19 @@ impl Align {
         if self.save.is_some() && self.save == self.lexicon {
             return Err(Failure::Usage("--save and --lexicon name the same file".to_string()));
         }
-        let bitext = match (self.bitext.as_deref().filter(|&path| path != "-"), &self.second) {
-            (None, None) => Bitext::from_reader("<stdin>", io::stdin()),
-            (None, Some(second)) => Bitext::open_parallel("/dev/stdin", second),
-            (Some(path), None) => Bitext::open(path),
-            (Some(first), Some(second)) => Bitext::open_parallel(first, second),
+        let first = self.reading.file(self.bitext.as_deref().unwrap_or(Path::new("-")));
+        let bitext = match &self.second {
+            None => Bitext::open(first),
+            Some(second) => Bitext::open_parallel(first, self.reading.file(second)),
         }?;
         for flaw in bitext.flaws() {
             say(format_args!("{}: {flaw}", if flaw.is_malformed() { "error" } else { "warning" }));
         }
-        let gold = self.gold.as_ref().map(|path| Gold::read(path, &bitext)).transpose()?;
+        let gold = self
+            .gold
+            .as_ref()
+            .map(|path| Gold::read(self.reading.file(path), &bitext))
+            .transpose()?;
         self.threads.run(|| {
             let aligner = self.aligner(method, &bitext)?;
             self.save.iter().try_for_each(|path| aligner.write(path))?;
@@ -95,7 +100,8 @@ impl Align {
     }
 
     fn method(&self) -> Result<Method, Failure> {
-        let given = self.algorithm.as_deref().map(named).transpose()?;
+        let given =
+            self.algorithm.as_deref().map(|it| named(&self.reading.file(it))).transpose()?;
         let mut method = match &self.model {
             Some(path) => Method::saved_in(path, given)?,
             None => given.unwrap_or_default(),
@@ -107,7 +113,7 @@ impl Align {
     }
 
     fn aligner(&self, method: Method, bitext: &Bitext) -> Result<Aligner, Failure> {
-        let model = self.model.as_ref().map(Model::read).transpose()?;
+        let model = self.model.as_ref().map(|it| Model::read(self.reading.file(it))).transpose()?;
         if let Some(model) = model.as_ref().filter(|_| method.iterations == 0) {
             let aligner = Aligner::new(method, model)?;
             show_warnings(aligner.parser().warnings());
@@ -185,7 +191,8 @@ fn write_links(out: &mut impl Write, links: &[(usize, usize)]) -> io::Result<()>
     writeln!(out)
 }
 
-fn named(name: &Path) -> Result<Method, Failure> {
+fn named(file: &TextFile) -> Result<Method, Failure> {
+    let name = file.path();
     if let Some(method) = name.to_str().and_then(Method::named) {
         return Ok(method);
     }
@@ -196,6 +203,6 @@ fn named(name: &Path) -> Result<Method, Failure> {
             name.display()
         )));
     }
-    let algorithm = interpret_checked(rules::checked(name)?).with_engine(Engine::Agenda)?;
+    let algorithm = interpret_checked(rules::checked(file)?).with_engine(Engine::Agenda)?;
     Ok(Method::custom(&name.display().to_string(), algorithm))
 }

@@ -4,12 +4,12 @@ use std::fs::{self, File};
 use std::io;
 use std::path::PathBuf;
 
-use sorites_commands::{Failure, spare_inputs};
+use sorites_commands::{Failure, Reading, spare_inputs};
 use sorites_runtime::io::{check_replaceable, replace_with};
 
 use crate::{native, rules};
 
-/// Compile a rule file into a stand-alone program that has `parse` and `train`
+/// Compile a rule file into a stand-alone program that parses and trains
 #[derive(clap::Args)]
 pub struct Build {
     /// A rule file, or the name of a shipped algorithm
@@ -17,11 +17,13 @@ pub struct Build {
     /// Write the program here
     #[arg(short, long, value_name = "PROGRAM")]
     output: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 impl Build {
     pub fn run(self) -> Result<(), Failure> {
-        let checked = rules::checked(&self.rules)?;
+        let checked = rules::checked(&self.reading.file(&self.rules))?;
         spare_inputs(&self.output, [&self.rules])?;
         check_replaceable(&self.output)?;
         let path = native::program(&checked)?;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 use sorites::Report;
-use sorites_commands::{Failure, json};
+use sorites_commands::{Failure, Reading, json};
 use sorites_compiler::{Severity, check};
 
 use crate::rules;
@@ -18,6 +18,8 @@ pub struct Check {
     /// Print one JSON object for each diagnostic
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 #[derive(Serialize)]
@@ -33,9 +35,9 @@ struct Record<'a> {
 impl Check {
     pub fn run(self) -> Result<(), Failure> {
         if !self.json {
-            return rules::checked(&self.rules).map(drop);
+            return rules::checked(&self.reading.file(&self.rules)).map(drop);
         }
-        match check(&rules::source(&self.rules)?) {
+        match check(&rules::source(&self.reading.file(&self.rules))?) {
             Ok(checked) => print_json(&checked.warnings),
             Err(report) => print_json(&report).and(Err(Failure::Reported)),
         }

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use sorites::Model;
-use sorites_commands::{Failure, say};
+use sorites_commands::{Failure, Reading, say};
 use sorites_inspect::compare::{Scope, Verdict, compare};
 
 use crate::rules;
@@ -29,13 +29,18 @@ pub struct Compare {
     /// The seed of the random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 impl Compare {
     pub fn run(self) -> Result<(), Failure> {
         let names = [&self.first, &self.second];
-        let [first, second] = names.map(|name| rules::checked(name));
-        let (files, like) = ([first?, second?], self.model.as_ref().map(Model::read).transpose()?);
+        let [first, second] = names.map(|name| rules::checked(&self.reading.file(name)));
+        let (files, like) = (
+            [first?, second?],
+            self.model.as_ref().map(|it| Model::read(self.reading.file(it))).transpose()?,
+        );
         let scope = Scope {
             models: self.models.get(),
             longest: self.max_length,

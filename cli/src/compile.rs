@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use sorites_commands::{Failure, json, spare_inputs};
+use sorites_commands::{Failure, Reading, json, spare_inputs};
 use sorites_compiler::{FACADE_RUNTIME, compile};
 use sorites_runtime::io::replace;
 
@@ -20,11 +20,13 @@ pub struct Compile {
     /// Print errors as `check --json` does, or else one JSON object with the Rust in `code`
     #[arg(long, conflicts_with = "output")]
     json: bool,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 impl Compile {
     pub fn run(self) -> Result<(), Failure> {
-        let code = match sorites_compiler::check(&rules::source(&self.rules)?) {
+        let code = match sorites_compiler::check(&rules::source(&self.reading.file(&self.rules))?) {
             Err(report) if self.json => {
                 return check::print_json(&report).and(Err(Failure::Reported));
             }

@@ -27,7 +27,7 @@ pub struct Explain {
 
 impl Explain {
     pub fn run(self) -> Result<(), Failure> {
-        let checked = rules::checked(&self.rules)?;
+        let checked = rules::checked(&self.loading.reading.file(&self.rules))?;
         let mut text = if self.latex { checked.latex() } else { explain(&checked) };
         if self.input.is_some() || self.loading.model.is_some() {
             text += &self.profile(&checked)?;

@@ -1,6 +1,6 @@
 //! `sorites fmt`
 
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use sorites_commands::{Failure, say};
@@ -37,15 +37,14 @@ impl Format {
     }
 
     fn format(&self, name: &Path) -> Result<(), Failure> {
-        let source = if name == "-" {
-            let (name, mut bytes) = (Path::new("<stdin>"), Vec::new());
-            io::stdin()
-                .read_to_end(&mut bytes)
-                .map_err(|cause| Failure::unreadable(name, cause))?;
-            rules::decode(name, bytes)?
-        } else {
-            rules::source(name)?
-        };
+        let source = rules::source(&name.into())?;
+        let is_stored = rules::shipped(name).is_none() && name != "-" && name.is_file();
+        let is_plain =
+            || std::fs::read(name).is_ok_and(|it| !it.contains(&0) && str::from_utf8(&it).is_ok());
+        if source.text().contains(char::REPLACEMENT_CHARACTER) || is_stored && !is_plain() {
+            let cause = "only plain UTF-8 is formatted, so that nothing in the file is lost";
+            return Err(Failure::Input(format!("{}: {cause}", source.name())));
+        }
         let (old, new) = (source.text(), format(&source).map_err(rules::refusal)?);
         if self.check && old != new {
             let lines = old.split_inclusive('\n').zip(new.split_inclusive('\n'));
@@ -53,7 +52,7 @@ impl Format {
             Err(Failure::Input(format!("{}:{line}: this is not formatted", source.name())))
         } else if self.check {
             Ok(())
-        } else if rules::shipped(name).is_some() || name == "-" || !name.is_file() {
+        } else if !is_stored {
             Ok(io::stdout().write_all(new.as_bytes())?)
         } else if old == new {
             Ok(())

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use sorites::Model;
-use sorites_commands::{Failure, json, show_warnings};
+use sorites_commands::{Failure, Reading, json, show_warnings};
 
 /// Draw sentences from a context-free grammar, one a line
 #[derive(clap::Args)]
@@ -27,11 +27,13 @@ pub struct Generate {
     /// Print one JSON object a line, with the `words`
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 impl Generate {
     pub fn run(self) -> Result<(), Failure> {
-        let mut model = Model::read(&self.model)?;
+        let mut model = Model::read(self.reading.file(&self.model))?;
         self.start.iter().try_for_each(|start| model.set_start(start))?;
         show_warnings(&model.warnings());
         let (generator, mut output) =

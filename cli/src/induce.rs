@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use sorites::{Induction, Treebank};
-use sorites_commands::{Failure, spare_inputs};
+use sorites_commands::{Failure, Reading, spare_inputs};
 
 /// Read a probabilistic grammar off a treebank
 #[derive(clap::Args)]
@@ -25,6 +25,8 @@ pub struct Induce {
     /// Replace words that occur at most N times by their classes
     #[arg(long, value_name = "N", default_value_t = Induction::default().rare)]
     rare: usize,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 impl Induce {
@@ -33,6 +35,8 @@ impl Induce {
         let mut induction = Induction::default();
         induction.horizontal = (!self.whole).then_some(self.horizontal);
         (induction.parents, induction.rare) = (self.parents, self.rare);
-        Ok(Treebank::read(&self.treebank)?.induce(&induction)?.write(&self.output)?)
+        Ok(Treebank::read(self.reading.file(&self.treebank))?
+            .induce(&induction)?
+            .write(&self.output)?)
     }
 }

@@ -48,12 +48,12 @@ pub fn input(parser: &Parser, examples: &Examples, line: Line) -> Result<Input, 
 }
 
 fn at(examples: &Examples, line: usize, cause: impl Display) -> Failure {
-    Failure::Input(format!("{}:{line}: {cause}", examples.name.display()))
+    Failure::Input(format!("{}:{line}: {cause}", examples.name))
 }
 
 impl Inspect {
     pub fn run(self) -> Result<(), Failure> {
-        let checked = rules::checked(&self.algorithm)?;
+        let checked = rules::checked(&self.loading.reading.file(&self.algorithm))?;
         let patterns = self.query.as_ref().map(|text| query(&checked.program, text));
         let patterns = patterns.transpose().map_err(rules::refusal)?;
         let algorithm = self.algorithm(&checked)?;
@@ -72,8 +72,9 @@ impl Inspect {
             let input = input(&parser, &examples, line)?;
             let view = self.view(&checked, patterns.as_deref(), &parser, &input);
             let view = view.map_err(|error| at(&examples, number, error))?;
-            let no_parse =
-                || format!("there is no parse, and so no graph: {}", input.no_parse_reason());
+            let no_parse = || {
+                format!("there is no parse, and so no graph: {}", parser.no_parse_reason(&input))
+            };
             let view = view.ok_or_else(|| at(&examples, number, no_parse()))?;
             write!(io::stdout(), "{}{view}", if shown > 0 { "\n" } else { "" })?;
             shown += 1;
@@ -81,7 +82,7 @@ impl Inspect {
         match self.line {
             _ if shown > 0 => Ok(()),
             Some(line) => Err(at(&examples, line.get(), "no example starts on this line")),
-            None => Err(Failure::Input(format!("{} has no examples", examples.name.display()))),
+            None => Err(Failure::Input(format!("{} has no examples", examples.name))),
         }
     }
 

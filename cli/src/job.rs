@@ -1,4 +1,4 @@
-//! `sorites parse` and `sorites train`: finds code for the rules, and runs the job with it.
+//! `sorites parse`, `train` and their like: finds code for the rules, and runs the job with it.
 
 use std::io::{self, IsTerminal};
 use std::thread;
@@ -16,9 +16,9 @@ const LONG: Duration = Duration::from_secs(5);
 /// interpreted.
 pub fn run(job: Job) -> Result<(), Failure> {
     let (name, strategy) = job.rules();
-    let algorithm = match (rules::shipped(name), strategy.engine) {
+    let algorithm = match (rules::shipped(name.path()), strategy.engine) {
         (None, Some(EngineName::Native | EngineName::Bucket)) => {
-            return native::hand_over(&native::program(&rules::checked(name)?)?);
+            return native::hand_over(&native::program(&rules::checked(&name)?)?);
         }
         (None, _) | (_, Some(EngineName::Interpret)) => {
             // Time at a keyboard says nothing of the job.
@@ -26,7 +26,7 @@ pub fn run(job: Job) -> Result<(), Failure> {
             if strategy.engine != Some(EngineName::Agenda) && !is_typed {
                 thread::spawn(suggest_native);
             }
-            interpret_checked(rules::checked(name)?)
+            interpret_checked(rules::checked(&name)?)
         }
         (Some(shipped), _) => (shipped.algorithm)(),
     };

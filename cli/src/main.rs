@@ -5,6 +5,7 @@ mod build;
 mod check;
 mod compare;
 mod compile;
+mod dependencies;
 mod explain;
 mod format;
 mod generate;
@@ -32,6 +33,8 @@ enum Command {
     Inspect(inspect::Inspect),
     Generate(generate::Generate),
     Induce(induce::Induce),
+    Project(dependencies::Project),
+    Blend(dependencies::Blend),
     Score(score::Score),
     Check(check::Check),
     Compare(compare::Compare),
@@ -52,6 +55,8 @@ fn main() -> ExitCode {
         Command::Inspect(inspect) => inspect.run(),
         Command::Generate(generate) => generate.run(),
         Command::Induce(induce) => induce.run(),
+        Command::Project(project) => project.run(),
+        Command::Blend(blend) => blend.run(),
         Command::Score(score) => score.run(),
         Command::Check(check) => check.run(),
         Command::Compare(compare) => compare.run(),

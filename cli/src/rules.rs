@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
+use sorites::TextFile;
 use sorites::algorithms::{self, Shipped};
 use sorites_commands::{Failure, say};
 use sorites_compiler::{Checked, Report, Source, check};
@@ -11,32 +12,24 @@ pub fn shipped(name: &Path) -> Option<&'static Shipped> {
     algorithms::ALL.iter().find(|shipped| name == Path::new(shipped.name))
 }
 
-pub fn source(name: &Path) -> Result<Source, Failure> {
-    if let Some(shipped) = shipped(name) {
+/// A byte that is not UTF-8 becomes U+FFFD, which only a comment may hold.
+pub fn source(file: &TextFile) -> Result<Source, Failure> {
+    if let Some(shipped) = shipped(file.path()) {
         return Ok(Source::new(format!("{}.rules", shipped.name), shipped.rules));
     }
-    let bytes = std::fs::read(name).map_err(|cause| {
-        let names: Vec<_> = algorithms::ALL.iter().map(|shipped| shipped.name).collect();
-        Failure::unreadable(
-            name,
-            format_args!("{cause}; the shipped algorithms are {}", names.join(", ")),
-        )
+    let bytes = file.bytes().map_err(|error| match file.path().exists() {
+        true => Failure::from(error),
+        false => {
+            let names = Vec::from_iter(algorithms::ALL.iter().map(|shipped| shipped.name));
+            Failure::Input(format!("{error}; the shipped algorithms are {}", names.join(", ")))
+        }
     })?;
-    decode(name, bytes)
-}
-
-pub fn decode(name: &Path, bytes: Vec<u8>) -> Result<Source, Failure> {
-    let text = String::from_utf8(bytes).map_err(|error| {
-        let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-        let line = 1 + valid.iter().filter(|&&byte| byte == b'\n').count();
-        Failure::Input(format!("{}:{line}: this is not UTF-8 text", name.display()))
-    })?;
-    Ok(Source::new(name.display().to_string(), text))
+    Ok(Source::new(file.name(), String::from_utf8_lossy(&bytes)))
 }
 
 /// Checks the rules, and shows any warnings.
-pub fn checked(name: &Path) -> Result<Checked, Failure> {
-    shown(check(&source(name)?))
+pub fn checked(file: &TextFile) -> Result<Checked, Failure> {
+    shown(check(&source(file)?))
 }
 
 /// Shows the errors or the warnings.

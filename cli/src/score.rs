@@ -1,45 +1,73 @@
 //! `sorites score`
 
-use std::io::{self, Write};
+use std::io::{self, BufRead, Write};
 use std::path::PathBuf;
 
 use serde_json::json;
-use sorites::Treebank;
-use sorites_commands::Failure;
+use sorites::{Error, TextFile, Treebank};
+use sorites_commands::{Failure, Reading};
+use sorites_runtime::conllu;
 
-/// Score parses against a treebank by labelled brackets
+use crate::dependencies;
+
+/// Score parses against gold ones: Penn trees by labelled brackets, and CoNLL-U by heads and tags
 #[derive(clap::Args)]
 pub struct Score {
-    /// The gold trees, in Penn brackets
+    /// The gold trees, in Penn brackets or in CoNLL-U
     gold: PathBuf,
-    /// The output of `sorites parse`, or trees in Penn brackets
+    /// The output of `sorites parse`, or trees in the same format
     parses: PathBuf,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+/// Each with its name.
+pub struct Figures {
+    pub counts: Vec<(&'static str, usize)>,
+    /// These are shown as percentages.
+    pub parts: Vec<(&'static str, f64)>,
 }
 
 impl Score {
     pub fn run(self) -> Result<(), Failure> {
-        let score = Treebank::read(&self.gold)?.score(&Treebank::read(&self.parses)?)?;
-        let counts =
-            [("sentences", score.sentences), ("unparsed", score.unparsed), ("exact", score.exact)];
-        let percentages =
-            [("precision", score.precision()), ("recall", score.recall()), ("f1", score.f1())];
-        let percentages = percentages.map(|(name, part)| (name, 100.0 * part));
+        let [gold, parses] = [&self.gold, &self.parses].map(|path| self.reading.file(path));
+        // A pipe can be read only once, so it has to be the other file that tells.
+        let is_conllu = match [&gold, &parses].into_iter().find(|file| file.is_stored()) {
+            Some(file) => conllu::recognises(file.open()?.fill_buf().map_err(file.unreadable())?),
+            None => false,
+        };
+        let Figures { counts, parts } =
+            if is_conllu { dependencies::score(&gold, &parses) } else { brackets(gold, parses) }?;
         let shown = if self.json {
-            let fields = counts.map(|(name, count)| (name, json!(count))).into_iter();
-            serde_json::Value::from_iter(
-                fields.chain(percentages.map(|(name, value)| (name, json!(value)))),
-            )
-            .to_string()
+            let fields = counts.iter().map(|&(name, count)| (name, json!(count)));
+            let fields =
+                fields.chain(parts.iter().map(|&(name, part)| (name, json!(100.0 * part))));
+            serde_json::Value::from_iter(fields).to_string()
         } else {
-            let lines = counts.map(|(name, count)| format!("{name}\t{count}")).into_iter();
-            lines
-                .chain(percentages.map(|(name, value)| format!("{name}\t{value:.2}")))
-                .collect::<Vec<_>>()
-                .join("\n")
+            let lines = counts.iter().map(|(name, count)| format!("{name}\t{count}"));
+            let lines = lines
+                .chain(parts.iter().map(|(name, part)| format!("{name}\t{:.2}", 100.0 * part)));
+            Vec::from_iter(lines).join("\n")
         };
         Ok(writeln!(io::stdout(), "{shown}")?)
     }
+}
+
+fn brackets(gold: TextFile, parses: TextFile) -> Result<Figures, Error> {
+    let score = Treebank::read(gold)?.score(&Treebank::read(parses)?)?;
+    Ok(Figures {
+        counts: vec![
+            ("sentences", score.sentences),
+            ("unparsed", score.unparsed),
+            ("exact", score.exact),
+        ],
+        parts: vec![
+            ("precision", score.precision()),
+            ("recall", score.recall()),
+            ("f1", score.f1()),
+        ],
+    })
 }

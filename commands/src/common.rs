@@ -3,6 +3,8 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use sorites_runtime::{Encoding, TextFile};
+
 use crate::failure::Failure;
 use crate::loading::Loading;
 use crate::strategy::Strategy;
@@ -21,6 +23,21 @@ pub struct Common {
     /// The seed of any random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
+}
+
+/// How to read text files.
+#[derive(clap::Args)]
+pub struct Reading {
+    /// The encoding of any file that is not in UTF-8 or UTF-16, such as latin1 or euc-jp
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+}
+
+impl Reading {
+    /// The file at a path, or standard input for `-`.
+    pub fn file(&self, path: impl AsRef<Path>) -> TextFile {
+        self.encoding.into_iter().fold(path.into(), TextFile::with_encoding)
+    }
 }
 
 /// How many threads to use.

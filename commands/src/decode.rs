@@ -9,6 +9,7 @@ use sorites_runtime::{
     Tropical,
 };
 
+use crate::annotate::Annotator;
 use crate::record::Record;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -46,34 +47,38 @@ pub struct Decoder {
     pub seed: u64,
     pub restores_labels: bool,
     pub counts_items: bool,
+    /// Where the output is CoNLL-U.
+    pub annotator: Option<Annotator>,
 }
 
 impl Decoder {
     /// The record for an example, and the line that any error in it is on.
     pub fn record(&self, Line { number, text }: Line) -> (usize, Record) {
-        let evaluate = |text: String| {
-            let input = self.parser.input_as(&text, self.format)?;
+        let evaluate = |text: &String| {
+            let input = self.parser.input_as(text, self.format)?;
             let (record, has_parse) = self.evaluate(&input, number)?;
             Ok(Record {
-                reason: (!has_parse).then(|| input.no_parse_reason()),
+                reason: (!has_parse).then(|| self.parser.no_parse_reason(&input)),
                 pruned: input.was_pruned(),
                 items: self.counts_items.then(|| input.items()),
                 ..record
             })
         };
         let failure = |line, error| (line, Record { error: Some(error), ..Record::default() });
-        match text.map(evaluate) {
+        let (line, mut record) = match text.as_ref().map(evaluate) {
             Ok(Ok(record)) => (number, record),
             Ok(Err(error)) => failure(Error::line(&error, number), error.to_string()),
             Err(cause) => failure(number, cause.to_string()),
-        }
+        };
+        record.sentence =
+            self.annotator.map(|it| it.apply(text.as_deref().ok(), record.derivation.as_ref()));
+        (line, record)
     }
 
     /// The record for an input, and whether the input has a parse.
     fn evaluate(&self, input: &Input, line: usize) -> Result<(Record, bool), Error> {
         let parser = &self.parser;
-        let derived =
-            |derivation: Derivation| Record::derivation(&derivation, self.restores_labels);
+        let derived = |derivation: Derivation| Record::derivation(derivation, self.restores_labels);
         let found = |record: Option<Record>| {
             record.map_or((Record::weight(f64::NEG_INFINITY), false), |record| (record, true))
         };

@@ -1,12 +1,12 @@
 //! The options that name a model and say how inputs are written.
 
-use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io::BufRead;
 use std::path::{Path, PathBuf};
 
 use sorites_runtime::io::{Line, examples};
-use sorites_runtime::{Algorithm, InputFormat, Model, Parser, Warning};
+use sorites_runtime::{Algorithm, Column, Corpus, InputFormat, Model, Parser, TextFile, Warning};
 
+use crate::common::Reading;
 use crate::failure::{Failure, say};
 
 /// How to read the model and the inputs.
@@ -15,6 +15,9 @@ pub struct Loading {
     /// A .facts file, a transduction grammar, or a file in the format of NLTK, Johnson, earleyx, BUBS, Berkeley, Tiburon or OpenFst
     #[arg(long, value_name = "FILE")]
     pub model: Option<PathBuf>,
+    /// The model's weights are counts, so normalise them first
+    #[arg(long, requires = "model")]
+    counts: bool,
     /// Use this start symbol, in place of the model's
     #[arg(long, value_name = "SYMBOL", allow_hyphen_values = true)]
     start: Option<String>,
@@ -24,11 +27,25 @@ pub struct Loading {
     /// How the input is written [default: fst for a name that ends in .fst or .fst.txt, else auto]
     #[arg(long, value_enum, value_name = "FORMAT")]
     input_format: Option<FormatName>,
+    /// The column of CoNLL-U that gives the tokens [default: form]
+    #[arg(long, value_enum)]
+    column: Option<ColumnName>,
+    /// The encoding.
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum ColumnName {
+    Form,
+    Lemma,
+    Upos,
+    Xpos,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum FormatName {
-    /// Tokens, or PLF where a sentence starts as such a lattice does; a corpus of Tiburon's for rules that read trees
+    /// CoNLL-U if the file starts so; tokens, or PLF where a sentence starts as such a lattice does; a corpus of Tiburon's for rules that read trees
     Auto,
     /// Tokens, separated by blanks
     Tokens,
@@ -39,13 +56,24 @@ enum FormatName {
     /// Lattices in OpenFst's text format, with a blank line after each
     #[value(alias = "openfst")]
     Fst,
+    /// CoNLL-U
+    Conllu,
 }
 
 impl Loading {
-    /// The format of the examples in a file.
-    pub fn format(&self, path: &Path, algorithm: &Algorithm) -> InputFormat {
-        let is_fst = [".fst", ".fst.txt"].iter().any(|end| path.to_string_lossy().ends_with(end));
+    /// The format of the examples in a file, given the one that its start shows.
+    fn format(&self, path: &Path, shown: InputFormat, algorithm: &Algorithm) -> InputFormat {
+        let name = path.to_string_lossy();
+        let is_fst =
+            [".fst", ".fst.txt"].iter().any(|end| name.trim_end_matches(".gz").ends_with(end));
+        let conllu = InputFormat::Conllu(match self.column {
+            None | Some(ColumnName::Form) => Column::Form,
+            Some(ColumnName::Lemma) => Column::Lemma,
+            Some(ColumnName::Upos) => Column::Upos,
+            Some(ColumnName::Xpos) => Column::Xpos,
+        });
         match self.input_format.unwrap_or(if is_fst { FormatName::Fst } else { FormatName::Auto }) {
+            FormatName::Auto if self.column.is_some() || shown != InputFormat::Auto => conllu,
             FormatName::Auto => {
                 algorithm.sentences_with_trees().map_or(InputFormat::Auto, InputFormat::Tiburon)
             }
@@ -53,21 +81,44 @@ impl Loading {
             FormatName::Plf => InputFormat::Plf,
             FormatName::Moses => InputFormat::Moses,
             FormatName::Fst => InputFormat::Fst,
+            FormatName::Conllu => conllu,
         }
     }
 
     /// The model, which is empty if none was named.
-    pub fn model(&self) -> Result<Model, Failure> {
-        let mut model = self.model.as_ref().map(Model::read).transpose()?.unwrap_or_default();
+    pub fn model(&self, algorithm: &Algorithm) -> Result<Model, Failure> {
+        let model = self.model.as_ref().map(|path| Model::read(self.reading.file(path)));
+        let mut model = model.transpose()?.unwrap_or_default();
         if let Some(start) = &self.start {
             model.set_start(start)?;
         }
-        Ok(model)
+        Ok(if self.counts { model.normalized(algorithm) } else { model })
+    }
+
+    /// The examples of a file, to go over again and again.
+    pub(crate) fn corpus(
+        &self,
+        path: &Path,
+        is_weighted: bool,
+        algorithm: &Algorithm,
+    ) -> Result<Corpus, Failure> {
+        let corpus = Corpus::open(self.examples_file(path)?)?;
+        let format = self.format(path, corpus.format(), algorithm);
+        Ok(if is_weighted { corpus.weighted() } else { corpus }.with_format(format))
+    }
+
+    fn examples_file(&self, path: &Path) -> Result<TextFile, Failure> {
+        match path == "-" && self.model.as_deref() == Some(path) {
+            true => Err(Failure::Usage(
+                "the model and the examples cannot both be standard input".into(),
+            )),
+            false => Ok(self.reading.file(path)),
+        }
     }
 
     /// A parser with the model, whose warnings have been shown.
     pub fn parser(&self, algorithm: &Algorithm) -> Result<Parser, Failure> {
-        let parser = Parser::new(algorithm, &self.model()?)?;
+        let parser = Parser::new(algorithm, &self.model(algorithm)?)?;
         if self.model.is_none() && !parser.warnings().is_empty() {
             return Err(Failure::Usage(
                 "these rules have parameters; give their facts with --model FILE".to_string(),
@@ -81,33 +132,28 @@ impl Loading {
     }
 
     /// The examples of a file, or of standard input if there is none or it is `-`.
-    pub fn examples<'a>(
+    pub fn examples(
         &self,
-        input: Option<&'a Path>,
+        input: Option<&Path>,
         algorithm: &Algorithm,
-    ) -> Result<Examples<'a>, Failure> {
-        let (name, reader): (_, Box<dyn Read + Send>) = match input.filter(|&path| path != "-") {
-            Some(path) => (
-                path,
-                Box::new(File::open(path).map_err(|cause| Failure::unreadable(path, cause))?),
-            ),
-            None => (Path::new("<stdin>"), Box::new(io::stdin())),
-        };
-        let format = self.format(name, algorithm);
-        let lines = examples(BufReader::new(reader), format);
-        let lines = lines.map(move |line| line.map_err(|cause| Failure::unreadable(name, cause)));
-        Ok(Examples { name, format, lines: Box::new(lines) })
+    ) -> Result<Examples, Failure> {
+        let file = self.examples_file(input.unwrap_or(Path::new("-")))?;
+        let (mut reader, unreadable) = (file.open()?, file.unreadable());
+        let shown = InputFormat::shown_by(reader.fill_buf().map_err(&unreadable)?);
+        let format = self.format(file.path(), shown, algorithm);
+        let lines = examples(reader, format).map(move |line| Ok(line.map_err(&unreadable)?));
+        Ok(Examples { name: file.name(), format, lines: Box::new(lines) })
     }
 }
 
 /// The examples of one file.
-pub struct Examples<'a> {
+pub struct Examples {
     /// What messages call the file.
-    pub name: &'a Path,
+    pub name: String,
     /// How they are written.
     pub format: InputFormat,
     /// Each with its first line.
-    pub lines: Box<dyn Iterator<Item = Result<Line, Failure>> + Send + 'a>,
+    pub lines: Box<dyn Iterator<Item = Result<Line, Failure>> + Send>,
 }
 
 /// Writes them to standard error.

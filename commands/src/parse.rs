@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use sorites_runtime::io::Line;
-use sorites_runtime::{Algorithm, Search, map_in_order};
+use sorites_runtime::{Algorithm, InputFormat, Search, map_in_order};
 
+use crate::annotate::Annotator;
 use crate::common::Common;
 use crate::decode::{Decoder, Kind};
 use crate::failure::{Failure, say};
@@ -17,8 +18,8 @@ use crate::record::{self, Record};
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Parse {
-    /// One example a line, with `|||` between its sentences [default: standard input]
-    pub(crate) input: Option<PathBuf>,
+    /// One example a line with `|||` between its sentences, or CoNLL-U [default: standard input]
+    input: Option<PathBuf>,
     /// What to compute [default: viterbi, or inside for rules that output surprisals]
     #[arg(long, value_enum)]
     semiring: Option<Kind>,
@@ -39,7 +40,11 @@ pub struct Parse {
 }
 
 impl Parse {
-    pub(crate) fn run(self, algorithm: Algorithm) -> Result<(), Failure> {
+    pub(crate) fn input(&self) -> &Path {
+        self.input.as_deref().unwrap_or(Path::new("-"))
+    }
+
+    pub(crate) fn run(self, algorithm: Algorithm, _: Option<&PathBuf>) -> Result<(), Failure> {
         let is_other_than = |kind| self.semiring.is_some_and(|chosen| chosen != kind);
         if self.kbest.is_some() && is_other_than(Kind::Viterbi)
             || self.samples.is_some() && is_other_than(Kind::Inside)
@@ -59,7 +64,10 @@ impl Parse {
         let parser = self.common.loading.parser(&algorithm)?;
         let Examples { name, format, lines } =
             self.common.loading.examples(self.input.as_deref(), &algorithm)?;
-        let mut has_errors = false;
+        let is_one_derivation =
+            matches!(kind, Kind::Viterbi | Kind::Posterior) && !is_list && self.samples.is_none();
+        let (is_conllu, mut has_errors) =
+            (matches!(format, InputFormat::Conllu(_)) && !self.common.json, false);
         let decoder = Decoder {
             parser,
             format,
@@ -70,13 +78,21 @@ impl Parse {
             seed: self.common.seed,
             restores_labels: self.restore_labels,
             counts_items: self.stats,
+            annotator: Annotator::new(&algorithm).filter(|_| is_one_derivation && is_conllu),
         };
         let work = |line: Result<Line, Failure>| line.map(|line| decoder.record(line));
         let deliver = |result: Result<(usize, Record), Failure>| {
             let (number, record) = result?;
             if let Some(error) = &record.error {
                 has_errors = true;
-                say(format_args!("error: {}:{number}: {error}", name.display()));
+                say(format_args!("error: {name}:{number}: {error}"));
+            }
+            if let Some(sentence) = &record.sentence {
+                record
+                    .reason
+                    .iter()
+                    .for_each(|it| say(format_args!("warning: {name}:{number}: no parse: {it}")));
+                return Ok(writeln!(io::stdout(), "{sentence}")?);
             }
             let shown = if self.common.json { record::json(&record) } else { record.to_string() };
             Ok(writeln!(io::stdout(), "{shown}")?)

@@ -1,11 +1,14 @@
-//! What training says on standard error while it runs.
+//! What training says while it runs.
 
 use std::collections::HashSet;
+use std::io::{self, Write};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use sorites_runtime::{Iteration, Progress};
+use serde::Serialize;
+use sorites_runtime::{Counts, Iteration, Progress};
 
 use crate::failure::say;
+use crate::record;
 
 /// It shows only on a terminal, and goes when it is dropped.
 pub fn bar(examples: usize) -> ProgressBar {
@@ -56,5 +59,61 @@ impl Reporter {
             }
             print()
         })
+    }
+}
+
+/// The line that an iteration prints.
+#[derive(Default, Serialize)]
+pub(crate) struct Figures {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub run: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub iteration: Option<usize>,
+    pub log_likelihood: f64,
+    pub skipped: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub held_out_log_likelihood: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub held_out_skipped: Option<usize>,
+    /// Whether the figures are for only the derivations within a beam.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub pruned: bool,
+}
+
+impl Figures {
+    pub fn of(iteration: &Iteration) -> Figures {
+        Figures {
+            run: None,
+            iteration: Some(iteration.iteration),
+            log_likelihood: iteration.log_likelihood,
+            skipped: iteration.skipped,
+            held_out_log_likelihood: iteration.held_out_log_likelihood,
+            held_out_skipped: iteration.held_out_log_likelihood.map(|_| iteration.held_out_skipped),
+            pruned: false,
+        }
+    }
+
+    pub fn of_counts(counts: &Counts) -> Figures {
+        Figures {
+            log_likelihood: counts.log_likelihood(),
+            skipped: counts.skipped(),
+            ..Figures::default()
+        }
+    }
+
+    pub fn print(&self, as_json: bool) -> io::Result<()> {
+        let numbers = self.run.into_iter().chain(self.iteration).map(|number| number.to_string());
+        let likelihoods = [self.log_likelihood].into_iter().chain(self.held_out_log_likelihood);
+        let figures = numbers.chain(likelihoods.map(|likelihood| format!("{likelihood:.9}")));
+        let fields = Vec::from_iter(figures.chain(self.pruned.then(|| "pruned".to_string())));
+        match writeln!(
+            io::stdout(),
+            "{}",
+            if as_json { record::json(self) } else { fields.join("\t") }
+        ) {
+            // The model is the result, and is wanted whether or not anyone reads the figures.
+            Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            printed => printed,
+        }
     }
 }

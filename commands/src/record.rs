@@ -61,6 +61,11 @@ pub struct Record {
     /// Why there is no result at all.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
+    #[serde(skip)]
+    pub derivation: Option<Derivation>,
+    /// The lines of CoNLL-U that are printed in place of all this.
+    #[serde(skip)]
+    pub sentence: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -93,8 +98,8 @@ impl Record {
         }
     }
 
-    pub fn derivation(derivation: &Derivation, restores_labels: bool) -> Record {
-        Record {
+    pub fn derivation(derivation: Derivation, restores_labels: bool) -> Record {
+        let record = Record {
             tree: derivation.tree().map(|tree| {
                 if restores_labels { tree.restored().to_string() } else { tree.to_string() }
             }),
@@ -103,7 +108,8 @@ impl Record {
             outputs: derivation.outputs().map(<[_]>::to_vec),
             paths: derivation.paths().map(<[_]>::to_vec),
             ..Record::weight(derivation.log_weight())
-        }
+        };
+        Record { derivation: Some(derivation), ..record }
     }
 }
 

@@ -87,7 +87,8 @@ impl Build {
             if targets.contains(&target) {
                 return Err(BuildError::SameName(target));
             }
-            let text = fs::read_to_string(path)
+            let text = fs::read(path)
+                .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
                 .map_err(|source| BuildError::Io { path: path.clone(), source })?;
             match self.source(&Source::new(path.display().to_string(), text)) {
                 Ok(code) => fs::write(&target, code)

@@ -111,6 +111,8 @@ pub(crate) struct Clause {
     /// Over `Dim::Var(v)` for each position variable `Var(v)`.
     pub domain: Polyhedron,
     pub variables: Vec<Variable>,
+    /// If it only copies a scored relation from the input into the chart, the place of that.
+    pub scored: Option<usize>,
 }
 
 impl Clause {
@@ -123,6 +125,9 @@ impl Clause {
 
     /// The clause much as a rule file would spell it, without its conditions.
     pub fn show(&self, relations: &[Relation]) -> String {
+        if self.scored.is_some() {
+            return format!("{}, as the input gives it", relations[self.head.relation.0].name);
+        }
         // Variables that the author has not named get a number, where two could be confused.
         let name = |var: usize| match &self.variables[var].0 {
             name if name.starts_with('#') || name == "_" && self.variables[var].1 != Sort::Term => {

@@ -9,6 +9,7 @@ mod expected;
 mod format;
 mod grammar;
 mod latex;
+mod limits;
 mod parse;
 mod tokens;
 

@@ -5,47 +5,42 @@ use sorites_ir::{MAX_INTEGER, text};
 
 use crate::ast::{self, Comparison, Condition, Factor, Item, Statement, Term, TermKind};
 use crate::grammar::{Grammar, Rule};
-use crate::{Diagnostic, Source, Span, expected};
+use crate::limits::MAX_LIST;
+use crate::{Diagnostic, Source, Span, expected, limits};
 
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 
-/// Later passes recurse over terms, so their depth is bounded here. A list nests once an element.
-const MAX_NESTING: usize = 32;
-const MAX_LIST: usize = 64;
+/// A file with more than this is hardly a rule file.
+const MAX_ERRORS: usize = 50;
 
 /// The statements that could be read, and an error for each that could not.
 pub fn parse(source: &Source) -> (Vec<Statement>, Vec<Diagnostic>) {
+    if let Some(error) = limits::of_text(source.text()) {
+        return (Vec::new(), vec![error]);
+    }
     let mut reader = Reader { offset: 0, errors: Vec::new() };
     let mut statements = Vec::new();
     let chunks = Grammar::parse(Rule::chunks, source.text()).expect("any text is a list of chunks");
     for chunk in chunks.filter(|pair| pair.as_rule() == Rule::chunk) {
         reader.offset = chunk.as_span().start();
         let text = chunk.as_str();
-        if let Some(error) = too_deep(chunk) {
+        if let Some(error) = limits::of_chunk(chunk) {
             reader.errors.push(error);
             continue;
         }
         match Grammar::parse(Rule::statements, text) {
             Ok(pairs) => statements.extend(pairs.filter_map(|pair| reader.statement(pair))),
-            Err(error) => reader.errors.push(expected::explain(&error, text, reader.offset)),
+            Err(error) => {
+                let error = expected::explain(&error, text, reader.offset);
+                let is_garbled =
+                    source.text()[error.span.start..].starts_with(char::REPLACEMENT_CHARACTER);
+                reader.errors.push(if is_garbled { limits::not_utf8(error.span) } else { error });
+            }
         }
     }
+    reader.errors.extend(limits::enforce(&mut statements));
+    reader.errors.truncate(MAX_ERRORS);
     (statements, reader.errors)
-}
-
-fn too_deep(chunk: Pair) -> Option<Diagnostic> {
-    let mut depth = 0_usize;
-    let bracket = chunk.into_inner().find(|bracket| {
-        match bracket.as_rule() {
-            Rule::opening => depth += 1,
-            Rule::closing => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        depth > MAX_NESTING
-    })?;
-    let span = Span { start: bracket.as_span().start(), end: bracket.as_span().end() };
-    let message = format!("brackets nest more than {MAX_NESTING} deep");
-    Some(Diagnostic::error(span, message).help("take the term apart over several rules"))
 }
 
 /// `sqrt(item)` has the syntax of an item, so the word is free for relations elsewhere.
@@ -221,6 +216,9 @@ impl Reader {
         let written = pair.as_str();
         if !written.starts_with(['\'', '"']) {
             return written.to_string();
+        }
+        if written.contains(char::REPLACEMENT_CHARACTER) {
+            self.errors.push(limits::not_utf8(self.span(pair)));
         }
         text::unescape(&written[1..written.len() - 1]).map(String::from).unwrap_or_else(|c| {
             let error = Diagnostic::error(self.span(pair), format!("unknown escape `\\{c}`"));

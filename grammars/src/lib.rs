@@ -37,14 +37,26 @@ macro_rules! ship {
 }
 
 ship! {
+    /// The binary bracketings of a sentence, under scores for its spans.
+    brackets,
     /// Combinatory categorial grammar, with application and composition.
     ccg,
+    /// The weight of a case-factor diagram.
+    cfd,
     /// Bottom-up parsing with a context-free grammar that has no empty productions.
     cky,
+    /// The same, within the spans that each input allows.
+    constrained_cky,
+    /// Tagging with a conditional random field.
+    crf,
+    /// Dependency parsing with the dependency model with valence.
+    dmv,
     /// Earley's parser for any context-free grammar, with one word of look-ahead.
     earley,
     /// Weighted edit distance between two sentences.
     edit_distance,
+    /// Projective dependency parsing, under scores for the arcs of each sentence.
+    eisner,
     /// Graham, Harrison and Ruzzo's parser for any context-free grammar.
     ghr,
     /// Tagging with a hidden Markov model.

@@ -8,7 +8,7 @@ mod dot;
 mod html;
 mod outcome;
 pub mod snapshot;
-mod svg;
+pub mod svg;
 mod terminal;
 
 pub use dot::dot;

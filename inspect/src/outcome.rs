@@ -50,7 +50,7 @@ impl<'a> Outcome<'a> {
 
 impl Failure {
     fn new(parser: &Parser, input: &Input, words: &[Vec<String>]) -> Failure {
-        let reason = input.no_parse_reason();
+        let reason = parser.no_parse_reason(input);
         // A chart that needs a beam is too large to build without one.
         if input.was_pruned() {
             return Failure { reason, pieces: Vec::new(), rest: None };

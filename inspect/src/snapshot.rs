@@ -39,7 +39,7 @@ pub fn results(algorithm: &Algorithm, model: &Model, inputs: &str) -> Result<Str
         let input = parser.input(line)?;
         lines.push(line.to_string());
         let Some(best) = parser.best(&input)? else {
-            lines.push(format!("  no parse: {}", input.no_parse_reason()));
+            lines.push(format!("  no parse: {}", parser.no_parse_reason(&input)));
             continue;
         };
         lines.push(format!("  derivations: {}", parser.value::<Count>(&input)?));

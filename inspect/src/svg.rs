@@ -1,4 +1,4 @@
-//! Draws a tree with its words in a row at the bottom.
+//! Pictures that stand on their own: a tree, and the links between two sentences.
 
 use sorites_runtime::Tree;
 use sorites_runtime::insight::Part;
@@ -9,6 +9,8 @@ use crate::html::escaped;
 const CHARACTER: f64 = 8.5;
 const GAP: f64 = 14.0;
 const LEVEL: f64 = 46.0;
+const LABEL: &str = r##" fill="#1d4ed8" font-weight="bold""##;
+const LINE: &str = r##" fill="none" stroke="#8892a4""##;
 
 #[derive(Clone, Copy, Default)]
 struct Node {
@@ -29,7 +31,8 @@ impl Node {
     }
 }
 
-pub(crate) fn tree(tree: &Tree) -> String {
+/// The tree, with its words in a row at the bottom.
+pub fn tree(tree: &Tree) -> String {
     let parts = tree.parts();
     let nodes = lay_out(&parts);
     let y = |node: &Node| (nodes[0].height - node.height) as f64 * LEVEL + 18.0;
@@ -37,25 +40,61 @@ pub(crate) fn tree(tree: &Tree) -> String {
         let (x, own) = (node.middle(), y(node));
         let branch = node.parent.map(|it| &nodes[it]).map(|parent| {
             format!(
-                "<path d=\"M{:.1} {}L{x:.1} {} V{}\"/>",
+                "<path{LINE} d=\"M{:.1} {}L{x:.1} {} V{}\"/>",
                 parent.middle(),
                 y(parent) + 6.0,
                 y(parent) + LEVEL - 15.0,
                 own - 15.0
             )
         });
-        let (class, text) = match part {
-            Part::Label(text) => ("label", text),
-            Part::Word(text) => ("word", text),
+        let (style, text) = match part {
+            Part::Label(text) => (LABEL, text),
+            Part::Word(text) => ("", text),
         };
         let (branch, text) = (branch.unwrap_or_default(), escaped(text));
-        format!("{branch}<text class=\"{class}\" x=\"{x:.1}\" y=\"{own}\">{text}</text>\n")
+        format!("{branch}<text{style} x=\"{x:.1}\" y=\"{own}\">{text}</text>\n")
     });
-    let (width, height) = (nodes[0].width, nodes[0].height as f64 * LEVEL + 28.0);
+    picture(nodes[0].width, nodes[0].height as f64 * LEVEL + 28.0, shapes)
+}
+
+/// Two rows of words, with a line for each link.
+pub fn links(links: &[(usize, usize)], sentences: [&[String]; 2]) -> String {
+    let [above, below] = sentences.map(|words| {
+        let mut left = 0.0;
+        Vec::from_iter(words.iter().map(|word| {
+            left += room(word);
+            left - room(word) / 2.0
+        }))
+    });
+    let (top, bottom) = (18.0, 18.0 + 1.5 * LEVEL);
+    let words = [(sentences[0], &above, top), (sentences[1], &below, bottom)].into_iter().flat_map(
+        |(words, middles, y)| {
+            words.iter().zip(middles).map(move |(word, x)| {
+                format!("<text x=\"{x:.1}\" y=\"{y}\">{}</text>\n", escaped(word))
+            })
+        },
+    );
+    let ends = links.iter().filter_map(|&(i, j)| above.get(i).zip(below.get(j)));
+    let lines = ends.map(|(from, to)| {
+        format!("<path{LINE} d=\"M{from:.1} {}L{to:.1} {}\"/>\n", top + 6.0, bottom - 15.0)
+    });
+    let [first, second] = sentences.map(|words| words.iter().map(|word| room(word)).sum::<f64>());
+    picture(first.max(second), bottom + 10.0, words.chain(lines))
+}
+
+fn picture(width: f64, height: f64, shapes: impl Iterator<Item = String>) -> String {
+    let style = "font: 14px monospace; text-anchor: middle; background: #fff";
     format!(
-        "<svg role=\"img\" width=\"{width:.0}\" height=\"{height}\">\n{}</svg>\n",
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" width=\"{width:.0}\" height=\"{height}\" style=\"{style}\">\n{}</svg>\n",
         String::from_iter(shapes)
     )
+}
+
+/// The width of a text with its margins.
+fn room(text: &str) -> f64 {
+    // The scripts of East Asia, which start about here, are twice as wide.
+    let cells: usize = text.chars().map(|c| if c < '\u{2e80}' { 1 } else { 2 }).sum();
+    cells as f64 * CHARACTER + GAP
 }
 
 /// Parts come before those below them, so sizes are found backwards and places forwards.
@@ -64,10 +103,7 @@ fn lay_out(parts: &[(usize, Part)]) -> Vec<Node> {
     for &(depth, part) in parts {
         open.truncate(depth);
         let (Part::Label(text) | Part::Word(text)) = part;
-        // The scripts of East Asia, which start about here, are twice as wide.
-        let cells: usize = text.chars().map(|c| if c < '\u{2e80}' { 1 } else { 2 }).sum();
-        let (width, height) =
-            (cells as f64 * CHARACTER + GAP, usize::from(matches!(part, Part::Label(_))));
+        let (width, height) = (room(text), usize::from(matches!(part, Part::Label(_))));
         nodes.push(Node { parent: open.last().copied(), width, height, ..Node::default() });
         open.push(nodes.len() - 1);
     }

@@ -111,6 +111,9 @@ impl<'a> Run<'a> {
             (Source::Tokens(tape, Some(from)), Start::Input(axioms)) => {
                 self.bind_tokens(loops, axioms.tokens_from(tape.0, evaluate(from, &self.values)))
             }
+            (Source::Scores(place), Start::Input(axioms)) => {
+                self.bind_tokens(loops, axioms.scores(*place))
+            }
             (Source::Ends(tape), Start::Input(axioms)) => {
                 self.bind_tokens(loops, axioms.ends(tape.0))
             }

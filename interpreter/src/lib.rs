@@ -14,7 +14,7 @@ use joins::InterpretedJoins;
 use sorites_compiler::{Checked, Report, Source, agenda_parser, check};
 use sorites_ir::Program;
 use sorites_runtime::engine::{Deduce, Derived, Ground, Stage, agenda};
-use sorites_runtime::{Algorithm, Input};
+use sorites_runtime::{Algorithm, Error, Input};
 
 /// The algorithm that the text of a rule file describes. Messages call the text `name`.
 ///
@@ -42,7 +42,7 @@ pub fn interpret_checked(checked: Checked) -> Algorithm {
 struct Interpreter(Stage);
 
 impl Deduce for Interpreter {
-    fn deduce(&self, ground: &Ground, input: &Input) -> Derived {
+    fn deduce(&self, ground: &Ground, input: &Input) -> Result<Derived, Error> {
         ground.run(&self.0, input)
     }
 }

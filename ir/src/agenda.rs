@@ -184,6 +184,8 @@ pub enum Source {
     Index(usize, Vec<Linear>),
     /// The tokens of a sentence, or those of them that start at one position.
     Tokens(TapeId, Option<Linear>),
+    /// The items of the scored relation with this place.
+    Scores(usize),
     /// The positions at which a sentence can end.
     Ends(TapeId),
     /// The integers that are at least each of the first quotients and at most each of the second.

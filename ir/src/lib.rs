@@ -15,8 +15,8 @@ pub mod tables;
 pub mod text;
 
 pub use program::{
-    Argument, Beam, Estimate, Group, Init, Output, Program, Relation, RelationId, Role, Sort, Tape,
-    TapeId,
+    Argument, Beam, Estimate, Group, Init, Output, Program, Relation, RelationId, Role, ScoreKind,
+    Scored, Sort, Tape, TapeId,
 };
 pub use rule::{Atom, Comparison, Condition, Linear, Pattern, Rule, Var, Variable};
 

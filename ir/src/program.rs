@@ -15,12 +15,16 @@ pub struct Program {
     pub rules: Vec<Rule>,
     /// The sentences of an input, indexed by [`TapeId`].
     pub tapes: Vec<Tape>,
+    /// The arcs and the spans that come with an input.
+    pub scored: Vec<Scored>,
     /// The relation whose one item gives an input its value.
     pub goal: RelationId,
     /// What to report from a derivation.
     pub outputs: Vec<Output>,
     /// The `normalize` declarations.
     pub groups: Vec<Group>,
+    /// The facts that `fixed` lines name.
+    pub fixed: Vec<Atom>,
     /// The `init` and `seed` rules.
     pub inits: Vec<Init>,
     /// The relations that `agree` lines name. Each has one rule that reads the model, and that looks
@@ -49,6 +53,11 @@ impl Program {
     pub fn rules_for(&self, role: Role) -> impl Iterator<Item = (usize, &Rule)> {
         let rules = self.rules.iter().enumerate();
         rules.filter(move |(_, rule)| self.relation(rule.head.relation).role == role)
+    }
+
+    /// The place of a relation among the scored ones, if it is one.
+    pub fn scored_place(&self, relation: RelationId) -> Option<usize> {
+        self.scored.iter().position(|scored| scored.relation == relation)
     }
 
     /// Whether any input is a row of trees.
@@ -162,7 +171,7 @@ impl Sort {
 pub enum Role {
     /// The facts of the model.
     Parameter,
-    /// The tokens or the length of a sentence.
+    /// The tokens or the length of a sentence, or its arcs or spans.
     Input,
     /// Rules that depend on the model alone.
     Model,
@@ -184,6 +193,26 @@ pub struct Tape {
     /// Whether it is a row of trees. Each node is then a token, from its place in preorder to the
     /// place after its subtree.
     pub has_trees: bool,
+}
+
+/// A relation over two positions of one sentence, whose items and weights come with each input.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Scored {
+    /// The relation.
+    pub relation: RelationId,
+    /// The sentence.
+    pub tape: TapeId,
+    /// What the positions mean.
+    pub kind: ScoreKind,
+}
+
+/// What the two positions of a [`Scored`] relation mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ScoreKind {
+    /// A head and a dependent. A word has the position after it, and the root has 0.
+    Arcs,
+    /// The start and the end of one word or more.
+    Spans,
 }
 
 /// An `output` declaration.

@@ -25,15 +25,16 @@ pub fn include_rules(input: proc_macro::TokenStream) -> proc_macro::TokenStream 
     let literal = parse_macro_input!(input as LitStr);
     let path = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default())
         .join(literal.value());
-    let expansion = match std::fs::read_to_string(&path) {
-        Ok(text) => {
-            let (algorithm, path) =
-                (expand(&Source::new(literal.value(), text), &literal), path.to_string_lossy());
-            // Including the file is how rustc learns to watch it.
-            quote!({ const _: &[u8] = include_bytes!(#path); #algorithm })
-        }
-        Err(cause) => error(&literal, &format!("cannot read {}: {cause}", path.display())),
-    };
+    let expansion =
+        match std::fs::read(&path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned()) {
+            Ok(text) => {
+                let (algorithm, path) =
+                    (expand(&Source::new(literal.value(), text), &literal), path.to_string_lossy());
+                // Including the file is how rustc learns to watch it.
+                quote!({ const _: &[u8] = include_bytes!(#path); #algorithm })
+            }
+            Err(cause) => error(&literal, &format!("cannot read {}: {cause}", path.display())),
+        };
     expansion.into()
 }
 

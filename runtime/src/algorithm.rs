@@ -31,7 +31,8 @@ pub struct Algorithm {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Vector loops over arrays, for charts that are dense. Lattices go to the agenda engine.
+    /// Vector loops over arrays, for charts that are dense. Lattices, and inputs that allow few
+    /// spans, go to the agenda engine.
     Bucket,
     /// Only the items that there are, for charts that are sparse or pruned.
     Agenda,
@@ -54,7 +55,7 @@ type Load = fn(&Ground) -> Box<dyn Deduce>;
 /// An engine that finds the items of an input and every edge between them.
 pub trait Deduce: Send + Sync {
     /// The input's axioms and all that follows from them.
-    fn deduce(&self, ground: &Ground, input: &Input) -> Derived;
+    fn deduce(&self, ground: &Ground, input: &Input) -> Result<Derived, Error>;
 }
 
 /// All that the compiler generates for a rule file.
@@ -130,13 +131,19 @@ impl Algorithm {
     /// Whether the rules have an `output surprisal` line, for
     /// [`Parser::prefixes`](crate::Parser::prefixes).
     pub fn has_prefixes(&self) -> bool {
-        self.program.outputs.iter().any(|output| output.name == SURPRISAL)
+        self.outputs(SURPRISAL)
     }
 
     /// Whether the rules read two sentences and have an `output link` line.
     #[doc(hidden)]
     pub fn links_two_sentences(&self) -> bool {
-        self.program.tapes.len() == 2 && self.program.outputs.iter().any(|it| it.name == LINK)
+        self.program.tapes.len() == 2 && self.outputs(LINK)
+    }
+
+    /// Whether the rules have an `output` line of this name.
+    #[doc(hidden)]
+    pub fn outputs(&self, name: &str) -> bool {
+        self.program.outputs.iter().any(|output| output.name == name)
     }
 
     /// How many sentences an input has, if any of them is a row of trees.

@@ -21,7 +21,7 @@ pub(crate) struct Loaded {
     available: Arc<Engines>,
     bucket: Option<bucket::Engine>,
     interpreter: Option<Box<dyn Deduce>>,
-    /// Beside the bucket engine, this waits for the first lattice.
+    /// Beside the bucket engine, this waits for the first sparse input.
     agenda: OnceLock<agenda::Engine>,
 }
 
@@ -66,7 +66,7 @@ impl Parser {
         }
         Ok(match &self.engines {
             Loaded { interpreter: Some(interpreter), .. } => Chosen::Interpreter(&**interpreter),
-            Loaded { bucket: Some(bucket), .. } if !input.has_lattice() => Chosen::Bucket(bucket),
+            Loaded { bucket: Some(bucket), .. } if !input.is_sparse() => Chosen::Bucket(bucket),
             engines => Chosen::Agenda(engines.agenda(&self.ground)),
         })
     }
@@ -85,7 +85,7 @@ impl Parser {
                 Box::new(agenda::Explorer::new(self.search(engine, weighting, input)?))
             }
             Chosen::Interpreter(engine) => {
-                Box::new(StoredGraph::new(engine.deduce(ground, input), ground, weighting, input)?)
+                Box::new(StoredGraph::new(engine.deduce(ground, input)?, ground, weighting, input)?)
             }
         };
         Ok(Forest::new(ground, weighting.clone(), input, solved))
@@ -119,7 +119,7 @@ impl Parser {
             Chosen::Bucket(engine) => Box::new(engine.fill(ground, weighting, input)?),
             Chosen::Agenda(engine) => Box::new(engine.fill(ground, weighting, input)?),
             Chosen::Interpreter(engine) => {
-                Box::new(StoredGraph::new(engine.deduce(ground, input), ground, weighting, input)?)
+                Box::new(StoredGraph::new(engine.deduce(ground, input)?, ground, weighting, input)?)
             }
         };
         if chart.total().has_diverged() {

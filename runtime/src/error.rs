@@ -49,6 +49,10 @@ pub enum Error {
     /// Counts were made under other facts or other weights.
     #[error("these counts were made under another model")]
     ForeignCounts,
+    /// Two sums of counts have some of their shards in common, and not all.
+    #[error("these counts are for some shards that are counted already, and for some that are not")]
+    OverlappingCounts,
+
     /// A setting is out of its range, or does not go with another.
     #[error("{0}")]
     Setting(&'static str),
@@ -86,10 +90,10 @@ pub enum Error {
         /// How many there are.
         found: usize,
     },
-    /// A lattice is malformed or cyclic, or the rules cannot read it.
+    /// An example is not in its format, or the rules cannot read it.
     #[error("{cause}")]
     #[non_exhaustive]
-    Lattice {
+    Example {
         /// The line within its example, from 1.
         line: usize,
         /// What is wrong there.
@@ -121,7 +125,7 @@ pub enum Error {
         needed_by: &'static str,
     },
     /// The chart for an input would not fit in memory.
-    #[error("the input is too long: its chart would take more than {limit_mib} MiB")]
+    #[error("the input is too long: its chart would take more than the budget of {limit_mib} MiB")]
     #[non_exhaustive]
     TooLarge {
         /// The budget for one chart.
@@ -137,13 +141,6 @@ fn abridged(cycle: &[String]) -> String {
         }
         _ => cycle.join(" <- "),
     }
-}
-
-/// The most memory that one chart may take.
-pub(crate) const BUDGET: usize = 8 << 30;
-
-pub(crate) fn too_large() -> Error {
-    Error::TooLarge { limit_mib: BUDGET >> 20 }
 }
 
 impl Error {
@@ -165,7 +162,7 @@ impl Error {
     /// The line of a file that is to blame, if the example that failed starts at `first_line`.
     #[doc(hidden)]
     pub fn line(&self, first_line: usize) -> usize {
-        if let Error::Lattice { line, .. } = self { first_line + line - 1 } else { first_line }
+        if let Error::Example { line, .. } = self { first_line + line - 1 } else { first_line }
     }
 }
 
@@ -199,6 +196,13 @@ impl Fault {
 
     pub fn in_file(self, file: &str) -> Error {
         Error::Malformed { file: file.to_string(), line: self.line, cause: self.cause }
+    }
+}
+
+/// A fault within one example.
+impl From<Fault> for Error {
+    fn from(Fault { line, cause }: Fault) -> Error {
+        Error::Example { line, cause }
     }
 }
 

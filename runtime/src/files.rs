@@ -1,30 +1,31 @@
-//! Reads and writes whole files.
+//! Writes whole files.
 
 use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use tempfile::NamedTempFile;
 
 use crate::error::Error;
-
-pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Error> {
-    fs::read(path).map_err(|source| Error::Read { path: path.into(), source })
-}
 
 /// Replaces a file atomically: at every moment it is the old one or the whole new one.
 pub fn replace(path: &Path, contents: &str) -> Result<(), Error> {
     replace_with(path, |out| out.write_all(contents.as_bytes()))
 }
 
-/// The same for contents that are too large to hold in memory.
+/// The same for contents that are too large to hold in memory. A name that ends in `.gz` is packed.
 pub fn replace_with(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
     let fill = |file: &fs::File| {
-        let mut out = BufWriter::with_capacity(1 << 16, file);
-        write(&mut out).and_then(|()| out.flush())
+        if !is_packed(path) {
+            return buffered(file, write);
+        }
+        let mut packer = GzEncoder::new(file, Compression::fast());
+        buffered(&mut packer, write).and_then(|()| packer.try_finish())
     };
     let written = stage(path).and_then(|staged| {
         let Some((file, target)) = staged else { return fill(&fs::File::create(path)?) };
@@ -35,9 +36,62 @@ pub fn replace_with(
     written.map_err(|source| Error::Write { path: path.into(), source })
 }
 
+fn buffered(
+    out: impl Write,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    write(&mut out).and_then(|()| out.flush())
+}
+
+fn is_packed(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "gz")
+}
+
+/// The extension of a name, or the one before `.gz`.
+pub(crate) fn extension(path: &Path) -> Option<&str> {
+    let name = if is_packed(path) { Path::new(path.file_stem()?) } else { path };
+    name.extension()?.to_str()
+}
+
 /// Fails now if [`replace`] is bound to fail later.
 pub fn check_replaceable(path: &Path) -> Result<(), Error> {
-    stage(path).map(drop).map_err(|source| Error::Write { path: path.into(), source })
+    check_room(path, 1)
+}
+
+/// The same for contents of about this size.
+pub(crate) fn check_room(path: &Path, bytes: usize) -> Result<(), Error> {
+    let checked = stage(path).and_then(|staged| match staged {
+        Some((file, _)) => reserve(file.as_file(), if is_packed(path) { bytes / 8 } else { bytes }),
+        None => probe_device(path),
+    });
+    checked.map_err(|source| Error::Write { path: path.into(), source })
+}
+
+/// Not every file system can tell, and one that cannot gets the benefit of the doubt.
+#[cfg(target_os = "linux")]
+fn reserve(file: &fs::File, bytes: usize) -> io::Result<()> {
+    use rustix::fs::{FallocateFlags, fallocate};
+    use rustix::io::Errno;
+
+    match fallocate(file, FallocateFlags::KEEP_SIZE, 0, bytes.max(1) as u64) {
+        Err(cause @ (Errno::NOSPC | Errno::DQUOT)) => Err(cause.into()),
+        _ => Ok(()),
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn reserve(_: &fs::File, _: usize) -> io::Result<()> {
+    Ok(())
+}
+
+/// Writes nothing to a device. A pipe is spared, since its reader would take that for the end.
+fn probe_device(path: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    if std::os::unix::fs::FileTypeExt::is_char_device(&fs::metadata(path)?.file_type()) {
+        return fs::File::options().write(true).open(path)?.write(&[]).map(drop);
+    }
+    fs::metadata(path).map(drop)
 }
 
 /// A new file beside the one that `path` leads to, and that one. `None` for a device or a pipe,

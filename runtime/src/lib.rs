@@ -6,18 +6,21 @@
 mod agenda;
 mod algorithm;
 mod bucket;
+mod budget;
+#[doc(hidden)]
+pub mod conllu;
 mod derivation;
 mod engines;
 mod error;
 mod evaluator;
 mod files;
+mod fit;
 mod graph;
 mod ground;
 mod input;
 #[doc(hidden)]
 pub mod insight;
 mod keys;
-mod lines;
 mod lists;
 mod logic;
 mod marginals;
@@ -33,6 +36,8 @@ mod semiring;
 mod stream;
 mod tables;
 mod term;
+mod term_index;
+mod text;
 mod train;
 mod tree_text;
 mod treebank;
@@ -40,9 +45,11 @@ mod weighting;
 mod word_class;
 
 pub use algorithm::{Algorithm, Engine};
+pub use conllu::Column;
 pub use derivation::{Derivation, ForestEdge, ForestNode, Link, PackedForest, Tree};
 pub use error::{Error, Warning};
 pub use evaluator::Evaluator;
+pub use fit::{FitSettings, Fitter};
 pub use input::{Input, InputFormat};
 pub use marginals::{Marginal, Marginals};
 pub use model::{Fact, Generator, Model};
@@ -52,6 +59,7 @@ pub use semiring::{
     Boolean, Count, Entropy, Expectation, Inside, Laws, Log, Semiring, Tropical, Viterbi,
 };
 pub use stream::map_in_order;
+pub use text::{Encoding, TextFile};
 pub use train::{Corpus, Counts, Initial, Iteration, Progress, Settings, Trainer};
 pub use treebank::{Induction, Score, Treebank};
 
@@ -60,7 +68,7 @@ pub use treebank::{Induction, Score, Treebank};
 pub mod io {
     pub use crate::files::{check_replaceable, replace, replace_with};
     pub use crate::input::examples;
-    pub use crate::lines::{Line, lines};
+    pub use crate::text::{Line, NAME_THE_ENCODING, Reader, decoded, lines};
 }
 
 /// What an engine is built from.

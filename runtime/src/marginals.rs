@@ -74,7 +74,7 @@ impl<'a> Marginals<'a> {
     }
 
     /// The items or facts of the relations with this name that some derivation uses, in the order
-    /// of their terms. The input's own relations and those that are only true or false have none.
+    /// of their terms. Tokens, and items that are only true or false, have none.
     pub fn of(&self, name: &str) -> Vec<Marginal> {
         self.collect(|relation| self.parser.ground.program.relation(relation).name == name)
     }
@@ -84,6 +84,23 @@ impl<'a> Marginals<'a> {
         self.collect(|relation| {
             self.parser.ground.program.relation(relation).role == Role::Parameter
         })
+    }
+
+    /// The posterior of each arc or span that some derivation uses, with its two positions, for
+    /// each `input arcs` or `input spans` line. It is the derivative of the log weight by that score.
+    pub fn scores(&self) -> Vec<Vec<(usize, usize, f64)>> {
+        let entry = |(arguments, value, reverse): (Vec<Term>, Inside, Inside)| {
+            let [from, to] = [0, 1].map(|at| arguments[at].as_integer().unwrap_or(0) as usize);
+            (from, to, value.times(&reverse).to_f64())
+        };
+        let scored = self.parser.ground.program.scored.iter();
+        scored.map(|it| self.items(it.relation, 0.0).into_iter().map(entry).collect()).collect()
+    }
+
+    /// The expected count of each fact, in the order of [`Model::facts`](crate::Model::facts). It
+    /// is the derivative of the log weight by the logarithm of the fact's.
+    pub fn counts(&self) -> &[f64] {
+        &self.counts
     }
 
     fn collect(&self, is_wanted: impl Fn(RelationId) -> bool) -> Vec<Marginal> {
@@ -109,8 +126,8 @@ impl<'a> Marginals<'a> {
         relation: RelationId,
         floor: f64,
     ) -> Vec<(Vec<Term>, Inside, Inside)> {
-        let (declared, mut items) = (self.parser.ground.program.relation(relation), Vec::new());
-        if !declared.boolean && declared.role != Role::Input {
+        let mut items = Vec::new();
+        if self.has_reverse_values(relation) {
             self.visit(relation, &mut |arguments, value, reverse| {
                 let reverse = reverse();
                 if !reverse.is_zero() && value.times(&reverse).to_f64() >= floor {
@@ -122,11 +139,20 @@ impl<'a> Marginals<'a> {
         items
     }
 
-    /// Visits every item or fact of a relation. The input's own have no reverse values.
+    /// Tokens have none, nor has what is only true or false.
+    pub(crate) fn has_reverse_values(&self, relation: RelationId) -> bool {
+        let program = &self.parser.ground.program;
+        let declared = program.relation(relation);
+        !declared.boolean && declared.role != Role::Input
+            || program.scored_place(relation).is_some()
+    }
+
+    /// Visits every item or fact of a relation.
     pub(crate) fn visit(&self, relation: RelationId, visit: Visitor) {
         let ground = &self.parser.ground;
         match ground.program.relation(relation).role {
             Role::Chart => self.chart.visit(relation, visit),
+            Role::Input if self.has_reverse_values(relation) => self.chart.visit(relation, visit),
             Role::Input => {
                 let axioms = ground.axioms(self.input, &ground.derived.items);
                 let weights = self.input.weights();

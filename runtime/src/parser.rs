@@ -2,8 +2,10 @@
 
 use std::collections::HashSet;
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use sorites_ir::ScoreKind;
 
 use crate::algorithm::Algorithm;
 use crate::derivation::{self, Derivation, Forest, Link, Outputs, PackedForest, Posteriors, Step};
@@ -11,7 +13,7 @@ use crate::engines::Loaded;
 use crate::error::{Error, Warning};
 use crate::evaluator::Evaluator;
 use crate::ground::{self, Ground};
-use crate::input::{Field, Input, InputFormat};
+use crate::input::{Field, Input, InputFormat, Listed, Lookalikes, Written};
 use crate::marginals::Marginals;
 use crate::model::{Fact, Model};
 use crate::pool::Cache;
@@ -31,6 +33,7 @@ pub struct Parser {
     pub(crate) engines: Loaded,
     stand_in: Option<String>,
     warnings: Vec<Warning>,
+    pub(crate) lookalikes: OnceLock<Lookalikes>,
     /// The model in each semiring that has been asked for.
     weightings: Cache,
 }
@@ -54,6 +57,7 @@ impl Parser {
             engines,
             stand_in: None,
             warnings: vec![],
+            lookalikes: OnceLock::new(),
             weightings: Cache::default(),
         })
     }
@@ -104,6 +108,12 @@ impl Parser {
             .collect()
     }
 
+    /// The sentence and the kind of each `input arcs` or `input spans` line.
+    #[doc(hidden)]
+    pub fn scored(&self) -> Vec<(usize, ScoreKind)> {
+        self.ground.program.scored.iter().map(|scored| (scored.tape.0, scored.kind)).collect()
+    }
+
     /// Reads a line of tokens that are separated by blanks, with `|||` between sentences. A lattice
     /// in PLF can stand for any sentence.
     pub fn input(&self, line: &str) -> Result<Input, Error> {
@@ -115,15 +125,26 @@ impl Parser {
         Input::read(self.id, text, format, &self.ground, self.stand_in.as_deref())
     }
 
-    /// Takes one list of tokens for each `input` line of the rules.
+    /// Takes one list of tokens for each sentence that the rules read.
     pub fn input_from_tokens<W: AsRef<str>>(
         &self,
         sentences: &[impl AsRef<[W]>],
     ) -> Result<Input, Error> {
-        let words =
-            |words: &[W]| Field::Words(words.iter().map(|word| word.as_ref().into()).collect());
-        let fields = sentences.iter().map(|sentence| words(sentence.as_ref())).collect();
-        Input::checked(self.id, fields, &self.ground, self.stand_in.as_deref())
+        self.input_with_scores(sentences, Vec::new())
+    }
+
+    /// The same, with a list for each `input arcs` or `input spans` line. An entry is two positions
+    /// and a log weight. Where there is no list, every arc or span has the weight one.
+    pub fn input_with_scores<W: AsRef<str>>(
+        &self,
+        sentences: &[impl AsRef<[W]>],
+        scores: Vec<Vec<(usize, usize, f64)>>,
+    ) -> Result<Input, Error> {
+        let written = Written {
+            sentences: sentences.iter().map(|words| Field::of_words(words.as_ref())).collect(),
+            scores: scores.into_iter().map(Listed::Only).collect(),
+        };
+        Input::checked(self.id, written, &self.ground, self.stand_in.as_deref())
     }
 
     /// The value of `goal` in the semiring `S`, which is zero where there is no parse.

@@ -1,14 +1,13 @@
 //! Ground terms, each stored once so that equal terms are equal integers.
 
 use std::cmp::Ordering;
-use std::hash::BuildHasher;
-use std::hint::black_box;
 use std::ops::Range;
 
-use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 use sorites_ir::text::{applied, list, quote_atom, quote_string};
 use sorites_ir::{MAX_INTEGER, Pattern};
+
+use crate::term_index::TermIndex;
 
 /// A small integer, or the index of any other term among those of a model.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -116,7 +115,7 @@ impl Arena {
 #[derive(Clone, Debug, Default)]
 pub struct Terms {
     arena: Arena,
-    index: HashTable<Term>,
+    index: TermIndex,
     integers: FxHashSet<Term>,
 }
 
@@ -129,37 +128,29 @@ impl Terms {
         }
         self.find(shape).unwrap_or_else(|| {
             let term = self.arena.push(shape);
-            let hash = |&term: &Term| FxBuildHasher.hash_one(self.arena.shape(term));
-            *self.index.insert_unique(hash(&term), term, hash).get()
+            self.index.insert(shape, term);
+            term
         })
     }
 
     pub(crate) fn find(&self, shape: Shape) -> Option<Term> {
         match shape {
             Shape::Integer(value) => Term::integer(value).filter(|&term| self.has_integer(term)),
-            _ => {
-                let hash = FxBuildHasher.hash_one(shape);
-                self.index.find(hash, |&term| self.arena.shape(term) == shape).copied()
-            }
+            _ => self.index.find(shape, |term| self.arena.shape(term) == shape),
         }
     }
 
-    /// Brings what finding these words will read into the cache. In loops with no unpredictable
-    /// branch, the waits overlap.
+    /// Makes these words quick to find.
     pub(crate) fn warm(&self, words: &[String]) {
-        if self.index.len() > 1 << 12 {
-            let hashes = words.iter().map(|word| FxBuildHasher.hash_one(Shape::String(word)));
-            let hashes: Vec<_> = hashes.collect();
-            let likely: Vec<_> =
-                hashes.iter().filter_map(|&hash| self.index.find(hash, |_| true)).collect();
-            let start = |term: &&Term| match &self.arena.nodes[term.0 as usize] {
-                Node::String(range) => {
-                    self.arena.text.as_bytes().get(range.start as usize).copied()
-                }
-                _ => None,
-            };
-            black_box(likely.iter().fold(0, |all, term| all ^ start(term).unwrap_or(0)));
-        }
+        self.index.warm(words);
+    }
+
+    /// The integers that occur, in ascending order.
+    pub(crate) fn integers(&self) -> Vec<i64> {
+        let mut integers =
+            Vec::from_iter(self.integers.iter().filter_map(|term| term.as_integer()));
+        integers.sort_unstable();
+        integers
     }
 
     pub(crate) fn has_integer(&self, term: Term) -> bool {

@@ -115,6 +115,23 @@ impl<'a> World<'a> {
             world.lengths.push(words.len() as i64);
             world.universe.extend(words);
         }
+        for (scored, field) in
+            program.scored.iter().zip(line.split("|||").skip(program.tapes.len()))
+        {
+            for (pair, weight) in field
+                .split_whitespace()
+                .filter_map(|it| it.split_once(':'))
+                .filter(|it| it.1 != "0.0")
+            {
+                let positions =
+                    pair.split('-').map(|at| Value::Integer(at.parse().expect("it is a position")));
+                let item = Value::Compound(
+                    program.relation(scored.relation).name.clone(),
+                    positions.collect(),
+                );
+                world.add_axiom(item, weight.parse().expect("it is a weight"));
+            }
+        }
         world
     }
 

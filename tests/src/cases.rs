@@ -74,10 +74,19 @@ impl Case {
         self.rules.contains("input trees")
     }
 
+    /// For each line that reads arcs or spans, whether it is arcs.
+    pub fn scored(&self) -> impl Iterator<Item = bool> + use<> {
+        let lines = self
+            .rules
+            .lines()
+            .filter(|it| it.starts_with("input arcs") || it.starts_with("input spans"));
+        lines.map(|line| line.contains("arcs"))
+    }
+
     /// Facts in which `N` stands for any nonterminal, `W` for any word and `D` for any digit.
     pub fn forms(&self) -> Vec<&'static str> {
         let forms = match self.name {
-            "cky" => {
+            "cky" | "constrained_cky" => {
                 "start(N); rule(N, [W]); rule(N, [N]); rule(N, [N, N]); rule(N, [W, N]); rule(N, [N, W, N]); rule(N, [N, N, N, N])"
             }
             // A recursive grammar has derivations without end for every prefix, and those cannot be
@@ -87,6 +96,15 @@ impl Case {
             }
             "earley" | "ghr" | "left_corner" => {
                 "start(N); rule(N, []); rule(N, [W]); rule(N, [N]); rule(N, [N, N]); rule(N, [W, N]); rule(N, [N, W, N]); rule(N, [N, N, N])"
+            }
+            "brackets" | "eisner" => return Vec::new(),
+            "cfd" => {
+                "diagram(W, a); diagram(W, N); case(a, N, b, c); case(N, N, unit, unit); case(b, N, N, empty); factor(a, b, c); variable(N)"
+            }
+            "crf" => "first(N); last(N); transition(N, N); emission(N, W)",
+            "dmv" => {
+                "root(W); child(left, W, W); child(right, W, W); go(left, W, none); go(right, W, none); go(left, W, some); \
+                 go(right, W, some); stop(left, W, none); stop(right, W, none); stop(left, W, some); stop(right, W, some)"
             }
             "edit_distance" => "copy; substitute; delete; insert",
             "ccg" => {

@@ -59,6 +59,16 @@ fn tree(words: &[&str]) -> String {
     }
 }
 
+/// Every arc or every span of a sentence, with the weights in turn.
+fn scores(is_arcs: bool, length: usize, weights: &[f64]) -> String {
+    let pairs = (0..=length).flat_map(|from| (1..=length).map(move |to| (from, to)));
+    let pairs = pairs.filter(|&(from, to)| from < to || is_arcs && from > to);
+    pairs
+        .zip(weights.iter().cycle())
+        .map(|((from, to), weight)| format!("{from}-{to}:{weight:?} "))
+        .collect()
+}
+
 fn sample(case: Case, longest: usize) -> impl Strategy<Value = Sample> {
     // Few facts give derivations that can be listed, and many give parses and cycles.
     let facts = select(vec![1..3, 1..5, 3..8]).prop_flat_map(move |count| {
@@ -70,14 +80,17 @@ fn sample(case: Case, longest: usize) -> impl Strategy<Value = Sample> {
     // No model has the words `u` and `v`.
     let word = prop_oneof![30 => select(vec!["x", "y"]), 1 => select(vec!["u", "v"])];
     let sentence = vec(word, 0..=longest);
-    let line = (vec(sentence, case.sentences()), any::<bool>()).prop_map(
-        move |(mut sentences, is_even)| {
+    let weights = vec(weight(), case.scored().count() * 17);
+    let line = (vec(sentence, case.sentences()), any::<bool>(), weights).prop_map(
+        move |(mut sentences, is_even, weights)| {
             // Many rule files derive only sentences of one length.
             let shortest = sentences.iter().map(Vec::len).min().filter(|_| is_even);
             sentences.iter_mut().for_each(|words| words.truncate(shortest.unwrap_or(usize::MAX)));
+            let length = sentences.last().map_or(0, Vec::len);
             sentences
                 .iter()
                 .map(|words| if case.has_trees() { tree(words) } else { words.join(" ") })
+                .chain(case.scored().map(|is_arcs| scores(is_arcs, length, &weights)))
                 .collect::<Vec<_>>()
                 .join(" ||| ")
         },

@@ -3,12 +3,15 @@
 mod align;
 mod compare;
 mod corpora;
+mod dependencies;
 mod inspect;
 mod lattices;
+mod limits;
 mod manual;
 mod native;
 mod parse;
 mod rules;
+mod saved_files;
 mod search;
 mod tiburon;
 mod train;

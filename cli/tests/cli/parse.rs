@@ -70,7 +70,7 @@ fn bad_input_exits_with_1_and_bad_usage_with_2() {
         (format!("{TOY} docs"), 1, "cannot read docs"),
         (format!("{TOY} --start Nope"), 1, "`Nope` does not occur"),
         (format!("{TOY} --unknown UNK"), 1, "\"UNK\""),
-        ("parse ckyy".to_string(), 1, "the shipped algorithms are ccg, "),
+        ("parse ckyy".to_string(), 1, "the shipped algorithms are brackets, ccg, cfd, cky, "),
         ("parse cky".to_string(), 2, "--model"),
         (format!("{TOY} --threads 0"), 2, "--threads"),
         (format!("{TOY} --semiring best"), 2, "viterbi"),

@@ -111,3 +111,51 @@ fn what_cannot_work_is_refused_before_training() {
     }
     assert_eq!(fs::read_to_string(&output).unwrap(), "old");
 }
+
+#[test]
+fn shards_that_are_counted_apart_give_the_model_of_one_iteration() {
+    let (folder, model, all) = (tempfile::tempdir().unwrap(), file(GRAMMAR), sentences(30));
+    let path = |name: &str| folder.path().join(name).display().to_string();
+    let (first, second) = all.split_at(all.find('\n').unwrap() + 1);
+    let with = |model: &str, rest: String| run(&mut sorites(&format!("{rest} --model {model}")));
+    let own = |rest: String| with(model.to_str().unwrap(), rest);
+    for (name, text) in [("a", first), ("b", second), ("all", &all)] {
+        fs::write(path(name), text).unwrap();
+    }
+    let [a, b, retried] =
+        [("a", "a.counts"), ("b", "b.counts.gz"), ("b", "again")].map(|(shard, counts)| {
+            own(format!("count cky {} -o {}", path(shard), path(counts))).success();
+            path(counts)
+        });
+    let whole = own(format!(
+        "train cky {} -o {} --iterations 1 --prior 0.1 --json",
+        path("all"),
+        path("whole")
+    ))
+    .success();
+    let added =
+        own(format!("update cky {a} {b} {retried} -o {} --prior 0.1 --json", path("added")))
+            .success();
+    assert!(added.stderr.contains("again is for a shard that is counted already"));
+    let [found, expected] = [(added, "added"), (whole, "whole")].map(|(outcome, name)| {
+        let weights =
+            Vec::from_iter(sorites::Model::read(path(name)).unwrap().facts().map(|it| it.weight()));
+        [weights, vec![outcome.json()[0]["log_likelihood"].as_f64().unwrap()]].concat()
+    });
+    assert!(found.len() == 12 && found.iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-9));
+
+    fs::write(path("cut"), &fs::read(&a).unwrap()[..150]).unwrap();
+    for (outcome, cause) in [
+        (
+            with(&path("added"), format!("update cky {a} -o {}", path("next"))),
+            "a.counts: these counts were made under another model",
+        ),
+        (
+            own(format!("update cky {a} {} -o {}", path("cut"), path("next"))),
+            "cut: the file is cut short",
+        ),
+    ] {
+        assert!(outcome.status == 1 && outcome.stderr.contains(cause), "{}", outcome.stderr);
+    }
+    assert!(!folder.path().join("next").exists());
+}

@@ -121,6 +121,10 @@ impl<'a> Planner<'a> {
                     Source::Arrived(premise)
                 }
             }
+            Operand::Axiom(_) if clause.scored.is_some() => {
+                system.known.extend(clause.domain.constraints().map(|it| it.apply(&arguments)));
+                Source::Scores(clause.scored.unwrap_or_default())
+            }
             Operand::Axiom(key) => {
                 let (tape, last) =
                     (key.tape.expect("it is in the input"), &arguments[columns.len() - 1]);

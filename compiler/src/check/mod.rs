@@ -147,15 +147,17 @@ fn analyse(
     if is_whole {
         out.extend(dependent.into_iter().chain(misspellings));
     }
-    let (relations, tapes) = relations.finish();
+    let (relations, tapes, scored) = relations.finish();
     let ((estimates, spans), goal): ((_, Vec<_>), _) = (estimates.into_iter().unzip(), goal?);
     let program = Program {
         relations,
         rules,
         tapes,
+        scored,
         goal,
         outputs,
         groups,
+        fixed: fixed.iter().map(|it| it.0.clone()).collect(),
         inits,
         agreements: agreements.iter().map(|it| it.0).collect(),
         estimates,

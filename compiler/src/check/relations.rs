@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use sorites_dsl::ast::{self, Item, Statement, TermKind};
 use sorites_dsl::{Diagnostic, Span};
-use sorites_ir::{Relation, RelationId, Role, Rule, Sort, Tape, TapeId};
+use sorites_ir::{Relation, RelationId, Role, Rule, ScoreKind, Scored, Sort, Tape, TapeId};
 
 use super::inference_rules;
 use super::spelling::nearest;
@@ -17,6 +17,7 @@ pub(super) struct Relations {
     all: Vec<Relation>,
     ids: HashMap<(String, usize), RelationId>,
     tapes: Vec<Tape>,
+    scored: Vec<Scored>,
 }
 
 impl Relations {
@@ -67,19 +68,35 @@ impl Relations {
             _ => None,
         });
         let names: Option<Vec<_>> = names.collect();
-        let (kind @ ("tokens" | "trees"), Some(&[token, end])) =
-            (item.name.as_str(), names.as_deref())
-        else {
-            return Err(Diagnostic::error(item.span, "this is not a kind of input")
-                .help("write `input tokens(word, end).` or `input trees(node, end).`, with any two names for the relations"));
+        let names = match (item.name.as_str(), names) {
+            ("tokens" | "trees", Some(names)) if names.len() == 2 => names,
+            ("arcs" | "spans", Some(names)) if names.len() == 1 => names,
+            _ => {
+                return Err(Diagnostic::error(item.span, "this is not a kind of input").help(
+                    "write `tokens(word, end)`, `trees(node, end)`, `arcs(arc)` or `spans(span)`, with any names for the relations",
+                ));
+            }
         };
-        if let Some(name) = [token, end].iter().find(|n| self.all.iter().any(|r| r.name == n.name))
-        {
+        if names.len() == 1 && self.tapes.is_empty() {
+            self.add_tape("word", "end", false);
+        }
+        if let Some(name) = names.iter().find(|n| self.all.iter().any(|r| r.name == n.name)) {
             let message = format!("`{}` already belongs to another input", name.name);
             return Err(Diagnostic::error(name.span, message).help("give each input its own names"));
         }
-        self.add_tape(&token.name, &end.name, kind == "trees");
+        match item.name.as_str() {
+            "arcs" => self.add_scored(&names[0].name, ScoreKind::Arcs),
+            "spans" => self.add_scored(&names[0].name, ScoreKind::Spans),
+            kind => self.add_tape(&names[0].name, &names[1].name, kind == "trees"),
+        }
         Ok(())
+    }
+
+    /// Its positions are those of the latest sentence.
+    fn add_scored(&mut self, name: &str, kind: ScoreKind) {
+        let (relation, tape) = (self.intern(name, 2, Role::Input), TapeId(self.tapes.len() - 1));
+        self.all[relation.0].columns = vec![Sort::Position(tape); 2];
+        self.scored.push(Scored { relation, tape, kind });
     }
 
     fn define(
@@ -113,7 +130,7 @@ impl Relations {
     fn misused_input(&self, item: &Item) -> Option<Diagnostic> {
         let is_known = self.find(item).is_some_and(|id| self[id].role != Role::Parameter);
         let input = self.all.iter().find(|r| r.role == Role::Input && r.name == item.name)?;
-        let arguments = if input.columns.len() == 1 { "N" } else { "W, I, J" };
+        let arguments = ["N", "I, J", "W, I, J"][input.columns.len() - 1];
         (!is_known).then(|| {
             let message = format!("the input `{}` has the wrong number of arguments", item.name);
             Diagnostic::error(item.span, message)
@@ -191,8 +208,8 @@ impl Relations {
         &self[self.tapes[tape.0].token].name
     }
 
-    pub fn finish(self) -> (Vec<Relation>, Vec<Tape>) {
-        (self.all, self.tapes)
+    pub fn finish(self) -> (Vec<Relation>, Vec<Tape>, Vec<Scored>) {
+        (self.all, self.tapes, self.scored)
     }
 }
 

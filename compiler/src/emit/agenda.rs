@@ -181,6 +181,10 @@ impl Emitter<'_> {
                 let tape = index(tape.0);
                 return quote!(for #token in axioms.ends(#tape) { let #binds = [#token.from]; #body });
             }
+            Source::Scores(place) => {
+                let place = index(*place);
+                quote!(axioms.scores(#place))
+            }
             Source::Tokens(tape, None) => {
                 let tape = index(tape.0);
                 quote!(axioms.tokens(#tape))

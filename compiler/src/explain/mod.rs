@@ -40,7 +40,7 @@ impl<'a> Work<'a> {
         }
         let timed = &plans.agenda.timed;
         let mut clauses = timed.clauses.clone();
-        for Clause { body, domain, .. } in &mut clauses {
+        for Clause { body, domain, .. } in clauses.iter_mut().filter(|it| it.scored.is_none()) {
             for key in body
                 .keys
                 .iter()
@@ -68,7 +68,9 @@ impl fmt::Display for Explanation<'_> {
         let (program, work) = (self.program, &self.work);
         let (unfolded, authors) = (fold::unfolded(program).clauses, program.relations.len());
         let written = |origin: Option<usize>| -> Order {
-            let clauses = unfolded.iter().filter(|it| origin.is_none_or(|own| own == it.origin));
+            let clauses = unfolded
+                .iter()
+                .filter(|it| origin.is_none_or(|own| own == it.origin && it.scored.is_none()));
             clauses.filter_map(|clause| work.time_as_written(clause, authors)).collect()
         };
         let space = |relations: usize| -> Order {
@@ -87,7 +89,9 @@ impl fmt::Display for Explanation<'_> {
                 self.checked.rule_line(origin),
                 self.checked.rule_text(origin)
             )?;
-            let clauses = Vec::from_iter(work.clauses.iter().filter(|it| it.origin == origin));
+            let clauses = Vec::from_iter(
+                work.clauses.iter().filter(|it| it.origin == origin && it.scored.is_none()),
+            );
             let (before, after) = (written(Some(origin)), work.time(clauses.iter().copied()));
             let summary = match () {
                 () if rule.weight < self.checked.program.rules[origin].weight => {

@@ -3,6 +3,7 @@
 mod build;
 mod chain;
 mod gates;
+mod scored;
 mod search;
 mod separate;
 
@@ -33,6 +34,13 @@ pub(crate) struct Folded {
 }
 
 impl Folded {
+    /// Only the clauses of the scored relations, which count as a part of the chart from here on.
+    fn new(program: &Program, tokens: Tokens) -> Folded {
+        let mut relations = program.relations.clone();
+        program.scored.iter().for_each(|scored| relations[scored.relation.0].role = Role::Chart);
+        Folded { relations, clauses: scored::clauses(program, tokens).collect(), tokens }
+    }
+
     /// Adds a relation for a partial result on the way to `whole`.
     fn add_part(&mut self, whole: RelationId, columns: Vec<Sort>, boolean: bool) -> RelationId {
         let names = (1..).map(|number| format!("{}_{number}", self.relations[whole.0].name));
@@ -80,8 +88,7 @@ pub(crate) fn for_buckets(program: &Program) -> Result<Folded, Unfit> {
     if program.reads_trees() {
         return Err(Unfit::Trees);
     }
-    let relations = program.relations.clone();
-    let mut folded = Folded { relations, clauses: Vec::new(), tokens: Tokens::String };
+    let mut folded = Folded::new(program, Tokens::String);
     for (origin, _) in program.rules_for(Role::Chart).filter(|(_, rule)| rule.weight > 0.0) {
         fold_within_limits(program, origin, &mut folded)
             .map_err(|limit| Unfit::Rule(origin, limit))?;
@@ -134,7 +141,7 @@ pub(crate) fn unfolded(program: &Program) -> Folded {
 }
 
 fn of_any_size(program: &Program, tokens: Tokens, add: impl Fn(Clause, &mut Folded)) -> Folded {
-    let mut folded = Folded { relations: program.relations.clone(), clauses: Vec::new(), tokens };
+    let mut folded = Folded::new(program, tokens);
     for (origin, rule) in program.rules_for(Role::Chart).filter(|(_, rule)| rule.weight > 0.0) {
         let mut rule = rule.clone();
         let mut rules =

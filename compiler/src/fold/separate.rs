@@ -29,6 +29,7 @@ pub(super) fn clauses(
         body: Body::default(),
         domain: Polyhedron::default(),
         variables,
+        scored: None,
     };
     for (slot, atom) in rule.body.iter().enumerate() {
         let tape = tapes.iter().position(|tape| [tape.token, tape.end].contains(&atom.relation));

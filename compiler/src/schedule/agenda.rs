@@ -54,6 +54,7 @@ impl Timed {
     /// The author's relation that this is, or is a part of.
     pub fn owner(&self, program: &Program, relation: RelationId) -> RelationId {
         let clause = self.clauses.iter().find(|clause| clause.head.relation == relation);
+        let clause = clause.filter(|clause| clause.scored.is_none());
         clause.map_or(relation, |clause| program.rules[clause.origin].head.relation)
     }
 

@@ -79,6 +79,12 @@ impl<'a> Axioms<'a> {
         &later[..later.iter().take_while(|token| token.from == from).count()]
     }
 
+    /// The arcs or the spans of one scored relation.
+    #[inline]
+    pub fn scores(&self, place: usize) -> &'a [Token] {
+        self.input.scores[place].tokens()
+    }
+
     /// Where a sentence can end.
     #[inline]
     pub fn ends(&self, sentence: usize) -> &'a [Token] {

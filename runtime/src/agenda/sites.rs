@@ -10,7 +10,8 @@ use super::directory::{Directory, Key, NONE};
 use super::offers::{Arrived, Index, Offered, Offers};
 use super::queue::{BucketId, Queue};
 use super::row::UNIT;
-use crate::error::{BUDGET, Error, too_large};
+use crate::budget::{self, too_large};
+use crate::error::Error;
 use crate::input::Input;
 
 /// A relation at some positions.
@@ -151,7 +152,7 @@ impl Sites {
             + 2 * size_of_val(&self.edges[..])
             + 4 * size_of_val(&self.spots[..])
             + other_bytes;
-        if bytes > BUDGET { Err(too_large()) } else { Ok(()) }
+        if bytes > budget::bytes() { Err(too_large()) } else { Ok(()) }
     }
 
     /// How many entries each index has.

@@ -77,7 +77,7 @@ impl<'a, S: Semiring> Setting<'a, S> {
     /// Whether an item that underflows is too light to matter to a goal that is far from doing so.
     fn can_underflow(&self) -> bool {
         !self.engine.parser.plan.has_weighted_conditions
-            && !self.input.has_lattice()
+            && !self.input.is_weighted()
             && self.weighting.is_normalized(self.ground)
     }
 
@@ -113,7 +113,7 @@ impl<'a, S: Semiring> Setting<'a, S> {
         search.check_result(MaxSum::encoder::<S>().is_some())?;
         let pass = pass.ok_or_else(|| search::too_heavy("an estimate has no bound"))?;
         if pass.axioms.iter().flatten().any(|axiom| axiom.0 > 0.0) {
-            return Err(search::too_heavy("the lattice has a greater one"));
+            return Err(search::too_heavy("a lattice or a score of the input has a greater one"));
         }
         search_max_sum(self.engine, &pass, self.store_of(self.ground.program.goal))
             .map(Values::MaxSum)

@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use crate::error::BUDGET;
+use crate::budget;
 use crate::semiring::Semiring;
 
 /// Rows are padded to a multiple of this many cells: one cache line of floats.
@@ -23,6 +23,7 @@ impl<S> Default for Cells<S> {
 
 impl<S: Semiring> Cells<S> {
     /// Sets the cells from `start` to `end` to zero. False if there is no room for them.
+    #[inline(always)]
     pub fn zero(&mut self, start: usize, end: usize) -> bool {
         let has_room = end <= self.len() || self.grow(end);
         if has_room {
@@ -35,7 +36,7 @@ impl<S: Semiring> Cells<S> {
     fn grow(&mut self, cells: usize) -> bool {
         // Growing in small steps touches no memory that the input does not need.
         let length = (cells + CHUNK + (cells / 8).min(1 << 16)).max(self.buffer.len());
-        if cells * size_of::<S>().max(8) > BUDGET
+        if cells * size_of::<S>().max(8) > budget::bytes()
             || self.buffer.try_reserve(length - self.buffer.len()).is_err()
         {
             return false;

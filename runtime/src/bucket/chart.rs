@@ -5,7 +5,9 @@
 
 use super::cells::{CHUNK, Cells};
 use super::code::{Cell, Code, Frame, MAX_ROWS, Rows};
-use crate::error::{BUDGET, Error, too_large};
+use super::kernel::Scratch;
+use crate::budget::{self, too_large};
+use crate::error::Error;
 use crate::semiring::Semiring;
 use crate::tables::Label;
 
@@ -66,6 +68,7 @@ impl Directory {
 pub(super) struct Chart<S> {
     pub directory: Directory,
     pub cells: Cells<S>,
+    pub scratch: Scratch<S>,
     used: usize,
     is_exhausted: bool,
 }
@@ -75,6 +78,7 @@ impl<S> Default for Chart<S> {
         Chart {
             directory: Directory::default(),
             cells: Cells::default(),
+            scratch: Scratch::default(),
             used: 0,
             is_exhausted: false,
         }
@@ -106,7 +110,10 @@ impl<S: Semiring> Chart<S> {
         let bytes = |rows: &Rows| {
             rows.lengths.iter().map(|&length| length as usize * size_of::<f64>()).sum::<usize>()
         };
-        if stores.iter().any(|store| store.rows.is_too_large || bytes(&store.rows) > BUDGET) {
+        if stores
+            .iter()
+            .any(|store| store.rows.is_too_large || bytes(&store.rows) > budget::bytes())
+        {
             return Err(too_large());
         }
         let lengths = || stores.iter().map(|store| &store.rows.lengths);
@@ -137,6 +144,27 @@ impl<S: Semiring> Chart<S> {
     pub fn get_mut(&mut self, store: usize, label: Label, cell: Cell) -> &mut S {
         let offset = self.open(store, label, cell.row) + cell.lane as usize;
         &mut self.cells[offset]
+    }
+
+    /// Adds to many cells. The rows that are there already take a loop with no call in it.
+    #[inline(always)]
+    pub fn add_all(&mut self, store: usize, mut terms: impl Iterator<Item = (Label, Cell, S)>) {
+        loop {
+            let (blocks, offsets) = (&self.directory.blocks[..], &self.directory.offsets[..]);
+            let cells = &mut *self.cells;
+            let (label, cell, term) = loop {
+                let Some((label, cell, term)) = terms.next() else { return };
+                match offsets[blocks[label.index()] as usize + cell.row as usize] as usize {
+                    0 if term.is_zero() => {}
+                    0 => break (label, cell, term),
+                    offset => {
+                        let sum = &mut cells[offset + cell.lane as usize];
+                        *sum = sum.plus(&term);
+                    }
+                }
+            };
+            *self.get_mut(store, label, cell) = term;
+        }
     }
 
     pub fn row_length(&self, store: usize, row: i32) -> usize {
@@ -177,10 +205,11 @@ impl<S: Semiring> Chart<S> {
     /// Starts the next row on a cache line. Vectors run up to a chunk past the end of a row, and
     /// what they find there is masked. It is zeroed all the same, lest an earlier input's values
     /// raise a floating-point flag.
+    #[inline(always)]
     pub fn tidy(&mut self) {
         let start = self.used;
         self.used = self.used.next_multiple_of(CHUNK);
-        self.zero(start, self.used + CHUNK);
+        self.zero(start, start + 2 * CHUNK);
     }
 
     #[inline(never)]
@@ -198,7 +227,7 @@ impl<S: Semiring> Chart<S> {
     fn enliven(&mut self, store: usize, label: Label) -> bool {
         let Directory { blocks, offsets, stores, .. } = &mut self.directory;
         let end = offsets.len() + stores[store].rows.lengths.len();
-        self.is_exhausted |= end * size_of::<u32>() > BUDGET / 4;
+        self.is_exhausted |= end * size_of::<u32>() > budget::bytes() / 4;
         if !self.is_exhausted {
             blocks[label.index()] = offsets.len() as u32;
             offsets.resize(end, 0);
@@ -217,6 +246,7 @@ impl<S: Semiring> Chart<S> {
     }
 
     /// False if there is no room for these cells.
+    #[inline(always)]
     fn zero(&mut self, start: usize, end: usize) -> bool {
         let has_room = self.cells.zero(start, end);
         self.is_exhausted |= !has_room;

@@ -41,6 +41,8 @@ pub struct Store {
 pub enum Step {
     /// A rule with no premise in the chart.
     Axioms(fn(&Frame, &mut Axioms)),
+    /// The items of the scored relation with this place, as the input gives them.
+    Scores(usize),
     /// A rule with one or two.
     Products(fn(&Frame, &mut Runs)),
 }
@@ -236,6 +238,7 @@ pub struct Order {
 
 impl Order {
     /// Runs a step for one bucket.
+    #[inline]
     pub fn step(&mut self, step: usize, bucket: &[Position]) {
         self.push(Task::Step(step), bucket);
     }
@@ -245,9 +248,10 @@ impl Order {
         self.push(Task::Loop(looping), bucket);
     }
 
+    #[inline]
     fn push(&mut self, task: Task, bucket: &[Position]) {
         self.tasks.push((task, self.counters.len()));
-        self.counters.extend_from_slice(bucket);
+        bucket.iter().for_each(|&counter| self.counters.push(counter));
     }
 
     pub(super) fn clear(&mut self) {

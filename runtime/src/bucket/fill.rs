@@ -1,21 +1,26 @@
 //! Fills the chart for one input, task by task.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashSet;
 use sorites_ir::bucket::Plan;
 
 use super::axioms::Lookups;
 use super::chart::Chart;
-use super::code::{Code, Frame, Order, Run, Runs, Step, Task};
+use super::code::{Cell, Code, Frame, Order, Run, Runs, Step, Task};
 use super::kernel::{self, Job, Kernel, Selector};
 use super::labels::Labels;
 use super::looping::LoopingBucket;
-use super::table::Table;
+use super::table::{Access, Table};
 use super::unfill::Reverse;
 use super::weights::{Weighted, Weights};
 use crate::error::Error;
 use crate::input::Input;
 use crate::semiring::Semiring;
 use crate::tables::TableValues;
+
+/// Asking whether to give up costs as much as a small task, so it is done once in this many.
+const PATIENCE: usize = 16;
 
 /// A chart and the scratch space for filling it. It serves one input at a time.
 #[derive(Debug)]
@@ -62,15 +67,17 @@ impl<S> Default for Workspace<S> {
 }
 
 /// All that a pass over the chart reads.
-pub(super) struct Pass<'a, S> {
+pub(super) struct Pass<'a, S: Clone> {
     pub code: &'a Code,
     pub plan: &'a Plan,
     pub labels: &'a Labels,
     pub weights: &'a Weights<S>,
     pub input: &'a Input,
+    /// The values of the input's arcs and spans.
+    pub scores: Vec<Cow<'a, [S]>>,
 }
 
-impl<S> Pass<'_, S> {
+impl<S: Clone> Pass<'_, S> {
     pub fn table(&self, step: usize) -> &Weighted<S> {
         &self.weights.tables[self.plan.steps[step].table]
     }
@@ -90,8 +97,8 @@ impl<S> Pass<'_, S> {
 }
 
 impl<S: Semiring> Workspace<S> {
-    /// Runs every task, and returns whether it got to the end. After each, `gives_up` is told
-    /// whether a sum has diverged.
+    /// Runs every task, and returns whether it got to the end. Now and then `gives_up` is
+    /// asked, and told whether a sum has diverged.
     pub fn fill<K: Kernel<S>>(
         &mut self,
         pass: &Pass<S>,
@@ -112,12 +119,12 @@ impl<S: Semiring> Workspace<S> {
             self.hooked.task = number;
             let has_diverged = self.run::<K>(pass, task, &frame)?;
             self.chart.check()?;
-            if gives_up(has_diverged) {
+            if (has_diverged || number % PATIENCE == 0) && gives_up(has_diverged) {
                 return Ok(false);
             }
         }
         self.order = order;
-        Ok(true)
+        Ok(!gives_up(false))
     }
 
     /// Returns whether a sum diverged.
@@ -132,6 +139,7 @@ impl<S: Semiring> Workspace<S> {
                 Step::Axioms(enumerate) => {
                     self.lookups.add(pass.lexical(step), (enumerate, frame), &mut self.chart)
                 }
+                Step::Scores(place) => self.copy_scores(pass, step, place, frame),
                 Step::Products(_) => {
                     self.multiply::<K>(pass, step, pass.plan.steps[step].table, frame)
                 }
@@ -148,6 +156,26 @@ impl<S: Semiring> Workspace<S> {
             }
         }
         Ok(false)
+    }
+
+    #[inline(never)]
+    fn copy_scores(&mut self, pass: &Pass<S>, step: usize, place: usize, frame: &Frame) {
+        let Table { store, access: Access::Key(_, label), .. } = *pass.table(step).table else {
+            unreachable!("the step has no premises")
+        };
+        let cell = |from, to| (pass.code.stores[store].cell)(frame, &[from, to]);
+        let scores = pass.input.scores[place].pairs.iter().zip(&*pass.scores[place]);
+        // A layout is affine, so three cells tell all of it. One word has only the first.
+        let Some(first) = cell(0, 1) else { return };
+        let [second, third] = [cell(0, 2), cell(1, 2)].map(|cell| cell.unwrap_or(first));
+        let cells = scores.map(move |(&[from, to], value)| {
+            let (from, to) = (from as i32, to as i32 - 1);
+            let part = |a: i32, b: i32, c: i32| a + to * (b - a) + from * (c - b);
+            let (row, lane) =
+                (part(first.row, second.row, third.row), part(first.lane, second.lane, third.lane));
+            (label, Cell { row, lane }, value.clone())
+        });
+        self.chart.add_all(store, cells);
     }
 
     /// Applies a table over the runs of a step.

@@ -46,7 +46,9 @@ impl<'a, S: Semiring> Setting<'a, S> {
             weights: &self.weights,
             input: self.input,
             goal: self.goal(),
-            is_normalized: &|| self.weighting.is_normalized(self.ground),
+            is_normalized: &|| {
+                !self.input.is_weighted() && self.weighting.is_normalized(self.ground)
+            },
         })
     }
 

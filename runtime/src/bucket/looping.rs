@@ -80,7 +80,7 @@ impl<S: Semiring> LoopingBucket<S> {
         looping: &[bool],
         run: &Run,
     ) {
-        let Weighted { table, weights } = weighted;
+        let Weighted { table, weights, .. } = weighted;
         for (term, lane) in
             (0..run.terms).flat_map(|term| (0..run.lanes).map(move |lane| (term, lane)))
         {

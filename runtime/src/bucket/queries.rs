@@ -138,6 +138,11 @@ pub(super) fn home_of(plan: &Plan, relation: RelationId) -> Option<usize> {
     plan.homes.iter().position(|home| home.relation == relation)
 }
 
+/// The arcs and the spans of an input are kept in the chart.
+fn role(program: &Program, relation: RelationId) -> Role {
+    program.scored_place(relation).map_or(program.relation(relation).role, |_| Role::Chart)
+}
+
 /// One rule as two.
 struct Halves {
     places: Rule,
@@ -159,7 +164,7 @@ impl Halves {
         }
         for condition in &rule.conditions {
             match condition {
-                Condition::Item(atom) => match program.relation(atom.relation).role {
+                Condition::Item(atom) => match role(program, atom.relation) {
                     Role::Chart => _ = halves.add(atom, program, plan)?,
                     Role::Input => halves.places.conditions.push(condition.clone()),
                     _ => halves.labels.conditions.push(condition.clone()),
@@ -177,7 +182,7 @@ impl Halves {
 
     fn add(&mut self, atom: &Atom, program: &Program, plan: &Plan) -> Option<Premise> {
         let (relation, lookup) = (program.relation(atom.relation), self.labels.body.len());
-        Some(match relation.role {
+        Some(match role(program, atom.relation) {
             Role::Input => {
                 self.places.body.push(atom.clone());
                 Premise::Input(self.places.body.len() - 1)

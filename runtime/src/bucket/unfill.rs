@@ -8,7 +8,8 @@ use super::fill::{Pass, Workspace};
 use super::kernel::{self, Backward, Job, ReverseKernel, Selector};
 use super::looping::LoopingBucket;
 use super::values::Place;
-use crate::error::{Error, too_large};
+use crate::budget::too_large;
+use crate::error::Error;
 use crate::reverse::Counting;
 use crate::semiring::Semiring;
 use crate::tables::Harvest;
@@ -76,6 +77,7 @@ impl<S: Semiring> Workspace<S> {
                             back.reverse,
                         );
                     }
+                    Step::Scores(_) => {}
                     Step::Products(_) => apply(step, pass.plan.steps[step].table, To::Both),
                 },
                 Task::Loop(index) => {
@@ -104,7 +106,7 @@ impl<S: Semiring> Workspace<S> {
     }
 }
 
-struct Back<'a, S> {
+struct Back<'a, S: Clone> {
     pass: &'a Pass<'a, S>,
     chart: &'a Chart<S>,
     selectors: &'a mut [Selector],

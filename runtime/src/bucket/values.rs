@@ -1,6 +1,8 @@
 //! Fills a chart in plain floats where that gives the right answer, and in the semiring itself
 //! where it does not.
 
+use std::borrow::Cow;
+
 use sorites_ir::bucket::Plan;
 
 use super::chart::Directory;
@@ -11,10 +13,10 @@ use super::labels::Labels;
 use super::unfill::Reverse;
 use super::weights::Weights;
 use crate::error::Error;
-use crate::input::Input;
+use crate::input::{Input, Scores};
 use crate::pool::{Pool, Pooled};
 use crate::reverse::{Counting, Outflow};
-use crate::semiring::float::{MaxSum, SumProduct};
+use crate::semiring::float::{FloatSemiring, MaxSum, SumProduct};
 use crate::semiring::{Inside, Semiring, range_flags};
 use crate::tables::{Label, TableValues};
 use crate::weighting::Weighting;
@@ -61,9 +63,20 @@ pub(super) struct Source<'a, S> {
     pub is_normalized: &'a dyn Fn() -> bool,
 }
 
-impl<'a, S> Source<'a, S> {
-    fn with<T>(&self, weights: &'a Weights<T>) -> Pass<'a, T> {
-        Pass { code: self.code, plan: self.plan, labels: self.labels, weights, input: self.input }
+impl<'a, S: Semiring> Source<'a, S> {
+    fn with<T: Clone>(&self, weights: &'a Weights<T>, scores: Vec<Cow<'a, [T]>>) -> Pass<'a, T> {
+        let Source { code, plan, labels, input, .. } = *self;
+        Pass { code, plan, labels, weights, input, scores }
+    }
+
+    fn exact_pass(&self) -> Pass<'a, S> {
+        let scores = self.input.scores.iter().map(|scores| scores.values().collect());
+        self.with(&self.weights.exact, scores.collect())
+    }
+
+    fn float_pass<F: FloatSemiring>(&self, weights: &'a Option<Weights<F>>) -> Option<Pass<'a, F>> {
+        let scores = self.input.scores.iter().map(Scores::floats::<S, F>);
+        Some(self.with(weights.as_ref()?, scores.collect::<Option<_>>()?))
     }
 
     /// Names the entries by their items, since their offsets could pass for the agenda engine's.
@@ -75,14 +88,14 @@ impl<'a, S> Source<'a, S> {
 
 impl<'a, S: Semiring> Values<'a, S> {
     pub fn fill(source: &Source<S>, pool: &'a Pool) -> Result<Self, Error> {
-        if let Some(weights) = &source.weights.max_sum
-            && let Some(workspace) = fill_max_sum(&source.with(weights), pool)?
+        if let Some(pass) = source.float_pass(&source.weights.max_sum)
+            && let Some(workspace) = fill_max_sum(&pass, pool)?
         {
             return Ok(Values::MaxSum(workspace));
         }
-        if let Some(weights) = &source.weights.sum_product
+        if let Some(pass) = source.float_pass(&source.weights.sum_product)
             && let Some(workspace) =
-                fill_sum_product(&source.with(weights), source.goal, source.is_normalized, pool)?
+                fill_sum_product(&pass, source.goal, source.is_normalized, pool)?
             && let values = Values::SumProduct(workspace)
             && source.goal.is_none_or(|(label, cell)| values.decode(label, cell).is_some())
         {
@@ -93,7 +106,7 @@ impl<'a, S: Semiring> Values<'a, S> {
 
     fn fill_exactly(source: &Source<S>, pool: &'a Pool) -> Result<Self, Error> {
         let mut workspace = pool.take::<Workspace<S>>();
-        workspace.fill::<Scalar>(&source.with(&source.weights.exact), &|_| false)?;
+        workspace.fill::<Scalar>(&source.exact_pass(), &|_| false)?;
         Ok(Values::Exact(workspace))
     }
 
@@ -135,12 +148,12 @@ impl<'a> Values<'a, Inside> {
     ) -> Result<Outflow, Error> {
         let Some(goal) = source.goal else { return Ok(Outflow::default()) };
         let seed = self.get(goal.0, goal.1).reciprocal();
-        if let (Values::SumProduct(workspace), Some(weights)) =
-            (&mut *self, &source.weights.sum_product)
+        if let Values::SumProduct(workspace) = self
+            && let Some(pass) = source.float_pass(&source.weights.sum_product)
         {
             range_flags::clear();
             let seed = SumProduct(seed.to_f64());
-            workspace.unfill::<Vectorised>(&source.with(weights), goal, seed, counting)?;
+            workspace.unfill::<Vectorised>(&pass, goal, seed, counting)?;
             if !range_flags::are_spoilt(source.is_normalized) {
                 let Reverse { harvest, entries, .. } = &mut workspace.reverse;
                 let floats = |flows: Vec<SumProduct>| flows.into_iter().map(|it| it.0).collect();
@@ -152,7 +165,7 @@ impl<'a> Values<'a, Inside> {
         let Values::Exact(workspace) = self else {
             unreachable!("inside weights are sums of products")
         };
-        workspace.unfill::<Scalar>(&source.with(&source.weights.exact), goal, seed, counting)?;
+        workspace.unfill::<Scalar>(&source.exact_pass(), goal, seed, counting)?;
         let Reverse { harvest, entries, .. } = &mut workspace.reverse;
         harvest.entries.extend(source.labels.by_source(entries).map(|(at, &flow)| (at, flow)));
         Ok(source.by_items(Outflow::of(harvest)))

@@ -1,9 +1,10 @@
 //! The tables of a model with their weights in one semiring.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use sorites_ir::bucket::{Loop, Plan};
 
+use super::kernel::Matrix;
 use super::labels::Labels;
 use super::table::{Entry, Table};
 use crate::graph::{Elimination, Update};
@@ -17,6 +18,8 @@ use crate::weighting::Weighting;
 pub(super) struct Weighted<S> {
     pub table: Arc<Table>,
     pub weights: Vec<S>,
+    /// The same in another shape, if that is ever wanted and would pay.
+    pub matrix: OnceLock<Option<Matrix<S>>>,
 }
 
 #[derive(Debug)]
@@ -35,7 +38,7 @@ impl<S: Semiring> Weighted<S> {
             .iter()
             .map(|source| source.map_or_else(S::one, |source| values[source as usize].clone()))
             .collect();
-        Weighted { table, weights }
+        Weighted { table, weights, matrix: OnceLock::new() }
     }
 }
 
@@ -60,7 +63,7 @@ impl<S: Semiring> Weights<S> {
         let tables = looping.steps.iter().map(|&step| &self.tables[plan.steps[step].table]);
         let store = self.tables[plan.steps[looping.steps[0]].table].table.store;
         let mut updates = Vec::new();
-        for Weighted { table, weights } in tables {
+        for Weighted { table, weights, .. } in tables {
             for group in &table.groups {
                 updates.extend(group.entries().map(|entry| Update {
                     to: table.heads[entry].index(),
@@ -83,10 +86,11 @@ impl<S: Semiring> Weights<S> {
     /// The same weights as floats, if every one can be.
     pub fn encode<F: FloatSemiring>(&self, weighting: &Weighting<S>) -> Option<Weights<F>> {
         let (encode, values) = (F::encoder::<S>()?, self.values.encode(weighting)?);
-        let tables = self.tables.iter().map(|Weighted { table, weights }| {
+        let tables = self.tables.iter().map(|Weighted { table, weights, .. }| {
             Some(Weighted {
                 table: table.clone(),
                 weights: weights.iter().map(&encode).collect::<Option<_>>()?,
+                matrix: OnceLock::new(),
             })
         });
         Some(Weights {

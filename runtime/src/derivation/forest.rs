@@ -142,9 +142,13 @@ impl<'a, S: Semiring> Forest<'a, S> {
         steps.iter().fold(0.0, |so_far, step| so_far + weight(step))
     }
 
-    /// The logarithm of an item's weight, if the input has a lattice and it is one of the axioms.
+    /// The logarithm of an item's weight, if it is an axiom that has one.
     fn arc_log_weight(&self, item: ItemId) -> Option<f64> {
-        let (weights, (relation, arguments)) = (self.input.best_weights.as_ref()?, self.item(item));
+        let (relation, arguments) = self.item(item);
+        if let Some(place) = self.ground.program.scored_place(relation) {
+            return Some(self.input.scores[place].log_weight(arguments));
+        }
+        let weights = self.input.best_weights.as_ref()?;
         let mut tapes = self.ground.program.tapes.iter().zip(&self.input.sentences);
         let (tape, sentence) =
             tapes.find(|(tape, _)| [tape.token, tape.end].contains(&relation))?;

@@ -21,7 +21,7 @@ pub(crate) use forest::{Edge, Forest, Solved};
 pub use links::Link;
 pub(crate) use links::link_posteriors;
 pub(crate) use named::Named;
-pub(crate) use output::{LINK, Outputs, SURPRISAL};
+pub(crate) use output::{Found, HEAD, LINK, Outputs, SURPRISAL, TAG, TREE};
 pub(crate) use packed::packed;
 pub use packed::{ForestEdge, ForestNode, PackedForest};
 pub(crate) use sample::samples;
@@ -38,7 +38,15 @@ pub struct Derivation {
     links: Option<Vec<(usize, usize)>>,
     outputs: Option<Vec<String>>,
     result: Option<String>,
+    marks: Vec<(usize, Mark)>,
     paths: Option<Vec<Vec<String>>>,
+}
+
+/// What a derivation says of one word.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Mark {
+    Head(usize),
+    Tag(String),
 }
 
 impl Derivation {
@@ -57,10 +65,26 @@ impl Derivation {
         self.links.as_deref()
     }
 
-    /// Its other outputs, if the rules have any: terms such as `tag(0, noun)`, with those of an
+    /// Its other outputs, if the rules have any: terms such as `tag(1, noun)`, with those of an
     /// item's premises before its own.
     pub fn outputs(&self) -> Option<&[String]> {
         self.outputs.as_deref()
+    }
+
+    /// The number of each word that `output head(D, H)` reports, from 1, and that of its head.
+    pub fn heads(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.marks.iter().filter_map(|(word, mark)| match mark {
+            Mark::Head(head) => Some((*word, *head)),
+            Mark::Tag(_) => None,
+        })
+    }
+
+    /// The same for `output tag(J, T)`, with the tag.
+    pub fn tags(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.marks.iter().filter_map(|(word, mark)| match mark {
+            Mark::Tag(tag) => Some((*word, tag.as_str())),
+            Mark::Head(_) => None,
+        })
     }
 
     /// The tree or the string that it builds, such as `A(B C)`, if the rules have an `output result`

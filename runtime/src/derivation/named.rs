@@ -20,13 +20,9 @@ impl<S> Default for Named<S> {
 }
 
 impl<S: Semiring> Named<S> {
-    /// Only the axioms, numbered after the items `below`.
+    /// Only the axioms of the sentences, numbered after the items `below`.
     pub fn axioms(ground: &Ground, input: &Input, below: &Items) -> Self {
-        let items = ground.axioms(input, below);
-        Named {
-            values: input.weights().unwrap_or_else(|| vec![S::one(); items.ids().len()]),
-            items,
-        }
+        Named { items: ground.tokens(input, below), values: input.token_weights() }
     }
 
     pub fn name(&mut self, relation: RelationId, arguments: &[Term], value: &S) -> ItemId {

@@ -7,7 +7,7 @@ use sorites_ir::{Argument, Output, Pattern, Program, RelationId, TapeId};
 use super::links::{Vote, count_votes};
 use super::path::Path;
 use super::tree::{Constituent, Tree};
-use super::{Derivation, Forest, Step};
+use super::{Derivation, Forest, Mark, Step};
 use crate::ground::Ground;
 use crate::input::Input;
 use crate::logic::{Bindings, Matcher};
@@ -16,8 +16,10 @@ use crate::semiring::{Inside, Semiring};
 use crate::term::{Shape, Symbols, Term};
 use crate::tree_text;
 
-const TREE: &str = "tree";
+pub(crate) const TREE: &str = "tree";
 const RESULT: &str = "result";
+pub(crate) const HEAD: &str = "head";
+pub(crate) const TAG: &str = "tag";
 pub(crate) const LINK: &str = "link";
 pub(crate) const SURPRISAL: &str = "surprisal";
 
@@ -48,6 +50,7 @@ impl<'a> Outputs<'a> {
     /// What the outputs make of a derivation.
     pub fn present<S: Semiring>(&self, forest: &Forest<S>, steps: &[Step]) -> Derivation {
         let (mut constituents, mut links, mut others) = (vec![], vec![], vec![]);
+        let mut marks = Vec::new();
         let paths =
             (0..self.program.tapes.len()).map(|tape| Path::new(forest, steps, TapeId(tape)));
         let paths: Vec<_> = paths.collect();
@@ -74,7 +77,10 @@ impl<'a> Outputs<'a> {
                         let relation = found.output.from.relation;
                         links.extend(link.map(|link| Vote { link, relation, posterior: 1.0 }));
                     }
-                    _ => others.push(found.show()),
+                    _ => {
+                        others.push(found.show());
+                        marks.extend(found.mark());
+                    }
                 });
             }
         }
@@ -90,6 +96,7 @@ impl<'a> Outputs<'a> {
             links: declared(&|name| name == LINK).map(|_| links.collect()),
             outputs: declared(&|name| ![TREE, LINK, SURPRISAL, RESULT].contains(&name))
                 .map(|_| others),
+            marks,
             result: declared(&|name| name == RESULT).map(|_| self.result(forest, steps)),
             paths: self
                 .input
@@ -106,7 +113,7 @@ impl<'a> Outputs<'a> {
             let ((relation, arguments), mut depth) =
                 (forest.item(step.item), depths.pop().unwrap_or(0));
             for found in self.matches(relation, arguments).filter(|it| it.output.name == RESULT) {
-                nodes.push((depth, found.label().0));
+                nodes.push((depth, found.label(0).0));
                 depth += 1;
             }
             depths.extend(std::iter::repeat_n(depth, step.premises));
@@ -133,7 +140,7 @@ impl<'a> Outputs<'a> {
         Some(totals)
     }
 
-    pub(super) fn matches(
+    pub fn matches(
         &self,
         relation: RelationId,
         arguments: &[Term],
@@ -156,8 +163,8 @@ impl<'a> Outputs<'a> {
 }
 
 /// An output whose item has been matched.
-pub(super) struct Found<'a> {
-    output: &'a Output,
+pub(crate) struct Found<'a> {
+    pub output: &'a Output,
     bindings: Bindings,
     symbols: Symbols<'a>,
 }
@@ -174,7 +181,17 @@ impl Found<'_> {
         (self.output.name == LINK).then(|| self.position(0).zip(self.position(1)))?
     }
 
-    fn position(&self, argument: usize) -> Option<usize> {
+    /// The number of a word and what it says of that, if it is a head or a tag.
+    pub fn mark(&self) -> Option<(usize, Mark)> {
+        let mark = match (self.output.name.as_str(), self.output.arguments.len()) {
+            (HEAD, 2) => Mark::Head(self.position(1)?),
+            (TAG, 2) => Mark::Tag(self.label(1).0),
+            _ => return None,
+        };
+        Some((self.position(0)?, mark))
+    }
+
+    pub fn position(&self, argument: usize) -> Option<usize> {
         let value = match &self.output.arguments[argument] {
             Argument::Integer(sum) => self.bindings.evaluate(sum),
             Argument::Term(Pattern::Integer(value)) => Some(*value),
@@ -183,9 +200,9 @@ impl Found<'_> {
         value?.try_into().ok()
     }
 
-    /// Its first argument without quotes, and whether that is a word.
-    fn label(&self) -> (String, bool) {
-        let label = &self.output.arguments[0];
+    /// An argument without quotes, and whether it is a word.
+    pub fn label(&self, argument: usize) -> (String, bool) {
+        let label = &self.output.arguments[argument];
         match label {
             Argument::Term(Pattern::Var(var)) => {
                 let term = self.bindings.values[var.0];
@@ -197,7 +214,7 @@ impl Found<'_> {
     }
 
     fn constituent(&self, parent: Option<usize>, paths: &[Path]) -> Option<Constituent> {
-        let (label, is_word) = self.label();
+        let (label, is_word) = self.label(0);
         Some(Constituent {
             label,
             is_word,

@@ -1,5 +1,6 @@
 //! The result of an engine that keeps every edge.
 
+use std::borrow::Borrow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -32,26 +33,30 @@ pub(super) fn stored_edges<S: Semiring>(
     edges.collect()
 }
 
-pub(crate) struct StoredGraph<'a, S> {
+/// `D` is a [`Derived`] or a reference to one.
+pub(crate) struct StoredGraph<'a, S, D = Derived> {
     ground: &'a Ground,
     weighting: Arc<Weighting<S>>,
-    derived: Derived,
+    derived: D,
     values: Vec<S>,
     reverse: Vec<S>,
     goal: Option<ItemId>,
 }
 
-impl<'a, S: Semiring> StoredGraph<'a, S> {
+impl<'a, S: Semiring, D: Borrow<Derived>> StoredGraph<'a, S, D> {
     pub fn new(
-        derived: Derived,
+        derived: D,
         ground: &'a Ground,
         weighting: &Arc<Weighting<S>>,
         input: &Input,
     ) -> Result<Self, Error> {
         let axioms = input.weights().unwrap_or_default();
-        let values =
-            derived.values_from(axioms, &|it| weighting.value(it), &ground.program.rules)?;
-        let goal = derived.items.find(ground.program.goal, &[]);
+        let values = derived.borrow().values_from(
+            axioms,
+            &|it| weighting.value(it),
+            &ground.program.rules,
+        )?;
+        let goal = derived.borrow().items.find(ground.program.goal, &[]);
         Ok(StoredGraph {
             ground,
             weighting: weighting.clone(),
@@ -71,7 +76,7 @@ impl<'a, S: Semiring> StoredGraph<'a, S> {
     }
 }
 
-impl<S: Semiring> Solved<S> for StoredGraph<'_, S> {
+impl<S: Semiring, D: Borrow<Derived>> Solved<S> for StoredGraph<'_, S, D> {
     fn goal_value(&self) -> S {
         self.goal.map_or_else(S::zero, |goal| self.value(goal).clone())
     }
@@ -81,16 +86,16 @@ impl<S: Semiring> Solved<S> for StoredGraph<'_, S> {
     }
 
     fn item(&self, item: ItemId) -> (RelationId, &[Term]) {
-        self.derived.items.get(item)
+        self.derived.borrow().items.get(item)
     }
 
     fn value(&self, item: ItemId) -> &S {
-        &self.values[self.derived.items.offset(item)]
+        &self.values[self.derived.borrow().items.offset(item)]
     }
 
     fn edges(&mut self, item: ItemId, keep: &dyn Fn(&S) -> bool) -> Vec<Edge> {
         stored_edges(
-            &self.derived.graph,
+            &self.derived.borrow().graph,
             &self.ground.program.rules,
             item,
             |it| self.any_value(it),
@@ -99,14 +104,14 @@ impl<S: Semiring> Solved<S> for StoredGraph<'_, S> {
     }
 }
 
-impl StoredGraph<'_, Inside> {
+impl<D: Borrow<Derived>> StoredGraph<'_, Inside, D> {
     /// Each fact that the rules of a relation find, with the product of the posteriors of all
     /// that they find for the same tokens.
     fn agreed(&self, relation: RelationId) -> Vec<(ItemId, f64)> {
         let mut by_tokens = BTreeMap::<Vec<ItemId>, (Vec<ItemId>, f64)>::new();
-        for &item in self.derived.items.of(relation) {
-            let reverse = self.reverse[self.derived.items.offset(item)];
-            for edge in self.derived.graph.edges_into(item) {
+        for &item in self.derived.borrow().items.of(relation) {
+            let reverse = self.reverse[self.derived.borrow().items.offset(item)];
+            for edge in self.derived.borrow().graph.edges_into(item) {
                 let posterior = edge
                     .premises
                     .iter()
@@ -126,7 +131,7 @@ impl StoredGraph<'_, Inside> {
     }
 }
 
-impl Reversible for StoredGraph<'_, Inside> {
+impl<D: Borrow<Derived>> Reversible for StoredGraph<'_, Inside, D> {
     fn total(&self) -> Inside {
         self.goal_value()
     }
@@ -134,9 +139,11 @@ impl Reversible for StoredGraph<'_, Inside> {
     fn reverse(&mut self, counting: Counting) -> Result<Outflow, Error> {
         let (program, seed) = (&self.ground.program, self.total().reciprocal());
         self.reverse = vec![Inside::zero(); self.values.len()];
-        self.goal.into_iter().for_each(|goal| self.reverse[self.derived.items.offset(goal)] = seed);
+        self.goal
+            .into_iter()
+            .for_each(|goal| self.reverse[self.derived.borrow().items.offset(goal)] = seed);
         let agreeing = if counting == Counting::Agreed { &program.agreements[..] } else { &[] };
-        let items = self.derived.outflow(
+        let items = self.derived.borrow().outflow(
             &|item| self.weighting.value(item),
             &self.values,
             &program.rules,
@@ -148,7 +155,7 @@ impl Reversible for StoredGraph<'_, Inside> {
     }
 
     fn visit(&self, relation: RelationId, visit: Visitor) {
-        let items = &self.derived.items;
+        let items = &self.derived.borrow().items;
         for &item in items.of(relation) {
             visit(&|| items.get(item).1.to_vec(), self.values[items.offset(item)], &|| {
                 self.reverse[items.offset(item)]

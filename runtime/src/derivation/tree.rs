@@ -62,6 +62,11 @@ impl Tree {
         self.nodes.iter().map(|node| (node.label.as_str(), node.span.clone()))
     }
 
+    /// Its tokens.
+    pub fn words(&self) -> &[String] {
+        &self.words
+    }
+
     /// The nodes and the leaves in preorder, with their depths. Only the first has depth zero.
     #[doc(hidden)]
     pub fn parts(&self) -> Vec<(usize, Part<'_>)> {

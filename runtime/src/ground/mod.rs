@@ -9,6 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use sorites_ir::{Atom, Condition, Pattern, Program, Relation, RelationId, Role, Rule};
 
+use crate::error::Error;
 use crate::input::{Input, Token};
 use crate::logic::{Derived, ItemId, Items, Known, Stage};
 use crate::model::Model;
@@ -61,17 +62,25 @@ impl Ground {
         })
     }
 
-    /// Runs a stage from the tokens and the lengths of `input`.
-    pub fn run(&self, stage: &Stage, input: &Input) -> Derived {
-        stage.run(
-            self.axioms(input, &self.derived.items),
-            input.symbols(&self.terms),
-            &input.lengths,
-        )
+    /// Runs a stage from the axioms of `input`, within the budget for a chart.
+    pub fn run(&self, stage: &Stage, input: &Input) -> Result<Derived, Error> {
+        let axioms = self.axioms(input, &self.derived.items);
+        stage.run_within_budget(axioms, input.symbols(&self.terms), &input.lengths, &|_, _| true)
     }
 
     /// The items that present `input`, numbered after those of `below`.
     pub(crate) fn axioms(&self, input: &Input, below: &Items) -> Items {
+        let mut axioms = self.tokens(input, below);
+        for (scored, scores) in self.program.scored.iter().zip(&input.scores) {
+            for pair in &scores.pairs {
+                axioms.insert(scored.relation, &pair.map(|at| Term::position(at.into())));
+            }
+        }
+        axioms
+    }
+
+    /// The same for its sentences alone.
+    pub(crate) fn tokens(&self, input: &Input, below: &Items) -> Items {
         let mut axioms = Items::above(below);
         for (tape, sentence) in self.program.tapes.iter().zip(&input.sentences) {
             for &Token { word, from, to, .. } in &sentence.tokens {

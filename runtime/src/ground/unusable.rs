@@ -14,7 +14,7 @@ pub(crate) fn warnings(ground: &Ground, model: &Model) -> Vec<Warning> {
     for (signature, parameter) in (0..).map(Signature).zip(parameters) {
         match parameter.filter(|&id| is_read(program, id)) {
             Some(parameter) => warnings.extend(unmatched(ground, model, parameter)),
-            None if model.is_for_ties(signature) => {}
+            None if model.is_note(signature) => {}
             None => {
                 let facts: Vec<_> = model.facts.of(signature).map(|fact| fact.0).collect();
                 warnings.extend(unusable(model, &facts, &not_a_parameter(program)))
@@ -30,7 +30,20 @@ pub(crate) fn warnings(ground: &Ground, model: &Model) -> Vec<Warning> {
         );
         warnings.push(model.warning(1, message));
     }
+    warnings.extend(counts(ground, model));
     warnings
+}
+
+/// Warns where what should be probabilities are whole numbers, and so most likely counts.
+fn counts(ground: &Ground, model: &Model) -> Option<Warning> {
+    let weights = &model.weights;
+    let is_listed =
+        model.origins.len() == weights.len() && weights.iter().all(|it| it.fract() == 0.0);
+    let is_count = |&fact: &usize| weights[fact] > 1.0 && ground.groups().of(fact).is_some();
+    let first = ItemId::new((0..weights.len()).take_while(|_| is_listed).find(is_count)?);
+    let message =
+        "the weights look like counts, and are used as they are; --counts makes them probabilities";
+    Some(model.warning(model.line(first), message.into()))
 }
 
 /// Every rule but the seeds, which read the models of other algorithms.

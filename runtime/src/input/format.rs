@@ -1,17 +1,20 @@
-//! The ways to write an example, and how a file divides into examples.
+//! The ways to write an example.
 
-use std::io::{self, BufRead};
+use serde::{Deserialize, Serialize};
+use sorites_ir::{Program, ScoreKind};
 
 use super::lattice::Lattice;
+use super::scores::Listed;
 use super::{SEPARATOR, fst, plf};
+use crate::conllu::{self, Column};
 use crate::error::{Error, Fault};
 use crate::ground::Ground;
-use crate::lines::{Line, lines};
 use crate::term::{Shape, Terms};
 use crate::tree_text::Dialect;
 
-/// How the sentences of an example are written. In each, `|||` separates them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// How the sentences of an example are written. In all but CoNLL-U, `|||` separates them, and any
+/// arcs or spans come after them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum InputFormat {
     /// [`InputFormat::Plf`] for a sentence that starts as such a lattice does, and otherwise
@@ -29,9 +32,18 @@ pub enum InputFormat {
     /// Tiburon's corpora, with this many sentences in an example. Each has a line of its own unless
     /// the first line has `|||`. A pair may follow a line with its count, and `%` starts a comment.
     Tiburon(usize),
+    /// CoNLL-U, with the tokens in this column. In a file, a blank line ends an example.
+    Conllu(Column),
 }
 
-/// One sentence of an example, as it was written.
+/// An example as it was written.
+pub(crate) struct Written {
+    pub sentences: Vec<Field>,
+    /// As many as were given.
+    pub scores: Vec<Listed>,
+}
+
+/// One of its sentences.
 pub(crate) enum Field {
     Words(Vec<String>),
     Lattice(Lattice),
@@ -40,6 +52,10 @@ pub(crate) enum Field {
 }
 
 impl Field {
+    pub fn of_words(words: &[impl AsRef<str>]) -> Field {
+        Field::Words(words.iter().map(|word| word.as_ref().into()).collect())
+    }
+
     /// The last position.
     pub fn length(&self) -> usize {
         match self {
@@ -51,20 +67,55 @@ impl Field {
 }
 
 impl InputFormat {
-    /// The sentences of an example.
-    pub(crate) fn fields(self, text: &str, ground: &Ground) -> Result<Vec<Field>, Error> {
+    /// The format that the start of a file shows, which is [`InputFormat::Auto`] for most.
+    #[doc(hidden)]
+    pub fn shown_by(start: &[u8]) -> InputFormat {
+        if conllu::recognises(start) {
+            InputFormat::Conllu(Column::Form)
+        } else {
+            InputFormat::Auto
+        }
+    }
+
+    pub(crate) fn read(self, text: &str, ground: &Ground) -> Result<Written, Fault> {
+        let program = &ground.program;
+        if let InputFormat::Conllu(column) = self {
+            let sentence = conllu::Sentence::new(text, 1)?;
+            let scores = program.scored.iter().map(|it| Listed::from_conllu(it.kind, &sentence));
+            let sentences = vec![Field::of_words(&sentence.tokens(column))];
+            return Ok(Written { sentences, scores: scores.collect::<Result<_, _>>()? });
+        }
         let (count, text) = self.split_count(text);
+        let mut written = Written { sentences: Vec::new(), scores: Vec::new() };
         let mut line = 1 + usize::from(count.is_some());
-        let fields = text.split(SEPARATOR).enumerate().map(|(place, field)| {
+        for (place, field) in text.split(SEPARATOR).enumerate() {
             let first_line = line;
             line += field.matches('\n').count();
-            match ground.program.tapes.get(place).is_some_and(|tape| tape.has_trees) {
-                true => trees(field).map_err(|cause| Fault::new(line, cause)),
-                false => self.field(field, first_line, &ground.terms),
+            let fault = |cause| Fault::new(line, cause);
+            match program.tapes.get(place) {
+                Some(tape) if tape.has_trees => {
+                    written.sentences.push(trees(field).map_err(fault)?)
+                }
+                Some(_) => written.sentences.push(self.field(field, first_line, &ground.terms)?),
+                None if written.scores.len() < program.scored.len() => {
+                    written.scores.push(Listed::read(field).map_err(fault)?)
+                }
+                None => written.scores.push(Listed::All),
             }
-        });
-        let fields = fields.collect::<Result<_, _>>();
-        fields.map_err(|Fault { line, cause }| Error::Lattice { line, cause })
+        }
+        written.take_brackets(program).map_err(|cause| Fault::new(1, cause))?;
+        Ok(written)
+    }
+
+    /// Finds what is plainly wrong with an example, quickly and without a model.
+    pub(crate) fn check(self, text: &str, program: &Program) -> Result<(), Error> {
+        let found = match self {
+            InputFormat::Conllu(_) => conllu::Sentence::new(text, 1).map(|_| 1)?,
+            _ if text.trim().is_empty() => return Ok(()),
+            _ => text.split(SEPARATOR).count(),
+        };
+        let sentences = found.min(program.tapes.len());
+        check_fields(program, sentences, found - sentences)
     }
 
     /// Any count that an example starts with, and the rest of it.
@@ -93,6 +144,42 @@ impl InputFormat {
     }
 }
 
+impl Written {
+    /// Spans that have no field of their own come from any brackets in their sentence.
+    fn take_brackets(&mut self, program: &Program) -> Result<(), String> {
+        for scored in program.scored.iter().skip(self.scores.len()) {
+            self.scores.push(match self.sentences.get_mut(scored.tape.0) {
+                Some(Field::Words(words)) if scored.kind == ScoreKind::Spans => {
+                    Listed::from_brackets(words)?
+                }
+                _ => Listed::All,
+            });
+        }
+        Ok(())
+    }
+}
+
+/// Every sentence must be there, and any arcs or spans may be.
+pub(super) fn check_fields(
+    program: &Program,
+    sentences: usize,
+    scores: usize,
+) -> Result<(), Error> {
+    let expected = program.tapes.len();
+    match () {
+        () if sentences != expected => Err(Error::Fields { expected, found: sentences }),
+        () if scores > program.scored.len() => Err(Error::Fields {
+            expected: expected + program.scored.len(),
+            found: sentences + scores,
+        }),
+        () => Ok(()),
+    }
+}
+
+pub(super) fn is_count(line: &str) -> bool {
+    line.trim().parse::<f64>().is_ok() && line.contains(|c: char| c.is_ascii_digit())
+}
+
 fn trees(text: &str) -> Result<Field, String> {
     let (nodes, _) = Dialect::Input.row(text)?;
     Ok(Field::Trees(nodes.iter().map(|node| (node.symbol.to_string(), node.end)).collect()))
@@ -101,64 +188,9 @@ fn trees(text: &str) -> Result<Field, String> {
 /// Refuses a lattice whose scores look like probabilities.
 fn of_logarithms(lattice: Lattice) -> Result<Lattice, String> {
     let is_probability = |score| score > 0.0 && score <= 1.0;
-    match !lattice.arcs.is_empty() && lattice.arcs.iter().all(|arc| is_probability(arc.log_weight)) {
+    match !lattice.arcs.is_empty() && lattice.arcs.iter().all(|arc| is_probability(arc.log_weight))
+    {
         true => Err("these scores look like probabilities; name the input format, as `moses` if they are and `plf` if they are logarithms".into()),
         false => Ok(lattice),
-    }
-}
-
-/// The examples of a file, each with the number of its first line, or of its first bad one.
-pub fn examples(
-    reader: impl BufRead,
-    format: InputFormat,
-) -> impl Iterator<Item = io::Result<Line>> {
-    let mut lines = lines(reader).peekable();
-    std::iter::from_fn(move || match format {
-        InputFormat::Fst => {
-            let mut example = lines.find(|line| !is_blank(line))?;
-            while let Some(next) = lines.next_if(|line| !is_blank(line)) {
-                append(&mut example, "\n", next);
-            }
-            Some(example)
-        }
-        InputFormat::Tiburon(sentences) => {
-            let mut lines = lines
-                .by_ref()
-                .filter(|it| !text(it).is_some_and(|it| it.trim_start().starts_with('%')));
-            let mut example = lines.next()?;
-            if sentences > 1 && text(&example).is_some_and(is_count) {
-                lines.next().into_iter().for_each(|next| append(&mut example, "\n", next));
-            }
-            let is_whole =
-                is_blank(&example) || text(&example).is_some_and(|it| it.contains(SEPARATOR));
-            for next in lines.take(if is_whole { 0 } else { sentences.saturating_sub(1) }) {
-                append(&mut example, " |||\n", next);
-            }
-            Some(example)
-        }
-        _ => lines.next(),
-    })
-}
-
-fn text(line: &io::Result<Line>) -> Option<&str> {
-    line.as_ref().ok()?.text.as_deref().ok()
-}
-
-fn is_blank(line: &io::Result<Line>) -> bool {
-    text(line).is_some_and(|text| text.trim().is_empty())
-}
-
-fn is_count(line: &str) -> bool {
-    line.trim().parse::<f64>().is_ok() && line.contains(|c: char| c.is_ascii_digit())
-}
-
-/// A bad line spoils its whole example.
-fn append(example: &mut io::Result<Line>, between: &str, next: io::Result<Line>) {
-    match (&mut *example, next) {
-        (Ok(Line { text: Ok(text), .. }), Ok(Line { text: Ok(more), .. })) => {
-            text.extend([between, &more])
-        }
-        (Ok(Line { text: Ok(_), .. }), bad) | (_, bad @ Err(_)) => *example = bad,
-        _ => {}
     }
 }

@@ -6,7 +6,7 @@ use crate::semiring::Semiring;
 use crate::term::Term;
 
 /// `exp` of this is well within the range of a float.
-const SAFE_LOGARITHM: f64 = 500.0;
+pub(super) const SAFE_LOGARITHM: f64 = 500.0;
 /// Beyond this a logarithm is no score but a mistake.
 const MAX_LOGARITHM: f64 = 1e9;
 
@@ -41,11 +41,16 @@ pub(crate) fn word(label: &str) -> Option<String> {
     (!["<eps>", "<epsilon>", "*EPS*"].contains(&label)).then(|| label.to_string())
 }
 
+/// Whether this is the logarithm of zero, or of a weight that is within reason.
+pub(super) fn is_in_range(logarithm: f64) -> bool {
+    logarithm == f64::NEG_INFINITY || logarithm.abs() <= MAX_LOGARITHM
+}
+
 /// The logarithm if it is in range, and `None` if it is that of zero.
 pub(super) fn log_weight(logarithm: f64, written: &str) -> Result<Option<f64>, String> {
     match logarithm {
         f64::NEG_INFINITY => Ok(None),
-        _ if logarithm.abs() <= MAX_LOGARITHM => Ok(Some(logarithm)),
+        _ if is_in_range(logarithm) => Ok(Some(logarithm)),
         _ => Err(format!("the weight `{written}` is out of range")),
     }
 }
@@ -94,7 +99,7 @@ impl<S> Axioms<'_, S> {
 }
 
 /// Acoustic scores can lie beyond the range of a float, so those are squares of their roots.
-fn weight<S: Semiring>(log_weight: f64) -> S {
+pub(super) fn weight<S: Semiring>(log_weight: f64) -> S {
     if log_weight.abs() <= SAFE_LOGARITHM {
         return S::from_weight(log_weight.exp());
     }

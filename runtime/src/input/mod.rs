@@ -1,28 +1,37 @@
 //! One example: a sentence, a lattice or a row of trees for each `input` line of the rules.
 
+mod examples;
 mod format;
 pub(crate) mod fst;
 mod lattice;
 mod plf;
+mod reason;
+mod scores;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use rustc_hash::FxHashMap;
 use sorites_ir::{MAX_INTEGER, Program, TapeId};
 
-use crate::error::{Error, too_large};
+use crate::budget::{self, too_large};
+use crate::error::{Error, Fault};
 use crate::ground::Ground;
 use crate::semiring::{Semiring, Viterbi};
 use crate::term::{Shape, Symbols, Term, Terms};
 use crate::word_class;
-pub(crate) use format::Field;
-pub use format::{InputFormat, examples};
+pub use examples::examples;
+pub use format::InputFormat;
+pub(crate) use format::{Field, Written};
 use lattice::Lattice;
 pub(crate) use lattice::word;
+pub(crate) use reason::Lookalikes;
+pub(crate) use scores::{Listed, Scores};
 
 /// What separates the sentences of one example.
 pub(crate) const SEPARATOR: &str = "|||";
 pub(crate) const EMPTY_LINE: &str = "the line is empty";
+/// About the least memory that a chart spends on an arc, a span or a pair of tokens.
+const BYTES_A_PAIR: usize = 64;
 
 /// The tokens of one example, looked up in a model. [`Parser::input`](crate::Parser::input) makes
 /// it.
@@ -33,6 +42,8 @@ pub struct Input {
     pub(crate) sentences: Vec<Sentence>,
     /// The last position of each.
     pub(crate) lengths: Vec<i64>,
+    /// For each `input arcs` or `input spans` line. Their axioms come after those of the sentences.
+    pub(crate) scores: Vec<Scores>,
     /// The greatest weight of each axiom by its number, if there is a lattice.
     pub(crate) best_weights: Option<Vec<Viterbi>>,
     unknown: Vec<String>,
@@ -86,29 +97,44 @@ impl Input {
         ground: &Ground,
         stand_in: Option<&str>,
     ) -> Result<Input, Error> {
-        Input::checked(owner, format.fields(text, ground)?, ground, stand_in)
+        Input::checked(owner, format.read(text, ground)?, ground, stand_in)
     }
 
     /// The same from its fields, if the rules can read those.
     pub(crate) fn checked(
         owner: u64,
-        fields: Vec<Field>,
+        Written { sentences, scores }: Written,
         ground: &Ground,
         stand_in: Option<&str>,
     ) -> Result<Input, Error> {
-        let (expected, found) = (ground.program.tapes.len(), fields.len());
-        if expected != found {
-            return Err(Error::Fields { expected, found });
-        }
-        if fields.iter().any(|field| field.length() as i64 >= MAX_INTEGER) {
+        let program = &ground.program;
+        format::check_fields(program, sentences.len(), scores.len())?;
+        let fits = |pairs: usize| pairs <= budget::bytes() / BYTES_A_PAIR;
+        let lengths = || sentences.iter().map(Field::length);
+        if lengths().any(|length| length as i64 >= MAX_INTEGER)
+            || !fits(lengths().take(2).fold(1, usize::saturating_mul))
+        {
             return Err(too_large());
         }
-        let input = Input::new(owner, fields, &ground.terms, stand_in);
-        input.check_steps(&ground.program).map(|()| input)
+        let listed = scores.into_iter().chain(std::iter::repeat_with(|| Listed::All));
+        let scores = program.scored.iter().zip(listed).map(|(scored, listed)| {
+            let length = sentences[scored.tape.0].length();
+            fits(listed.most(length)).then_some(()).ok_or_else(too_large)?;
+            Ok(Scores::new(scored.kind, listed, length).map_err(|cause| Fault::new(1, cause))?)
+        });
+        let scores = scores.collect::<Result<_, Error>>()?;
+        let input = Input::new(owner, sentences, scores, &ground.terms, stand_in);
+        input.check_steps(program).map(|()| input)
     }
 
     /// A word that is not among `terms` becomes its class, or else `stand_in`, if there is one.
-    fn new(owner: u64, fields: Vec<Field>, terms: &Terms, stand_in: Option<&str>) -> Input {
+    fn new(
+        owner: u64,
+        fields: Vec<Field>,
+        mut scores: Vec<Scores>,
+        terms: &Terms,
+        stand_in: Option<&str>,
+    ) -> Input {
         let (mut unknown, mut foreign) = (Vec::new(), FxHashMap::default());
         let find = |word: &str| terms.find(Shape::String(word));
         let mut term = |word: &str, is_first: bool| {
@@ -132,34 +158,30 @@ impl Input {
         let mut sentences: Vec<_> =
             fields.into_iter().map(|it| Sentence::new(it, &mut term)).collect();
         let axioms = sentences.iter_mut().flat_map(|it| it.tokens.iter_mut().chain(&mut it.ends));
-        axioms.zip(0..).for_each(|(axiom, number)| axiom.number = number);
+        let mut next = 0;
+        axioms.for_each(|axiom| (axiom.number, next) = (next, next + 1));
+        scores.iter_mut().for_each(|it| (it.first, next) = (next, next + it.pairs.len() as u32));
         let input = Input {
             owner,
             sentences,
             lengths,
+            scores,
             best_weights: None,
             unknown,
             effort: Effort::default(),
         };
-        Input { best_weights: input.weights(), ..input }
+        Input { best_weights: input.has_lattice().then(|| input.token_weights()), ..input }
+    }
+
+    /// The tokens of each sentence. Those of a lattice are its arcs, and those of a tree its nodes.
+    pub fn sentences(&self) -> Vec<&[String]> {
+        self.sentences.iter().map(|sentence| &sentence.words[..]).collect()
     }
 
     /// The distinct words that neither the model nor the rules mention, in order. They are the
     /// usual reason for a missing parse.
     pub fn unknown_words(&self) -> &[String] {
         &self.unknown
-    }
-
-    /// Why the input has no parse, as far as that can be told, given that it has none.
-    pub fn no_parse_reason(&self) -> String {
-        let quoted: Vec<_> = self.unknown.iter().map(|word| format!("\"{word}\"")).collect();
-        match quoted.len() {
-            0 if self.sentences.iter().all(|it| it.tokens.is_empty()) => EMPTY_LINE.to_string(),
-            0 if self.was_pruned() => "none is within the beam".to_string(),
-            0 => "the rules do not derive it".to_string(),
-            1 => format!("unknown word {}", quoted[0]),
-            _ => format!("unknown words {}", quoted.join(", ")),
-        }
     }
 
     /// Whether a beam has dropped any item in a parse of this input, so that its result may lack
@@ -185,7 +207,7 @@ impl Input {
             return Ok(());
         }
         let cause = "an arc of this lattice skips a state, and the rules add to positions; for lattices, take the next position from the token, as in `word(W, I, J)`";
-        Err(Error::Lattice { line: 1, cause: cause.into() })
+        Err(Fault::new(1, cause).into())
     }
 
     pub(crate) fn record_effort(&self, items: usize, was_pruned: bool) {
@@ -198,13 +220,29 @@ impl Input {
         self.sentences.iter().any(Sentence::is_lattice)
     }
 
-    /// The value of each axiom by its number, unless there is no lattice and all are one.
+    /// Whether any axiom may weigh other than one.
+    pub(crate) fn is_weighted(&self) -> bool {
+        self.has_lattice() || self.scores.iter().any(|scores| scores.is_weighted)
+    }
+
+    /// Whether arrays over its positions would hold few items, or could not present it at all.
+    pub(crate) fn is_sparse(&self) -> bool {
+        self.has_lattice() || self.scores.iter().any(|scores| scores.is_sparse)
+    }
+
+    /// The value of each axiom by its number, unless all are one.
     pub(crate) fn weights<S: Semiring>(&self) -> Option<Vec<S>> {
+        let scores = self.scores.iter().flat_map(Scores::values);
+        self.is_weighted().then(|| self.token_weights().into_iter().chain(scores).collect())
+    }
+
+    /// The value of each axiom of the sentences.
+    pub(crate) fn token_weights<S: Semiring>(&self) -> Vec<S> {
         let weights = self.sentences.iter().flat_map(|sentence| match &sentence.lattice {
             Some((lattice, terms)) => lattice.axioms(terms).weights(),
             None => vec![S::one(); sentence.tokens.len() + 1],
         });
-        self.has_lattice().then(|| weights.collect())
+        weights.collect()
     }
 
     pub(crate) fn symbols<'a>(&'a self, terms: &'a Terms) -> Symbols<'a> {

@@ -1,6 +1,6 @@
 //! Every item of one input, whether or not a derivation of the goal uses it.
 
-use sorites_ir::{Atom, Program, RelationId, Role, TapeId};
+use sorites_ir::{Atom, Program, RelationId, TapeId};
 
 use crate::error::Error;
 use crate::input::Input;
@@ -73,9 +73,9 @@ impl<'a> Chart<'a> {
         pattern.arguments.iter().for_each(|argument| _ = terms.instantiate(argument, &[]));
         let (matcher, mut bound) = (Matcher::new(&pattern.arguments, &terms).0, Vec::new());
 
-        let (declared, mut items) = (ground.program.relation(relation), Vec::new());
+        let mut items = Vec::new();
         let has_posterior =
-            !declared.boolean && declared.role != Role::Input && self.log_weight().is_finite();
+            self.marginals.has_reverse_values(relation) && self.log_weight().is_finite();
         self.marginals.visit(relation, &mut |arguments, value: Inside, reverse| {
             let arguments = arguments();
             if matcher.matches(&arguments, terms.symbols(), &mut bound) {

@@ -49,6 +49,7 @@ pub fn pieces(parser: &Parser, input: &Input, most: usize) -> Vec<Piece> {
         tokens.extend((0..sentence.tokens.len()).map(|place| Some((TapeId(tape), place))));
         tokens.extend(sentence.ends.iter().map(|_| None));
     }
+    tokens.extend(input.scores.iter().flat_map(|scores| &scores.pairs).map(|_| None));
     // Premises come before their heads.
     let mut sizes: Vec<_> = tokens.iter().map(|token| usize::from(token.is_some())).collect();
     for body in &edges.bodies[tokens.len()..] {

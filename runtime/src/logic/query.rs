@@ -52,6 +52,7 @@ pub(super) struct Lookup {
     pub view: ViewId,
     /// The variable of each column.
     pub vars: Vec<Var>,
+    /// Whether it finds tokens or ends, of which a position has few.
     pub is_input: bool,
 }
 
@@ -103,7 +104,7 @@ impl Query {
                 let distinct = is_condition && kept.len() < vars.len();
                 let vars = kept.iter().map(|&index| vars[index]).collect();
                 let view = catalog.view(Spec { relation, matcher, kept, distinct }, known);
-                Lookup { view, vars, is_input: role == Some(Role::Input) }
+                Lookup { view, vars, is_input: role == Some(Role::Input) && patterns.len() != 2 }
             };
 
         let mut lookups: Vec<_> = rule

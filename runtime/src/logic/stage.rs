@@ -6,6 +6,7 @@ use sorites_ir::{RelationId, Rule, Var};
 use super::query::Operand;
 use super::view::ViewId;
 use super::{Bindings, Catalog, ItemId, Items, Join, Known, Query, Scope};
+use crate::budget;
 use crate::error::Error;
 use crate::graph::{Below, Graph, GraphBuilder, Reached};
 use crate::semiring::{self, Semiring};
@@ -53,6 +54,16 @@ pub(crate) trait Sink {
     /// There is no body where the head is only true or false.
     fn add(&mut self, head: ItemId, tag: usize, body: Option<&[ItemId]>);
 
+    /// Whether an item may be derived at all, or an axiom be used.
+    fn admits(&self, _relation: RelationId, _arguments: &[Term]) -> bool {
+        true
+    }
+
+    /// Whether to stop short.
+    fn is_full(&self) -> bool {
+        false
+    }
+
     /// Runs one join of the rule with this tag.
     fn during(&mut self, _tag: usize, join: impl FnOnce(&mut Self)) {
         join(self)
@@ -62,6 +73,35 @@ pub(crate) trait Sink {
 impl Sink for GraphBuilder {
     fn add(&mut self, head: ItemId, tag: usize, body: Option<&[ItemId]>) {
         body.into_iter().for_each(|body| self.push(head, tag, body));
+    }
+}
+
+/// Says whether an item may be derived.
+pub(crate) type Gate<'a> = &'a dyn Fn(RelationId, &[Term]) -> bool;
+
+/// The edges of one input.
+struct Budgeted<'a> {
+    edges: GraphBuilder,
+    gate: Gate<'a>,
+    /// How many more there is room for.
+    room: usize,
+}
+
+/// About what an edge takes in the end, with its share of the items and their indexes.
+const BYTES_AN_EDGE: usize = 96;
+
+impl Sink for Budgeted<'_> {
+    fn add(&mut self, head: ItemId, tag: usize, body: Option<&[ItemId]>) {
+        self.room -= 1;
+        self.edges.add(head, tag, body);
+    }
+
+    fn admits(&self, relation: RelationId, arguments: &[Term]) -> bool {
+        !self.is_full() && (self.gate)(relation, arguments)
+    }
+
+    fn is_full(&self) -> bool {
+        self.room == 0
     }
 }
 
@@ -115,7 +155,27 @@ impl Stage {
         Derived { graph: edges.finish(items.first()..items.end()), items }
     }
 
-    /// The same, but the edges go to `sink`.
+    /// The same for one input, and for only the items that pass `gate`.
+    pub(crate) fn run_within_budget(
+        &self,
+        axioms: Items,
+        symbols: Symbols,
+        lengths: &[i64],
+        gate: Gate,
+    ) -> Result<Derived, Error> {
+        let mut sink = Budgeted {
+            edges: GraphBuilder::default(),
+            gate,
+            room: budget::bytes() / BYTES_AN_EDGE,
+        };
+        let items = self.run_into(axioms, symbols, lengths, &mut sink);
+        if sink.is_full() {
+            return Err(budget::too_large());
+        }
+        Ok(Derived { graph: sink.edges.finish(items.first()..items.end()), items })
+    }
+
+    /// The same as [`Stage::run`], but the edges go to `sink`.
     pub(crate) fn run_into(
         &self,
         axioms: Items,
@@ -123,7 +183,7 @@ impl Stage {
         lengths: &[i64],
         sink: &mut impl Sink,
     ) -> Items {
-        let mut next = axioms.first();
+        let (mut next, first_derived) = (axioms.first(), axioms.end());
         let mut views = self.catalog.start();
         let mut found = Found { items: axioms, seen: Default::default(), head: vec![] };
         let (mut bindings, mut grown) = (Bindings::default(), Vec::new());
@@ -134,7 +194,12 @@ impl Stage {
             found.join(&self.clauses[*clause], join, (&scope, &mut bindings), sink);
         }
         // The items are their own agenda: each enters the views when its turn comes.
-        while next < found.items.end() {
+        while next < found.items.end() && !sink.is_full() {
+            let (relation, arguments) = found.items.get(ItemId::new(next));
+            if next < first_derived && !sink.admits(relation, arguments) {
+                next += 1;
+                continue;
+            }
             views.add(ItemId::new(next), &found.items, symbols, |view| grown.push(view));
             let scope = Scope { catalog: &self.catalog, live: &views, symbols, lengths };
             for view in grown.drain(..) {
@@ -173,6 +238,9 @@ impl Found {
     fn add(&mut self, clause: &Clause, bindings: &Bindings, sink: &mut impl Sink) {
         self.head.clear();
         self.head.extend(clause.head.iter().map(|operand| operand.get(&bindings.values)));
+        if !sink.admits(clause.relation, &self.head) {
+            return;
+        }
         let (head, _) = self.items.insert(clause.relation, &self.head);
         let body = clause.body_length.map(|length| &bindings.items[..length]);
         if body.is_none_or(|it| {

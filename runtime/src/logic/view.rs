@@ -2,10 +2,10 @@
 //!
 //! Joins see only views, so they never take a term apart.
 
-use std::hash::Hasher;
+use std::hash::{BuildHasher, Hasher};
 
 use hashbrown::HashTable;
-use rustc_hash::FxHasher;
+use rustc_hash::{FxBuildHasher, FxHasher};
 use sorites_ir::{Relation, RelationId};
 
 use super::{ItemId, Items, Layer, Matcher};
@@ -44,7 +44,8 @@ pub(super) struct View {
 #[derive(Clone, Debug)]
 struct Index {
     columns: Vec<usize>,
-    latest: HashTable<u32>,
+    /// Each with the digest of its key, so that the table grows without reading the rows.
+    latest: HashTable<(u32, u32)>,
     previous: Vec<u32>,
 }
 
@@ -54,12 +55,25 @@ fn hash(key: impl Iterator<Item = Term>) -> u64 {
     hasher.finish()
 }
 
+/// A key of one term is its own digest, so its rows need not be read to be told apart.
+#[inline]
+fn digest(mut key: impl Iterator<Item = Term>, length: usize) -> u32 {
+    if length == 1 { key.next().map_or(0, Term::bits) } else { hash(key) as u32 }
+}
+
+#[inline]
+fn spread(digest: u32) -> u64 {
+    FxBuildHasher.hash_one(digest)
+}
+
 impl Index {
     fn add(&mut self, cells: &[Term], width: usize) {
         let row = self.previous.len() as u32;
         let key = |row: u32| self.columns.iter().map(move |c| cells[row as usize * width + c]);
-        let entry = self.latest.entry(hash(key(row)), |&r| key(r).eq(key(row)), |&r| hash(key(r)));
-        self.previous.push(std::mem::replace(entry.or_insert(END).get_mut(), row));
+        let (length, own) = (self.columns.len(), digest(key(row), self.columns.len()));
+        let agrees = |it: &(u32, u32)| it.1 == own && (length == 1 || key(it.0).eq(key(row)));
+        let entry = self.latest.entry(spread(own), agrees, |it| spread(it.1));
+        self.previous.push(std::mem::replace(&mut entry.or_insert((END, own)).get_mut().0, row));
     }
 }
 
@@ -98,8 +112,13 @@ impl View {
     fn index(&mut self, columns: Vec<usize>) -> usize {
         self.indexes.iter().position(|index| index.columns == columns).unwrap_or_else(|| {
             let mut index = Index {
+                // One column has few values, and a small table stays in the cache.
+                latest: HashTable::with_capacity(if columns.len() > 1 {
+                    self.items.len()
+                } else {
+                    0
+                }),
                 columns,
-                latest: HashTable::with_capacity(self.items.len()),
                 previous: Vec::new(),
             };
             self.items.iter().for_each(|_| index.add(&self.cells, self.spec.kept.len()));
@@ -112,11 +131,13 @@ impl View {
     #[inline]
     pub fn find<K: Iterator<Item = Term> + Clone>(&self, index: usize, key: K) -> Chain<'_> {
         let index = &self.indexes[index];
-        let agrees = |&row: &u32| {
-            let row = self.row(row as usize).1;
+        let (length, own) = (index.columns.len(), digest(key.clone(), index.columns.len()));
+        let has_key = |row: &[Term]| {
             index.columns.iter().zip(key.clone()).all(|(&column, term)| row[column] == term)
         };
-        let next = index.latest.find(hash(key.clone()), agrees).copied().unwrap_or(END);
+        let agrees =
+            |it: &(u32, u32)| it.1 == own && (length == 1 || has_key(self.row(it.0 as usize).1));
+        let next = index.latest.find(spread(own), agrees).map_or(END, |it| it.0);
         Chain { previous: &index.previous, next }
     }
 

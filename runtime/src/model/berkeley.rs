@@ -72,7 +72,7 @@ impl Reader {
         line: usize,
     ) -> Result<(), Fault> {
         let weight = Some(weight(given).map_err(|cause| Fault::new(line, cause))?);
-        self.model.add_production(parent, body, Entry { weight, line })
+        self.model.add_production(parent, body.iter().copied(), Entry { weight, line })
     }
 
     fn unary(&mut self, text: &str) -> Result<(), Fault> {

@@ -37,11 +37,7 @@ pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
             )
         })?;
         let body = body.iter().map(|name| Symbol::new(name, is_lexical));
-        model.add_production(
-            parent,
-            &body.collect::<Vec<_>>(),
-            Entry { weight: Some(weight), line },
-        )?;
+        model.add_production(parent, body, Entry { weight: Some(weight), line })?;
     }
     if !is_lexical {
         return Err(Fault::new(

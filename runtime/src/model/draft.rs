@@ -26,6 +26,8 @@ pub(crate) struct Draft {
     origins: Vec<Origin>,
     repeats: Vec<(ItemId, usize)>,
     index: Index,
+    /// For the body of one production after another.
+    pub(super) scratch: Vec<Term>,
 }
 
 impl Draft {

@@ -26,7 +26,7 @@ pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
         let body = body
             .split_whitespace()
             .map(|name| name.strip_prefix('_').map_or(Symbol::Nonterminal(name), Symbol::Word));
-        model.add_production(parent, &body.collect::<Vec<_>>(), Entry { weight, line })?;
+        model.add_production(parent, body, Entry { weight, line })?;
         start.get_or_insert((parent, line));
     }
     start.map_or(Ok(()), |(start, line)| model.add_start(start, line))

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
+
 use super::grammar::Grammar;
 use super::{
     Draft, Model, berkeley, bubs, earleyx, facts, johnson, nltk, openfst, tiburon, transduction,
@@ -11,7 +13,11 @@ use super::{
 use crate::error::{Error, Fault};
 use crate::files;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+/// About the least that a written fact takes.
+const BYTES_A_FACT: usize = 32;
+
+/// A packed model has the place of its variant, so new ones go last.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Format {
     #[default]
     Facts,
@@ -88,20 +94,20 @@ impl Model {
     pub fn check_writable(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
         match self.format_for(path) {
-            Format::Facts => files::check_replaceable(path),
+            Format::Facts => files::check_room(path, self.weights.len() * BYTES_A_FACT),
             Format::Transduction => {
                 transduction::check(self).map_err(|cause| unwritable(path, cause))?;
-                files::check_replaceable(path)
+                files::check_room(path, self.weights.len() * BYTES_A_FACT)
             }
             format => self
                 .render(path, format)?
                 .iter()
-                .try_for_each(|(path, _)| files::check_replaceable(path)),
+                .try_for_each(|(path, text)| files::check_room(path, text.len())),
         }
     }
 
     fn format_for(&self, path: &Path) -> &Format {
-        match (path.extension().and_then(|extension| extension.to_str()), &self.format) {
+        match (files::extension(path), &self.format) {
             (Some("facts"), _) => &Format::Facts,
             (Some("pcfg"), Format::Facts) => &Format::Nltk,
             (Some("itg" | "litg" | "ltg" | "plitg"), Format::Facts) => &Format::Transduction,

@@ -86,16 +86,20 @@ impl<'a> Grammar<'a> {
 }
 
 impl Draft {
-    pub(crate) fn add_production(
+    pub(crate) fn add_production<'s>(
         &mut self,
         parent: &str,
-        body: &[Symbol],
+        body: impl IntoIterator<Item = Symbol<'s>>,
         entry: Entry,
     ) -> Result<(), Fault> {
         let parent = self.intern(Symbol::Nonterminal(parent), entry.line)?;
-        let body: Vec<_> =
-            body.iter().map(|&each| self.intern(each, entry.line)).collect::<Result<_, _>>()?;
-        let body = self.terms.list(&body, None);
+        let mut terms = std::mem::take(&mut self.scratch);
+        terms.clear();
+        for each in body {
+            terms.push(self.intern(each, entry.line)?);
+        }
+        let body = self.terms.list(&terms, None);
+        self.scratch = terms;
         self.add(RULE, &[parent, body], entry)
     }
 
@@ -138,6 +142,14 @@ impl Model {
             (_, arguments) => arguments,
         });
         let mut seen: FxHashSet<_> = defined.copied().collect();
+        // Terms lie in order, so this is far quicker than following every list.
+        if self
+            .terms
+            .iter()
+            .all(|it| !matches!(symbols.shape(it), Shape::Atom(_)) || seen.contains(&it))
+        {
+            return None;
+        }
         let bodies =
             facts(RULE, 2).flat_map(|(it, line)| cells(it[1]).map(move |cell| (cell.0, line)));
         let mut undefined =

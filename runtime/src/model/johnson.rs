@@ -32,7 +32,7 @@ pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
     let parents: FxHashSet<_> = productions.iter().map(|production| production.0).collect();
     for (parent, body, entry) in &productions {
         let body = body.iter().map(|name| Symbol::new(name, !parents.contains(name)));
-        model.add_production(parent, &body.collect::<Vec<_>>(), *entry)?;
+        model.add_production(parent, body, *entry)?;
     }
     model.add_start(productions[0].0, productions[0].2.line)
 }

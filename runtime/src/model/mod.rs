@@ -10,23 +10,23 @@ mod generate;
 mod grammar;
 mod johnson;
 mod nltk;
+mod notes;
 mod openfst;
+mod packed;
 mod store;
 pub(crate) mod text;
 mod tiburon;
-mod ties;
 mod transduction;
 
 use std::fmt;
-use std::path::Path;
 use std::sync::Arc;
 
 use sorites_ir::Pattern;
 
 use crate::error::{Error, Warning, and_more};
-use crate::files;
 use crate::logic::ItemId;
 use crate::term::{Shape, Term, Terms};
+use crate::text::TextFile;
 pub(crate) use berkeley::BELOW_UNARY;
 pub(crate) use draft::{Draft, Entry};
 pub(crate) use facts::Speller;
@@ -40,6 +40,8 @@ const START: &str = "start";
 const RULE: &str = "rule";
 /// The relation that ties weights together, under any rules.
 const TIE: &str = "tie";
+/// The relation that gives facts their features, under any rules.
+const FEATURE: &str = "feature";
 
 /// The weighted facts that the parameters of an algorithm stand for.
 ///
@@ -115,16 +117,17 @@ impl Model {
     ///
     /// A grammar of the Berkeley Parser is several files. Name any of them, or what their names
     /// share.
-    pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
-        let path = path.as_ref();
-        if berkeley::recognises(path) {
-            let [binary, unary, lexicon, _] = berkeley::paths(path);
+    pub fn read(file: impl Into<TextFile>) -> Result<Model, Error> {
+        let file = file.into();
+        if berkeley::recognises(file.path()) {
+            let [binary, unary, lexicon, _] =
+                berkeley::paths(file.path()).map(|it| file.sibling(it));
             return berkeley::read(
-                path,
-                [&files::read(&binary)?, &files::read(&unary)?, &files::read(&lexicon)?],
+                file.path(),
+                [&binary.bytes()?, &unary.bytes()?, &lexicon.bytes()?],
             );
         }
-        Model::from_bytes(&path.display().to_string(), &files::read(path)?)
+        Model::from_bytes(&file.name(), &file.bytes()?)
     }
 
     /// The same as [`Model::read`] for text at hand. Messages call it `name`.
@@ -164,8 +167,19 @@ impl Model {
         self.facts.of(Signature(signature.unwrap_or(usize::MAX)))
     }
 
-    /// The same facts, each with its new weight.
-    pub(crate) fn with_weights(&self, weights: Arc<Vec<f64>>) -> Model {
+    /// The same facts with other weights, in the order of [`Model::facts`].
+    pub fn with_weights(&self, weights: Vec<f64>) -> Result<Model, Error> {
+        let is_weight = |weight: &f64| (0.0..f64::INFINITY).contains(weight);
+        match weights.len() == self.weights.len() && weights.iter().all(is_weight) {
+            true => Ok(self.reweighed(Arc::new(
+                weights.into_iter().map(|it| self.format.representable(it)).collect(),
+            ))),
+            false => Err(Error::Setting("give one weight for each fact, finite and not negative")),
+        }
+    }
+
+    /// The same for weights that are known to be good.
+    pub(crate) fn reweighed(&self, weights: Arc<Vec<f64>>) -> Model {
         let origins = self.origins.iter().map(|&origin| Origin { has_weight: true, ..origin });
         Model { weights, origins: Arc::new(origins.collect()), ..self.clone() }
     }

@@ -4,6 +4,7 @@
 //! places where it could have no other meaning.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use super::grammar::{Grammar, Symbol};
 use super::text::{found, weight};
@@ -25,10 +26,12 @@ pub(super) fn recognises(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
-    let mut reader = Reader { model, start: None, first: None };
+    let has_any = text.contains('#') || text.contains("''");
+    let awkward = text.lines().take_while(|_| has_any).filter_map(awkward_tag).collect();
+    let mut reader = Reader { model, start: None, first: None, awkward, latest: String::new() };
     let mut lines = text.lines().map(str::trim).zip(1..);
     while let Some((text, line)) = lines.next() {
-        if text.is_empty() || text.starts_with('#') {
+        if text.is_empty() || text.starts_with('#') && awkward_tag(text).is_none() {
             continue;
         }
         let mut text = Cow::Borrowed(text);
@@ -45,11 +48,24 @@ pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
     model.add_start(&start, line)
 }
 
+/// The parent of a production for a word, if it is a treebank's tag that would otherwise start a
+/// comment or be an empty word.
+fn awkward_tag(line: &str) -> Option<&str> {
+    let line = Some(line.trim_start()).filter(|line| line.starts_with(['#', '\'']))?;
+    let (parent, body) = parent(line).ok()?;
+    let tag = parent.split('^').next()?;
+    (["#", "''"].contains(&tag) && body.trim_start().starts_with(['\'', '"'])).then_some(parent)
+}
+
 struct Reader<'a> {
     model: &'a mut Draft,
+    /// The tags that [`awkward_tag`] has found, which are then nonterminals wherever they stand alone.
+    awkward: BTreeSet<&'a str>,
     /// The symbol of a `%start` line, and that line.
     start: Option<(String, usize)>,
     first: Option<FirstProduction>,
+    /// The parent that a line which starts with `|` goes on with.
+    latest: String,
 }
 
 /// The first production names the start symbol and settles whether there are weights.
@@ -75,10 +91,14 @@ impl Reader<'_> {
             self.start = Some((unescape(name).into(), line));
             return Ok(());
         }
-        let (parent, mut rest) = parent(text)?;
+        let (parent, mut rest) = match text.strip_prefix('|').filter(|_| self.first.is_some()) {
+            Some(rest) => (std::mem::take(&mut self.latest).into(), rest),
+            None => parent(text).map(|(parent, rest)| (unescape(parent), rest))?,
+        };
+        self.latest.replace_range(.., &parent);
         loop {
-            let (body, weight) = alternative(&mut rest)?;
-            self.production(&unescape(parent), &body, Entry { weight, line })?;
+            let (body, weight) = alternative(&mut rest, &self.awkward)?;
+            self.production(&parent, &body, Entry { weight, line })?;
             match rest.strip_prefix('|') {
                 Some(next) => rest = next,
                 None => return Ok(()),
@@ -88,6 +108,13 @@ impl Reader<'_> {
 
     fn production(&mut self, parent: &str, body: &[Token], entry: Entry) -> Result<(), String> {
         let is_weighted = entry.weight.is_some();
+        let is_decimal =
+            |it: &&Token| !it.1 && !is_weighted && it.0.contains('.') && weight(&it.0).is_ok();
+        if let Some((number, _)) = body.last().filter(is_decimal) {
+            return Err(format!(
+                "a weight goes in square brackets, as in [{number}]; a transduction grammar can start with `%transduction`"
+            ));
+        }
         let first = self.first.get_or_insert_with(|| FirstProduction {
             parent: parent.into(),
             line: entry.line,
@@ -101,9 +128,7 @@ impl Reader<'_> {
             ));
         }
         let body = body.iter().map(|(text, is_word)| Symbol::new(text, *is_word));
-        self.model
-            .add_production(parent, &body.collect::<Vec<_>>(), entry)
-            .map_err(|fault| fault.cause)
+        self.model.add_production(parent, body, entry).map_err(|fault| fault.cause)
     }
 }
 
@@ -125,10 +150,19 @@ fn parent(text: &str) -> Result<(&str, &str), String> {
 }
 
 /// Reads symbols and any weight, up to a `|` or the end of the line.
-fn alternative<'a>(rest: &mut &'a str) -> Result<(Vec<Token<'a>>, Option<f64>), String> {
+fn alternative<'a>(
+    rest: &mut &'a str,
+    awkward: &BTreeSet<&str>,
+) -> Result<(Vec<Token<'a>>, Option<f64>), String> {
     let (mut body, mut given) = (Vec::new(), None);
     loop {
         *rest = rest.trim_start();
+        let next = (!awkward.is_empty()).then(|| rest.split_whitespace().next()).flatten();
+        if let Some(tag) = next.filter(|next| given.is_none() && awkward.contains(next)) {
+            body.push((tag.into(), false));
+            *rest = &rest[tag.len()..];
+            continue;
+        }
         match rest.chars().next() {
             None | Some('|' | '#') => return Ok((body, given)),
             Some(_) if given.is_some() => {
@@ -169,10 +203,12 @@ fn word<'a>(rest: &mut &'a str, mark: char) -> Result<Cow<'a, str>, String> {
 }
 
 fn nonterminal<'a>(rest: &mut &'a str) -> Result<Cow<'a, str>, String> {
-    let mut is_escaped = false;
-    // NLTK's own binarisation makes labels such as `NP|<JJ-NN>`.
+    let (mut is_escaped, mut is_within) = (false, false);
+    // NLTK's own binarisation makes labels such as `NP|<JJ-NN>` and `S|<''-.>`.
     let end = rest.char_indices().find(|&(at, c)| {
-        let is_special = "['\"".contains(c) || c == '|' && !rest[at..].starts_with("|<");
+        let opens = c == '|' && rest[at..].starts_with("|<");
+        is_within = opens || is_within && c != '>';
+        let is_special = c == '[' || c == '|' && !opens || matches!(c, '\'' | '"') && !is_within;
         let ends = c.is_whitespace() || is_special && !is_escaped;
         is_escaped = !is_escaped && c == '\\';
         ends
@@ -186,7 +222,7 @@ fn nonterminal<'a>(rest: &mut &'a str) -> Result<Cow<'a, str>, String> {
 }
 
 fn unescape(name: &str) -> Cow<'_, str> {
-    if !name.contains('\\') {
+    if name.bytes().all(|byte| byte != b'\\') {
         return name.into();
     }
     let mut chars = name.chars().peekable();

@@ -3,13 +3,15 @@
 use std::borrow::Cow;
 
 use crate::error::Fault;
+use crate::text::NAME_THE_ENCODING;
 
 /// The text of a file, with plain line feeds. A byte that is not UTF-8 becomes U+FFFD, which a
 /// comment may hold and [`symbol`] refuses.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
-    if let Some(at) = bytes.iter().position(|&byte| byte == 0) {
+    if bytes.contains(&0) {
+        let at = bytes.iter().position(|&byte| byte == 0).unwrap_or(0);
         let line = 1 + bytes[..at].iter().filter(|&&byte| byte == b'\n').count();
-        return Err(Fault::new(line, "this is not UTF-8 text: it holds a zero byte"));
+        return Err(Fault::new(line, "this is not text: it holds a zero byte"));
     }
     let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
     let text = str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed);
@@ -22,10 +24,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
 
 /// Passes the name of a symbol or a word unless decoding damaged it.
 pub(crate) fn symbol(text: &str) -> Result<&str, String> {
-    match text.contains(char::REPLACEMENT_CHARACTER) {
-        true => {
-            Err(format!("`{text}` is not valid UTF-8; convert the file, with iconv for example"))
-        }
+    match !text.is_ascii() && text.contains(char::REPLACEMENT_CHARACTER) {
+        true => Err(format!("`{text}` is not valid UTF-8; {NAME_THE_ENCODING}")),
         false => Ok(text),
     }
 }

@@ -1,71 +1,106 @@
-//! Examples to train on, read again from their file for each pass.
+//! Examples to train on. Those of a file are read again for each pass.
 
-use std::fs::File;
-use std::io::{self, BufReader, Read};
-use std::path::{Path, PathBuf};
+use std::io::{self, BufRead, Read};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+use sorites_ir::Program;
 use tempfile::{NamedTempFile, TempPath};
 
-use super::stored::Fingerprint;
+use super::stored::{self, Fingerprint, Stored};
 use crate::error::{Error, Fault};
 use crate::input::{InputFormat, examples};
 use crate::model::text::weight;
+use crate::text::{Line, TextFile};
 
-/// One example a line, as [`Parser::input`](crate::Parser::input) reads them.
+/// Examples, as [`Parser::input_as`](crate::Parser::input_as) reads them.
 ///
-/// It is never held in memory, so it may be of any size.
+/// Those of a file are never held in memory, so it may be of any size.
 #[derive(Clone, Debug)]
 pub struct Corpus {
-    pub(super) name: String,
-    path: PathBuf,
+    pub(crate) name: String,
+    source: Source,
     is_weighted: bool,
-    pub(super) format: InputFormat,
-    /// Keeps a copy alive, of what could be read only once.
-    _copy: Option<Arc<TempPath>>,
+    pub(crate) format: InputFormat,
 }
 
-pub(super) struct Example {
+#[derive(Clone, Debug)]
+enum Source {
+    /// With what keeps it alive, if it is a copy of what could be read only once.
+    File { file: TextFile, _copy: Option<Arc<TempPath>> },
+    /// Each example with its line.
+    Memory(Arc<Vec<(usize, String)>>),
+}
+
+/// A corpus for another process.
+#[derive(Serialize, Deserialize)]
+struct Shard {
+    name: String,
+    examples: Arc<Vec<(usize, String)>>,
+    is_weighted: bool,
+    format: InputFormat,
+}
+
+impl Stored for Shard {
+    const FORMAT: &str = "sorites shard";
+    const VERSION: u32 = 1;
+}
+
+#[derive(Clone)]
+pub(crate) struct Example {
     pub line: usize,
     pub weight: f64,
     pub text: String,
 }
 
+type Lines = Box<dyn Iterator<Item = Result<Line, Error>> + Send>;
+
 /// What one quick pass over a corpus tells.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Survey {
+pub(crate) struct Survey {
     pub examples: usize,
     pub fingerprint: String,
 }
 
 impl Corpus {
-    /// The lines of a file. A pipe is first copied to a temporary file.
-    pub fn open(path: impl AsRef<Path>) -> Result<Corpus, Error> {
-        let (path, name) = (path.as_ref(), path.as_ref().display().to_string());
-        let file = File::open(path).map_err(|source| Error::Read { path: path.into(), source })?;
-        match path.is_file() {
-            true => Ok(Corpus::at(name, path)),
-            false => Corpus::from_reader(&name, file),
+    /// The examples of a file, which is in CoNLL-U if it looks so. A pipe is first copied to a
+    /// temporary file.
+    pub fn open(file: impl Into<TextFile>) -> Result<Corpus, Error> {
+        let file = file.into();
+        match file.is_stored() {
+            true => Corpus::at(file.name(), file.settled()?, None),
+            false => Corpus::from_reader(&file.name(), file.open()?),
         }
     }
 
-    /// The lines of a reader, copied to a temporary file. Messages call them `name`.
+    /// The same from a reader, copied to a temporary file. Messages call it `name`.
     pub fn from_reader(name: &str, mut reader: impl Read) -> Result<Corpus, Error> {
         let copy = NamedTempFile::new()
             .and_then(|mut copy| io::copy(&mut reader, &mut copy).map(|_| copy.into_temp_path()));
-        let copy = copy.map_err(|source| Error::Read { path: name.into(), source })?;
-        let corpus = Corpus::at(name.to_string(), &copy);
-        Ok(Corpus { _copy: Some(Arc::new(copy)), ..corpus })
+        let copy = copy.map_err(|source| Error::unreadable(name, source))?;
+        Corpus::at(name.to_string(), TextFile::from(&copy), Some(Arc::new(copy)))
     }
 
-    fn at(name: String, path: &Path) -> Corpus {
+    /// Examples that are at hand. Messages count them as lines of `name`.
+    pub fn from_examples(name: &str, examples: impl IntoIterator<Item = String>) -> Corpus {
+        let examples = Vec::from_iter((1..).zip(examples));
+        let format = InputFormat::shown_by(examples.first().map_or(&[], |it| it.1.as_bytes()));
         Corpus {
-            name,
-            path: path.into(),
+            name: name.into(),
+            source: Source::Memory(Arc::new(examples)),
             is_weighted: false,
-            format: InputFormat::Auto,
-            _copy: None,
+            format,
         }
+    }
+
+    fn at(name: String, file: TextFile, _copy: Option<Arc<TempPath>>) -> Result<Corpus, Error> {
+        let format = InputFormat::shown_by(file.open()?.fill_buf().map_err(file.unreadable())?);
+        Ok(Corpus { name, source: Source::File { file, _copy }, is_weighted: false, format })
+    }
+
+    /// The format that its examples are read in.
+    pub fn format(&self) -> InputFormat {
+        self.format
     }
 
     /// Reads the examples in this format.
@@ -78,16 +113,60 @@ impl Corpus {
         Corpus { is_weighted: true, ..self }
     }
 
-    pub(super) fn examples(
+    /// The examples in order, in at most `count` parts of about one size, for [`Corpus::unpack`].
+    #[doc(hidden)]
+    pub fn pack(&self, count: usize) -> Result<Vec<Vec<u8>>, Error> {
+        let text =
+            |Line { number, text }| Ok((number, text.map_err(|cause| self.error(number, cause))?));
+        let all: Vec<(usize, String)> =
+            self.lines()?.map(|line| text(line?)).collect::<Result<_, Error>>()?;
+        let parts = all.chunks(all.len().div_ceil(count.max(1)).max(1)).map(|part| {
+            let Corpus { name, is_weighted, format, .. } = self.clone();
+            stored::pack(&Shard { name, examples: Arc::new(part.to_vec()), is_weighted, format })
+        });
+        Ok(parts.collect())
+    }
+
+    /// One such part.
+    #[doc(hidden)]
+    pub fn unpack(bytes: &[u8]) -> Result<Corpus, Error> {
+        stored::unpack(bytes, |Shard { name, examples, is_weighted, format }| {
+            Some(Corpus { name, source: Source::Memory(examples), is_weighted, format })
+        })
+    }
+
+    /// What tells it from the other shards of a corpus, wherever it is copied to.
+    pub(crate) fn identity(&self, survey: &Survey) -> String {
+        let name = self.name.rsplit(['/', '\\']).next().unwrap_or("");
+        let first = if let Source::Memory(all) = &self.source {
+            all.first().map_or(1, |it| it.0)
+        } else {
+            1
+        };
+        format!("{name}:{first} {}", survey.fingerprint)
+    }
+
+    fn lines(&self) -> Result<Lines, Error> {
+        Ok(match self.source.clone() {
+            Source::File { file, .. } => {
+                let name = self.name.clone();
+                let unreadable = move |cause| Error::unreadable(&name, cause);
+                Box::new(examples(file.open()?, self.format).map(move |it| it.map_err(&unreadable)))
+            }
+            Source::Memory(all) => Box::new(
+                (0..all.len())
+                    .map(move |at| Ok(Line { number: all[at].0, text: Ok(all[at].1.clone()) })),
+            ),
+        })
+    }
+
+    pub(crate) fn examples(
         &self,
     ) -> Result<impl Iterator<Item = Result<Example, Error>> + Send, Error> {
-        let unreadable = |source| Error::Read { path: self.name.clone().into(), source };
-        let reader = BufReader::new(File::open(&self.path).map_err(unreadable)?);
-        Ok(examples(reader, self.format).map(move |line| {
-            let line = line.map_err(unreadable)?;
-            let example =
-                line.text.map_err(String::from).and_then(|text| self.example(line.number, text));
-            example.map_err(|cause| self.error(line.number, cause))
+        Ok(self.lines()?.map(|line| {
+            let Line { number, text } = line?;
+            text.and_then(|text| self.example(number, text))
+                .map_err(|cause| self.error(number, cause))
         }))
     }
 
@@ -103,19 +182,18 @@ impl Corpus {
         })
     }
 
-    pub(super) fn error(&self, line: usize, cause: impl ToString) -> Error {
+    pub(crate) fn error(&self, line: usize, cause: impl ToString) -> Error {
         Fault::new(line, cause.to_string()).in_file(&self.name)
     }
 
     /// Reads every line, so that a malformed one is found before any work is done.
-    pub(super) fn survey(&self, sentences: usize) -> Result<Survey, Error> {
+    pub(crate) fn survey(&self, program: &Program) -> Result<Survey, Error> {
         let (mut examples, mut fingerprint) = (0, Fingerprint::default());
         for example in self.examples()? {
             let Example { line, weight, text } = example?;
-            let found = text.split(crate::input::SEPARATOR).count();
-            if found != sentences && !text.trim().is_empty() {
-                return Err(self.error(line, Error::Fields { expected: sentences, found }));
-            }
+            self.format
+                .check(&text, program)
+                .map_err(|error| self.error(error.line(line), error))?;
             fingerprint.add(text.trim(), weight);
             examples += 1;
         }

@@ -23,7 +23,7 @@ pub struct Progress<'a> {
     pub skipped: Option<&'a str>,
 }
 
-pub(super) type Observer<'a> = &'a mut (dyn FnMut(Progress) + Send);
+pub(crate) type Observer<'a> = &'a mut (dyn FnMut(Progress) + Send);
 
 /// What a pass says of the examples.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -115,10 +115,9 @@ impl<'a> Expecter<'a> {
     }
 
     fn outcome(&self, example: &Example, format: InputFormat) -> Result<Outcome, Error> {
-        let parsed = self
-            .parser
-            .input_as(&example.text, format)
-            .and_then(|input| Ok(self.parse(&input)?.ok_or_else(|| input.no_parse_reason())));
+        let parsed = self.parser.input_as(&example.text, format).and_then(|input| {
+            Ok(self.parse(&input)?.ok_or_else(|| self.parser.no_parse_reason(&input)))
+        });
         match parsed {
             Err(Error::Fields { .. }) if example.text.trim().is_empty() => {
                 Ok(Err(EMPTY_LINE.to_string()))

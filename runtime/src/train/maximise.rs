@@ -1,11 +1,28 @@
 //! The M-step: from counts to weights, within each `normalize` group.
 
+use std::sync::Arc;
+
 use super::Settings;
+use crate::algorithm::Algorithm;
 use crate::ground::Ground;
+use crate::model::Model;
 use crate::term::Shape;
 
 /// Lighter facts change no result, and products of them would leave the range of the fast kernels.
 const NEGLIGIBLE: f64 = 1e-100;
+
+impl Model {
+    /// The same facts, with weights that sum to one as the `normalize` lines of these rules say.
+    /// This turns counts into probabilities.
+    pub fn normalized(&self, algorithm: &Algorithm) -> Model {
+        let ground = Ground::new(&algorithm.program, self);
+        let all = groups_where(&ground, |_| true);
+        let weights = maximise(&ground, self.weights.to_vec(), &all, &Settings::default());
+        self.reweighed(Arc::new(
+            weights.into_iter().map(|it| self.format.representable(it)).collect(),
+        ))
+    }
+}
 
 /// The groups in which `holds` is true of some fact that is not absent.
 pub(super) fn groups_where(ground: &Ground, holds: impl Fn(usize) -> bool) -> Vec<bool> {

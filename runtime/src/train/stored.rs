@@ -1,4 +1,5 @@
-//! Files that training saves and reads again: JSON with a name and a version for its format.
+//! What is saved and read again, with a name and a version for its format: files in JSON, and
+//! packed bytes for other processes.
 
 use std::fmt;
 use std::io::{BufWriter, Write};
@@ -10,8 +11,9 @@ use serde::{Deserialize, Serialize};
 use crate::error::Error;
 use crate::files;
 use crate::model::{Fact, Model, Speller};
+use crate::text::TextFile;
 
-pub(super) trait Stored: Serialize + DeserializeOwned {
+pub(crate) trait Stored: Serialize + DeserializeOwned {
     const FORMAT: &str;
     /// A release reads every version up to its own.
     const VERSION: u32;
@@ -24,7 +26,7 @@ struct Envelope<T> {
     contents: T,
 }
 
-pub(super) fn write<T: Stored>(path: &Path, contents: &T) -> Result<(), Error> {
+pub(crate) fn write<T: Stored>(path: &Path, contents: &T) -> Result<(), Error> {
     let envelope = Envelope { format: T::FORMAT.to_string(), version: T::VERSION, contents };
     files::replace_with(path, |out| {
         // The serialiser makes many small writes, which should not each be a dynamic call.
@@ -34,8 +36,8 @@ pub(super) fn write<T: Stored>(path: &Path, contents: &T) -> Result<(), Error> {
     })
 }
 
-pub(super) fn read<T: Stored>(path: &Path) -> Result<T, Error> {
-    let bytes = files::read(path)?;
+pub(crate) fn read<T: Stored>(path: &Path) -> Result<T, Error> {
+    let bytes = TextFile::from(path).bytes()?;
     let refuse = |cause: String| Error::Stored { path: path.into(), cause };
     let damaged = |error: serde_json::Error| match error.is_eof() {
         true => refuse("the file is cut short".to_string()),
@@ -43,21 +45,42 @@ pub(super) fn read<T: Stored>(path: &Path) -> Result<T, Error> {
     };
     let Envelope { format, version, .. }: Envelope<serde::de::IgnoredAny> =
         serde_json::from_slice(&bytes).map_err(damaged)?;
+    check::<T>(&format, version).map_err(refuse)?;
+    serde_json::from_slice(&bytes).map(|envelope: Envelope<T>| envelope.contents).map_err(damaged)
+}
+
+pub(crate) fn pack<T: Stored>(contents: &T) -> Vec<u8> {
+    postcard::to_allocvec(&(T::FORMAT, T::VERSION, contents)).expect("every list has a length")
+}
+
+/// `build` checks the contents, and makes something of them.
+pub(crate) fn unpack<T: Stored, R>(
+    bytes: &[u8],
+    build: impl FnOnce(T) -> Option<R>,
+) -> Result<R, Error> {
+    let refuse = |cause: String| Error::Stored { path: "these bytes".into(), cause };
+    let damaged = || refuse(format!("they are damaged or cut short, or are no {}", T::FORMAT));
+    let ((format, version), rest) = postcard::take_from_bytes(bytes).map_err(|_| damaged())?;
+    check::<T>(format, version).map_err(refuse)?;
+    postcard::from_bytes(rest).ok().and_then(build).ok_or_else(damaged)
+}
+
+fn check<T: Stored>(format: &str, version: u32) -> Result<(), String> {
     if format != T::FORMAT {
-        return Err(refuse(format!("it holds {format}, not {}", T::FORMAT)));
+        return Err(format!("it holds {format}, not {}", T::FORMAT));
     }
-    if version > T::VERSION {
-        return Err(refuse(format!(
+    match version > T::VERSION {
+        true => Err(format!(
             "its format is version {version}, and this release reads up to {}; upgrade Sorites",
             T::VERSION
-        )));
+        )),
+        false => Ok(()),
     }
-    serde_json::from_slice(&bytes).map(|envelope: Envelope<T>| envelope.contents).map_err(damaged)
 }
 
 /// Tells whether two lists of weighted texts are the same. It is a part of the stored formats, so
 /// it is the 64-bit FNV-1a hash for good.
-pub(super) struct Fingerprint(u64);
+pub(crate) struct Fingerprint(u64);
 
 impl Default for Fingerprint {
     fn default() -> Self {

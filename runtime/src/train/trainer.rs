@@ -8,6 +8,7 @@ use super::corpus::Survey;
 use super::expect::{Expecter, Observer, Pass, Tally, Totals};
 use super::maximise::{groups_where, maximise};
 use super::stepwise::Stepwise;
+use super::stored::Fingerprint;
 use super::ties::Ties;
 use super::{Corpus, Counts, Initial, Progress, Settings, init};
 use crate::algorithm::Algorithm;
@@ -28,6 +29,8 @@ pub struct Trainer {
     pub(super) model: Model,
     /// That of the model's facts.
     pub(super) fingerprint: OnceLock<String>,
+    /// That of its facts with their current weights.
+    weighted_fingerprint: OnceLock<String>,
     /// The weights that every run starts from, while there are more runs to come.
     start: Option<Arc<Vec<f64>>>,
     pub(super) corpus: (Corpus, Survey),
@@ -72,8 +75,8 @@ impl Trainer {
         let named =
             settings.normalize.as_ref().map(|name| algorithm.with_groups(name)).transpose()?;
         let algorithm = named.as_ref().unwrap_or(algorithm);
-        let survey = corpus.survey(algorithm.program.tapes.len())?;
-        let (model, given) = init::initialise(algorithm, model, &corpus)?;
+        let survey = corpus.survey(&algorithm.program)?;
+        let (model, given) = init::initialise(algorithm, model, corpus.examples()?, corpus.format)?;
         let mut parser = Parser::new(algorithm, &model)?;
         if let Some(token) = &settings.unknown {
             parser = parser.with_unknown(token)?;
@@ -90,11 +93,12 @@ impl Trainer {
             algorithm: algorithm.clone(),
             start: (settings.restarts > 0).then(|| weights.clone()),
             fingerprint: OnceLock::new(),
+            weighted_fingerprint: OnceLock::new(),
             ties: Ties::new(model.ties().into_iter().map(|tie| tie.1), parser.ground.groups()),
             corpus: (corpus, survey),
             held_out: None,
             state: State::default(),
-            model: { model }.with_weights(weights.clone()),
+            model: { model }.reweighed(weights.clone()),
             settings,
             parser,
         };
@@ -104,7 +108,7 @@ impl Trainer {
 
     /// Reports the likelihood of this corpus too, and chooses among runs by it.
     pub fn with_held_out(self, corpus: Corpus) -> Result<Trainer, Error> {
-        let survey = corpus.survey(self.algorithm.program.tapes.len())?;
+        let survey = corpus.survey(&self.algorithm.program)?;
         Ok(Trainer { held_out: Some((corpus, survey)), ..self })
     }
 
@@ -134,18 +138,40 @@ impl Trainer {
         &mut self,
         mut observe: impl FnMut(Progress) + Send,
     ) -> Result<Option<Iteration>, Error> {
+        self.advance(&mut observe, Trainer::iterate)
+    }
+
+    /// The same, but `count` has the corpus counted elsewhere, under the model that it is given.
+    pub fn step_by<E: From<Error>>(
+        &mut self,
+        count: impl FnOnce(Model) -> Result<Counts, E>,
+    ) -> Result<Option<Iteration>, E> {
+        if self.settings.batch.is_some() {
+            return Err(Error::Setting("stepwise EM cannot be counted elsewhere").into());
+        }
+        self.advance(&mut |_| (), |trainer, _| {
+            let counts = count(trainer.model())?;
+            let tally =
+                trainer.checked(counts.tally, "has more or fewer examples than its shards")?;
+            Ok(trainer.update(&counts).map(|()| tally)?)
+        })
+    }
+
+    fn advance<E: From<Error>>(
+        &mut self,
+        observe: Observer,
+        iterate: impl FnOnce(&mut Trainer, Observer) -> Result<Tally, E>,
+    ) -> Result<Option<Iteration>, E> {
         while self.state.has_converged || self.state.iterations >= self.settings.iterations {
             if self.settings.restarts == 0 || self.state.restarts > self.settings.restarts {
                 return Ok(None);
             }
-            self.finish_run(&mut observe)?;
+            self.finish_run(observe)?;
         }
-        let held_out = self
-            .held_out
-            .as_ref()
-            .map(|(corpus, _)| self.pass(corpus, Pass::Likelihood, &mut observe));
+        let held_out =
+            self.held_out.as_ref().map(|(corpus, _)| self.pass(corpus, Pass::Likelihood, observe));
         let held_out = held_out.transpose()?.map(|totals| totals.tally);
-        let Tally { log_likelihood, skipped, .. } = self.iterate(&mut observe)?;
+        let Tally { log_likelihood, skipped, .. } = iterate(self, observe)?;
 
         let state = &mut self.state;
         let change = state
@@ -178,12 +204,25 @@ impl Trainer {
         corpus: &Corpus,
         mut observe: impl FnMut(Progress) + Send,
     ) -> Result<Counts, Error> {
-        Ok(Counts::new(&self.model, self.pass(corpus, self.counting(), &mut observe)?))
+        let survey = corpus.survey(&self.algorithm.program)?;
+        let shard = (survey.examples > 0).then(|| corpus.identity(&survey));
+        Ok(Counts::new(
+            self.weighted_fingerprint(),
+            shard,
+            self.pass(corpus, self.counting(), &mut observe)?,
+        ))
     }
 
     /// Replaces the current weights by those that counts made under them call for.
     pub fn update(&mut self, counts: &Counts) -> Result<(), Error> {
-        self.maximise(counts.under(&self.model)?.to_vec(), None)
+        self.maximise(
+            counts.under(self.weighted_fingerprint(), self.model.weights.len())?.to_vec(),
+            None,
+        )
+    }
+
+    fn weighted_fingerprint(&self) -> &str {
+        self.weighted_fingerprint.get_or_init(|| Fingerprint::of(&self.model, |fact| fact.weight()))
     }
 
     fn counting(&self) -> Pass {
@@ -208,9 +247,15 @@ impl Trainer {
                 Some(_) => self.move_towards(&totals, size)?,
             }
         }
+        self.checked(tally, "has changed since training began")
+    }
+
+    /// Refuses a pass that has missed examples, as `mismatch` explains, or has parsed none.
+    fn checked(&self, tally: Tally, mismatch: &str) -> Result<Tally, Error> {
+        let (corpus, survey) = &self.corpus;
         match tally {
-            Tally { examples, skipped, .. } if examples + skipped != size => {
-                Err(format!("{} has changed since training began", corpus.name))
+            Tally { examples, skipped, .. } if examples + skipped != survey.examples => {
+                Err(format!("{} {mismatch}", corpus.name))
             }
             Tally { examples: 0, skipped: 0, .. } => {
                 Err(format!("{} has no examples", corpus.name))
@@ -250,6 +295,7 @@ impl Trainer {
 
     pub(super) fn set_weights(&mut self, weights: Arc<Vec<f64>>) -> Result<(), Error> {
         (self.state.weights, self.model.weights) = (weights.clone(), weights);
+        self.weighted_fingerprint.take();
         self.parser.reweigh(&self.algorithm, &self.model)
     }
 

@@ -163,7 +163,7 @@ impl Counter<'_> {
                 let body = body.iter().map(|(text, is_word)| Symbol::new(text, *is_word));
                 model.add_production(
                     parent,
-                    &body.collect::<Vec<_>>(),
+                    body,
                     Entry { weight: Some(count / total), line: 1 },
                 )?;
             }

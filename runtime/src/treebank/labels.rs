@@ -11,7 +11,7 @@ pub(super) fn is_root(label: &str) -> bool {
 }
 
 /// A label without function tags and indexes: `NP` for `NP-SBJ-1`. One such as `-LRB-` has none.
-pub(super) fn category(label: &str) -> &str {
+pub(crate) fn category(label: &str) -> &str {
     let end = label.find(['-', '=']).filter(|&end| end > 0 && !is_intermediate(label));
     &label[..end.unwrap_or(label.len())]
 }

@@ -3,18 +3,17 @@
 
 mod induce;
 mod labels;
-mod penn;
+pub(crate) mod penn;
 mod score;
 
-use std::path::Path;
-
 pub use induce::Induction;
+pub(crate) use labels::category;
 pub use score::Score;
 
 use crate::derivation::Tree;
 use crate::error::Error;
-use crate::files;
 use crate::model::text::decode;
+use crate::text::TextFile;
 
 /// Trees in Penn brackets.
 #[derive(Clone, Debug)]
@@ -28,8 +27,14 @@ impl Treebank {
     /// Reads trees, on one line each or on several. Function tags and empty elements are dropped.
     ///
     /// The output of `sorites parse` will do as well, in plain text or JSON.
-    pub fn read(path: impl AsRef<Path>) -> Result<Treebank, Error> {
-        Treebank::from_bytes(&path.as_ref().display().to_string(), &files::read(path.as_ref())?)
+    pub fn read(file: impl Into<TextFile>) -> Result<Treebank, Error> {
+        let file = file.into();
+        Treebank::from_bytes(&file.name(), &file.bytes()?)
+    }
+
+    /// The trees in order, with `None` for a sentence that a parser gave none.
+    pub fn trees(&self) -> impl ExactSizeIterator<Item = Option<&Tree>> {
+        self.trees.iter().map(|(tree, _)| tree.as_ref())
     }
 
     /// The same as [`Treebank::read`] for text at hand. Messages call it `name`.

@@ -6,10 +6,11 @@ use super::labels::category;
 use crate::derivation::{Node, Tree};
 use crate::error::Fault;
 use crate::model::text::{found, symbol};
+use crate::text::NAME_THE_ENCODING;
 
 const EMPTY_ELEMENT: &str = "-NONE-";
 
-pub(super) fn read(text: &str) -> Result<Vec<(Option<Tree>, usize)>, Fault> {
+pub(crate) fn read(text: &str) -> Result<Vec<(Option<Tree>, usize)>, Fault> {
     let (mut trees, mut reader) = (Vec::new(), Reader::default());
     for (text, line) in text.lines().zip(1..) {
         let fault = |cause| Fault::new(line, cause);
@@ -23,7 +24,7 @@ pub(super) fn read(text: &str) -> Result<Vec<(Option<Tree>, usize)>, Fault> {
             continue;
         };
         for token in symbol(&text)
-            .map_err(|_| fault("this line is not valid UTF-8".into()))?
+            .map_err(|_| fault(format!("this line is not valid UTF-8; {NAME_THE_ENCODING}")))?
             .replace('(', " ( ")
             .replace(')', " ) ")
             .split_whitespace()

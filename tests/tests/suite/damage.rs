@@ -4,7 +4,10 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
-use sorites::{Count, Engine, Error, Induction, InputFormat, Model, Parser, Treebank, algorithms};
+use sorites::align::Bitext;
+use sorites::{
+    Column, Count, Engine, Error, Induction, InputFormat, Model, Parser, Treebank, algorithms,
+};
 use sorites_compiler::{FACADE_RUNTIME, Source, check, compile, format};
 use sorites_tests::cases;
 
@@ -65,10 +68,28 @@ proptest! {
         for format in [InputFormat::Auto, InputFormat::Moses, InputFormat::Fst] {
             match parser.input_as(&text, format) {
                 Ok(input) => prop_assert!(parser.best(&input).is_ok()),
-                Err(Error::Lattice { line, .. }) => prop_assert!((1..=text.lines().count()).contains(&line)),
+                Err(Error::Example { line, .. }) => prop_assert!((1..=text.lines().count()).contains(&line)),
                 Err(error) => prop_assert!(matches!(error, Error::Fields { .. }), "{error}"),
             }
         }
+    }
+
+    #[test]
+    fn scores_and_conllu(text in damaged(vec![include_str!("../../../grammars/samples/brackets.txt"), "a [ b c ] d", include_str!("../../../grammars/samples/english.conllu").split("\n\n").next().unwrap()])) {
+        let parser = crate::parser(&algorithms::brackets(), "");
+        for format in [InputFormat::Auto, InputFormat::Conllu(Column::Form)] {
+            match parser.input_as(&text, format) {
+                Ok(input) => prop_assert!(parser.best(&input).is_ok()),
+                Err(error) => prop_assert!((1..=text.matches('\n').count() + 1).contains(&error.line(1)), "{error}"),
+            }
+        }
+    }
+
+    #[test]
+    fn bitexts(text in damaged(vec![include_str!("../../../grammars/samples/bitext.txt")])) {
+        let bitext = Bitext::from_reader("damaged", text.as_bytes()).unwrap();
+        let whole = bitext.pairs().unwrap().filter(|pair| !pair.as_ref().unwrap().sides()[0].is_empty());
+        prop_assert_eq!(whole.count() + bitext.flaws().len(), text.lines().count());
     }
 
     #[test]

@@ -54,6 +54,7 @@ fn generated_code_equals_the_interpreter_on_long_sentences() {
         ("cky", 48),
         ("earley", 16),
         ("hmm", 60),
+        ("eisner", 30),
         ("edit_distance", 60),
         ("litg", 11),
         ("half_spans", 48),

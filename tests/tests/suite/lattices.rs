@@ -204,7 +204,7 @@ fn a_broken_lattice_gets_its_line_and_cause() {
         (InputFormat::Fst, "0 1 x x 1\n1 2 x\n2", 2, "this line has 3 fields"),
         (InputFormat::Fst, "0 1 x\n1 2 x", 2, "no final state"),
     ] {
-        let Err(Error::Lattice { line, cause, .. }) = parser.input_as(text, format) else {
+        let Err(Error::Example { line, cause, .. }) = parser.input_as(text, format) else {
             panic!("{text}")
         };
         assert!(line == expected_line && cause.contains(expected), "{text}: {line}: {cause}");

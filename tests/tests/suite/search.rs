@@ -35,8 +35,10 @@ fn best_first_search_finds_the_best_derivation() {
                 };
                 let exhaustive = Parser::new(&engines[1], &sample.model()).unwrap();
                 let has_parse = |line: &&String| {
-                    let [found, expected] =
-                        [&parser, &exhaustive].map(|it| it.best(&it.input(line).unwrap()).unwrap());
+                    // Scores too must be at most one.
+                    let line = line.replace(":1.", ":0.1").replace(":2.", ":0.2");
+                    let [found, expected] = [&parser, &exhaustive]
+                        .map(|it| it.best(&it.input(&line).unwrap()).unwrap());
                     assert_eq!(found, expected);
                     found.is_some()
                 };

@@ -281,7 +281,8 @@ fn saved_counts_of_parts_add_up_to_those_of_the_whole() {
         ["x\nz", "x\ny"].map(|part| trainer.counts(&corpus(part), |_| ()).unwrap());
     first.write(&path).unwrap();
     assert_eq!(Counts::read(&path).unwrap(), first);
-    sum.add(&first).unwrap();
+    assert_eq!([(); 2].map(|()| sum.add(&first).unwrap()), [true, false]);
+    assert!(matches!(first.clone().add(&sum), Err(Error::OverlappingCounts)));
     assert_eq!((sum.examples(), sum.skipped()), (3, 1));
     sum.values()
         .iter()
@@ -306,9 +307,12 @@ fn stored_files_of_every_version_open() {
         resumed.resume(stored(name)).unwrap();
         resumed
     });
-    let mut updated = trainer(MIXTURE, corpus("x\nx\ny"), Settings::default());
-    updated.update(&Counts::read(stored("counts-1.json")).unwrap()).unwrap();
-    for trainer in resumed.iter().chain([&updated]) {
+    let updated = ["counts-1.json", "counts-2.json"].map(|name| {
+        let mut updated = trainer(MIXTURE, corpus("x\nx\ny"), Settings::default());
+        updated.update(&Counts::read(stored(name)).unwrap()).unwrap();
+        updated
+    });
+    for trainer in resumed.iter().chain(&updated) {
         assert_close(weights(trainer)["rule(b, [\"x\"])"], 1.0 / 3.0);
     }
     for mut resumed in resumed {

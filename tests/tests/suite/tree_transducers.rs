@@ -91,10 +91,11 @@ fn em_gives_relative_frequencies_jointly_conditionally_and_with_ties() {
     );
     let tied = model.replace("-> u", "-> u @ 1");
     for (model, normalize, expected) in [
-        (model, None, [0.3, 0.1, 0.1, 0.5]),
+        (model, None, [0.75, 0.25, 1.0 / 6.0, 5.0 / 6.0]),
+        (model, Some("joint"), [0.3, 0.1, 0.1, 0.5]),
         (model, Some("conditional"), [0.75, 0.25, 1.0 / 6.0, 5.0 / 6.0]),
         (&tied, Some("conditional"), [0.4, 0.6, 0.4, 0.6]),
-        (&tied, None, [0.2, 0.1, 0.2, 0.5]),
+        (&tied, Some("joint"), [0.2, 0.1, 0.2, 0.5]),
     ] {
         let weights = trained(model, corpus, normalize);
         expected.iter().enumerate().for_each(|(rule, &it)| assert_close(weights[rule], it));

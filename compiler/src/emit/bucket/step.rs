@@ -17,6 +17,9 @@ impl Emitter<'_> {
     pub(super) fn step(&self, number: usize) -> (TokenStream, TokenStream) {
         let (step, nest) = (&self.planned.scheduled.steps[number], &self.planned.nests[number]);
         let clause = &self.planned.scheduled.clauses[step.clause];
+        if let Some(place) = clause.scored.map(index) {
+            return (TokenStream::new(), quote!(Step::Scores(#place)));
+        }
         let writer = Writer { emitter: self, clause, nest, scope: scope(clause, nest) };
         let name = self.name(clause.head.relation, "step", number);
         let (sink, entry, innermost) = match clause.body.premises.is_empty() {

@@ -15,7 +15,8 @@ use super::row::{Cells, Row};
 use super::sites::Edge;
 use super::sums::{Adder, Sums};
 use super::web::Web;
-use crate::error::{BUDGET, Error, too_large};
+use crate::budget::{self, too_large};
+use crate::error::Error;
 use crate::semiring::Semiring;
 use equations::{Equations, Origin};
 
@@ -132,7 +133,7 @@ impl<S: Semiring> Cycle<S> {
                 }
             }
         }
-        if end > BUDGET / size_of::<Slot>() {
+        if end > budget::bytes() / size_of::<Slot>() {
             return Err(too_large());
         }
         self.slots.resize(end.max(self.slots.len()), Slot::default());

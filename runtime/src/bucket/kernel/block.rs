@@ -5,7 +5,6 @@ use std::{array, slice};
 
 use super::lanes::Lanes;
 use super::select::Work;
-use crate::bucket::cells::CHUNK;
 use crate::bucket::chart::Directory;
 use crate::bucket::code::{Run, Walk};
 use crate::bucket::weights::Weighted;
@@ -36,9 +35,7 @@ impl<S: Semiring, L: Lanes<S>> Block<'_, S, L> {
     #[inline(always)]
     pub fn mask(&self, vectors: usize) -> L::Vector {
         let inside = (self.run.lanes - self.lane) as usize - (vectors - 1) * L::WIDTH;
-        let mask: [S; CHUNK] =
-            array::from_fn(|lane| if lane < inside { S::one() } else { S::zero() });
-        self.lanes.load(&mask[..L::WIDTH])
+        self.lanes.ones(inside.min(L::WIDTH))
     }
 
     #[inline(always)]

@@ -34,7 +34,8 @@ pub(super) fn fill<S: Semiring, L: Lanes<S>, const N: usize>(
     block: &Block<S, L>,
     work: &[Work],
 ) {
-    let (Weighted { table, weights }, mask, mut totals) = (block.table, block.mask(N), Vec::new());
+    let (Weighted { table, weights, .. }, mask, mut totals) =
+        (block.table, block.mask(N), Vec::new());
     for (heads, stretch) in stretches(table, work) {
         totals.clear();
         totals.resize(heads.len(), block.zeros::<N>());
@@ -77,7 +78,7 @@ pub(super) fn reverse<S: Semiring, L: Lanes<S>, const N: usize>(
     block: &Block<S, L>,
     work: &[Work],
 ) {
-    let (Weighted { table, weights }, mask) = (block.table, block.mask(N));
+    let (Weighted { table, weights, .. }, mask) = (block.table, block.mask(N));
     let lanes = ((block.run.lanes - block.lane) as usize).min(N * L::WIDTH);
     let tile = TILE * L::WIDTH;
     let (mut by_head, mut by_lane, mut sums) =

@@ -33,7 +33,7 @@ fn fill<S: Semiring, L: Lanes<S>, const N: usize, const PAIRED: bool>(
     block: &Block<S, L>,
     work: &[Work],
 ) {
-    let Weighted { table, weights } = block.table;
+    let Weighted { table, weights, .. } = block.table;
     let (store, row, start, width) = (table.store, block.run.head.row, block.start(), N * L::WIDTH);
     let (is_boolean, mask) = (chart.directory.stores[store].is_boolean, block.mask(N));
     let is_whole = L::WIDTH > 1 && start == 0 && chart.row_length(store, row) <= width;

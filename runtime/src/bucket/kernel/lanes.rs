@@ -11,6 +11,8 @@ pub(super) trait Lanes<S>: Copy {
 
     fn splat(self, value: &S) -> Self::Vector;
 
+    /// Ones in the first `count` lanes, of which there is at least one, and zeros in the rest.
+    fn ones(self, count: usize) -> Self::Vector;
     /// The vector of exactly `WIDTH` cells.
     fn load(self, cells: &[S]) -> Self::Vector;
 
@@ -44,6 +46,11 @@ impl<S: Semiring> Lanes<S> for Scalar {
     #[inline(always)]
     fn splat(self, value: &S) -> S {
         value.clone()
+    }
+
+    #[inline(always)]
+    fn ones(self, _: usize) -> S {
+        S::one()
     }
 
     #[inline(always)]

@@ -4,6 +4,7 @@
 //! inlined into functions that [`simd`] compiles once for each instruction set.
 
 mod block;
+mod chain;
 mod dense;
 mod forward;
 mod lanes;
@@ -18,6 +19,7 @@ use super::table::Access;
 use super::weights::Weighted;
 use crate::semiring::Semiring;
 use block::Block;
+pub(super) use chain::{Matrix, Scratch};
 use lanes::Lanes;
 pub(super) use lanes::Scalar;
 pub(super) use reverse::Backward;
@@ -36,6 +38,9 @@ pub(super) struct Job<'a, S, A> {
 /// A way to fill a chart in the semiring `S`.
 pub(super) trait Kernel<S> {
     fn forward(job: Job<S, &mut Chart<S>>);
+
+    /// See [`chain::add_rows`].
+    fn add_rows(weights: &[S], rows: &[(usize, S)], sums: &mut [S]);
 }
 
 /// A way to find reverse values in the semiring `S`.
@@ -44,11 +49,19 @@ pub(super) trait ReverseKernel<S> {
 }
 
 pub(super) fn forward<S: Semiring, K: Kernel<S>>(job: Job<S, &mut Chart<S>>) {
-    if job.is_points() { points::forward(job) } else { K::forward(job) }
+    match job.is_single() {
+        true if job.table.table.groups.len() <= points::MAX_GROUPS => points::forward(job),
+        true => chain::forward::<S, K>(job),
+        false => K::forward(job),
+    }
 }
 
 pub(super) fn reverse<S: Semiring, K: ReverseKernel<S>>(job: Job<S, Backward<S>>) {
-    if job.is_points() { points::reverse(job) } else { K::reverse(job) }
+    match job.is_single() {
+        true if job.table.table.groups.len() <= points::MAX_GROUPS => points::reverse(job),
+        true => chain::reverse(job),
+        false => K::reverse(job),
+    }
 }
 
 /// What is done with each block.
@@ -67,6 +80,10 @@ trait Action<S> {
 impl<S: Semiring> Kernel<S> for Scalar {
     fn forward(job: Job<S, &mut Chart<S>>) {
         lane_by_lane(job);
+    }
+
+    fn add_rows(weights: &[S], rows: &[(usize, S)], sums: &mut [S]) {
+        chain::add_rows(Scalar, weights, rows, sums);
     }
 }
 

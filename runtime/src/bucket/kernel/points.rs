@@ -4,25 +4,15 @@
 
 use super::{Backward, Job};
 use crate::bucket::chart::Chart;
-use crate::bucket::table::Access;
 use crate::bucket::weights::Weighted;
 use crate::semiring::Semiring;
 
-/// With more groups than this, it pays to select among them for each run.
-const MAX_GROUPS: usize = 4;
-
-impl<S, A> Job<'_, S, A> {
-    pub fn is_points(&self) -> bool {
-        let table = &self.table.table;
-        table.groups.len() <= MAX_GROUPS
-            && matches!(table.access, Access::Driver(_))
-            && self.runs.iter().all(|run| run.lanes == 1 && run.terms == 1)
-    }
-}
+/// With more groups than this, it pays to pass over those that do not apply.
+pub(super) const MAX_GROUPS: usize = 4;
 
 #[inline(never)]
 pub(super) fn forward<S: Semiring>(Job { action: chart, table, runs, .. }: Job<S, &mut Chart<S>>) {
-    let Weighted { table, weights } = table;
+    let Weighted { table, weights, .. } = table;
     let is_boolean = chart.directory.stores[table.store].is_boolean;
     for (group, entry) in table.groups.iter().flat_map(|it| it.entries().map(move |at| (it, at))) {
         for run in runs {
@@ -45,7 +35,7 @@ pub(super) fn forward<S: Semiring>(Job { action: chart, table, runs, .. }: Job<S
 
 #[inline(never)]
 pub(super) fn reverse<S: Semiring>(Job { action, table, runs, .. }: Job<S, Backward<S>>) {
-    let (Backward { chart, reverse, to_premises, mut to_weights }, Weighted { table, weights }) =
+    let (Backward { chart, reverse, to_premises, mut to_weights }, Weighted { table, weights, .. }) =
         (action, table);
     let directory = &chart.directory;
     for (group, entry) in table.groups.iter().flat_map(|it| it.entries().map(move |at| (it, at))) {

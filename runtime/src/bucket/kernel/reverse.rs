@@ -27,7 +27,7 @@ impl<S: Semiring> Action<S> for Backward<'_, S> {
         block: &Block<S, L>,
         work: &[Work],
     ) {
-        let (Weighted { table, weights }, directory) = (block.table, &self.chart.directory);
+        let (Weighted { table, weights, .. }, directory) = (block.table, &self.chart.directory);
         if PAIRED && table.is_dense {
             return dense::reverse::<S, L, N>(self, block, work);
         }

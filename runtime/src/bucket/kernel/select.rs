@@ -30,8 +30,28 @@ impl Selector {
         self.seen = 0;
     }
 
+    #[inline(always)]
+    pub(super) fn active(&self) -> &[Group] {
+        &self.active
+    }
+
     /// Catches up with the labels that have entered the chart. False if no group can apply.
+    #[inline(always)]
     pub fn update(&mut self, table: &Table, directory: &Directory) -> bool {
+        let is_behind = match &table.access {
+            Access::Driver(it) => {
+                directory.stores[table.premises[it.premise]].live.len() > self.seen
+            }
+            _ => self.active.is_empty(),
+        };
+        if is_behind {
+            self.catch_up(table, directory);
+        }
+        !self.active.is_empty()
+    }
+
+    #[inline(never)]
+    fn catch_up(&mut self, table: &Table, directory: &Directory) {
         match &table.access {
             Access::Driver(driver) => {
                 let live = &directory.stores[table.premises[driver.premise]].live;
@@ -40,7 +60,7 @@ impl Selector {
                 }
                 self.work.resize(self.active.len().max(self.work.len()), Work::default());
             }
-            _ if self.active.is_empty() => {
+            _ => {
                 self.active.extend_from_slice(&table.groups);
                 self.work.clear();
                 self.work.extend(table.groups.iter().map(|&group| Work {
@@ -49,9 +69,7 @@ impl Selector {
                     last: 0,
                 }));
             }
-            _ => {}
         }
-        !self.active.is_empty()
     }
 
     #[inline(always)]

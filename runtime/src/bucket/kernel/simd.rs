@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 use bytemuck::{bytes_of, cast, cast_slice, cast_slice_mut, pod_read_unaligned};
 use pulp::{Arch, Simd, WithSimd};
 
-use super::{Action, Backward, Job, Kernel, Lanes, ReverseKernel, in_blocks};
+use super::{Action, Backward, Job, Kernel, Lanes, ReverseKernel, chain, in_blocks};
+use crate::bucket::cells::CHUNK;
 use crate::bucket::chart::Chart;
 use crate::semiring::float::{Float, FloatSemiring, MaxSum, SumProduct};
 
@@ -25,12 +26,22 @@ impl Kernel<SumProduct> for Vectorised {
     fn forward(job: Job<SumProduct, &mut Chart<SumProduct>>) {
         ARCH.dispatch(Dispatched(job));
     }
+
+    #[inline(never)]
+    fn add_rows(weights: &[SumProduct], rows: &[(usize, SumProduct)], sums: &mut [SumProduct]) {
+        ARCH.dispatch(Rows(weights, rows, sums));
+    }
 }
 
 impl Kernel<MaxSum> for Vectorised {
     #[inline(never)]
     fn forward(job: Job<MaxSum, &mut Chart<MaxSum>>) {
         ARCH.dispatch(Dispatched(job));
+    }
+
+    #[inline(never)]
+    fn add_rows(weights: &[MaxSum], rows: &[(usize, MaxSum)], sums: &mut [MaxSum]) {
+        ARCH.dispatch(Rows(weights, rows, sums));
     }
 }
 
@@ -52,6 +63,17 @@ impl<S: FloatSemiring, A: Action<S>> WithSimd for Dispatched<'_, S, A> {
     }
 }
 
+struct Rows<'a, S>(&'a [S], &'a [(usize, S)], &'a mut [S]);
+
+impl<S: FloatSemiring> WithSimd for Rows<'_, S> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<T: Simd>(self, simd: T) {
+        chain::add_rows(Vectors(simd), self.0, self.1, self.2);
+    }
+}
+
 /// Products are not fused with sums, so that every instruction set gives the same values.
 #[derive(Clone, Copy)]
 struct Vectors<T>(T);
@@ -64,6 +86,14 @@ impl<S: FloatSemiring, T: Simd> Lanes<S> for Vectors<T> {
     #[inline(always)]
     fn splat(self, value: &S) -> T::f64s {
         self.0.splat_f64s(cast(*value))
+    }
+
+    #[inline(always)]
+    fn ones(self, count: usize) -> T::f64s {
+        const PLACES: [f64; CHUNK] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+        let places = pod_read_unaligned(cast_slice(&PLACES[..T::F64_LANES]));
+        let is_inside = self.0.greater_than_f64s(self.0.splat_f64s(count as f64), places);
+        self.0.select_f64s(is_inside, self.splat(&S::one()), self.splat(&S::zero()))
     }
 
     #[inline(always)]

@@ -5,11 +5,11 @@ mod words;
 
 use sorites_ir::{Atom, Init, Pattern, Role, Rule};
 
-use super::corpus::{Corpus, Example};
+use super::corpus::Example;
 use crate::algorithm::Algorithm;
 use crate::error::Error;
 use crate::ground::{Ground, is_read};
-use crate::input::Input;
+use crate::input::{Input, InputFormat};
 use crate::logic::{Derived, Stage};
 use crate::model::{Draft, Model};
 use crate::semiring::{Inside, Semiring};
@@ -18,10 +18,11 @@ use crate::weighting::Weighting;
 use words::{Tallies, WordRule};
 
 /// The model with the facts of those rules, and how many of its own it has kept before them.
-pub(super) fn initialise(
+pub(crate) fn initialise(
     algorithm: &Algorithm,
     model: Model,
-    corpus: &Corpus,
+    examples: impl Iterator<Item = Result<Example, Error>> + Send,
+    format: InputFormat,
 ) -> Result<(Model, usize), Error> {
     let given = model.weights.len();
     if algorithm.program.inits.is_empty() {
@@ -55,17 +56,20 @@ pub(super) fn initialise(
     let work = |example: Result<Example, Error>| {
         let example = example?;
         // The first pass over the corpus will say what is wrong.
-        let Ok(input) = Input::read(0, &example.text, corpus.format, ground, None) else {
+        let Ok(input) = Input::read(0, &example.text, format, ground, None) else {
             return Ok(None);
         };
-        Ok(Some((example.weight, general.run(&input)?, input)))
+        match general.run(&input) {
+            Err(Error::TooLarge { .. }) => Ok(None),
+            derived => Ok(Some((example.weight, derived?, input))),
+        }
     };
-    map_in_order(corpus.examples()?, work, |found: Result<_, Error>| {
+    map_in_order(examples, work, |found: Result<_, Error>| {
         if let Some((weight, derived, input)) = found? {
             tallies.add(&input, weight, ground, &mut draft.terms);
             derived.iter().for_each(|derived| general.add(derived, &input, weight, &mut draft));
         }
-        Ok(())
+        Ok::<_, Error>(())
     })?;
     for rule in by_words {
         let others = inits.iter().filter(|&&other| !std::ptr::eq(other, rule.init));
@@ -146,7 +150,7 @@ impl<'a> General<'a> {
             return Ok(None);
         }
         let (derived, axioms) =
-            (self.ground.run(&self.stage, input), input.weights().unwrap_or_default());
+            (self.ground.run(&self.stage, input)?, input.weights().unwrap_or_default());
         let values =
             derived.values_from(axioms, &|item| self.weighting.value(item), &self.rules)?;
         Ok(Some((derived, values)))

@@ -1,0 +1,26 @@
+//! A model in any format is refused or read, and what is written of it reads back the same.
+
+#![no_main]
+
+use std::collections::BTreeMap;
+
+use sorites::Model;
+use sorites_fuzz::file;
+
+fn weights(model: &Model) -> BTreeMap<String, f64> {
+    model.facts().filter(|it| it.weight() > 0.0).map(|it| (it.to_string(), it.weight())).collect()
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let path = file(bytes);
+    if let Ok(model) = Model::read(&path) {
+        model.warnings();
+        assert_eq!(weights(&Model::unpack(&model.pack()).unwrap()), weights(&model));
+        let mut facts = Vec::new();
+        model.write_facts(&mut facts).unwrap();
+        assert_eq!(weights(&Model::read(&file(&facts)).unwrap()), weights(&model));
+        if model.write(&path).is_ok() {
+            assert_eq!(weights(&Model::read(&path).unwrap()), weights(&model));
+        }
+    }
+});

@@ -1,0 +1,88 @@
+//! Word alignment.
+
+use std::io::Cursor;
+
+use pyo3::prelude::*;
+use sorites::align::{Aligner, Bitext, Decoding, Method};
+use sorites::map_in_order;
+use sorites_inspect::svg;
+
+use crate::errors::{Result, invalid, warn};
+use crate::in_parallel;
+
+#[pyclass(frozen, get_all, module = "sorites")]
+pub struct Alignment {
+    first: Vec<String>,
+    second: Vec<String>,
+    links: Vec<(usize, usize)>,
+}
+
+#[pymethods]
+impl Alignment {
+    fn _repr_svg_(&self) -> String {
+        svg::links(&self.links, [&self.first, &self.second])
+    }
+
+    fn __str__(&self) -> String {
+        Vec::from_iter(self.links.iter().map(|(i, j)| format!("{i}-{j}"))).join(" ")
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<Alignment {}>", self.__str__())
+    }
+}
+
+fn tokens(side: &Bound<PyAny>) -> PyResult<Vec<String>> {
+    match side.extract::<&str>() {
+        Ok(line) => Ok(line.split_ascii_whitespace().map(String::from).collect()),
+        Err(_) => side.extract(),
+    }
+}
+
+/// A token as one word of a line, whatever it holds.
+fn plain(token: &str) -> String {
+    let word = token.replace(|c: char| c.is_whitespace() || c.is_control() || c == '|', "␣");
+    if word.is_empty() { "␣".into() } else { word }
+}
+
+#[pyfunction]
+#[pyo3(signature = (pairs, *, algorithm = "two_way_hmm", iterations = None, posterior = None, threads = None))]
+pub fn align(
+    pairs: &Bound<PyAny>,
+    algorithm: &str,
+    iterations: Option<usize>,
+    posterior: Option<f64>,
+    threads: Option<usize>,
+) -> Result<Vec<Alignment>> {
+    let unknown = || {
+        invalid(format!("`{algorithm}` is none of {}", Vec::from_iter(Method::names()).join(", ")))
+    };
+    let mut method = Method::named(algorithm).ok_or_else(unknown)?;
+    method.iterations = iterations.unwrap_or(method.iterations);
+    let read = |pair: Bound<PyAny>| {
+        let [first, second] = pair.extract::<[Bound<PyAny>; 2]>()?;
+        Ok(Alignment { first: tokens(&first)?, second: tokens(&second)?, links: Vec::new() })
+    };
+    let mut all: Vec<_> = pairs.try_iter()?.map(|pair| read(pair?)).collect::<PyResult<_>>()?;
+    let side = |words: &[String]| Vec::from_iter(words.iter().map(|word| plain(word))).join(" ");
+    let text = String::from_iter(
+        all.iter().map(|it| format!("{} ||| {}\n", side(&it.first), side(&it.second))),
+    );
+    let bitext = Bitext::from_reader("pairs", Cursor::new(text))?;
+    warn(pairs.py(), bitext.flaws())?;
+
+    let decoding = posterior.map(Decoding::Posterior).unwrap_or_default();
+    in_parallel(pairs.py(), threads, || {
+        let aligner = Aligner::train(method, None, &bitext, |_| ())?;
+        let work = |(pair, own): (std::result::Result<sorites::align::Pair, _>, &mut Alignment)| {
+            let pair = pair?;
+            let [first, second] = pair.sides();
+            own.links =
+                if first.is_empty() { None } else { aligner.align(&first, &second, decoding)? }
+                    .unwrap_or_default();
+            Ok::<_, sorites::Error>(())
+        };
+        Ok(map_in_order(bitext.pairs()?.zip(&mut all), work, |done| done)?)
+    })?;
+    Ok(all)
+}
