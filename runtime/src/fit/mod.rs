@@ -86,11 +86,11 @@ impl Stored for State {
 #[derive(Default)]
 struct Point {
     log_likelihood: f64,
-    /// Of that, by the logarithm of each fact's weight.
+    /// The gradient of that, by the logarithm of each fact's weight.
     by_fact: Vec<f64>,
-    /// The negated objective, and its gradient by the coefficients.
+    /// The negated objective, and its gradient.
     loss: f64,
-    gradient: Vec<f64>,
+    by_coefficient: Vec<f64>,
 }
 
 impl Fitter {
@@ -183,13 +183,16 @@ impl Fitter {
 
     /// Moves along the direction that L-BFGS gives, unless nothing is gained there.
     fn search(&mut self) -> Result<bool, Error> {
-        let mut direction = self.point.gradient.clone();
-        self.history.update_hessian(&self.point.gradient, &self.state.coefficients);
+        let mut direction = self.point.by_coefficient.clone();
+        self.history.update_hessian(&self.point.by_coefficient, &self.state.coefficients);
         self.history.apply_hessian(&mut direction);
-        let slope = dot(&direction, &self.point.gradient);
+        let slope = dot(&direction, &self.point.by_coefficient);
         // With no curvature known yet, the first step has the length one.
-        let mut length =
-            if direction == self.point.gradient { slope.sqrt().recip().min(1.0) } else { 1.0 };
+        let mut length = if direction == self.point.by_coefficient {
+            slope.sqrt().recip().min(1.0)
+        } else {
+            1.0
+        };
         for _ in (0..HALVINGS).take_while(|_| slope > 0.0) {
             let moved =
                 self.state.coefficients.iter().zip(&direction).map(|(at, by)| at - length * by);
@@ -222,7 +225,7 @@ impl Fitter {
         let (l2, mut gradient) = (self.state.settings.l2, self.features.gather(&by_fact));
         gradient.iter_mut().zip(coefficients).for_each(|(slope, at)| *slope = l2 * at - *slope);
         let loss = l2 / 2.0 * dot(coefficients, coefficients) - log_likelihood;
-        Ok(Point { log_likelihood, by_fact, loss, gradient })
+        Ok(Point { log_likelihood, by_fact, loss, by_coefficient: gradient })
     }
 
     /// Saves the coefficients, and replaces any old file atomically.
