@@ -15,7 +15,7 @@ pub(crate) struct Keys {
 }
 
 #[inline]
-pub(crate) fn hash(key: &[Term]) -> u64 {
+fn hash(key: &[Term]) -> u64 {
     let mut hasher = FxHasher::default();
     key.iter().for_each(|term| term.hash(&mut hasher));
     hasher.finish()

@@ -10,6 +10,7 @@ mod budget;
 #[doc(hidden)]
 pub mod conllu;
 mod derivation;
+mod digest;
 mod engines;
 mod error;
 mod evaluator;

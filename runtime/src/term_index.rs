@@ -7,6 +7,7 @@ use std::hint::black_box;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use crate::digest::Digest;
 use crate::term::{Shape, Term};
 
 /// The top byte of a key that is only a hash.
@@ -14,11 +15,11 @@ const INEXACT: u8 = 0xff;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TermIndex {
-    lists: HashTable<(Key, Term)>,
+    cells: HashTable<([Term; 2], Term)>,
     others: HashTable<(Key, Term)>,
 }
 
-/// The two parts of a list cell, a short text with its kind and length, or else a hash.
+/// A short text with its kind and length, or else a hash.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Key([u8; 8]);
 
@@ -30,7 +31,6 @@ impl Key {
             (kind << 4 | text.len() as u64) << 56 | bytes
         };
         Key(u64::to_le_bytes(match shape {
-            Shape::Cons(first, rest) => u64::from(first.bits()) << 32 | u64::from(rest.bits()),
             Shape::Nil => 0,
             Shape::Atom(text) if text.len() < 8 => short(text, 1),
             Shape::String(text) if text.len() < 8 => short(text, 2),
@@ -44,22 +44,35 @@ impl Key {
     }
 }
 
+/// The later term goes last, where a digest keeps neighbours together.
+#[inline]
+fn hash_cell([first, rest]: [Term; 2]) -> u64 {
+    Digest::new(0, [first.min(rest), first.max(rest)]).hash()
+}
+
 impl TermIndex {
     /// `has_shape` is asked only where the key cannot tell.
     #[inline]
     pub fn find(&self, shape: Shape, has_shape: impl Fn(Term) -> bool) -> Option<Term> {
-        let (key, is_list) = (Key::new(shape), matches!(shape, Shape::Cons(..)));
-        let (table, is_exact) =
-            if is_list { (&self.lists, true) } else { (&self.others, key.0[7] != INEXACT) };
-        table
-            .find(key.hash(), |slot| slot.0 == key && (is_exact || has_shape(slot.1)))
-            .map(|slot| slot.1)
+        if let Shape::Cons(first, rest) = shape {
+            let cell = [first, rest];
+            return self.cells.find(hash_cell(cell), |slot| slot.0 == cell).map(|slot| slot.1);
+        }
+        let key = Key::new(shape);
+        let is_it =
+            |slot: &(Key, Term)| slot.0 == key && (key.0[7] != INEXACT || has_shape(slot.1));
+        self.others.find(key.hash(), is_it).map(|slot| slot.1)
     }
 
     /// Adds a term that is not there yet.
     pub fn insert(&mut self, shape: Shape, term: Term) {
-        let table = if let Shape::Cons(..) = shape { &mut self.lists } else { &mut self.others };
-        table.insert_unique(Key::new(shape).hash(), (Key::new(shape), term), |slot| slot.0.hash());
+        if let Shape::Cons(first, rest) = shape {
+            let cell = [first, rest];
+            self.cells.insert_unique(hash_cell(cell), (cell, term), |slot| hash_cell(slot.0));
+        } else {
+            let key = Key::new(shape);
+            self.others.insert_unique(key.hash(), (key, term), |slot| slot.0.hash());
+        }
     }
 
     /// Brings the slots of these words into the cache. In a loop with no unpredictable branch, the

@@ -1,12 +1,10 @@
 //! A set of items, numbered in the order of their arrival.
 
-use std::hash::{Hash, Hasher};
-
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
-use rustc_hash::FxHasher;
 use sorites_ir::RelationId;
 
+use crate::digest::Digest;
 use crate::term::Term;
 
 /// The number of an item. Sets of items that build on each other share one numbering.
@@ -47,8 +45,8 @@ impl Layer for Items {
 pub struct Items {
     first: usize,
     list: List,
-    /// The place of each item with its hash, so that the table grows without reading the list.
-    index: HashTable<(u32, u32)>,
+    /// The place of each item in the list.
+    index: HashTable<(u32, Digest)>,
     by_relation: Vec<Vec<ItemId>>,
 }
 
@@ -68,20 +66,6 @@ impl List {
     }
 }
 
-#[inline]
-fn hash(relation: RelationId, arguments: &[Term]) -> u32 {
-    let mut hasher = FxHasher::default();
-    relation.hash(&mut hasher);
-    arguments.iter().for_each(|argument| argument.hash(&mut hasher));
-    hasher.finish() as u32
-}
-
-/// A table looks at both ends of a hash.
-#[inline]
-fn widen(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
-}
-
 impl Items {
     /// An empty set whose numbers follow those of `below`.
     pub fn above(below: &Items) -> Self {
@@ -95,11 +79,11 @@ impl Items {
     /// The number of the item, and whether it is new.
     pub fn insert(&mut self, relation: RelationId, arguments: &[Term]) -> (ItemId, bool) {
         let list = &mut self.list;
-        let hash = hash(relation, arguments);
+        let digest = Digest::new(relation.0, arguments.iter().copied());
         let entry = self.index.entry(
-            widen(hash),
-            |&(index, own)| own == hash && list.get(index as usize) == (relation, arguments),
-            |&(_, own)| widen(own),
+            digest.hash(),
+            |&(index, own)| own == digest && list.get(index as usize) == (relation, arguments),
+            |&(_, own)| own.hash(),
         );
         let vacant = match entry {
             Entry::Occupied(known) => {
@@ -108,7 +92,7 @@ impl Items {
             Entry::Vacant(vacant) => vacant,
         };
         let id = ItemId::new(self.first + list.heads.len());
-        vacant.insert((list.heads.len() as u32, hash));
+        vacant.insert((list.heads.len() as u32, digest));
         list.arguments.extend_from_slice(arguments);
         list.heads.push((relation.0 as u32, list.arguments.len() as u32));
         if self.by_relation.len() <= relation.0 {
@@ -119,11 +103,11 @@ impl Items {
     }
 
     pub(crate) fn find(&self, relation: RelationId, arguments: &[Term]) -> Option<ItemId> {
-        let hash = hash(relation, arguments);
-        let is_it = |&(index, own): &(u32, u32)| {
-            own == hash && self.list.get(index as usize) == (relation, arguments)
+        let digest = Digest::new(relation.0, arguments.iter().copied());
+        let is_it = |&(index, own): &(u32, Digest)| {
+            own == digest && self.list.get(index as usize) == (relation, arguments)
         };
-        let (index, _) = self.index.find(widen(hash), is_it)?;
+        let (index, _) = self.index.find(digest.hash(), is_it)?;
         Some(ItemId::new(self.first + *index as usize))
     }
 

@@ -2,13 +2,11 @@
 //!
 //! Joins see only views, so they never take a term apart.
 
-use std::hash::{BuildHasher, Hasher};
-
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHasher};
 use sorites_ir::{Relation, RelationId};
 
 use super::{ItemId, Items, Layer, Matcher};
+use crate::digest::Digest;
 use crate::term::{Symbols, Term};
 
 /// What a view holds.
@@ -44,35 +42,18 @@ pub(super) struct View {
 #[derive(Clone, Debug)]
 struct Index {
     columns: Vec<usize>,
-    /// Each with the digest of its key, so that the table grows without reading the rows.
-    latest: HashTable<(u32, u32)>,
+    /// The rows need not be read to tell keys of one term apart.
+    latest: HashTable<(u32, Digest)>,
     previous: Vec<u32>,
-}
-
-fn hash(key: impl Iterator<Item = Term>) -> u64 {
-    let mut hasher = FxHasher::default();
-    key.for_each(|term| std::hash::Hash::hash(&term, &mut hasher));
-    hasher.finish()
-}
-
-/// A key of one term is its own digest, so its rows need not be read to be told apart.
-#[inline]
-fn digest(mut key: impl Iterator<Item = Term>, length: usize) -> u32 {
-    if length == 1 { key.next().map_or(0, Term::bits) } else { hash(key) as u32 }
-}
-
-#[inline]
-fn spread(digest: u32) -> u64 {
-    FxBuildHasher.hash_one(digest)
 }
 
 impl Index {
     fn add(&mut self, cells: &[Term], width: usize) {
         let row = self.previous.len() as u32;
         let key = |row: u32| self.columns.iter().map(move |c| cells[row as usize * width + c]);
-        let (length, own) = (self.columns.len(), digest(key(row), self.columns.len()));
-        let agrees = |it: &(u32, u32)| it.1 == own && (length == 1 || key(it.0).eq(key(row)));
-        let entry = self.latest.entry(spread(own), agrees, |it| spread(it.1));
+        let (length, own) = (self.columns.len(), Digest::new(0, key(row)));
+        let agrees = |it: &(u32, Digest)| it.1 == own && (length == 1 || key(it.0).eq(key(row)));
+        let entry = self.latest.entry(own.hash(), agrees, |it| it.1.hash());
         self.previous.push(std::mem::replace(&mut entry.or_insert((END, own)).get_mut().0, row));
     }
 }
@@ -131,13 +112,13 @@ impl View {
     #[inline]
     pub fn find<K: Iterator<Item = Term> + Clone>(&self, index: usize, key: K) -> Chain<'_> {
         let index = &self.indexes[index];
-        let (length, own) = (index.columns.len(), digest(key.clone(), index.columns.len()));
+        let (length, own) = (index.columns.len(), Digest::new(0, key.clone()));
         let has_key = |row: &[Term]| {
             index.columns.iter().zip(key.clone()).all(|(&column, term)| row[column] == term)
         };
         let agrees =
-            |it: &(u32, u32)| it.1 == own && (length == 1 || has_key(self.row(it.0 as usize).1));
-        let next = index.latest.find(spread(own), agrees).map_or(END, |it| it.0);
+            |it: &(u32, Digest)| it.1 == own && (length == 1 || has_key(self.row(it.0 as usize).1));
+        let next = index.latest.find(own.hash(), agrees).map_or(END, |it| it.0);
         Chain { previous: &index.previous, next }
     }
 
@@ -161,7 +142,7 @@ impl View {
                 .iter()
                 .skip(column)
                 .step_by(width)
-                .map(|&term| hash([term].into_iter()) as usize);
+                .map(|&term| Digest::new(0, [term]).hash() as usize);
             let mask = seen.len() - 1;
             slots.filter(|slot| !std::mem::replace(&mut seen[slot & mask], true)).count()
         };

@@ -6,7 +6,7 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
-use crate::keys;
+use crate::digest::Digest;
 use crate::logic::ItemId;
 use crate::term::Term;
 
@@ -79,7 +79,7 @@ impl Facts {
 
 /// Finds the facts that were added through it. It is needed only while a model is put together.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Index(HashTable<(ItemId, u32)>);
+pub(crate) struct Index(HashTable<(ItemId, Digest)>);
 
 impl Index {
     /// The number of a fact, and whether it had to be added.
@@ -89,15 +89,13 @@ impl Index {
         signature: Signature,
         arguments: &[Term],
     ) -> (ItemId, bool) {
-        // With each hash at hand, the table grows without reading the facts.
-        let hash = keys::hash(arguments) as u32 ^ signature.0 as u32;
-        let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let own = Digest::new(signature.0, arguments.iter().copied());
         let is_it =
-            |&(fact, own): &(ItemId, u32)| own == hash && facts.get(fact) == (signature, arguments);
-        match self.0.entry(widen(hash), is_it, |&(_, own)| widen(own)) {
+            |it: &(ItemId, Digest)| it.1 == own && facts.get(it.0) == (signature, arguments);
+        match self.0.entry(own.hash(), is_it, |it| it.1.hash()) {
             Entry::Occupied(known) => (known.get().0, false),
             Entry::Vacant(vacant) => {
-                let fact = vacant.insert((ItemId::new(facts.len()), hash)).get().0;
+                let fact = vacant.insert((ItemId::new(facts.len()), own)).get().0;
                 facts.push(signature, arguments);
                 (fact, true)
             }
