@@ -5,8 +5,8 @@ use std::num::NonZeroUsize;
 use clap::ValueEnum;
 use sorites_runtime::io::Line;
 use sorites_runtime::{
-    Boolean, Count, Derivation, Entropy, Error, Input, InputFormat, Inside, Log, Parser, Semiring,
-    Tropical,
+    Boolean, Count, Derivation, Entropy, Error, Input, InputFormat, Inside, Parser, Semiring,
+    Viterbi,
 };
 
 use crate::annotate::Annotator;
@@ -107,13 +107,13 @@ impl Decoder {
                 let (total, prefixes) = parser.prefixes(input)?;
                 value(total, |total| Record::prefixes(total, &prefixes))
             }
-            Kind::Inside => {
+            // An `Inside` has the range of a logarithm.
+            Kind::Inside | Kind::Log => {
                 value(parser.value(input)?, |inside: Inside| Record::weight(inside.ln()))
             }
-            Kind::Log => value(parser.value(input)?, |Log(log_weight)| Record::weight(log_weight)),
-            Kind::Tropical => value(parser.value(input)?, |Tropical(cost)| Record {
-                cost: Some(cost),
-                ..Record::weight(0.0 - cost)
+            Kind::Tropical => value(parser.value(input)?, |best: Viterbi| Record {
+                cost: Some(0.0 - best.ln()),
+                ..Record::weight(best.ln())
             }),
             Kind::Entropy => value(parser.value(input)?, |it: Entropy| Record {
                 entropy: (!it.is_zero()).then(|| it.nats()),

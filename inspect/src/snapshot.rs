@@ -33,6 +33,8 @@ pub fn plan(rules: &str) -> Result<String, Report> {
 }
 
 /// For each line of `inputs`, the number of its derivations, their total weight and the best one.
+// Inlined, so that only its callers compile the engines for counting.
+#[inline]
 pub fn results(algorithm: &Algorithm, model: &Model, inputs: &str) -> Result<String, Error> {
     let (parser, mut lines) = (Parser::new(algorithm, model)?, Vec::new());
     for line in inputs.lines() {

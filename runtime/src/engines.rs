@@ -71,6 +71,8 @@ impl Parser {
         })
     }
 
+    // Other crates then share the copies for `Viterbi` and `Inside`, and compile no engines for them.
+    #[inline(never)]
     pub(crate) fn forest<'a, S: Semiring>(
         &'a self,
         weighting: &Arc<Weighting<S>>,

@@ -249,6 +249,7 @@ impl Parser {
         Ok((chart.total(), Outputs::new(&self.ground, input).prefixes(&*chart).unwrap_or_default()))
     }
 
+    #[inline(never)]
     pub(crate) fn weighting<S: Semiring>(&self) -> Result<Arc<Weighting<S>>, Error> {
         self.weightings.get(|| Weighting::new(&self.ground))
     }

@@ -59,6 +59,7 @@ impl<'a, S: Semiring> Forest<'a, S> {
     }
 
     /// The value of the input, or the cycle that keeps it from having one.
+    #[inline(never)]
     pub fn goal_value(&mut self) -> Result<S, Error> {
         let value = self.solved.goal_value();
         if value.has_diverged() {
@@ -114,13 +115,7 @@ impl<'a, S: Semiring> Forest<'a, S> {
             ),
             false => self.solved.edges(item, keep),
         };
-        edges.sort_by(|a, b| {
-            let arguments = |&premise: &ItemId| self.item(premise).1;
-            a.rule.cmp(&b.rule).then_with(|| {
-                a.premises.iter().map(arguments).cmp(b.premises.iter().map(arguments))
-            })
-        });
-        edges.dedup_by(|a, b| a.rule == b.rule && a.premises == b.premises);
+        put_in_order(&mut edges, &|&premise| self.item(premise).1);
         edges
     }
 
@@ -183,4 +178,12 @@ impl Forest<'_, Inside> {
             .filter(|edge| is_kept(edge.0))
             .collect()
     }
+}
+
+fn put_in_order<'a>(edges: &mut Vec<Edge>, arguments: &dyn Fn(&ItemId) -> &'a [Term]) {
+    edges.sort_by(|a, b| {
+        let [these, those] = [a, b].map(|edge| edge.premises.iter().map(arguments));
+        a.rule.cmp(&b.rule).then_with(|| these.cmp(those))
+    });
+    edges.dedup_by(|a, b| a.rule == b.rule && a.premises == b.premises);
 }

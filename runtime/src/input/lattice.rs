@@ -63,7 +63,8 @@ impl Lattice {
         is_reached[0] = true;
         for from in 0..=self.last {
             // The weight of the epsilon paths from there, to each state that is yet to be left.
-            let mut frontier = BTreeMap::from_iter(is_reached[from].then(|| (from, S::one())));
+            let mut frontier = BTreeMap::new();
+            frontier.extend(is_reached[from].then(|| (from, S::one())));
             while let Some((state, so_far)) = frontier.pop_first() {
                 let add =
                     |sum: &mut S, log_weight| *sum = sum.plus(&so_far.times(&weight(log_weight)));
