@@ -107,14 +107,17 @@ impl<S: Semiring, L: Lanes<S>> Block<'_, S, L> {
     /// The cursors of the two premises, at the first term of `work`.
     #[inline(always)]
     pub fn cursors<'d>(&self, directory: &'d Directory, work: &Work) -> [Cursor<'d>; 2] {
-        let cursor = |premise: usize| {
-            let walk = self.run.premises[premise];
-            let start = walk.cell(work.first, self.lane);
-            let row = directory.blocks[work.group.premises[premise].index()] as usize
-                + start.row as usize;
-            Cursor { offsets: &directory.offsets, row, lane: start.lane as u32, walk }
-        };
-        [cursor(0), cursor(1)]
+        [self.cursor(directory, work, 0), self.cursor(directory, work, 1)]
+    }
+
+    /// Not a closure, which may stay a call, and so push every vector out of its register.
+    #[inline(always)]
+    fn cursor<'d>(&self, directory: &'d Directory, work: &Work, premise: usize) -> Cursor<'d> {
+        let walk = self.run.premises[premise];
+        let start = walk.cell(work.first, self.lane);
+        let row =
+            directory.blocks[work.group.premises[premise].index()] as usize + start.row as usize;
+        Cursor { offsets: &directory.offsets, row, lane: start.lane as u32, walk }
     }
 }
 

@@ -13,6 +13,7 @@ pub(super) trait Lanes<S>: Copy {
 
     /// Ones in the first `count` lanes, of which there is at least one, and zeros in the rest.
     fn ones(self, count: usize) -> Self::Vector;
+
     /// The vector of exactly `WIDTH` cells.
     fn load(self, cells: &[S]) -> Self::Vector;
 
