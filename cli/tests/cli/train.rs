@@ -89,7 +89,7 @@ fn a_killed_run_leaves_the_old_model_and_resumes_to_the_same_one() {
 #[test]
 fn what_cannot_work_is_refused_before_training() {
     let (model, corpus, output) = (file(GRAMMAR), file("x y\nx ||| y"), file("old"));
-    let (good, rules) = (file("x y"), file("goal += start(_)."));
+    let (good, empty, rules) = (file("x y"), file(""), file("goal += start(_)."));
     let cases = [
         (arguments(&model, &corpus, &output, ""), 1, ":2: the rules read 1"),
         (arguments(&model, &good, &output, "--weighted"), 1, ":1: expected a weight"),
@@ -100,6 +100,8 @@ fn what_cannot_work_is_refused_before_training() {
             1,
             "no `normalize` line",
         ),
+        (arguments(&model, &empty, &output, ""), 1, "has no examples"),
+        (format!("train plitg {} -o {}", empty.display(), output.display()), 1, "has no examples"),
         (arguments(&model, &good, &good, ""), 2, "would replace the input"),
         (arguments(&model, &good, &output, "--prior=-1"), 2, "prior"),
         (arguments(&model, &good, &output, "--variational"), 2, "--prior"),

@@ -84,6 +84,7 @@ impl Trainer {
         if parser.ground.groups().count == 0 {
             let cause = match algorithm.program.groups.is_empty() {
                 true => "the rules have no `normalize` line, to say which weights sum to one",
+                false if survey.examples == 0 => &format!("{} has no examples", corpus.name),
                 false => "no `normalize` line matches any fact; give a model, or add `init` rules",
             };
             return Err(Error::CannotTrain(cause.to_string()));
