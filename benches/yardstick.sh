@@ -8,6 +8,7 @@ set -euo pipefail
 peer=$1 rounds=${2:-11} algorithm=${3:-cky}
 grammar=$SORITES_DATA/gum-pcfg/grammar.pcfg sentences=$SORITES_DATA/gum-pcfg/sentences.txt
 root=$(dirname "$0")/..
+"$peer" viterbi "$grammar" /dev/null >/dev/null
 cargo build --release --quiet --manifest-path "$root/Cargo.toml"
 
 # Prints user seconds, system seconds, elapsed seconds and peak kilobytes.
