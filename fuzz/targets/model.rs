@@ -18,7 +18,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         assert_eq!(weights(&Model::unpack(&model.pack()).unwrap()), weights(&model));
         let mut facts = Vec::new();
         model.write_facts(&mut facts).unwrap();
-        assert_eq!(weights(&Model::read(&file(&facts)).unwrap()), weights(&model));
+        assert_eq!(weights(&Model::read(file(&facts).path()).unwrap()), weights(&model));
         if model.write(&path).is_ok() {
             assert_eq!(weights(&Model::read(&path).unwrap()), weights(&model));
         }
