@@ -35,7 +35,7 @@ pub struct Reading {
 
 impl Reading {
     /// The file at a path, or standard input for `-`.
-    pub fn file(&self, path: impl AsRef<Path>) -> TextFile {
+    pub fn file(&self, path: impl Into<TextFile>) -> TextFile {
         self.encoding.into_iter().fold(path.into(), TextFile::with_encoding)
     }
 }

@@ -27,9 +27,22 @@ pub struct TextFile {
     encoding: Option<Encoding>,
 }
 
-impl<P: AsRef<Path>> From<P> for TextFile {
-    fn from(path: P) -> TextFile {
-        TextFile { path: path.as_ref().into(), encoding: None }
+// Not for any `P` by value: a temporary file would be dropped, and so deleted, before it is read.
+impl<P: AsRef<Path> + ?Sized> From<&P> for TextFile {
+    fn from(path: &P) -> TextFile {
+        path.as_ref().to_path_buf().into()
+    }
+}
+
+impl From<PathBuf> for TextFile {
+    fn from(path: PathBuf) -> TextFile {
+        TextFile { path, encoding: None }
+    }
+}
+
+impl From<String> for TextFile {
+    fn from(path: String) -> TextFile {
+        PathBuf::from(path).into()
     }
 }
 
