@@ -6,6 +6,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
+use toml_edit::{DocumentMut, table, value};
+
 /// Each says where it is from a build script of its own.
 const CRATES: [&str; 3] = ["commands", "ir", "runtime"];
 
@@ -27,10 +29,6 @@ strip = true
 [workspace]
 "#;
 
-/// As published, the crates name each other by version alone.
-const PATCH: &str =
-    "[patch.crates-io]\nsorites-ir.path = \"ir\"\nsorites-runtime.path = \"runtime\"\n";
-
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-env-changed=SORITES_DATA");
     println!("cargo::rustc-check-cfg=cfg(has_data)");
@@ -40,16 +38,13 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let (out, mut files) = (PathBuf::from(env::var("OUT_DIR")?), Vec::new());
     for name in CRATES {
-        for part in ["Cargo.toml", "build.rs", "src"] {
-            list(format!("{name}/{part}"), &root(name)?.join(part), &mut files)?;
-        }
+        list(name.to_string(), &root(name)?, &mut files)?;
     }
     let (runtime, own) = (root("runtime")?, PathBuf::from(env::var("CARGO_MANIFEST_DIR")?));
-    let (shared, home) = match read(&runtime.join("Cargo.toml"))?.contains("workspace = true") {
-        true => (inherited(&read(&runtime.join("../Cargo.toml"))?), runtime.join("..")),
-        false => (PATCH.to_string(), own),
-    };
-    fs::write(out.join("manifest"), format!("{MANIFEST}\n{shared}"))?;
+    let is_checkout = read(&runtime.join("Cargo.toml"))?["package"]["version"].is_table_like();
+    let home = if is_checkout { runtime.join("..") } else { own };
+    let workspace = is_checkout.then(|| read(&home.join("Cargo.toml"))).transpose()?;
+    fs::write(out.join("manifest"), manifest(workspace)?.to_string())?;
     files.push(("Cargo.toml".to_string(), out.join("manifest")));
     if home.join("Cargo.lock").exists() {
         list("Cargo.lock".to_string(), &home.join("Cargo.lock"), &mut files)?;
@@ -73,12 +68,12 @@ fn root(name: &str) -> Result<PathBuf, String> {
     found.map(|it| it.1.into()).ok_or(format!("sorites-{name} has not said where it is"))
 }
 
-fn read(path: &Path) -> io::Result<String> {
+fn read(path: &Path) -> Result<DocumentMut, Box<dyn Error>> {
     println!("cargo::rerun-if-changed={}", path.display());
-    fs::read_to_string(path)
+    Ok(fs::read_to_string(path)?.parse()?)
 }
 
-/// Adds a file, or all that a folder holds but hidden files, each with its name in the workspace.
+/// Adds a file, or all that a folder holds but hidden files and builds, each with its name in the workspace.
 fn list(name: String, path: &Path, files: &mut Vec<(String, PathBuf)>) -> io::Result<()> {
     println!("cargo::rerun-if-changed={}", path.display());
     if !path.is_dir() {
@@ -87,17 +82,30 @@ fn list(name: String, path: &Path, files: &mut Vec<(String, PathBuf)>) -> io::Re
     }
     for entry in fs::read_dir(path)? {
         let own = entry?.file_name().to_string_lossy().into_owned();
-        if !own.starts_with('.') {
+        if !own.starts_with('.') && own != "target" {
             list(format!("{name}/{own}"), &path.join(own), files)?;
         }
     }
     Ok(())
 }
 
-/// The tables of a checkout's manifest that its crates inherit from, and its release profile.
-fn inherited(manifest: &str) -> String {
-    let tables = manifest.split("\n[");
-    let tables =
-        tables.filter(|it| it.starts_with("workspace.") || it.starts_with("profile.release."));
-    tables.flat_map(|table| ["[", table, "\n"]).collect()
+/// The manifest of a program. In a checkout the crates inherit from the workspace's manifest, and as
+/// published they name each other by version alone.
+fn manifest(workspace: Option<DocumentMut>) -> Result<DocumentMut, Box<dyn Error>> {
+    let mut manifest: DocumentMut = MANIFEST.parse()?;
+    let Some(workspace) = workspace else {
+        manifest["patch"] = table();
+        CRATES.iter().for_each(|name| {
+            manifest["patch"]["crates-io"][format!("sorites-{name}")]["path"] = value(*name)
+        });
+        return Ok(manifest);
+    };
+    for part in ["package", "dependencies", "lints"] {
+        manifest["workspace"][part] = workspace["workspace"][part].clone();
+    }
+    for name in CRATES {
+        manifest["workspace"]["dependencies"][format!("sorites-{name}")]["path"] = value(name);
+    }
+    manifest["profile"]["release"]["package"] = workspace["profile"]["release"]["package"].clone();
+    Ok(manifest)
 }

@@ -28,7 +28,8 @@
 //! | that ships with Sorites | [`algorithms`] |
 //! | compiled in place | [`rules!`] or [`include_rules!`] |
 //! | compiled by a build script | [`Build`] |
-//! | from text at run time | [`interpret`] |
+//! | from text at run time | [`from_rules`] |
+//! | from text, on the interpreter that checks the other engines | [`interpret`] |
 //!
 //! A [`Trainer`] estimates the weights of any of them by EM, and a [`Fitter`] from gold outputs.
 //! [`align`] aligns the words of a bitext.
@@ -37,17 +38,48 @@
 #[cfg(feature = "algorithms")]
 pub use sorites_align as align;
 pub use sorites_compiler::{Build, BuildError, Report};
+use sorites_compiler::{Source, check, plan};
 #[cfg(feature = "algorithms")]
 pub use sorites_grammars as algorithms;
 pub use sorites_inspect::snapshot;
-pub use sorites_interpreter::interpret;
+
 pub use sorites_macros::{include_rules, rules};
 #[doc(hidden)]
 pub use sorites_runtime as __runtime;
 pub use sorites_runtime::{
     Algorithm, Boolean, Column, Corpus, Count, Counts, Derivation, Encoding, Engine, Entropy,
     Error, Evaluator, Expectation, Fact, FitSettings, Fitter, ForestEdge, ForestNode, Generator,
-    Induction, Initial, Input, InputFormat, Inside, Iteration, Laws, Link, Log, Marginal,
-    Marginals, Model, PackedForest, Parser, Progress, Score, Search, Semiring, Settings, TextFile,
-    Trainer, Tree, Treebank, Tropical, Viterbi, Warning, map_in_order,
+    Initial, Input, InputFormat, Inside, Iteration, Laws, Link, Log, Marginal, Marginals, Model,
+    PackedForest, Parser, Progress, Search, Semiring, Settings, TextFile, Trainer, Tree, Tropical,
+    Viterbi, Warning, map_in_order,
 };
+pub use sorites_treebank::{Induction, Score, Treebank};
+// These serve the command and the Python package, and may change in any release.
+#[doc(hidden)]
+pub use {sorites_compiler as __compiler, sorites_inspect as __inspect, sorites_ir as __ir};
+
+/// The algorithm that the text of a rule file describes. Messages call the text `name`.
+///
+/// The engines run its plan as it is, so this needs no toolchain and takes milliseconds. On most
+/// rules the result is about as fast as generated code.
+///
+/// ```
+/// # use sorites::{Count, Engine, Model, Parser};
+/// let algorithm = sorites::from_rules("pairs", "goal += word(_, I, _) * word(_, J, _) for I < J.")?;
+/// assert_eq!(algorithm.engine(), Engine::Bucket);
+///
+/// let parser = Parser::new(&algorithm, &Model::default())?;
+/// assert_eq!(parser.value::<Count>(&parser.input("a b c d")?)?, Count::from(6));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn from_rules(name: &str, rules: &str) -> Result<Algorithm, Report> {
+    Ok(Algorithm::planned(check(&Source::new(name, rules))?.program, plan))
+}
+
+/// The same as [`from_rules`], but on the interpreter.
+///
+/// That runs the rules as they are written and stores every edge, so it is slow, and suits a test of
+/// the other engines. [`Algorithm::with_engine`] moves the result to one of those.
+pub fn interpret(name: &str, rules: &str) -> Result<Algorithm, Report> {
+    Ok(Algorithm::interpreted(check(&Source::new(name, rules))?.program, plan))
+}

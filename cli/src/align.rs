@@ -4,11 +4,10 @@ use std::io::{self, BufWriter, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use sorites::__runtime::io::check_replaceable;
 use sorites::align::{Accuracy, Aligner, Bitext, Decoding, Gold, Lexicon, Method, Pair};
-use sorites::{Engine, Error, Model, TextFile, map_in_order};
+use sorites::{Error, Model, TextFile, map_in_order};
 use sorites_commands::{Failure, Reading, Threads, progress, say, show_warnings, spare_inputs};
-use sorites_interpreter::interpret_checked;
-use sorites_runtime::io::check_replaceable;
 
 use crate::rules;
 
@@ -203,6 +202,6 @@ fn named(file: &TextFile) -> Result<Method, Failure> {
             name.display()
         )));
     }
-    let algorithm = interpret_checked(rules::checked(file)?).with_engine(Engine::Agenda)?;
+    let algorithm = rules::algorithm(&rules::checked(file)?);
     Ok(Method::custom(&name.display().to_string(), algorithm))
 }

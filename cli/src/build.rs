@@ -4,8 +4,8 @@ use std::fs::{self, File};
 use std::io;
 use std::path::PathBuf;
 
+use sorites::__runtime::io::{check_replaceable, replace_with};
 use sorites_commands::{Failure, Reading, spare_inputs};
-use sorites_runtime::io::{check_replaceable, replace_with};
 
 use crate::{native, rules};
 

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use serde::Serialize;
+use sorites::__compiler::{Severity, check};
 use sorites::Report;
 use sorites_commands::{Failure, Reading, json};
-use sorites_compiler::{Severity, check};
 
 use crate::rules;
 

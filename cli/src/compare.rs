@@ -4,9 +4,9 @@ use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use sorites::__inspect::compare::{Scope, Verdict, compare};
 use sorites::Model;
 use sorites_commands::{Failure, Reading, say};
-use sorites_inspect::compare::{Scope, Verdict, compare};
 
 use crate::rules;
 

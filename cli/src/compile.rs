@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use sorites::__compiler::{FACADE_RUNTIME, compile};
+use sorites::__runtime::io::replace;
 use sorites_commands::{Failure, Reading, json, spare_inputs};
-use sorites_compiler::{FACADE_RUNTIME, compile};
-use sorites_runtime::io::replace;
 
 use crate::{check, rules};
 
@@ -26,12 +26,13 @@ pub struct Compile {
 
 impl Compile {
     pub fn run(self) -> Result<(), Failure> {
-        let code = match sorites_compiler::check(&rules::source(&self.reading.file(&self.rules))?) {
-            Err(report) if self.json => {
-                return check::print_json(&report).and(Err(Failure::Reported));
-            }
-            checked => compile(&rules::shown(checked)?, FACADE_RUNTIME).to_source(),
-        };
+        let code =
+            match sorites::__compiler::check(&rules::source(&self.reading.file(&self.rules))?) {
+                Err(report) if self.json => {
+                    return check::print_json(&report).and(Err(Failure::Reported));
+                }
+                checked => compile(&rules::shown(checked)?, FACADE_RUNTIME).to_source(),
+            };
         match &self.output {
             Some(path) => {
                 spare_inputs(path, [&self.rules]).and_then(|()| Ok(replace(path, &code)?))

@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use sorites::__compiler::{Checked, explain};
+use sorites::__runtime::insight::{Cost, Profile};
+use sorites::Engine;
 use sorites_commands::{Failure, Loading};
-use sorites_compiler::{Checked, explain};
-use sorites_interpreter::interpret_checked;
-use sorites_runtime::insight::{Cost, Profile};
 
 use crate::inspect::input;
 use crate::rules;
@@ -36,7 +36,7 @@ impl Explain {
     }
 
     fn profile(&self, checked: &Checked) -> Result<String, Failure> {
-        let algorithm = interpret_checked(checked.clone());
+        let algorithm = rules::algorithm(checked).with_engine(Engine::Interpreter)?;
         let parser = self.loading.parser(&algorithm)?;
         let (mut examples, mut profile) =
             (self.loading.examples(self.input.as_deref(), &algorithm)?, Profile::new(&parser));

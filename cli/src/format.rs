@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use sorites::__compiler::format;
+use sorites::__runtime::io::replace;
 use sorites_commands::{Failure, say};
-use sorites_compiler::format;
-use sorites_runtime::io::replace;
 
 use crate::rules;
 

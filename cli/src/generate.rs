@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use sorites::Model;
-use sorites_commands::{Failure, Reading, json, show_warnings};
+use sorites_commands::{Failure, Reading, Start, json, show_warnings};
 
 /// Draw sentences from a context-free grammar, one a line
 #[derive(clap::Args)]
@@ -18,9 +18,8 @@ pub struct Generate {
     /// The most words in a sentence
     #[arg(long, value_name = "N", default_value_t = 100)]
     max_length: usize,
-    /// Use this start symbol, in place of the model's
-    #[arg(long, value_name = "SYMBOL", allow_hyphen_values = true)]
-    start: Option<String>,
+    #[command(flatten)]
+    start: Start,
     /// One seed always gives the same sentences
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -34,7 +33,7 @@ pub struct Generate {
 impl Generate {
     pub fn run(self) -> Result<(), Failure> {
         let mut model = Model::read(self.reading.file(&self.model))?;
-        self.start.iter().try_for_each(|start| model.set_start(start))?;
+        self.start.apply(&mut model)?;
         show_warnings(&model.warnings());
         let (generator, mut output) =
             (model.generator(self.max_length)?, BufWriter::new(io::stdout()));

@@ -5,14 +5,13 @@ use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use sorites::{Algorithm, Engine, Error, Input, Parser};
-use sorites_commands::{EngineName, Examples, Failure, Loading, Strategy, say};
-use sorites_compiler::{Checked, query};
-use sorites_inspect::{Outcome, dot, draw, html, printable};
-use sorites_interpreter::interpret_checked;
-use sorites_ir::Atom;
-use sorites_runtime::insight::Chart;
-use sorites_runtime::io::Line;
+use sorites::__compiler::{Checked, query};
+use sorites::__inspect::{Outcome, dot, draw, html, printable};
+use sorites::__ir::Atom;
+use sorites::__runtime::insight::Chart;
+use sorites::__runtime::io::Line;
+use sorites::{Algorithm, Error, Input, Parser};
+use sorites_commands::{Examples, Failure, Loading, Strategy, say};
 
 use crate::rules;
 
@@ -86,13 +85,11 @@ impl Inspect {
         }
     }
 
-    /// One input at a time is not worth compiling for, so a file runs on the agenda engine.
+    /// One input at a time is not worth compiling for, even under `--engine native`.
     fn algorithm(&self, checked: &Checked) -> Result<Algorithm, Failure> {
-        self.strategy.apply(match (rules::shipped(&self.algorithm), self.strategy.engine) {
-            (_, Some(EngineName::Interpret)) => interpret_checked(checked.clone()),
-            (Some(shipped), _) => (shipped.algorithm)(),
-            (None, _) => interpret_checked(checked.clone()).with_engine(Engine::Agenda)?,
-        })
+        let shipped = rules::shipped(&self.algorithm);
+        self.strategy
+            .apply(shipped.map_or_else(|| rules::algorithm(checked), |it| (it.algorithm)()))
     }
 
     fn view(

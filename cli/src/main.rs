@@ -7,6 +7,7 @@ mod compare;
 mod compile;
 mod dependencies;
 mod explain;
+mod figures;
 mod format;
 mod generate;
 mod induce;

@@ -3,10 +3,10 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use sorites::TextFile;
+use sorites::__compiler::{Checked, Report, Source, check, plan};
 use sorites::algorithms::{self, Shipped};
+use sorites::{Algorithm, TextFile};
 use sorites_commands::{Failure, say};
-use sorites_compiler::{Checked, Report, Source, check};
 
 pub fn shipped(name: &Path) -> Option<&'static Shipped> {
     algorithms::ALL.iter().find(|shipped| name == Path::new(shipped.name))
@@ -30,6 +30,11 @@ pub fn source(file: &TextFile) -> Result<Source, Failure> {
 /// Checks the rules, and shows any warnings.
 pub fn checked(file: &TextFile) -> Result<Checked, Failure> {
     shown(check(&source(file)?))
+}
+
+/// The algorithm whose plans the engines run as they are.
+pub fn algorithm(checked: &Checked) -> Algorithm {
+    Algorithm::planned(checked.program.clone(), plan)
 }
 
 /// Shows the errors or the warnings.

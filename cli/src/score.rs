@@ -4,11 +4,12 @@ use std::io::{self, BufRead, Write};
 use std::path::PathBuf;
 
 use serde_json::json;
+use sorites::__runtime::io::conllu;
 use sorites::{Error, TextFile, Treebank};
 use sorites_commands::{Failure, Reading};
-use sorites_runtime::conllu;
 
 use crate::dependencies;
+use crate::figures::Figures;
 
 /// Score parses against gold ones: Penn trees by labelled brackets, and CoNLL-U by heads and tags
 #[derive(clap::Args)]
@@ -22,13 +23,6 @@ pub struct Score {
     json: bool,
     #[command(flatten)]
     reading: Reading,
-}
-
-/// Each with its name.
-pub struct Figures {
-    pub counts: Vec<(&'static str, usize)>,
-    /// These are shown as percentages.
-    pub parts: Vec<(&'static str, f64)>,
 }
 
 impl Score {

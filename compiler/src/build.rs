@@ -3,7 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::{env, fmt, fs, io};
 
-use crate::{FACADE_RUNTIME, Report, Source, check, compile};
+use sorites_dsl::Source;
+
+use crate::check::check;
+use crate::emit::{FACADE_RUNTIME, compile};
+use crate::report::Report;
 
 /// Compiles rule files into `OUT_DIR`, from a `build.rs`.
 ///

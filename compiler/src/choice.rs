@@ -1,4 +1,4 @@
-//! Chooses between the two generated engines.
+//! Chooses between the bucket engine and the agenda engine.
 
 use std::fmt;
 
@@ -7,7 +7,7 @@ use sorites_ir::{Program, RelationId};
 use crate::fold::{TooLarge, Unfit};
 use crate::schedule::{Scheduled, Timed};
 
-/// The engine that a compiled parser runs on unless it is told otherwise. It displays with the
+/// The engine that a parser runs on unless it is told otherwise. It displays with the
 /// reason.
 #[derive(Clone, Debug)]
 pub(crate) struct Choice {

@@ -117,10 +117,8 @@ pub(crate) struct Clause {
 
 impl Clause {
     /// A new variable for a term.
-    pub fn made_up(&mut self) -> Var {
-        let var = Var(self.variables.len());
-        self.variables.push(Variable(format!("#{}", var.0), Sort::Term));
-        var
+    pub fn fresh_variable(&mut self) -> Var {
+        Variable::fresh(&mut self.variables, Sort::Term)
     }
 
     /// The clause much as a rule file would spell it, without its conditions.

@@ -2,7 +2,7 @@
 
 pub use sorites_ir::Comparison;
 
-use crate::Span;
+use crate::diagnostic::Span;
 
 /// Everything up to a full stop.
 #[derive(Clone, Debug)]

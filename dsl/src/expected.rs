@@ -2,8 +2,8 @@
 
 use pest::error::{Error, ErrorVariant, InputLocation};
 
+use crate::diagnostic::{Diagnostic, Span};
 use crate::grammar::Rule;
-use crate::{Diagnostic, Span};
 
 /// Explains why `chunk`, which starts at byte `offset` of its file, is not a statement.
 pub(crate) fn explain(error: &Error<Rule>, chunk: &str, offset: usize) -> Diagnostic {

@@ -1,8 +1,9 @@
 //! Lays a rule file out in the one standard way. Only blanks and line breaks change.
 
+use crate::diagnostic::{Diagnostic, Source};
 use crate::grammar::Rule;
+use crate::parse::parse;
 use crate::tokens::{Token, tokens};
-use crate::{Diagnostic, Source, parse};
 
 const WIDTH: usize = 120;
 const INDENT: &str = "    ";

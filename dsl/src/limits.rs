@@ -3,8 +3,8 @@
 use pest::iterators::Pair;
 
 use crate::ast::Statement;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::grammar::Rule;
-use crate::{Diagnostic, Span};
 
 const MAX_KIB: usize = 256;
 const MAX_STATEMENTS: usize = 1000;

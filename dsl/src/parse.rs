@@ -4,9 +4,10 @@ use pest::Parser;
 use sorites_ir::{MAX_INTEGER, text};
 
 use crate::ast::{self, Comparison, Condition, Factor, Item, Statement, Term, TermKind};
+use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::grammar::{Grammar, Rule};
 use crate::limits::MAX_LIST;
-use crate::{Diagnostic, Source, Span, expected, limits};
+use crate::{expected, limits};
 
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 

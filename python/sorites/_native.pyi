@@ -23,7 +23,7 @@ class ModelWarning(UserWarning):
 
 @final
 class Algorithm:
-    """Inference rules. A shipped algorithm is compiled, and others run on the agenda engine."""
+    """Inference rules. Your own run on the same engines as the shipped ones, and need no toolchain."""
 
     def __new__(cls, name: str) -> Algorithm: ...
     @staticmethod

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use sorites::{Engine, Search, TextFile, algorithms};
+use sorites::{Search, TextFile, algorithms};
 
-use crate::Reduced;
+use crate::support::Reduced;
 use crate::errors::{Result, RuleError, invalid};
 
 /// All that it takes to make it again: a name, the text unless it is shipped, and a beam.
@@ -61,13 +61,8 @@ impl Algorithm {
     fn _restore(recipe: Recipe) -> Result<Self> {
         let (name, text, beam) = &recipe;
         let inner = match (text, algorithms::ALL.iter().find(|shipped| shipped.name == name)) {
-            (Some(text), _) => {
-                let algorithm = sorites::interpret(name, text);
-                algorithm
-                    .map_err(|report| RuleError::new_err(report.to_string()))?
-                    .with_engine(Engine::Agenda)?
-            }
-            (None, Some(shipped)) => (shipped.algorithm)(),
+            (Some(text), _) => sorites::from_rules(name, text).map_err(|report| RuleError::new_err(report.to_string()))?,
+(None, Some(shipped)) => (shipped.algorithm)(),
             (None, None) => {
                 let names = Algorithm::shipped().join(", ");
                 return Err(invalid(format!(

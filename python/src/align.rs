@@ -5,10 +5,10 @@ use std::io::Cursor;
 use pyo3::prelude::*;
 use sorites::align::{Aligner, Bitext, Decoding, Method};
 use sorites::map_in_order;
-use sorites_inspect::svg;
+use sorites::__inspect::svg;
 
 use crate::errors::{Result, invalid, warn};
-use crate::in_parallel;
+use crate::support::in_parallel;
 
 #[pyclass(frozen, get_all, module = "sorites")]
 pub struct Alignment {

@@ -8,11 +8,11 @@ mod errors;
 mod model;
 mod parser;
 mod results;
+mod support;
 mod training;
 
 use pyo3::prelude::*;
 
-use errors::{Error, Result};
 
 #[pymodule]
 mod _native {
@@ -28,18 +28,3 @@ mod _native {
     };
 }
 
-/// Runs a job without the GIL, on so many threads or else on one for each core.
-fn in_parallel<T: Send>(
-    py: Python,
-    threads: Option<usize>,
-    job: impl FnOnce() -> Result<T> + Send,
-) -> Result<T> {
-    // A pool of its own survives a fork, which rayon's global one does not.
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
-    let pool =
-        pool.map_err(|cause| Error::new_err(format!("cannot start the threads: {cause}")))?;
-    py.detach(|| pool.install(job))
-}
-
-/// What `__reduce__` returns: a function of the class, and its one argument.
-type Reduced<'py, T> = PyResult<(Bound<'py, PyAny>, (T,))>;

@@ -6,7 +6,7 @@ use numpy::{AllowTypeChange, PyArray1, PyArrayLike1};
 use pyo3::prelude::*;
 use sorites::TextFile;
 
-use crate::Reduced;
+use crate::support::Reduced;
 use crate::errors::Result;
 
 #[pyclass(frozen, module = "sorites")]

@@ -8,11 +8,11 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyInt};
 use sorites::{Count, Input, Inside, map_in_order};
-use sorites_ir::ScoreKind;
+use sorites::__ir::ScoreKind;
 
 use crate::algorithm::Algorithm;
 use crate::errors::{Error, Failure, Result, invalid, warn};
-use crate::in_parallel;
+use crate::support::in_parallel;
 use crate::model::Model;
 use crate::results::{Derivation, Gradients};
 

@@ -3,8 +3,8 @@
 use numpy::{PyArray1, PyArray2};
 use pyo3::prelude::*;
 use sorites::Input;
-use sorites_inspect::svg;
-use sorites_runtime::insight::Part;
+use sorites::__inspect::svg;
+use sorites::__runtime::insight::Part;
 
 #[pyclass(frozen, module = "sorites")]
 pub struct Derivation {

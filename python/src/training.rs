@@ -9,7 +9,7 @@ use sorites::{Column, FitSettings, InputFormat, Settings};
 use crate::algorithm::Algorithm;
 use crate::errors::{Failure, Result, invalid, warn};
 use crate::model::{Model, text_file};
-use crate::{Reduced, in_parallel};
+use crate::support::{Reduced, in_parallel};
 
 #[pyclass(frozen, module = "sorites._native")]
 pub struct Corpus(sorites::Corpus);

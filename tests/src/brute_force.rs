@@ -185,9 +185,12 @@ impl<'a> World<'a> {
             let sums = item.arguments.iter().filter(|term| matches!(term.kind, TermKind::Sum(_)));
             solutions = sums.fold(solutions, |solutions, sum| self.guess(solutions, sum));
             let pattern = Term { kind: TermKind::Structure(item.clone()), span: item.span };
+            let known = Vec::from_iter(
+                self.items.keys().filter(|it| may_unify(&pattern, it, &Bindings::new())),
+            );
             let pairs = solutions
                 .iter()
-                .flat_map(|bindings| self.items.keys().map(move |known| (bindings, known)));
+                .flat_map(|bindings| known.iter().map(move |known| (bindings, known)));
             solutions =
                 pairs.filter_map(|(bindings, known)| unify(&pattern, known, bindings)).collect();
         }
@@ -328,14 +331,34 @@ fn value(term: &Term, bindings: &Bindings) -> Option<Value> {
 
 /// The bindings, extended so that `term` equals `target`.
 fn unify(term: &Term, target: &Value, bindings: &Bindings) -> Option<Bindings> {
-    if let (TermKind::Structure(item), Value::Compound(name, _)) = (&term.kind, target)
-        && item.name != *name
-    {
+    if !may_unify(term, target, bindings) {
         return None;
     }
     let mut bindings = bindings.clone();
     bind(term, target, &mut bindings);
     (value(term, &bindings).as_ref() == Some(target)).then_some(bindings)
+}
+
+/// False where the two plainly differ, which spares [`unify`] most of its copies.
+fn may_unify(term: &Term, target: &Value, bindings: &Bindings) -> bool {
+    match (&term.kind, target) {
+        (TermKind::Variable(name), _) => bindings.get(name).is_none_or(|bound| bound == target),
+        (TermKind::Structure(item), Value::Atom(name)) => item.name == *name,
+        (TermKind::Structure(item), Value::Compound(name, parts)) => {
+            item.name == *name
+                && item
+                    .arguments
+                    .iter()
+                    .zip(parts)
+                    .all(|(term, part)| may_unify(term, part, bindings))
+        }
+        (TermKind::Structure(_), _) => false,
+        (TermKind::Sum(_), _) => value(term, bindings).is_none_or(|sum| sum == *target),
+        (TermKind::List(elements, _), Value::Compound(_, cell)) => {
+            elements.first().is_some_and(|first| may_unify(first, &cell[0], bindings))
+        }
+        _ => true,
+    }
 }
 
 /// Gives each free variable whatever stands in its place.

@@ -30,6 +30,9 @@ macro_rules! unusual {
 
 include!(concat!(env!("OUT_DIR"), "/unusual.rs"));
 
+/// The generated code of the first few [random programs](crate::programs), by their seeds.
+pub const RANDOM_PROGRAMS: &[fn() -> Algorithm] = include!(concat!(env!("OUT_DIR"), "/random.rs"));
+
 /// Every case, the shipped ones first.
 pub fn all() -> impl Iterator<Item = Case> {
     let shipped = algorithms::ALL.iter().map(|it| Case {
@@ -51,16 +54,19 @@ impl Case {
         sorites::interpret(self.name, self.rules).expect("the rules are good")
     }
 
-    /// Both generated parsers, the agenda engine without generated code, and last the interpreter.
-    pub fn engines(&self) -> [Algorithm; 4] {
-        let on = |algorithm: Algorithm, engine| {
-            algorithm.with_engine(engine).expect("it has that engine")
+    /// Both engines as the case has them compiled, both on the plan as it is, and last the interpreter.
+    pub fn engines(&self) -> [Algorithm; 5] {
+        let on = |algorithm: &Algorithm, engine| {
+            algorithm.clone().with_engine(engine).expect("it has that engine")
         };
+        let (compiled, interpreted) = ((self.compiled)(), self.interpreted());
+        let dense = if self.has_trees() { Engine::Agenda } else { Engine::Bucket };
         [
-            on((self.compiled)(), if self.has_trees() { Engine::Agenda } else { Engine::Bucket }),
-            on((self.compiled)(), Engine::Agenda),
-            on(self.interpreted(), Engine::Agenda),
-            self.interpreted(),
+            on(&compiled, dense),
+            on(&compiled, Engine::Agenda),
+            on(&interpreted, dense),
+            on(&interpreted, Engine::Agenda),
+            interpreted,
         ]
     }
 

@@ -2,6 +2,7 @@
 
 pub mod brute_force;
 pub mod cases;
+pub mod programs;
 pub mod random;
 pub mod transduction;
 

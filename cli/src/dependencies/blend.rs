@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
+use sorites::__runtime::io::conllu::Word;
 use sorites::Error;
 use sorites_commands::{Failure, Reading, Threads};
-use sorites_runtime::conllu::Word;
 
-use super::{Document, Eisner};
+use super::document::Document;
+use super::eisner::Eisner;
 
 /// A tie goes to the earlier file, by this part of the lightest vote.
 const SENIORITY: f64 = 1e-4;

@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use sorites::__runtime::io::conllu::Sentence;
 use sorites::{Column, Error, Model, Parser, Tree, Treebank, algorithms};
-use sorites_runtime::conllu::Sentence;
 
-use super::Document;
-use super::project::Matrix;
+use super::document::Document;
 
 /// Keeps a word with no link, or with all its links elsewhere, from ruling a span out.
 const SMOOTHING: f64 = 0.01;
@@ -128,3 +127,6 @@ fn likeliest<'a>(
     let best = shares.into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
     best.map_or(((UNLABELLED, true), 1.0), |(label, share)| (label, share / total))
 }
+
+/// The posterior of a link from each source word to each target word.
+pub(super) type Matrix = Vec<Vec<f64>>;

@@ -3,17 +3,19 @@
 use std::io::{BufRead, Cursor};
 use std::path::PathBuf;
 
+use sorites::__runtime::io::conllu::{self, Sentence};
+use sorites::__runtime::io::lines;
 use sorites::align::{Aligner, Bitext, Method};
 use sorites::{Column, Error, TextFile, Treebank};
 use sorites_commands::{Failure, Reading, Threads, progress, say};
-use sorites_runtime::conllu::{self, Sentence};
-use sorites_runtime::io::lines;
 
-use super::constituents::Projector;
-use super::{Document, Eisner};
+use super::constituents::{Matrix, Projector};
+use super::document::Document;
+use super::eisner::Eisner;
 
 /// Links that are less likely than this are left out of the matrix.
 const FLOOR: f64 = 1e-3;
+
 /// What an arc between neighbours weighs with no evidence. It falls with the square of the distance.
 const UNALIGNED: f64 = 0.01;
 
@@ -35,9 +37,6 @@ pub struct Project {
     #[command(flatten)]
     threads: Threads,
 }
-
-/// The posterior of a link from each source word to each target word.
-pub(super) type Matrix = Vec<Vec<f64>>;
 
 impl Project {
     pub fn run(self) -> Result<(), Failure> {
@@ -88,7 +87,10 @@ impl Project {
 fn translations(file: &TextFile) -> Result<Document, Error> {
     let mut reader = file.open()?;
     if conllu::recognises(reader.fill_buf().map_err(file.unreadable())?) {
-        return Ok(Document { name: file.name(), sentences: conllu::read(file, reader)? });
+        return Ok(Document {
+            name: file.name(),
+            sentences: sorites::__runtime::io::read_conllu(file, reader)?,
+        });
     }
     let sentences = lines(reader).map(|line| {
         let line = line.map_err(file.unreadable())?;

@@ -1,10 +1,10 @@
 //! Attachment scores and tagging accuracy.
 
+use sorites::__runtime::io::conllu::Word;
 use sorites::{Error, TextFile};
-use sorites_runtime::conllu::Word;
 
-use super::Document;
-use crate::score::Figures;
+use super::document::Document;
+use crate::figures::Figures;
 
 /// Over all words, punctuation included. A relation is compared without its subtype.
 pub fn score(gold: &TextFile, parses: &TextFile) -> Result<Figures, Error> {

@@ -7,7 +7,7 @@ use serde_json::Value;
 use sorites_commands::Failure;
 
 const INSTEAD: &str =
-    "the interpreter needs none: use `--engine interpret`, or the faster `--engine agenda`";
+    "the other engines need none, so leave out `--engine native`, or use `--engine interpret`";
 
 pub fn check_toolchain() -> Result<(), Failure> {
     let answers =

@@ -13,8 +13,9 @@ use std::process::Command;
 use std::time::{Duration, SystemTime};
 use std::{env, io};
 
-use sorites_commands::{Failure, ON_BEHALF, json, say};
-use sorites_compiler::{Checked, compile};
+use etcetera::BaseStrategy;
+use sorites::__compiler::{Checked, compile};
+use sorites_commands::{Failure, ON_BEHALF, say};
 use tempfile::NamedTempFile;
 
 /// A program that has not been used for this long is removed.
@@ -31,7 +32,7 @@ pub fn program(checked: &Checked) -> Result<PathBuf, Failure> {
     };
     // Comments and layout change nothing, but another build of the compiler may.
     let this = env::current_exe().and_then(fs::metadata).map(|it| (it.len(), it.modified().ok()));
-    let name = digest((json(&checked.program), workspace::FINGERPRINT, this.ok()));
+    let name = digest((format!("{:?}", checked.program), workspace::FINGERPRINT, this.ok()));
     let program = cache.join("programs").join(name + env::consts::EXE_SUFFIX);
     if touch(&program) {
         return Ok(program);
@@ -68,7 +69,7 @@ pub fn hand_over(program: &Path) -> Result<(), Failure> {
 
 fn cache() -> Result<PathBuf, Failure> {
     let variable = |name| env::var_os(name).filter(|it| !it.is_empty()).map(PathBuf::from);
-    let shared = || variable("XDG_CACHE_HOME").or_else(|| Some(env::home_dir()?.join(".cache")));
+    let shared = || Some(etcetera::choose_base_strategy().ok()?.cache_dir());
     let cache = variable("SORITES_CACHE").or_else(|| Some(shared()?.join("sorites")));
     cache.and_then(|cache| std::path::absolute(cache).ok()).ok_or_else(|| {
         Failure::Input(

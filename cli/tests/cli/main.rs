@@ -28,7 +28,7 @@ fn sorites(arguments: &str) -> Command {
     command.current_dir(root()).args(arguments.split_whitespace());
     // The runtime is built again for native code, which optimising would stretch to minutes.
     command.env("SORITES_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"));
-    command.env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0");
+    command.env("RUSTFLAGS", "-C opt-level=0");
     command
 }
 

@@ -1,7 +1,5 @@
 //! `--engine native` and `sorites build`
 
-use std::io::{BufRead, BufReader};
-use std::process::{Command, Stdio};
 use std::{fs, thread};
 
 use crate::{file, root, run, sorites};
@@ -71,12 +69,20 @@ fn what_stands_in_the_way_is_named() {
 }
 
 #[test]
-fn a_long_job_on_the_interpreter_hears_once_of_native_code() {
-    let rules = file("goal += 1.");
-    let mut command = Command::new(env!("CARGO_BIN_EXE_sorites"));
-    command.arg("parse").arg(&rules).stdin(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = command.spawn().unwrap();
-    let mut said = BufReader::new(child.stderr.take().unwrap()).lines();
-    assert!(said.next().unwrap().unwrap().contains("`--engine native`"));
-    assert!(child.wait().unwrap().success() && said.next().is_none());
+fn only_a_rule_file_under_native_needs_a_toolchain() {
+    let parse = |rules: &str, engine: &str| {
+        let job = format!(
+            "parse {rules} {engine} --model grammars/samples/cky.pcfg grammars/samples/cky.txt"
+        );
+        let outcome = run(sorites(&job).env("PATH", "")).success();
+        assert_eq!(outcome.stderr, "");
+        outcome.stdout
+    };
+    let expected = parse("cky", "--engine interpret");
+    assert!(expected.contains("(N heron)"));
+    assert_eq!(parse("cky", "--engine native"), expected);
+    for engine in ["", "--engine bucket", "--engine agenda", "--engine interpret"] {
+        assert_eq!(parse("cky", engine), expected);
+        assert_eq!(parse("grammars/cky.rules", engine), expected);
+    }
 }

@@ -11,7 +11,6 @@ use sorites_ir::{Condition, Program, RelationId, Role};
 pub(super) struct Demands<'a> {
     program: &'a Program,
     always: BTreeSet<RelationId>,
-    pub has_weighted_conditions: bool,
 }
 
 impl<'a> Demands<'a> {
@@ -20,11 +19,7 @@ impl<'a> Demands<'a> {
         let conditions = rules.flat_map(|rule| &rule.conditions).filter_map(Condition::item);
         let tested: Vec<_> =
             conditions.map(|atom| atom.relation).filter(|&id| is_weighted(program, id)).collect();
-        Demands {
-            program,
-            has_weighted_conditions: !tested.is_empty(),
-            always: &program.below(tested) | &program.below_estimates(),
-        }
+        Demands { program, always: &program.below(tested) | &program.below_estimates() }
     }
 
     /// The demand for one of the author's relations, and for its partial results.

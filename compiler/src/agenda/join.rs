@@ -6,21 +6,21 @@
 
 use std::collections::BTreeMap;
 
-use sorites_ir::agenda::{self, Join, Loop, Source};
-use sorites_ir::{Linear, Program, RelationId, Var};
+use sorites_ir::agenda::{self, Join, Scan, Source};
+use sorites_ir::{IndexId, IndexVec, Program, RelationId};
 
 use crate::clause::{Clause, Item, Key};
 use crate::fold::MAX_POSITIONS;
-use crate::geometry::{Affine, Bounds, Dim, Polyhedron};
+use crate::geometry::{Affine, Bounds, Dim, Polyhedron, Variables};
 use crate::schedule::Timed;
 use crate::tables::Lookup;
 
 pub(super) struct Planner<'a> {
-    sentences: usize,
+    pub variables: Variables,
     timed: &'a Timed,
     lookups: &'a [Lookup],
     /// The relation of each index, and the positions of its key.
-    pub indexes: Vec<(RelationId, Vec<usize>)>,
+    pub indexes: IndexVec<IndexId, (RelationId, Vec<usize>)>,
 }
 
 /// What one loop goes over.
@@ -48,7 +48,12 @@ pub(super) fn axioms(clause: &Clause) -> Vec<&Key> {
 
 impl<'a> Planner<'a> {
     pub fn new(program: &Program, timed: &'a Timed, lookups: &'a [Lookup]) -> Self {
-        Planner { sentences: program.tapes.len(), timed, lookups, indexes: Vec::new() }
+        Planner {
+            variables: Variables { sentences: program.tapes.len(), buckets: 0 },
+            timed,
+            lookups,
+            indexes: IndexVec::new(),
+        }
     }
 
     /// The join of a clause that has no premises.
@@ -78,33 +83,34 @@ impl<'a> Planner<'a> {
             .map(|(depth, &it)| self.scan(&mut system, depth, it))
             .collect();
         if operands.is_empty() {
-            loops.push(Loop {
+            loops.push(Scan {
                 source: Source::Once,
                 binds: vec![],
-                tests: self.all(&system.tests(|_| true)),
+                tests: self.variables.all(&system.tests(|_| true)),
             });
         }
         loops.extend(ranges.iter().map(|bounds| self.range(bounds)));
 
         let key = |key: &Key| {
             let is_it = |operand: &Operand| matches!(operand, Operand::Axiom(own) if *own == key);
-            let integer = || agenda::Key::Integer(self.linear(&key.at.resolve(&system.solved)));
-            operands.iter().position(is_it).map_or_else(integer, agenda::Key::Word)
+            let integer =
+                || agenda::JoinKey::Integer(self.variables.linear(&key.at.resolve(&system.solved)));
+            operands.iter().position(is_it).map_or_else(integer, agenda::JoinKey::Word)
         };
         let Lookup { keys, tests, .. } = &self.lookups[step];
         let head = clause.head.positions.iter().map(|position| position.resolve(&system.solved));
         Join {
-            step,
+            step: step.into(),
             is_premature: false,
             loops,
-            head: self.all(&head.collect::<Vec<_>>()),
+            head: self.variables.all(&head.collect::<Vec<_>>()),
             keys: keys.iter().map(key).collect(),
             comparisons: tests.iter().map(|(a, b, equal)| (key(a), key(b), *equal)).collect(),
-            names: [vec![String::new(); self.sentences], system.names].concat(),
+            names: [vec![String::new(); self.variables.sentences], system.names].concat(),
         }
     }
 
-    fn scan(&mut self, system: &mut System, depth: usize, operand: Operand) -> Loop {
+    fn scan(&mut self, system: &mut System, depth: usize, operand: Operand) -> Scan {
         let (columns, clause) = (system.columns[depth].clone(), system.clause);
         let arguments: Vec<_> = columns.iter().map(|&column| Affine::from(column)).collect();
         let source = match operand {
@@ -116,7 +122,7 @@ impl<'a> Planner<'a> {
                     let key =
                         (0..columns.len()).filter_map(|at| Some((at, system.key(depth, at)?)));
                     let (positions, key): (Vec<_>, Vec<_>) = key.unzip();
-                    Source::Index(self.index(relation, positions), self.all(&key))
+                    Source::Index(self.index(relation, positions), self.variables.all(&key))
                 } else {
                     Source::Arrived(premise)
                 }
@@ -133,47 +139,34 @@ impl<'a> Planner<'a> {
                     .extend([arguments[0].clone(), Affine::from(Dim::Length(tape)) - last.clone()]);
                 if let [from, to] = &arguments[..] {
                     system.known.require(to.clone() - from.clone() - 1);
-                    Source::Tokens(tape, system.key(depth, 0).map(|from| self.linear(&from)))
+                    Source::Tokens(
+                        tape,
+                        system.key(depth, 0).map(|from| self.variables.linear(&from)),
+                    )
                 } else {
                     Source::Ends(tape)
                 }
             }
         };
         let later = system.columns[depth + 1..].concat();
-        let tests = self.all(&system.tests(|dim| !later.contains(&dim)));
-        Loop { source, binds: columns.into_iter().map(|dim| self.var(dim)).collect(), tests }
-    }
-
-    fn range(&self, Bounds { counter, lower, upper }: &Bounds) -> Loop {
-        let quotients =
-            |side: &[(Affine, i64)]| side.iter().map(|(it, by)| (self.linear(it), *by)).collect();
-        let source = Source::Range(quotients(lower), quotients(upper));
-        Loop { source, binds: vec![self.var(*counter)], tests: Vec::new() }
-    }
-
-    fn index(&mut self, relation: RelationId, positions: Vec<usize>) -> usize {
-        let index = (relation, positions);
-        self.indexes.iter().position(|known| *known == index).unwrap_or_else(|| {
-            self.indexes.push(index);
-            self.indexes.len() - 1
-        })
-    }
-
-    fn var(&self, dim: Dim) -> Var {
-        match dim {
-            Dim::Length(tape) => Var(tape.0),
-            Dim::Var(var) => Var(self.sentences + var),
-            Dim::Bucket(_) => unreachable!("an agenda has no counters"),
+        let tests = self.variables.all(&system.tests(|dim| !later.contains(&dim)));
+        Scan {
+            source,
+            binds: columns.into_iter().map(|dim| self.variables.var(dim)).collect(),
+            tests,
         }
     }
 
-    pub fn linear(&self, Affine { terms, constant }: &Affine) -> Linear {
-        let terms = terms.iter().map(|&(dim, coefficient)| (coefficient, self.var(dim)));
-        Linear { terms: terms.collect(), constant: *constant }
+    fn range(&self, bounds: &Bounds) -> Scan {
+        let range = self.variables.range(bounds);
+        Scan { binds: vec![range.counter], source: Source::Range(range), tests: Vec::new() }
     }
 
-    fn all(&self, expressions: &[Affine]) -> Vec<Linear> {
-        expressions.iter().map(|expression| self.linear(expression)).collect()
+    fn index(&mut self, relation: RelationId, positions: Vec<usize>) -> IndexId {
+        let index = (relation, positions);
+        self.indexes
+            .position(|known| *known == index)
+            .unwrap_or_else(|| self.indexes.push_and_get_key(index))
     }
 }
 

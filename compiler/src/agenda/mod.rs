@@ -1,4 +1,4 @@
-//! Plans an agenda parser: its stores and steps, and the joins between sites.
+//! Planning an agenda parser: its stores and steps, and the joins between sites.
 
 mod demand;
 mod join;
@@ -6,18 +6,19 @@ mod join;
 use std::collections::BTreeMap;
 
 use sorites_ir::agenda::{
-    Arrival, Estimate, Factor, Index, Joins, Loop, Plan, Premise, Source, Step, Store,
+    Arrival, Estimate, Factor, Index, Joins, Plan, Premise, Scan, Source, Step, Store,
 };
-use sorites_ir::{Atom, Beam, Program, RelationId};
+use sorites_ir::{Atom, Beam, Program, RelationId, StoreId};
 
 use crate::clause::{Clause, Item};
 use crate::fold;
+use crate::geometry::Dim;
 use crate::schedule::Timed;
 use crate::tables::Tables;
 use demand::Demands;
 use join::Planner;
 
-/// All that the emitter or the interpreter needs.
+/// The plan and its joins, with what they were made from.
 #[derive(Debug)]
 pub(crate) struct Planned {
     pub timed: Timed,
@@ -27,11 +28,11 @@ pub(crate) struct Planned {
     pub joins: Joins,
 }
 
-type Numbers = BTreeMap<RelationId, usize>;
+type Numbers = BTreeMap<RelationId, StoreId>;
 
 pub(crate) fn plan(program: &Program, timed: Timed) -> Planned {
     let stores: Vec<_> = timed.invariants.keys().copied().collect();
-    let numbers: Numbers = stores.iter().copied().zip(0..).collect();
+    let numbers: Numbers = stores.iter().copied().zip((0..).map(StoreId)).collect();
     let mut tables = Tables::new(program, &timed.relations, &stores, &timed.clauses);
     let estimates =
         program.estimates.iter().filter_map(|it| estimate(it, program, &numbers, &mut tables));
@@ -57,8 +58,8 @@ pub(crate) fn plan(program: &Program, timed: Timed) -> Planned {
         stores: stores.iter().map(store).collect(),
         steps: timed.clauses.iter().map(|clause| step(clause, program, &timed, &numbers)).collect(),
         estimates,
-        indexes: planner.indexes.len(),
-        has_weighted_conditions: demands.has_weighted_conditions,
+        indexes: joins.arrivals.iter().map(|it| it.indexes.len()).sum(),
+
         tabulation: tables.tabulation,
     };
     Planned { timed, stores, plan, joins }
@@ -66,12 +67,20 @@ pub(crate) fn plan(program: &Program, timed: Timed) -> Planned {
 
 fn joins(timed: &Timed, stores: &[RelationId], numbers: &Numbers, planner: &mut Planner) -> Joins {
     let arrival = |relation| Arrival {
-        time: timed.timings[relation].time.iter().map(|time| planner.linear(time)).collect(),
+        time: timed.timings[relation]
+            .time
+            .iter()
+            .map(|time| planner.variables.linear(time))
+            .collect(),
         before: Vec::new(),
         indexes: Vec::new(),
         after: Vec::new(),
     };
-    let mut joins = Joins { initial: Vec::new(), arrivals: stores.iter().map(arrival).collect() };
+    let mut joins = Joins {
+        first_local: planner.variables.var(Dim::Var(0)),
+        initial: Vec::new(),
+        arrivals: stores.iter().map(arrival).collect(),
+    };
     for (step, clause) in timed.clauses.iter().enumerate() {
         if clause.body.premises.is_empty() {
             joins.initial.push(planner.initial(step));
@@ -81,8 +90,10 @@ fn joins(timed: &Timed, stores: &[RelationId], numbers: &Numbers, planner: &mut 
             if place == 0 { after } else { before }.push(planner.on_arrival(step, place));
         }
     }
-    for (number, (relation, positions)) in planner.indexes.iter().cloned().enumerate() {
-        let reads = |it: &Loop| matches!(it.source, Source::Index(own, _) if own == number);
+    for (number, (relation, positions)) in
+        std::mem::take(&mut planner.indexes).into_iter_enumerated()
+    {
+        let reads = |it: &Scan| matches!(it.source, Source::Index(own, _) if own == number);
         let all = joins.arrivals.iter().flat_map(|it| it.before.iter().chain(&it.after));
         let is_premature = all.filter(|it| it.loops.iter().any(reads)).all(|it| it.is_premature);
         joins.arrivals[numbers[&relation]].indexes.push(Index { number, positions, is_premature });

@@ -157,7 +157,7 @@ impl<'a> Lowering<'a> {
     /// A variable that equals `pattern`.
     fn name(&mut self, pattern: Pattern) -> Var {
         pattern.var().unwrap_or_else(|| {
-            let var = self.made_up(Sort::Term);
+            let var = self.fresh_variable(Sort::Term);
             self.conditions.push(match pattern.is_flat() {
                 true => Condition::Terms(Pattern::Var(var), Comparison::Equal, pattern),
                 false => Condition::Match(var, pattern),
@@ -168,7 +168,7 @@ impl<'a> Lowering<'a> {
 
     /// A variable that equals the integer expression `term`.
     fn computed(&mut self, term: &Term, sort: Sort) -> Var {
-        let var = self.made_up(sort);
+        let var = self.fresh_variable(sort);
         let mut difference = Linear { terms: vec![(1, var)], constant: 0 };
         self.add(&mut difference, -1, term);
         self.conditions.push(Condition::Integers(difference, Comparison::Equal));
@@ -189,9 +189,9 @@ impl<'a> Lowering<'a> {
         var
     }
 
-    fn made_up(&mut self, sort: Sort) -> Var {
-        // No variable of the author's can have this name.
-        self.declare(format!("#{}", self.variables.len()), sort)
+    fn fresh_variable(&mut self, sort: Sort) -> Var {
+        self.uses.push(Vec::new());
+        Variable::fresh(&mut self.variables, sort)
     }
 
     fn declare(&mut self, name: String, sort: Sort) -> Var {

@@ -5,7 +5,7 @@ mod declarations;
 mod lints;
 mod lower;
 pub(crate) mod modes;
-mod query;
+pub(crate) mod query;
 mod relations;
 mod search;
 mod sorts;
@@ -15,10 +15,10 @@ use sorites_dsl::ast::{self, Statement};
 use sorites_dsl::{Diagnostic, Severity, Source, Span};
 use sorites_ir::{Atom, Program};
 
-use crate::Report;
+use crate::report::Report;
 use lower::Lowering;
 pub use query::query;
-use relations::Relations;
+use relations::{Relations, inference_rules};
 
 /// A rule file that has passed the checks.
 #[derive(Clone, Debug)]
@@ -64,13 +64,6 @@ pub fn check(source: &Source) -> Result<Checked, Report> {
     let Some((program, excluded)) = analysed else { return Err(warnings) };
     let spans = inference_rules(&statements).map(|rule| rule.span).collect();
     Ok(Checked { program, warnings, excluded, spans })
-}
-
-fn inference_rules(statements: &[Statement]) -> impl Iterator<Item = &ast::Rule> {
-    statements.iter().filter_map(|statement| match statement {
-        Statement::Rule(rule) => Some(rule),
-        _ => None,
-    })
 }
 
 /// The program and the facts that it excludes, if there is no error.

@@ -8,7 +8,7 @@ use super::lower::Lowering;
 use super::relations::Relations;
 use super::sorts::Scope;
 use super::spelling::{did_you_mean, meant};
-use crate::Report;
+use crate::report::Report;
 
 /// The patterns that `text` stands for. A bare name stands for all the items of that name.
 pub fn query(program: &Program, text: &str) -> Result<Vec<Atom>, Report> {

@@ -6,7 +6,6 @@ use sorites_dsl::ast::{self, Item, Statement, TermKind};
 use sorites_dsl::{Diagnostic, Span};
 use sorites_ir::{Relation, RelationId, Role, Rule, ScoreKind, Scored, Sort, Tape, TapeId};
 
-use super::inference_rules;
 use super::spelling::nearest;
 
 const GOAL: &str = "goal";
@@ -224,4 +223,11 @@ impl std::ops::Index<RelationId> for Relations {
 /// `name/arity`
 pub(super) fn signature(item: &Item) -> String {
     format!("{}/{}", item.name, item.arguments.len())
+}
+
+pub(super) fn inference_rules(statements: &[Statement]) -> impl Iterator<Item = &ast::Rule> {
+    statements.iter().filter_map(|statement| match statement {
+        Statement::Rule(rule) => Some(rule),
+        _ => None,
+    })
 }

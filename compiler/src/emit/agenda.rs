@@ -2,16 +2,16 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
-use sorites_ir::agenda::{Arrival, Join, Key, Loop, Source};
-use sorites_ir::{Linear, TapeId, Var};
+use sorites_ir::agenda::{Arrival, Join, JoinKey, Scan, Source};
+use sorites_ir::{Relation, StoreId};
 
-use super::expression::{Scope, index, short_name, when};
-use super::{clause_docs, data, doc};
+use super::expression::{Scope, comparisons, index, when};
+use super::names::{clause_docs, doc, name};
 use crate::agenda::Planned;
 use crate::check::Checked;
-use crate::geometry::{Affine, Bounds, Dim};
+use crate::geometry::{Dim, Variables};
 
-/// Items that define `CODE`.
+/// Items that define `Generated`, which implements `Joins`.
 pub(super) fn emit(checked: &Checked, planned: &Planned) -> TokenStream {
     let (emitter, joins) = (Emitter { checked, planned }, &planned.joins);
     let mut all: Vec<_> =
@@ -19,25 +19,28 @@ pub(super) fn emit(checked: &Checked, planned: &Planned) -> TokenStream {
     all.extend(&joins.initial);
     all.sort_by_key(|join| (join.step, arrived(join)));
     let functions = all.into_iter().map(|join| emitter.join(join));
-    let stores = joins.arrivals.iter().enumerate().map(|(store, it)| emitter.store(store, it));
+    let stores = joins.arrivals.iter_enumerated().map(|(store, it)| emitter.store(store, it));
     let initial = joins.initial.iter().map(|join| {
         let (step, name) = (index(join.step), emitter.join_name(join));
-        quote!((#step, #name))
+        quote!(#step => #name(sites, axioms),)
     });
-    let arrivals = (0..planned.stores.len()).map(|store| emitter.name(store, "arrives", store));
-    let plan = data::literal(&planned.plan);
+    let arrivals = joins.arrivals.keys().map(|store| {
+        let (number, name) = (index(store), emitter.name(store, "arrives", store.into()));
+        quote!(#number => #name(sites, arrivals),)
+    });
     quote! {
+        pub(super) struct Generated;
+
+        impl Joins for Generated {
+            fn start(&self, sites: &mut Sites, step: StepId, axioms: &Axioms) {
+                match step.0 { #(#initial)* _ => {} }
+            }
+            fn arrive(&self, sites: &mut Sites, store: StoreId, arrivals: &[Site]) {
+                match store.0 { #(#arrivals)* _ => {} }
+            }
+        }
         #(#functions)*
         #(#stores)*
-
-        pub(super) static CODE: Code = Code {
-            initial: &[#(#initial),*],
-            arrivals: &[#(#arrivals),*],
-            plan: PLAN,
-        };
-
-        /// The stores and the steps, and the rules that turn a model into their tables.
-        const PLAN: &str = #plan;
     }
 }
 
@@ -55,8 +58,12 @@ struct Emitter<'a> {
 }
 
 impl Emitter<'_> {
-    fn name(&self, store: usize, purpose: &str, number: usize) -> Ident {
-        super::name(&self.planned.timed.relations[self.planned.stores[store].0], purpose, number)
+    fn relation(&self, store: StoreId) -> &Relation {
+        &self.planned.timed.relations[self.planned.stores[usize::from(store)].0]
+    }
+
+    fn name(&self, store: StoreId, purpose: &str, number: usize) -> Ident {
+        name(self.relation(store), purpose, number)
     }
 
     fn join_name(&self, join: &Join) -> Ident {
@@ -66,31 +73,15 @@ impl Emitter<'_> {
             (Some(_), 2) => "from_second",
             _ => "step",
         };
-        self.name(step.head, purpose, join.step)
+        self.name(step.head, purpose, join.step.into())
     }
 
-    fn dim(&self, var: Var) -> Dim {
-        let sentences = self.checked.program.tapes.len();
-        var.0.checked_sub(sentences).map_or(Dim::Length(TapeId(var.0)), Dim::Var)
-    }
-
-    fn affine(&self, Linear { terms, constant }: &Linear) -> Affine {
-        terms
-            .iter()
-            .fold((*constant).into(), |sum, &(by, var)| sum + Affine::from(self.dim(var)) * by)
-    }
-
-    fn list(&self, expressions: &[Linear], scope: &Scope) -> TokenStream {
-        let expressions = expressions.iter().map(|it| scope.expression(&self.affine(it)));
-        quote!(#(#expressions),*)
+    fn variables(&self) -> Variables {
+        Variables { sentences: self.checked.program.tapes.len(), buckets: 0 }
     }
 
     fn join(&self, join: &Join) -> TokenStream {
-        let mut scope = Scope::default();
-        for (var, name) in join.names.iter().enumerate() {
-            let name = short_name(name).filter(|name| scope.names.values().all(|it| it != name));
-            scope.names.extend(name.map(|name| (self.dim(Var(var)), name)));
-        }
+        let scope = Scope::new(self.variables(), &join.names[self.variables().sentences..]);
         let loops = join.loops.iter().enumerate();
         let body = loops
             .rfold(self.edge(join, &scope), |body, (depth, it)| self.nest(it, depth, body, &scope));
@@ -100,16 +91,17 @@ impl Emitter<'_> {
             None => (quote!(sites: &mut Sites, axioms: &Axioms), quote!(_)),
         };
         let step = index(join.step);
-        let prelude = quote!(#prelude let (#arrived, mut offers) = sites.open(#step););
+        let prelude = quote!(#prelude let (#arrived, mut offers) = sites.open(StepId(#step)););
         let timed = &self.planned.timed;
-        let docs = clause_docs(self.checked, &timed.clauses, join.step, &timed.relations);
+        let docs = clause_docs(self.checked, &timed.clauses, join.step.into(), &timed.relations);
         quote!(#docs fn #name(#parameters) { #prelude #body })
     }
 
     /// What the innermost loop does.
     fn edge(&self, join: &Join, scope: &Scope) -> TokenStream {
         let (step, number) = (&self.planned.plan.steps[join.step], index(join.step));
-        let (name, head) = (self.name(step.head, "offer", step.head), self.list(&join.head, scope));
+        let (name, head) =
+            (self.name(step.head, "offer", step.head.into()), scope.list(&join.head));
         let offer = |operands: TokenStream| quote!(#name(&mut offers, [#head], #operands););
         let premises = match (arrived(join), step.premises.len()) {
             (Some(0), 2) => quote!(site, other),
@@ -118,38 +110,33 @@ impl Emitter<'_> {
             (None, _) => {
                 let keys = join.keys.iter().map(|key| self.key(key, scope));
                 let tokens = (0..step.axioms.len()).map(token);
-                let comparisons = join.comparisons.iter().map(|(left, right, equal)| {
-                    let (left, right) = (self.key(left, scope), self.key(right, scope));
-                    if *equal { quote!(#left == #right) } else { quote!(#left != #right) }
-                });
+
                 let offer = offer(quote!(operands));
                 let add = quote!(let operands = offers.axiom(entries, &[#(#tokens),*]); #offer);
-                let find =
-                    quote!(if let Some(entries) = axioms.find(#number, &[#(#keys),*]) { #add });
-                return when(comparisons.collect(), find);
+                let find = quote!(if let Some(entries) = axioms.find(StepId(#number), &[#(#keys),*]) { #add });
+                return when(comparisons(&join.comparisons, |key| self.key(key, scope)), find);
             }
         };
         offer(quote!(Operands::of(&[#premises])))
     }
 
-    fn key(&self, key: &Key, scope: &Scope) -> TokenStream {
+    fn key(&self, key: &JoinKey, scope: &Scope) -> TokenStream {
         match key {
-            Key::Word(depth) => {
+            JoinKey::Word(depth) => {
                 let token = token(*depth);
                 quote!(#token.word)
             }
-            Key::Integer(value) => {
-                let value = scope.expression(&self.affine(value));
+            JoinKey::Integer(value) => {
+                let value = scope.expression(value);
                 quote!(Term::position(#value))
             }
         }
     }
 
     /// `body` within one loop.
-    fn nest(&self, it: &Loop, depth: usize, body: TokenStream, scope: &Scope) -> TokenStream {
-        let body =
-            when(it.tests.iter().map(|test| scope.condition(&self.affine(test))).collect(), body);
-        let binds: Vec<_> = it.binds.iter().map(|&var| scope.binding(self.dim(var))).collect();
+    fn nest(&self, it: &Scan, depth: usize, body: TokenStream, scope: &Scope) -> TokenStream {
+        let body = scope.guarded(&it.tests, body);
+        let binds: Vec<_> = it.binds.iter().map(|&var| scope.binding(var)).collect();
         let (binds, token) = (quote!([#(#binds),*]), token(depth));
         let tokens = match &it.source {
             Source::Once => return body,
@@ -157,26 +144,15 @@ impl Emitter<'_> {
                 return quote!(for &site in arrivals { let #binds = arrived.positions(site).unpack(); #body });
             }
             Source::Index(number, key) => {
-                let (number, key) = (index(*number), self.list(key, scope));
+                let (number, key) = (index(*number), scope.list(key));
                 return quote! {
-                    for (other, positions) in arrived.find(#number, &[#key]) {
+                    for (other, positions) in arrived.find(IndexId(#number), &[#key]) {
                         let #binds = positions.unpack();
                         #body
                     }
                 };
             }
-            Source::Range(lower, upper) => {
-                let side = |side: &[(Linear, i64)]| {
-                    side.iter().map(|(it, by)| (self.affine(it), *by)).collect()
-                };
-                let bounds = Bounds {
-                    counter: self.dim(it.binds[0]),
-                    lower: side(lower),
-                    upper: side(upper),
-                };
-                let (range, counter) = scope.range(Some(&bounds));
-                return quote!(for #counter in #range { #body });
-            }
+            Source::Range(range) => return scope.each(range, body),
             Source::Ends(tape) => {
                 let tape = index(tape.0);
                 return quote!(for #token in axioms.ends(#tape) { let #binds = [#token.from]; #body });
@@ -190,7 +166,7 @@ impl Emitter<'_> {
                 quote!(axioms.tokens(#tape))
             }
             Source::Tokens(tape, Some(from)) => {
-                let (tape, from) = (index(tape.0), scope.expression(&self.affine(from)));
+                let (tape, from) = (index(tape.0), scope.expression(from));
                 quote!(axioms.tokens_from(#tape, #from))
             }
         };
@@ -199,29 +175,31 @@ impl Emitter<'_> {
 
     fn store(
         &self,
-        store: usize,
+        store: StoreId,
         Arrival { time, before, indexes, after }: &Arrival,
     ) -> TokenStream {
-        let (scope, count) = (Scope::default(), self.planned.plan.stores[store].positions);
+        let (scope, count) =
+            (Scope::new(self.variables(), &[]), self.planned.plan.stores[store].positions);
         let columns: Vec<_> = (0..count).map(|column| scope.name(Dim::Var(column))).collect();
         let unordered = |is_premature: bool| is_premature.then(|| quote!(sites.is_unordered()));
         let call = |join: &Join| {
             let (name, step) = (self.join_name(join), index(join.step));
-            let conditions =
-                unordered(join.is_premature).into_iter().chain([quote!(sites.applies(#step))]);
+            let conditions = unordered(join.is_premature)
+                .into_iter()
+                .chain([quote!(sites.applies(StepId(#step)))]);
             when(conditions.collect(), quote!(#name(sites, arrivals);))
         };
         let enter = [false, true].map(|is_premature| {
             let own = indexes.iter().filter(|it| it.is_premature == is_premature).map(|it| {
                 let (number, key) = (index(it.number), it.positions.iter().map(|&at| &columns[at]));
-                quote!(sites.enter(#number, &[#(#key),*], site);)
+                quote!(sites.enter(IndexId(#number), &[#(#key),*], site);)
             });
             let own: Vec<_> = own.collect();
             let all = quote!(for &site in arrivals { let [#(#columns),*] = sites.key(site).unpack(); #(#own)* });
             (!own.is_empty()).then(|| when(Vec::from_iter(unordered(is_premature)), all))
         });
         let (before, after) = (before.iter().map(call), after.iter().map(call));
-        let relation = &self.planned.timed.relations[self.planned.stores[store].0].name;
+        let relation = &self.relation(store).name;
         let docs = [
             doc(&format!(
                 "Offers an edge into `{relation}` at these positions, with the time of its bucket."
@@ -231,8 +209,8 @@ impl Emitter<'_> {
             )),
         ];
         let (offer, arrives) =
-            (self.name(store, "offer", store), self.name(store, "arrives", store));
-        let (time, count, [offer_doc, arrives_doc]) = (self.list(time, &scope), index(count), docs);
+            (self.name(store, "offer", store.into()), self.name(store, "arrives", store.into()));
+        let (time, count, [offer_doc, arrives_doc]) = (scope.list(time), index(count), docs);
         quote! {
             #offer_doc
             #[inline(always)]

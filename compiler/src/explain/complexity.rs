@@ -5,7 +5,7 @@ use std::fmt;
 
 use sorites_ir::{Atom, Condition, Pattern, RelationId, Var};
 
-use super::Work;
+use super::work::Work;
 use crate::check::modes;
 use crate::clause::{Clause, Item};
 use crate::fold::MAX_POSITIONS;

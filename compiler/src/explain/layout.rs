@@ -4,14 +4,14 @@ use std::fmt::{Formatter, Result};
 
 use sorites_ir::RelationId;
 
-use super::Work;
 use super::complexity::Order;
+use super::work::Work;
 use crate::clause::{Clause, Item};
 use crate::geometry::{Affine, Dim};
 use crate::schedule::{Node, Scheduled};
-use crate::{agenda, plan};
+use crate::{agenda, bucket};
 
-pub(super) fn of_buckets(f: &mut Formatter, planned: &plan::Planned, work: &Work) -> Result {
+pub(super) fn of_buckets(f: &mut Formatter, planned: &bucket::Planned, work: &Work) -> Result {
     let scheduled = &planned.scheduled;
     writeln!(f, "\norder")?;
     nodes(f, &scheduled.order, 1, scheduled, work)?;

@@ -2,64 +2,31 @@
 
 mod complexity;
 mod layout;
+mod work;
 
-use std::collections::BTreeMap;
 use std::fmt;
 
-use sorites_ir::{Program, Relation, RelationId, Role};
+use sorites_ir::{Program, Role};
 
 use crate::check::Checked;
 use crate::clause::Clause;
-use crate::geometry::{Dim, Polyhedron};
-use crate::{Plans, fold, schedule};
+use crate::fold;
+use crate::passes::Planning;
 use complexity::Order;
+use work::Work;
 
 /// The complexity, the folds, the order and the storage of a rule file, for the engine that the
 /// compiler chooses and an exhaustive search.
 pub fn explain(checked: &Checked) -> String {
     let program = &checked.program.without_estimates();
-    let plans = Plans::new(program);
+    let plans = Planning::new(program);
     Explanation { checked, program, work: Work::new(program, &plans), plans: &plans }.to_string()
-}
-
-/// The clauses of the chosen engine, as they apply to strings.
-struct Work<'a> {
-    relations: &'a [Relation],
-    clauses: Vec<Clause>,
-    invariants: BTreeMap<RelationId, Polyhedron>,
-    /// Whether the sum over positions is made before the weights are applied.
-    sums_first: bool,
-}
-
-impl<'a> Work<'a> {
-    fn new(program: &Program, plans: &'a Plans) -> Self {
-        if let Some(planned) = plans.chosen_bucket() {
-            let it = &planned.scheduled;
-            let (clauses, invariants) = (it.clauses.clone(), it.invariants.clone());
-            return Work { relations: &it.relations, clauses, invariants, sums_first: true };
-        }
-        let timed = &plans.agenda.timed;
-        let mut clauses = timed.clauses.clone();
-        for Clause { body, domain, .. } in clauses.iter_mut().filter(|it| it.scored.is_none()) {
-            for key in body
-                .keys
-                .iter()
-                .filter(|it| it.tape.is_some_and(|it| !program.tapes[it.0].has_trees))
-            {
-                let (Some(tape), Some(axiom)) = (key.tape, &key.axiom) else { continue };
-                let at = axiom.to.clone().map_or(Dim::Length(tape).into(), |to| to - 1);
-                *domain = std::mem::take(domain).with_zero(at - key.at.clone());
-            }
-        }
-        let invariants = schedule::infer_invariants(&timed.relations, &mut clauses);
-        Work { relations: &timed.relations, clauses, invariants, sums_first: false }
-    }
 }
 
 struct Explanation<'a> {
     checked: &'a Checked,
     program: &'a Program,
-    plans: &'a Plans,
+    plans: &'a Planning,
     work: Work<'a>,
 }
 

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use sorites_ir::{Atom, Condition, Var};
 
+use super::folded::{Folded, TooLarge};
+use super::gates;
 use super::search::{Kind, Problem, Product, TERMS, Vars};
-use super::{Folded, TooLarge, gates};
 use crate::check::modes;
 use crate::clause::{Body, Clause, Item};
 use crate::geometry::{Affine, Dim, Polyhedron};
@@ -43,7 +44,7 @@ fn shapes(clause: &mut Clause) -> Vec<Condition> {
     let mut patterns: Vec<_> =
         clause.body.premises.iter().flat_map(|it| it.label.clone()).collect();
     patterns.retain(|pattern| !pattern.is_flat());
-    patterns.into_iter().map(|pattern| Condition::Match(clause.made_up(), pattern)).collect()
+    patterns.into_iter().map(|pattern| Condition::Match(clause.fresh_variable(), pattern)).collect()
 }
 
 struct Splitter<'a> {

@@ -1,7 +1,7 @@
 //! Folds a clause that is too large for the search, by multiplying in one neighbour at a time.
 
-use super::Folded;
 use super::build::in_order;
+use super::folded::Folded;
 use crate::clause::{Body, Clause};
 use crate::geometry::{Affine, Dim, Polyhedron};
 

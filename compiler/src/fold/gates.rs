@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use sorites_ir::{Atom, Comparison, Condition, Pattern, Role, Rule, Sort, Var};
 
-use super::{Folded, Tokens};
+use super::folded::{Folded, Tokens};
 use crate::check::modes;
 
 /// Rules that mean what `rule` does, and whose conditions mention no item that depends on the input

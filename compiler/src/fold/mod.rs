@@ -2,78 +2,18 @@
 
 mod build;
 mod chain;
+mod folded;
 mod gates;
 mod scored;
 mod search;
 mod separate;
 
-use sorites_ir::{Pattern, Program, Relation, RelationId, Role, Sort, Var};
+use sorites_ir::{Program, Role};
 
-use crate::clause::{Clause, Item};
-use crate::geometry::{Affine, Dim};
+use crate::clause::Clause;
+use folded::Tokens;
+pub(crate) use folded::{Folded, MAX_COLUMNS, MAX_POSITIONS, TooLarge};
 pub(crate) use separate::item;
-
-/// The most positions in one relation, and in one clause, among which directions are tried.
-pub(crate) const MAX_COLUMNS: usize = 8;
-pub(crate) const MAX_POSITIONS: usize = 12;
-
-/// What the clauses may take the input to be.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Tokens {
-    String,
-    Lattice,
-}
-
-/// The rules that depend on the input, each as one clause or several.
-#[derive(Debug)]
-pub(crate) struct Folded {
-    /// The program's relations, then the ones that hold partial results.
-    pub relations: Vec<Relation>,
-    pub clauses: Vec<Clause>,
-    tokens: Tokens,
-}
-
-impl Folded {
-    /// Only the clauses of the scored relations, which count as a part of the chart from here on.
-    fn new(program: &Program, tokens: Tokens) -> Folded {
-        let mut relations = program.relations.clone();
-        program.scored.iter().for_each(|scored| relations[scored.relation.0].role = Role::Chart);
-        Folded { relations, clauses: scored::clauses(program, tokens).collect(), tokens }
-    }
-
-    /// Adds a relation for a partial result on the way to `whole`.
-    fn add_part(&mut self, whole: RelationId, columns: Vec<Sort>, boolean: bool) -> RelationId {
-        let names = (1..).map(|number| format!("{}_{number}", self.relations[whole.0].name));
-        let name =
-            names.into_iter().find(|name| self.relations.iter().all(|known| known.name != *name));
-        self.relations.push(Relation {
-            name: name.unwrap_or_default(),
-            columns,
-            role: Role::Chart,
-            boolean,
-        });
-        RelationId(self.relations.len() - 1)
-    }
-
-    /// The same for a part of `clause` that keeps these variables. It returns the item.
-    fn add_partial_result(&mut self, clause: &Clause, label: Vec<Var>, dims: Vec<Dim>) -> Item {
-        let sort = |dim: &Dim| match dim {
-            Dim::Var(var) => clause.variables[*var].1,
-            _ => unreachable!("only variables are kept"),
-        };
-        let columns = label.iter().map(|_| Sort::Term).chain(dims.iter().map(sort)).collect();
-        let whole = clause.head.relation;
-        Item {
-            relation: self.add_part(whole, columns, self.relations[whole.0].boolean),
-            label: label.into_iter().map(Pattern::Var).collect(),
-            positions: dims.into_iter().map(Affine::from).collect(),
-            slot: None,
-        }
-    }
-}
-
-/// The limit of the bucket engine that a rule is beyond.
-pub(crate) struct TooLarge(pub String);
 
 /// Why the bucket engine cannot run a program.
 pub(crate) enum Unfit {
@@ -89,6 +29,7 @@ pub(crate) fn for_buckets(program: &Program) -> Result<Folded, Unfit> {
         return Err(Unfit::Trees);
     }
     let mut folded = Folded::new(program, Tokens::String);
+    folded.clauses.extend(scored::clauses(program, Tokens::String));
     for (origin, _) in program.rules_for(Role::Chart).filter(|(_, rule)| rule.weight > 0.0) {
         fold_within_limits(program, origin, &mut folded)
             .map_err(|limit| Unfit::Rule(origin, limit))?;
@@ -142,6 +83,7 @@ pub(crate) fn unfolded(program: &Program) -> Folded {
 
 fn of_any_size(program: &Program, tokens: Tokens, add: impl Fn(Clause, &mut Folded)) -> Folded {
     let mut folded = Folded::new(program, tokens);
+    folded.clauses.extend(scored::clauses(program, tokens));
     for (origin, rule) in program.rules_for(Role::Chart).filter(|(_, rule)| rule.weight > 0.0) {
         let mut rule = rule.clone();
         let mut rules =
@@ -155,4 +97,27 @@ fn of_any_size(program: &Program, tokens: Tokens, add: impl Fn(Clause, &mut Fold
         }
     }
     folded
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::program;
+
+    #[test]
+    fn three_spans_are_joined_two_at_a_time() {
+        let rules =
+            "s(I, J) += word(_, I, J).  s(I, L) += s(I, J) * s(J, K) * s(K, L).  goal += s(0, _).";
+        let Ok(folded) = for_buckets(&program(rules)) else { panic!("it is within the limits") };
+        let clauses = folded.clauses.iter().filter(|clause| clause.origin == 1);
+        let shapes =
+            Vec::from_iter(clauses.map(|it| (it.body.premises.len(), it.domain.vars().len())));
+        assert_eq!(shapes, [(2, 3), (2, 3)]);
+    }
+
+    #[test]
+    fn trees_are_not_for_the_bucket_engine() {
+        let rules = "input trees(node, end).  goal += node(_, _, _).";
+        assert!(matches!(for_buckets(&program(rules)), Err(Unfit::Trees)));
+    }
 }

@@ -2,7 +2,7 @@
 
 use sorites_ir::{Pattern, Program, Role, ScoreKind, Scored, Sort, Var, Variable};
 
-use super::Tokens;
+use super::folded::Tokens;
 use crate::clause::{Axiom, Body, Clause, Item, Key};
 use crate::geometry::{Affine, Dim};
 
@@ -43,7 +43,8 @@ fn clause(
         scored: Some(place),
     };
     if tokens == Tokens::Lattice {
-        let (word, axiom): (Var, _) = (clause.made_up(), Some(Axiom { slot: 0, to: Some(to) }));
+        let (word, axiom): (Var, _) =
+            (clause.fresh_variable(), Some(Axiom { slot: 0, to: Some(to) }));
         clause.body.keys.push(Key {
             pattern: Pattern::Var(word),
             tape: Some(tape),

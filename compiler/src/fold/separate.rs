@@ -6,7 +6,7 @@ use sorites_ir::{
     Atom, Comparison, Condition, Linear, Pattern, Relation, Role, Rule, Sort, Tape, TapeId, Var,
 };
 
-use super::{Folded, Tokens, TooLarge};
+use super::folded::{Folded, Tokens, TooLarge};
 use crate::clause::{Axiom, Body, Clause, Item, Key};
 use crate::geometry::{Affine, Dim, Polyhedron};
 
@@ -102,7 +102,7 @@ fn add_axiom(clause: &mut Clause, atom: &Atom, tape: TapeId, slot: usize) {
             clause.domain.require(position(to) - position(from) - 1);
             (word.clone(), position(from), Some(position(to)))
         }
-        end => (Pattern::Var(clause.made_up()), position(&end[0]), None),
+        end => (Pattern::Var(clause.fresh_variable()), position(&end[0]), None),
     };
     clause.body.keys.push(Key { pattern, tape: Some(tape), at, axiom: Some(Axiom { slot, to }) });
 }
@@ -128,7 +128,7 @@ fn add_comparison(clause: &mut Clause, sum: &Linear, how: Comparison) -> Option<
             clause.body.keys.push(Key::integer(var, at * -by));
         }
         _ => {
-            let var = clause.made_up();
+            let var = clause.fresh_variable();
             clause.body.keys.push(Key::integer(var, at));
             let terms = terms.into_iter().chain([(1, var)]).collect();
             clause.body.conditions.push(Condition::Integers(Linear { terms, constant: 0 }, how));

@@ -1,6 +1,7 @@
 //! The range of one variable of a set, in terms of the others.
 
-use super::{Affine, Dim, Polyhedron};
+use super::affine::{Affine, Dim};
+use super::polyhedron::Polyhedron;
 
 /// The range of one counter.
 #[derive(Clone, Debug, PartialEq)]

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Affine, Dim};
+use super::affine::{Affine, Dim};
 
 /// The integer points at which some expressions are all at least zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -182,4 +182,29 @@ impl FromIterator<Affine> for Polyhedron {
 
 fn gcd(a: i64, b: i64) -> i64 {
     if b == 0 { a } else { gcd(b, a % b) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `0 <= x < y <= 5`
+    fn triangle() -> (Polyhedron, [Affine; 2]) {
+        let [x, y] = [0, 1].map(|var| Affine::from(Dim::Var(var)));
+        ([x.clone(), y.clone() - x.clone() - 1, -y.clone() + 5].into_iter().collect(), [x, y])
+    }
+
+    #[test]
+    fn bounds_follow_through_other_variables() {
+        let (triangle, [x, y]) = triangle();
+        assert_eq!((triangle.minimum(&y), triangle.minimum(&-x.clone())), (Some(1), Some(-4)));
+        assert!(triangle.implies(&(-x.clone() + 4)) && !triangle.implies(&(-x + 3)));
+    }
+
+    #[test]
+    fn a_set_with_only_fractions_in_it_is_empty() {
+        let (triangle, [x, _]) = triangle();
+        assert!(!triangle.is_empty());
+        assert!(triangle.with_zero(x * 2 - 3).is_empty());
+    }
 }

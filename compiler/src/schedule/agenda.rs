@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 
 use sorites_ir::{Program, Relation, RelationId};
 
-use super::times::{self, Dependence};
-use super::{components, invariants};
+use super::invariants;
+use super::times::{self, Dependence, components};
 use crate::clause::Clause;
 use crate::fold::{Folded, MAX_COLUMNS};
 use crate::geometry::{Affine, Polyhedron};
@@ -97,7 +97,7 @@ impl Timed {
         &self,
         component: &[RelationId],
         inner: &[Dependence],
-    ) -> Option<(super::Times, bool)> {
+    ) -> Option<(times::Times, bool)> {
         let is_wide = |id: &RelationId| self.relations[id.0].positions().count() > MAX_COLUMNS;
         if component.len() > MAX_ORDERED
             || component.iter().any(is_wide)

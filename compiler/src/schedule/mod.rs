@@ -5,62 +5,19 @@
 //! nothing orders is a looping bucket, so every program has a schedule.
 
 mod agenda;
+mod buckets;
 mod invariants;
 mod steps;
 mod times;
 
-use std::collections::BTreeMap;
+use sorites_ir::RelationId;
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
-use sorites_ir::{Relation, RelationId};
-
-use crate::clause::Clause;
 use crate::fold::Folded;
-use crate::geometry::{Affine, Polyhedron};
 pub(crate) use agenda::{Timed, time};
+pub(crate) use buckets::{Node, Scheduled};
 pub(crate) use invariants::infer as infer_invariants;
-use times::Dependence;
-
-/// The time of each relation, over its position columns.
-pub(crate) type Times = BTreeMap<RelationId, Affine>;
-
-#[derive(Debug)]
-pub(crate) struct Scheduled {
-    pub relations: Vec<Relation>,
-    /// The clauses that can apply, with all that is known of their premises in their domains.
-    pub clauses: Vec<Clause>,
-    /// Where the items of each relation can lie. A relation that is absent has none.
-    pub invariants: BTreeMap<RelationId, Polyhedron>,
-    pub steps: Vec<Step>,
-    pub loops: Vec<Loop>,
-    pub order: Vec<Node>,
-}
-
-/// A clause, or a part of one, within one bucket.
-#[derive(Debug)]
-pub(crate) struct Step {
-    pub clause: usize,
-    pub domain: Polyhedron,
-    /// Which premises lie in the head's own looping bucket.
-    pub looping: Vec<bool>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Loop {
-    pub relations: Vec<RelationId>,
-    pub steps: Vec<usize>,
-    /// Whether its steps only relabel items in place, so that it can be solved once a model.
-    pub is_closure: bool,
-}
-
-#[derive(Debug)]
-pub(crate) enum Node {
-    Step(usize),
-    Loop(usize),
-    /// Runs the nodes once for each time, in ascending order.
-    Buckets(Times, Vec<Node>),
-}
+pub(crate) use times::Times;
+use times::{Dependence, components};
 
 pub(crate) fn schedule(Folded { relations, mut clauses, .. }: Folded) -> Scheduled {
     let invariants = invariants::infer(&relations, &mut clauses);
@@ -70,7 +27,7 @@ pub(crate) fn schedule(Folded { relations, mut clauses, .. }: Folded) -> Schedul
         Scheduled { relations, clauses, invariants, steps: vec![], loops: vec![], order: vec![] };
     for stratum in components(&derived, &dependences) {
         // A clause that reads only earlier strata does all its buckets at once.
-        let (recursive, early): (Vec<_>, Vec<_>) = scheduled
+        let (recursive, mut early): (Vec<_>, Vec<_>) = scheduled
             .clauses_for(&stratum, 0..scheduled.clauses.len())
             .into_iter()
             .partition(|&clause| {
@@ -80,6 +37,8 @@ pub(crate) fn schedule(Folded { relations, mut clauses, .. }: Folded) -> Schedul
                     .iter()
                     .any(|p| stratum.contains(&p.relation))
             });
+        // Axioms come first, so that the engine never writes one into a row that it has rescaled.
+        early.sort_by_key(|&clause| !scheduled.clauses[clause].body.premises.is_empty());
         let mut nodes = scheduled.add_steps(&early, &[], &[]);
         nodes.extend(scheduled.order(&stratum, &dependences, &recursive, &[]));
         scheduled.order.extend(nodes);
@@ -118,17 +77,43 @@ impl Scheduled {
     }
 }
 
-/// The relations that depend on each other, in groups, each after those that it depends on.
-fn components(relations: &[RelationId], dependences: &[Dependence]) -> Vec<Vec<RelationId>> {
-    let mut graph = DiGraph::<RelationId, ()>::new();
-    let nodes: BTreeMap<_, _> =
-        relations.iter().map(|&relation| (relation, graph.add_node(relation))).collect();
-    for dependence in dependences.iter().filter(|dependence| dependence.lies_within(relations)) {
-        graph.add_edge(nodes[&dependence.head.relation], nodes[&dependence.premise.relation], ());
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fold;
+    use crate::geometry::{Affine, Dim};
+    use crate::testing::{CKY, program};
+
+    fn scheduled(rules: &str) -> Scheduled {
+        schedule(fold::for_buckets(&program(rules)).ok().expect("it is within the limits"))
     }
-    let sorted = |mut component: Vec<_>| {
-        component.sort();
-        component.into_iter().map(|node| graph[node]).collect()
-    };
-    kosaraju_scc(&graph).into_iter().map(sorted).collect()
+
+    #[test]
+    fn spans_are_ordered_by_their_width() {
+        let scheduled = scheduled(CKY);
+        let times = scheduled.order.iter().find_map(|node| match node {
+            Node::Buckets(times, _) => times.values().next(),
+            _ => None,
+        });
+        assert_eq!(times, Some(&(Affine::from(Dim::Var(1)) - Dim::Var(0))));
+        assert!(scheduled.loops.is_empty());
+    }
+
+    #[test]
+    fn only_a_loop_that_relabels_items_is_a_closure() {
+        let is_closure = |rule: &str| {
+            Vec::from_iter(scheduled(&format!("{CKY} {rule}")).loops.iter().map(|it| it.is_closure))
+        };
+        assert_eq!(is_closure("phrase(X, I, K) += rule(X, [Y]) * phrase(Y, I, K)."), [true]);
+        assert_eq!(is_closure("phrase(X, I, I) += rule(X, [])."), [false]);
+    }
+
+    /// The engine relies on this when it rescales.
+    #[test]
+    fn axioms_come_before_the_other_steps_of_their_relation() {
+        let scheduled =
+            scheduled("a(I) += word(_, I, _).  b(I) += a(I).  b(I) += end(I).  goal += b(_).");
+        let origins = scheduled.steps.iter().map(|step| scheduled.clauses[step.clause].origin);
+        assert_eq!(Vec::from_iter(origins), [0, 2, 1, 3]);
+    }
 }

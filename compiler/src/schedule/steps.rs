@@ -2,8 +2,8 @@
 
 use sorites_ir::RelationId;
 
-use super::times::lead;
-use super::{Loop, Node, Scheduled, Step, Times};
+use super::buckets::{Loop, Node, Scheduled, ScheduledStep};
+use super::times::{Times, lead};
 use crate::clause::Item;
 use crate::geometry::{Dim, Polyhedron};
 
@@ -31,7 +31,7 @@ impl Scheduled {
         nodes
     }
 
-    fn parts(&self, index: usize, outer: &[&Times], looping: &[RelationId]) -> Vec<Step> {
+    fn parts(&self, index: usize, outer: &[&Times], looping: &[RelationId]) -> Vec<ScheduledStep> {
         let clause = &self.clauses[index];
         let domain =
             outer.iter().enumerate().fold(clause.domain.clone(), |domain, (depth, times)| {
@@ -39,14 +39,14 @@ impl Scheduled {
                     times[&clause.head.relation].apply(&clause.head.positions) - Dim::Bucket(depth),
                 )
             });
-        let mut parts = vec![Step { clause: index, domain, looping: Vec::new() }];
+        let mut parts = vec![ScheduledStep { clause: index, domain, looping: Vec::new() }];
         for premise in &clause.body.premises {
-            let cut = |part: Step| {
+            let cut = |part: ScheduledStep| {
                 let cases = match looping.contains(&premise.relation) {
                     true => cases(&part.domain, &clause.head, premise, outer),
                     false => vec![(part.domain, false)],
                 };
-                let step = move |(domain, is_tied)| Step {
+                let step = move |(domain, is_tied)| ScheduledStep {
                     clause: index,
                     domain,
                     looping: [&part.looping[..], &[is_tied]].concat(),
@@ -59,7 +59,7 @@ impl Scheduled {
     }
 
     /// Whether the step takes every item of one relation to the same place in another.
-    fn only_relabels(&self, step: &Step) -> bool {
+    fn only_relabels(&self, step: &ScheduledStep) -> bool {
         let clause = &self.clauses[step.clause];
         let [premise] = &clause.body.premises[..] else { return false };
         let (head, invariant) = (&clause.head, &self.invariants[&premise.relation]);

@@ -1,10 +1,11 @@
 //! Searches for a time for each relation under which no head comes before its premises.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
 use sorites_ir::{Relation, RelationId};
 
-use super::Times;
 use crate::clause::{Clause, Item};
 use crate::fold::MAX_POSITIONS;
 use crate::geometry::{Affine, Dim, Polyhedron, small_vectors};
@@ -245,4 +246,25 @@ impl Search<'_> {
         }
         None
     }
+}
+
+/// The time of each relation, over its position columns.
+pub(crate) type Times = BTreeMap<RelationId, Affine>;
+
+/// The relations that depend on each other, in groups, each after those that it depends on.
+pub(super) fn components(
+    relations: &[RelationId],
+    dependences: &[Dependence],
+) -> Vec<Vec<RelationId>> {
+    let mut graph = DiGraph::<RelationId, ()>::new();
+    let nodes: BTreeMap<_, _> =
+        relations.iter().map(|&relation| (relation, graph.add_node(relation))).collect();
+    for dependence in dependences.iter().filter(|dependence| dependence.lies_within(relations)) {
+        graph.add_edge(nodes[&dependence.head.relation], nodes[&dependence.premise.relation], ());
+    }
+    let sorted = |mut component: Vec<_>| {
+        component.sort();
+        component.into_iter().map(|node| graph[node]).collect()
+    };
+    kosaraju_scc(&graph).into_iter().map(sorted).collect()
 }

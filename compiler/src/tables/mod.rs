@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use sorites_ir::tables::{Entries, Facts, Table, Tabulation};
 use sorites_ir::{
-    Atom, Condition, Pattern, Program, Relation, RelationId, Role, Rule, Sort, Var, Variable,
+    Atom, Condition, Pattern, Program, Relation, RelationId, Role, Rule, Sort, Variable,
 };
 
 use crate::clause::{Clause, Item};
@@ -34,8 +34,13 @@ impl Tables {
     ) -> Tables {
         let (lookups, source) = vocabulary::analyse(clauses);
         let vocabulary = RelationId(program.relations.len());
-        let tabulation =
-            Tabulation { relations: vec![], rules: vec![], vocabulary, source, tables: vec![] };
+        let tabulation = Tabulation {
+            relations: vec![],
+            rules: vec![],
+            vocabulary,
+            source,
+            tables: vec![].into(),
+        };
         let mut tables = Tables { tabulation, labels: BTreeMap::new(), lookups: Vec::new() };
         tables.declare("vocabulary".to_string(), 1, true);
         for &id in derived {
@@ -149,8 +154,7 @@ fn facts(program: &Program, clause: &Clause, lookup: &Lookup) -> Option<Facts> {
 /// An entry holds whole terms, so each pattern that takes one apart needs a name for it.
 fn name_terms(mut patterns: Vec<Pattern>, rule: &mut Rule) -> Vec<Pattern> {
     for pattern in patterns.iter_mut().filter(|pattern| !pattern.is_flat()) {
-        let whole = Var(rule.variables.len());
-        rule.variables.push(Variable(format!("#{}", whole.0), Sort::Term));
+        let whole = Variable::fresh(&mut rule.variables, Sort::Term);
         rule.conditions
             .push(Condition::Match(whole, std::mem::replace(pattern, Pattern::Var(whole))));
     }

@@ -32,7 +32,7 @@ fn bracketing(sample: &Sample) -> Sample {
 #[test]
 fn weights_and_expected_counts_are_those_of_every_derivation() {
     for case in GRAMMARS.map(cases::named) {
-        let [bucket, agenda, uncompiled, interpreted] = case.engines();
+        let [bucket, agenda, _, uncompiled, interpreted] = case.engines();
         let engines = [with_beam(agenda.clone(), 1000), bucket, agenda, uncompiled, interpreted];
         random::check(case, 40, 2, |sample| {
             let mut parsed = 0;

@@ -54,9 +54,11 @@ proptest! {
             Ok(generated) => {
                 prop_assert!(generated.to_source().contains("pub fn algorithm()"));
                 prop_assert!(sorites::snapshot::plan(&text).unwrap().contains("as written"));
-                let algorithm = sorites::interpret("damaged.rules", &text).unwrap();
-                prop_assert!(Parser::new(&algorithm, &Model::default()).is_ok());
-                prop_assert!(Parser::new(&algorithm.with_engine(Engine::Agenda).unwrap(), &Model::default()).is_ok());
+                let algorithm = sorites::from_rules("damaged.rules", &text).unwrap();
+                let on = |engine| algorithm.clone().with_engine(engine);
+                for algorithm in [on(Engine::Interpreter).unwrap(), on(Engine::Agenda).unwrap()].into_iter().chain(on(Engine::Bucket)) {
+                    prop_assert!(Parser::new(&algorithm, &Model::default()).is_ok());
+                }
             }
             Err(report) => prop_assert!(report.to_string().contains("--> damaged.rules:")),
         }

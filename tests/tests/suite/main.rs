@@ -2,6 +2,7 @@
 
 mod agreement;
 mod aligning;
+mod architecture;
 mod automata;
 mod beyond_context_free;
 mod biparsing;
@@ -20,7 +21,9 @@ mod generation;
 mod known_answers;
 mod lattices;
 mod models;
+mod numeric;
 mod oversized;
+mod random_programs;
 mod reverse;
 mod search;
 mod semirings;
@@ -38,7 +41,7 @@ fn parser(algorithm: &Algorithm, model: &str) -> Parser {
 }
 
 /// A parser on each engine.
-fn parsers(case: &str, model: &str) -> [Parser; 4] {
+fn parsers(case: &str, model: &str) -> [Parser; 5] {
     sorites_tests::cases::named(case).engines().map(|algorithm| parser(&algorithm, model))
 }
 

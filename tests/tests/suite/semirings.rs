@@ -140,7 +140,7 @@ impl Semiring for Sequences {
 
 #[test]
 fn only_the_interpreter_keeps_the_order_of_a_product() {
-    let [bucket, agenda, _, interpreted] =
+    let [bucket, agenda, .., interpreted] =
         parsers("cky", "S -> A B [2] | C [1]\nA -> 'a' [3]\nB -> 'b' [5]\nC -> C [0.5] | 'c' [1]");
     assert_eq!(value::<Sequences>(&interpreted, "a b"), Sequences(vec![vec![1.0, 2.0, 3.0, 5.0]]));
     for refused in [
@@ -150,4 +150,12 @@ fn only_the_interpreter_keeps_the_order_of_a_product() {
     ] {
         assert!(matches!(refused, Err(Error::MissingLaw { law: "commutative", .. })));
     }
+}
+
+#[test]
+fn rules_from_text_fall_to_the_interpreter_for_a_semiring_that_needs_it() {
+    let algorithm = sorites::from_rules("rules", "goal += word(W, _, _) * q(W) * p(W).").unwrap();
+    let parser = crate::parser(&algorithm, r#"p("a") = 2. q("a") = 3."#);
+    assert_eq!(algorithm.engine(), sorites::Engine::Bucket);
+    assert_eq!(value::<Sequences>(&parser, "a"), Sequences(vec![vec![3.0, 2.0]]));
 }

@@ -7,8 +7,7 @@ use sorites_dsl::ast::{Factor, Item, Statement};
 use sorites_ir::text::applied;
 use sorites_ir::{Program, Role};
 
-use crate::check::inference_rules;
-use crate::check::relations::{Relations, signature};
+use crate::check::relations::{Relations, inference_rules, signature};
 use crate::check::spelling::{did_you_mean, meant};
 
 /// The signatures of the parameters whose part in training is declared.

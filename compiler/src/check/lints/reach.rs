@@ -6,8 +6,7 @@ use sorites_dsl::Diagnostic;
 use sorites_dsl::ast::{self, Statement};
 use sorites_ir::{Atom, Program, Role};
 
-use crate::check::inference_rules;
-use crate::check::relations::signature;
+use crate::check::relations::{inference_rules, signature};
 use crate::check::spelling::{did_you_mean, meant};
 
 pub(super) fn dead_rules(statements: &[Statement], program: &Program) -> Vec<Diagnostic> {

@@ -1,0 +1,28 @@
+//! The commands that need no compiler, such as `parse` and `train`. The `sorites` command has them, and so has every
+//! program that it builds from a rule file.
+//!
+//! This crate is a part of `sorites` and has no stable interface of its own.
+
+mod annotate;
+mod common;
+mod decode;
+mod failure;
+mod fit;
+mod job;
+mod loading;
+mod parse;
+pub mod progress;
+mod reading;
+mod record;
+mod saving;
+mod shards;
+mod strategy;
+mod train;
+
+pub use common::{Threads, spare_inputs};
+pub use failure::{Failure, exit, say};
+pub use job::{Job, ON_BEHALF, standalone};
+pub use loading::{Examples, Loading, Start, show_warnings};
+pub use reading::Reading;
+pub use record::json;
+pub use strategy::{EngineName, Strategy};

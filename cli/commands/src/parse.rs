@@ -1,0 +1,108 @@
+//! `sorites parse`
+
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use sorites_runtime::io::Line;
+use sorites_runtime::{Algorithm, InputFormat, map_in_order};
+
+use crate::annotate::Annotator;
+use crate::common::Common;
+use crate::decode::{Decoder, Kind};
+use crate::failure::{Failure, say};
+use crate::loading::Examples;
+use crate::record::{self, Record};
+
+/// The options of `parse`.
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Parse {
+    /// One example a line with `|||` between its sentences, or CoNLL-U [default: standard input]
+    input: Option<PathBuf>,
+    /// What to compute [default: viterbi, or inside for rules that output surprisals]
+    #[arg(long, value_enum)]
+    semiring: Option<Kind>,
+    /// Give the K best derivations, or all if there are fewer
+    #[arg(long, value_name = "K", conflicts_with = "samples")]
+    kbest: Option<NonZeroUsize>,
+    /// Draw N derivations in proportion to their weights
+    #[arg(long, value_name = "N")]
+    samples: Option<NonZeroUsize>,
+    /// Give trees in the labels of the treebank, without binarisation, parents or substates
+    #[arg(long)]
+    restore_labels: bool,
+    /// Say how many items the agenda engine built for each line
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    pub(crate) common: Common,
+}
+
+impl Parse {
+    pub(crate) fn run(self, algorithm: Algorithm, _: Option<&PathBuf>) -> Result<(), Failure> {
+        let is_other_than = |kind| self.semiring.is_some_and(|chosen| chosen != kind);
+        if self.kbest.is_some() && is_other_than(Kind::Viterbi)
+            || self.samples.is_some() && is_other_than(Kind::Inside)
+        {
+            return Err(Failure::Usage(
+                "--kbest goes with the viterbi semiring, and --samples with inside".to_string(),
+            ));
+        }
+        let algorithm = self.common.strategy.apply(algorithm)?;
+        let (has_prefixes, is_list) = (algorithm.has_prefixes(), self.kbest.is_some());
+        let kind = self.semiring.unwrap_or(if has_prefixes && !is_list {
+            Kind::Inside
+        } else {
+            Kind::Viterbi
+        });
+        self.check_search(kind)?;
+        let parser = self.common.loading.parser(&algorithm)?;
+        let Examples { name, format, lines } =
+            self.common.loading.examples(self.input.as_deref(), &algorithm)?;
+        let is_one_derivation =
+            matches!(kind, Kind::Viterbi | Kind::Posterior) && !is_list && self.samples.is_none();
+        let (is_conllu, mut has_errors) =
+            (matches!(format, InputFormat::Conllu(_)) && !self.common.json, false);
+        let decoder = Decoder {
+            parser,
+            format,
+            kind,
+            has_prefixes,
+            kbest: self.kbest,
+            samples: self.samples,
+            seed: self.common.seed,
+            restores_labels: self.restore_labels,
+            counts_items: self.stats,
+            annotator: Annotator::new(&algorithm).filter(|_| is_one_derivation && is_conllu),
+        };
+        let work = |line: Result<Line, Failure>| line.map(|line| decoder.record(line));
+        let deliver = |result: Result<(usize, Record), Failure>| {
+            let (number, record) = result?;
+            if let Some(error) = &record.error {
+                has_errors = true;
+                say(format_args!("error: {name}:{number}: {error}"));
+            }
+            if let Some(sentence) = &record.sentence {
+                record
+                    .reason
+                    .iter()
+                    .for_each(|it| say(format_args!("warning: {name}:{number}: no parse: {it}")));
+                return Ok(writeln!(io::stdout(), "{sentence}")?);
+            }
+            let shown = if self.common.json { record::json(&record) } else { record.to_string() };
+            Ok(writeln!(io::stdout(), "{shown}")?)
+        };
+        self.common.threads.run(|| map_in_order(lines, work, deliver))?;
+        if has_errors { Err(Failure::Reported) } else { Ok(()) }
+    }
+
+    /// Refuses at once what the library would refuse on every line.
+    fn check_search(&self, kind: Kind) -> Result<(), Failure> {
+        let is_best_only = matches!(kind, Kind::Viterbi | Kind::Tropical | Kind::Boolean)
+            && self.samples.is_none()
+            && self.kbest.is_none_or(|k| k.get() == 1);
+        let checked = self.common.strategy.search().check_result(is_best_only);
+        checked.map_err(|refusal| Failure::Usage(refusal.to_string()))
+    }
+}

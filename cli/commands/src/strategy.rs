@@ -1,0 +1,81 @@
+//! The options that say how the rules are run: on which engine, and by which search.
+
+use std::num::NonZeroUsize;
+
+use clap::ValueEnum;
+use sorites_runtime::{Algorithm, Engine, Search};
+
+use crate::failure::Failure;
+
+/// The engine and the search.
+#[derive(clap::Args)]
+pub struct Strategy {
+    /// How to run the rules [default: the engine that the compiler chooses]
+    #[arg(long, value_enum)]
+    pub engine: Option<EngineName>,
+    /// The order in which items are built [default: exhaustive]
+    #[arg(long, value_enum, conflicts_with_all = ["beam", "threshold"])]
+    search: Option<SearchName>,
+    /// Go on with only the B best items of each bucket
+    #[arg(long, value_name = "B")]
+    beam: Option<NonZeroUsize>,
+    /// Go on with only the items that weigh at least this part of their bucket's best, such as 1e-4
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    threshold: Option<f64>,
+    /// Where the beam leaves no parse, try again with one that is 4, 16 and 64 times as wide
+    #[arg(long)]
+    widen: bool,
+}
+
+/// A value of `--engine`.
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum EngineName {
+    /// The compiler's choice, in generated code; a rule file is compiled and cached, which needs Rust
+    Native,
+    /// The engine for dense charts
+    Bucket,
+    /// The engine for sparse charts
+    Agenda,
+    /// The rules as they are written, slowly, to check the other engines
+    Interpret,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum SearchName {
+    /// Every item
+    Exhaustive,
+    /// From the heaviest item until the goal is reached, by Knuth's algorithm
+    #[value(alias = "knuth")]
+    BestFirst,
+    /// The same, guided by the `estimate` rules
+    #[value(alias = "a-star")]
+    Astar,
+}
+
+impl Strategy {
+    pub(crate) fn search(&self) -> Search {
+        match (self.search, self.beam, self.threshold) {
+            (Some(SearchName::BestFirst), ..) => Search::BestFirst,
+            (Some(SearchName::Astar), ..) => Search::AStar,
+            (_, None, None) => Search::Exhaustive,
+            (_, count, threshold) => Search::Beam {
+                count: count.map_or(usize::MAX, NonZeroUsize::get),
+                threshold: threshold.unwrap_or(0.0),
+            },
+        }
+    }
+
+    /// The algorithm with this search, and on any engine that is asked for.
+    pub fn apply(&self, algorithm: Algorithm) -> Result<Algorithm, Failure> {
+        let algorithm = algorithm.with_search(self.search())?;
+        let algorithm = if self.widen { algorithm.with_widening() } else { algorithm };
+        Ok(match self.engine {
+            Some(EngineName::Bucket) => algorithm.with_engine(Engine::Bucket)?,
+            Some(EngineName::Agenda) => algorithm.with_engine(Engine::Agenda)?,
+            Some(EngineName::Interpret) if self.search() == Search::Exhaustive => {
+                algorithm.with_engine(Engine::Interpreter)?
+            }
+            _ => algorithm,
+        })
+    }
+}

@@ -1,0 +1,32 @@
+//! The data that the compiler hands to the runtime.
+//!
+//! A [`Program`] is a rule file that has passed the checks, and its [`Plans`] say how each engine
+//! runs it. Both are plain data. Neither the compiler nor the runtime links the other: they meet
+//! here.
+//!
+//! This crate is a part of `sorites` and has no stable interface of its own.
+
+pub mod agenda;
+pub mod bucket;
+pub mod constant;
+mod display;
+mod ids;
+mod linear;
+mod plans;
+mod program;
+mod relation;
+mod rule;
+pub mod tables;
+pub mod text;
+
+pub use ids::{IndexId, IndexVec, LoopId, RelationId, StepId, StoreId, TableId, TapeId, Var};
+pub use linear::{Linear, Quotient, Range};
+pub use plans::Plans;
+pub use program::{
+    Argument, Beam, Estimate, Group, Init, Output, Program, ScoreKind, Scored, Tape,
+};
+pub use relation::{Relation, Role, Sort};
+pub use rule::{Atom, Comparison, Condition, Pattern, Rule, Variable};
+
+/// The largest magnitude of an integer in a rule file or a model.
+pub const MAX_INTEGER: i64 = (1 << 30) - 1;

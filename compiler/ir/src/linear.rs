@@ -1,0 +1,126 @@
+//! Linear expressions over positions, and the ranges that they bound.
+
+use crate::ids::Var;
+
+/// A sum of multiples of distinct variables, plus a constant.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Linear {
+    /// The coefficients, none of them zero.
+    pub terms: Vec<(i64, Var)>,
+    /// The constant.
+    pub constant: i64,
+}
+
+impl Linear {
+    /// Its value, given those of its variables.
+    #[inline]
+    pub fn evaluate(&self, value: impl Fn(Var) -> i64) -> i64 {
+        self.terms
+            .iter()
+            .fold(self.constant, |sum, &(coefficient, var)| sum + coefficient * value(var))
+    }
+
+    /// The same, with the value of each variable at its index.
+    #[inline]
+    pub fn at(&self, values: &[i64]) -> i64 {
+        self.evaluate(|var| values[var.0])
+    }
+
+    /// How much its value grows when `var` grows by one.
+    #[inline]
+    pub fn coefficient(&self, var: Var) -> i64 {
+        self.terms.iter().find(|term| term.1 == var).map_or(0, |term| term.0)
+    }
+
+    /// The same sum with `arguments` in place of the variables from `first` on.
+    pub fn apply(&self, first: Var, arguments: &[Linear]) -> Linear {
+        let mut sum = Linear { terms: Vec::new(), constant: self.constant };
+        for &(coefficient, var) in &self.terms {
+            let Some(argument) = var.0.checked_sub(first.0).map(|place| &arguments[place]) else {
+                sum.add(coefficient, var);
+                continue;
+            };
+            sum.constant += coefficient * argument.constant;
+            argument.terms.iter().for_each(|&(own, var)| sum.add(coefficient * own, var));
+        }
+        sum
+    }
+
+    /// Adds `coefficient` times `var`.
+    pub fn add(&mut self, coefficient: i64, var: Var) {
+        match self.terms.iter_mut().find(|term| term.1 == var) {
+            Some(term) => term.0 += coefficient,
+            None => self.terms.push((coefficient, var)),
+        }
+        self.terms.retain(|term| term.0 != 0);
+    }
+}
+
+/// A numerator, and a denominator above zero.
+pub type Quotient = (Linear, i64);
+
+/// The integers that are at least each of some quotients, and at most each of some others.
+///
+/// Every position is bounded by its sentence, so a side has no quotient only where there is no
+/// such integer.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Range {
+    /// The variable that takes those values.
+    pub counter: Var,
+    /// The lower bounds.
+    pub lower: Vec<Quotient>,
+    /// The upper bounds.
+    pub upper: Vec<Quotient>,
+}
+
+impl Range {
+    /// The first integer, given the value of each variable.
+    #[inline]
+    pub fn first(&self, values: &[i64]) -> i64 {
+        let rounded_up = |(sum, by): &Quotient| floor(sum.at(values) + by - 1, *by);
+        self.lower.iter().map(rounded_up).max().unwrap_or(i64::MAX)
+    }
+
+    /// The last integer.
+    #[inline]
+    pub fn last(&self, values: &[i64]) -> i64 {
+        let rounded_down = |(sum, by): &Quotient| floor(sum.at(values), *by);
+        self.upper.iter().map(rounded_down).min().unwrap_or(i64::MIN)
+    }
+
+    /// Whether a bound changes with `var`.
+    pub fn depends_on(&self, var: Var) -> bool {
+        self.lower.iter().chain(&self.upper).any(|(sum, _)| sum.coefficient(var) != 0)
+    }
+}
+
+/// Nearly every denominator is one, and a division takes longer than the rest of a bound.
+#[inline]
+fn floor(numerator: i64, denominator: i64) -> i64 {
+    if denominator <= 1 { numerator } else { numerator.div_euclid(denominator) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_range_is_rounded_inwards() {
+        let x = Linear { terms: vec![(1, Var(0))], constant: 0 };
+        let third = Range { counter: Var(1), lower: vec![(x.clone(), 3)], upper: vec![(x, 3)] };
+        assert_eq!(
+            [-4, -3, 4].map(|x| (third.first(&[x]), third.last(&[x]))),
+            [(-1, -2), (-1, -1), (2, 1)]
+        );
+    }
+
+    #[test]
+    fn only_the_later_variables_are_replaced() {
+        let sum = Linear { terms: vec![(1, Var(0)), (2, Var(1))], constant: 1 };
+        let argument = Linear { terms: vec![(3, Var(0))], constant: 5 };
+        assert_eq!(
+            sum.apply(Var(1), &[argument]),
+            Linear { terms: vec![(7, Var(0))], constant: 11 }
+        );
+    }
+}

@@ -1,0 +1,14 @@
+//! All that the compiler makes of a checked program.
+
+use crate::{agenda, bucket};
+
+/// A plan for each engine that can run a program.
+#[derive(Clone, Debug)]
+pub struct Plans {
+    /// The bucket parser, unless the rules read trees or are too large for one.
+    pub bucket: Option<(bucket::Plan, bucket::Loops)>,
+    /// The agenda parser, which every program has.
+    pub agenda: (agenda::Plan, agenda::Joins),
+    /// Whether the compiler expects the bucket parser to be the faster.
+    pub prefers_bucket: bool,
+}

@@ -1,0 +1,218 @@
+//! A checked program: its relations, rules and declarations.
+
+use std::collections::BTreeSet;
+
+use crate::ids::{RelationId, TapeId, Var};
+use crate::linear::Linear;
+use crate::relation::{Relation, Role, Sort};
+use crate::rule::{Atom, Comparison, Condition, Pattern, Rule};
+
+/// A rule file that has passed the checks.
+#[derive(Clone, Debug)]
+pub struct Program {
+    /// Every relation, indexed by [`RelationId`].
+    pub relations: Vec<Relation>,
+    /// The inference rules, in the order of the file.
+    pub rules: Vec<Rule>,
+    /// The sentences of an input, indexed by [`TapeId`].
+    pub tapes: Vec<Tape>,
+    /// The arcs and the spans that come with an input.
+    pub scored: Vec<Scored>,
+    /// The relation whose one item gives an input its value.
+    pub goal: RelationId,
+    /// What to report from a derivation.
+    pub outputs: Vec<Output>,
+    /// The `normalize` declarations.
+    pub groups: Vec<Group>,
+    /// The facts that `fixed` lines name.
+    pub fixed: Vec<Atom>,
+    /// The `init` and `seed` rules.
+    pub inits: Vec<Init>,
+    /// The relations that `agree` lines name. Each has one rule that reads the model, and that looks
+    /// up a parameter by tokens.
+    pub agreements: Vec<RelationId>,
+    /// The `estimate` rules.
+    pub estimates: Vec<Estimate>,
+    /// The `beam` declarations.
+    pub beams: Vec<Beam>,
+    /// The relations that are declared to be filters.
+    pub filters: Vec<RelationId>,
+}
+
+impl Program {
+    /// The relation with this id.
+    pub fn relation(&self, id: RelationId) -> &Relation {
+        &self.relations[id.0]
+    }
+
+    /// The relations that play `role`.
+    pub fn relations_with(&self, role: Role) -> impl Iterator<Item = RelationId> {
+        (0..self.relations.len()).map(RelationId).filter(move |&id| self.relation(id).role == role)
+    }
+
+    /// The rules whose head plays `role`, each with its index.
+    pub fn rules_for(&self, role: Role) -> impl Iterator<Item = (usize, &Rule)> {
+        let rules = self.rules.iter().enumerate();
+        rules.filter(move |(_, rule)| self.relation(rule.head.relation).role == role)
+    }
+
+    /// The place of a relation among the scored ones, if it is one.
+    pub fn scored_place(&self, relation: RelationId) -> Option<usize> {
+        self.scored.iter().position(|scored| scored.relation == relation)
+    }
+
+    /// Whether any input is a row of trees.
+    pub fn reads_trees(&self) -> bool {
+        self.tapes.iter().any(|tape| tape.has_trees)
+    }
+
+    /// Whether some rule steps from one position of a sentence to another by adding to it, which in
+    /// a lattice need not follow an arc.
+    pub fn counts_positions(&self, tape: TapeId) -> bool {
+        let counts = |rule: &Rule, condition: &Condition| {
+            let Condition::Integers(sum, Comparison::Equal) = condition else { return false };
+            sum.terms.iter().any(|term| rule.sort(term.1) == Sort::Position(tape))
+                && sum.terms.len() + usize::from(sum.constant != 0) > 2
+        };
+        self.rules
+            .iter()
+            .any(|rule| rule.conditions.iter().any(|condition| counts(rule, condition)))
+    }
+
+    /// These relations, and all that they depend on.
+    pub fn below(&self, relations: impl IntoIterator<Item = RelationId>) -> BTreeSet<RelationId> {
+        let (mut found, mut pending) = (BTreeSet::new(), Vec::from_iter(relations));
+        while let Some(relation) = pending.pop() {
+            if found.insert(relation) {
+                let rules = self.rules.iter().filter(|rule| rule.head.relation == relation);
+                pending.extend(rules.flat_map(Rule::premises).map(|atom| atom.relation));
+            }
+        }
+        found
+    }
+
+    /// The relations that estimates are made from.
+    pub fn below_estimates(&self) -> BTreeSet<RelationId> {
+        self.below(self.estimates.iter().flat_map(|it| &it.rule.body).map(|atom| atom.relation))
+    }
+
+    /// Those of them that nothing else has a use for.
+    pub fn only_for_estimates(&self) -> BTreeSet<RelationId> {
+        let inits = self.inits.iter().flat_map(|init| init.rule.premises());
+        let roots = self.outputs.iter().map(|output| &output.from).chain(inits);
+        &self.below_estimates() - &self.below(roots.map(|atom| atom.relation).chain([self.goal]))
+    }
+
+    /// The program as a search without estimates runs it. The rules that only serve estimates keep
+    /// their numbers, and get the weight zero.
+    pub fn without_estimates(&self) -> Program {
+        let (idle, mut program) = (self.only_for_estimates(), self.clone());
+        for rule in program.rules.iter_mut().filter(|rule| idle.contains(&rule.head.relation)) {
+            rule.weight = 0.0;
+        }
+        program
+    }
+}
+
+/// The two relations that present one sentence.
+#[derive(Clone, Copy, Debug)]
+pub struct Tape {
+    /// Holds of a token and the positions on either side of it.
+    pub token: RelationId,
+    /// Holds of the last position.
+    pub end: RelationId,
+    /// Whether it is a row of trees. Each node is then a token, from its place in preorder to the
+    /// place after its subtree.
+    pub has_trees: bool,
+}
+
+/// A relation over two positions of one sentence, whose items and weights come with each input.
+#[derive(Clone, Copy, Debug)]
+pub struct Scored {
+    /// The relation.
+    pub relation: RelationId,
+    /// The sentence.
+    pub tape: TapeId,
+    /// What the positions mean.
+    pub kind: ScoreKind,
+}
+
+/// What the two positions of a [`Scored`] relation mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ScoreKind {
+    /// A head and a dependent. A word has the position after it, and the root has 0.
+    Arcs,
+    /// The start and the end of one word or more.
+    Spans,
+}
+
+/// An `output` declaration.
+#[derive(Clone, Debug)]
+pub struct Output {
+    /// The name of the output.
+    pub name: String,
+    /// Its arguments, over the variables of `from`.
+    pub arguments: Vec<Argument>,
+    /// The items of a derivation that give rise to it.
+    pub from: Atom,
+    /// For each argument that is a position, its sentence.
+    pub tapes: Vec<Option<TapeId>>,
+}
+
+impl Output {
+    /// The sentence of its last position, which supplies the leaves of a tree.
+    pub fn tape(&self) -> TapeId {
+        self.tapes.iter().flatten().last().copied().unwrap_or(TapeId(0))
+    }
+}
+
+/// One argument of an [`Output`].
+#[derive(Clone, Debug)]
+pub enum Argument {
+    /// A term to print.
+    Term(Pattern),
+    /// An integer to compute.
+    Integer(Linear),
+}
+
+/// A `normalize` declaration: facts that agree on `keys` sum to one.
+#[derive(Clone, Debug)]
+pub struct Group {
+    /// The facts that take part.
+    pub patterns: Vec<Atom>,
+    /// The named variables.
+    pub keys: Vec<Var>,
+    /// If it has a name, it applies only where training asks for that.
+    pub name: Option<String>,
+}
+
+/// A `beam` declaration: items of one bucket compete if they agree on some positions.
+#[derive(Clone, Debug)]
+pub struct Beam {
+    /// The relation that is pruned.
+    pub relation: RelationId,
+    /// Which of its positions, counted among the positions alone.
+    pub positions: Vec<usize>,
+    /// It prunes only where these compare so with zero. Their variables are those positions.
+    pub conditions: Vec<(Linear, Comparison)>,
+}
+
+/// An `estimate` rule.
+#[derive(Clone, Debug)]
+pub struct Estimate {
+    /// It has no conditions, and no variables but those of its head.
+    pub rule: Rule,
+    /// For each item of its body, whether the square root is taken.
+    pub roots: Vec<bool>,
+}
+
+/// An `init` or a `seed` rule. These are the only places where new terms are built.
+#[derive(Clone, Debug)]
+pub struct Init {
+    /// The fact to add weight to, over the variables of `rule`.
+    pub fact: Atom,
+    /// Derives one item for each binding of the fact's variables, which are its head's arguments.
+    pub rule: Rule,
+    /// Whether it reads the model of another algorithm.
+    pub is_seed: bool,
+}

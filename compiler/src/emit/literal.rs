@@ -1,0 +1,201 @@
+//! Writes a program, or the data of a plan, as a Rust expression of the same type.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use sorites_ir::{self as ir, IndexVec, Program, Relation, RelationId, Rule};
+
+use super::rules::{self, Constants};
+
+/// Items that define `fn program()`.
+pub(super) fn program(program: &Program) -> TokenStream {
+    function(quote!(program() -> ir::Program), program, program.relations.clone())
+}
+
+/// Items that define `fn plan()`.
+pub(super) fn bucket_plan(program: &Program, plan: &ir::bucket::Plan) -> TokenStream {
+    function(quote!(plan() -> ir::bucket::Plan), plan, plan.tabulation.all_relations(program))
+}
+
+/// The same for an agenda parser.
+pub(super) fn agenda_plan(program: &Program, plan: &ir::agenda::Plan) -> TokenStream {
+    function(quote!(plan() -> ir::agenda::Plan), plan, plan.tabulation.all_relations(program))
+}
+
+fn function(signature: TokenStream, value: &impl Literal, relations: Vec<Relation>) -> TokenStream {
+    let mut constants = Constants::new(relations);
+    let (value, definitions) = (value.write(&mut constants), constants.finish());
+    quote!(pub fn #signature { #value } #definitions)
+}
+
+/// What can be written as an expression.
+trait Literal: Sized {
+    fn write(&self, constants: &mut Constants) -> TokenStream;
+
+    /// An expression for a vector of these.
+    fn write_all(all: &[Self], constants: &mut Constants) -> TokenStream {
+        let all = all.iter().map(|element| element.write(constants));
+        quote!(list([#(#all),*]))
+    }
+}
+
+/// Each struct is taken apart with no `..`, so a field that is added to one must be added here.
+macro_rules! structs {
+    ($($($path:ident)::+ { $($field:ident),* })*) => {$(
+        impl Literal for $($path)::+ {
+            fn write(&self, constants: &mut Constants) -> TokenStream {
+                let Self { $($field),* } = self;
+                $(let $field = $field.write(constants);)*
+                quote!($($path)::+ { $($field: #$field),* })
+            }
+        }
+    )*};
+}
+
+structs! {
+    ir::Program {
+        relations, rules, tapes, scored, goal, outputs, groups, fixed, inits, agreements, estimates,
+        beams, filters
+    }
+    ir::Tape { token, end, has_trees }
+    ir::Scored { relation, tape, kind }
+    ir::Output { name, arguments, from, tapes }
+    ir::Group { patterns, keys, name }
+    ir::Init { fact, rule, is_seed }
+    ir::Estimate { rule, roots }
+    ir::Beam { relation, positions, conditions }
+    ir::tables::Tabulation { relations, rules, vocabulary, source, tables }
+    ir::tables::Table { entries, head, premises, is_estimate }
+    ir::tables::Facts { fact, label, key, agrees }
+    ir::bucket::Plan { tabulation, hookable, stores, homes, steps, loops }
+    ir::bucket::Store { labels, boolean, has_whole_rows }
+    ir::bucket::Home { relation, labels, store, gaps }
+    ir::bucket::Step { table, reads, looping }
+    ir::bucket::LoopingBucket { steps, closure }
+    ir::agenda::Plan { tabulation, stores, steps, estimates, indexes }
+    ir::agenda::Store { relation, labels, positions, boolean, looping, sweep, beam, demand }
+    ir::agenda::Step { rule, head, premises, axioms, factors, weighted }
+    ir::agenda::Premise { store, slot, recursive }
+    ir::agenda::Estimate { store, factors }
+    ir::agenda::Factor { store, positions, is_root }
+}
+
+/// These hold only numbers, so `Debug` spells them as Rust does, after this path.
+macro_rules! as_debugged {
+    ($($own:ty => $path:literal,)*) => {$(
+        impl Literal for $own {
+            fn write(&self, _: &mut Constants) -> TokenStream {
+                format!("{}{self:?}", $path).parse().expect("its brackets are balanced")
+            }
+        }
+    )*};
+}
+
+as_debugged! {
+    bool => "",
+    usize => "",
+    i64 => "",
+    ir::TapeId => "",
+    ir::StoreId => "",
+    ir::StepId => "",
+    ir::TableId => "",
+    ir::Var => "ir::",
+    ir::Comparison => "Comparison::",
+    ir::ScoreKind => "ir::ScoreKind::",
+    ir::tables::Vocabulary => "ir::tables::Vocabulary::",
+    ir::bucket::Reads => "ir::bucket::Reads::",
+    ir::agenda::Demand => "ir::agenda::Demand::",
+}
+
+/// These have a twin in [`ir::constant`], which the expression writes.
+macro_rules! as_constants {
+    ($($own:ty => |$value:ident, $constants:pat_param| $twin:expr,)*) => {$(
+        impl Literal for $own {
+            fn write(&self, $constants: &mut Constants) -> TokenStream {
+                let $value = self;
+                let twin = $twin;
+                quote!(#twin.into())
+            }
+
+            fn write_all(all: &[Self], $constants: &mut Constants) -> TokenStream {
+                let twins = all.iter().map(|$value| $twin);
+                if all.is_empty() { quote!(Vec::new()) } else { quote!(owned(&[#(#twins),*])) }
+            }
+        }
+    )*};
+}
+
+as_constants! {
+    Relation => |relation, _| rules::declaration(relation),
+    Rule => |rule, constants| constants.rule(rule),
+    ir::Atom => |atom, constants| constants.item(atom),
+    ir::Pattern => |pattern, _| rules::pattern(pattern),
+    ir::Linear => |sum, _| rules::sum(sum),
+}
+
+impl Literal for RelationId {
+    fn write(&self, constants: &mut Constants) -> TokenStream {
+        constants.relation(*self).to_token_stream()
+    }
+}
+
+impl Literal for String {
+    fn write(&self, _: &mut Constants) -> TokenStream {
+        quote!(#self.into())
+    }
+}
+
+impl Literal for ir::Argument {
+    fn write(&self, constants: &mut Constants) -> TokenStream {
+        match self {
+            ir::Argument::Term(it) => variant(quote!(ir::Argument::Term), it, constants),
+            ir::Argument::Integer(it) => variant(quote!(ir::Argument::Integer), it, constants),
+        }
+    }
+}
+
+impl Literal for ir::tables::Entries {
+    fn write(&self, constants: &mut Constants) -> TokenStream {
+        match self {
+            Self::Derived(it) => variant(quote!(ir::tables::Entries::Derived), it, constants),
+            Self::Facts(it) => variant(quote!(ir::tables::Entries::Facts), it, constants),
+        }
+    }
+}
+
+impl<T: Literal> Literal for Option<T> {
+    fn write(&self, constants: &mut Constants) -> TokenStream {
+        self.as_ref().map_or(quote!(None), |value| variant(quote!(Some), value, constants))
+    }
+}
+
+fn variant(path: TokenStream, value: &impl Literal, constants: &mut Constants) -> TokenStream {
+    let value = value.write(constants);
+    quote!(#path(#value))
+}
+
+impl<T: Literal> Literal for Vec<T> {
+    fn write(&self, constants: &mut Constants) -> TokenStream {
+        T::write_all(self, constants)
+    }
+}
+
+impl<I, T: Literal> Literal for IndexVec<I, T> {
+    fn write(&self, constants: &mut Constants) -> TokenStream {
+        let all = T::write_all(&self.raw, constants);
+        quote!(#all.into())
+    }
+}
+
+impl<A: Literal, B: Literal> Literal for (A, B) {
+    fn write(&self, constants: &mut Constants) -> TokenStream {
+        let (a, b) = (self.0.write(constants), self.1.write(constants));
+        quote!((#a, #b))
+    }
+}
+
+impl<A: Literal, B: Literal, C: Literal> Literal for (A, B, C) {
+    fn write(&self, constants: &mut Constants) -> TokenStream {
+        let (a, b, c) = (self.0.write(constants), self.1.write(constants), self.2.write(constants));
+        quote!((#a, #b, #c))
+    }
+}

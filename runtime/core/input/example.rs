@@ -1,0 +1,280 @@
+//! An example with its words looked up in a model.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use rustc_hash::FxHashMap;
+use sorites_ir::{MAX_INTEGER, Program, TapeId};
+
+use super::lattice::Lattice;
+use super::scores::{Listed, Scores};
+use super::token::Token;
+use super::written::{Field, Written, check_fields};
+use crate::core::budget::{self, too_large};
+use crate::core::error::{Error, Fault};
+use crate::core::semiring::{Semiring, Viterbi};
+use crate::core::term::{Shape, Symbols, Term, Terms};
+use crate::core::word_class;
+
+/// About the least memory that a chart spends on an arc, a span or a pair of tokens.
+const BYTES_A_PAIR: usize = 64;
+
+/// The tokens of one example, looked up in a model. [`Parser::input`](crate::Parser::input) makes
+/// it.
+#[derive(Clone, Debug)]
+pub struct Input {
+    /// The parser whose terms these are.
+    pub(crate) owner: u64,
+    pub(crate) sentences: Vec<Sentence>,
+    /// The last position of each.
+    pub(crate) lengths: Vec<i64>,
+    /// For each `input arcs` or `input spans` line. Their axioms come after those of the sentences.
+    pub(crate) scores: Vec<Scores>,
+    /// The greatest weight of each axiom by its number, if there is a lattice.
+    pub(crate) best_weights: Option<Vec<Viterbi>>,
+    unknown: Vec<String>,
+    effort: Effort,
+}
+
+/// A string, a lattice or a row of trees, as axioms. The tokens are numbered first, and then the ends.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sentence {
+    /// In the order of their positions, and then of their words.
+    pub tokens: Vec<Token>,
+    /// The word of each, as it was written.
+    pub words: Vec<String>,
+    pub ends: Vec<Token>,
+    /// With the term for the word of each arc.
+    lattice: Option<(Lattice, Vec<Term>)>,
+}
+
+/// What the parses of an input have done so far.
+#[derive(Debug, Default)]
+struct Effort {
+    items: AtomicU64,
+    was_pruned: AtomicBool,
+}
+
+/// A copy has not been parsed.
+impl Clone for Effort {
+    fn clone(&self) -> Self {
+        Effort::default()
+    }
+}
+
+impl Input {
+    /// The example for the parser `owner`, if the rules can read its fields.
+    pub(crate) fn checked(
+        owner: u64,
+        Written { sentences, scores }: Written,
+        (program, terms): (&Program, &Terms),
+        stand_in: Option<&str>,
+    ) -> Result<Input, Error> {
+        check_fields(program, sentences.len(), scores.len())?;
+        let fits = |pairs: usize| pairs <= budget::bytes() / BYTES_A_PAIR;
+        let lengths = || sentences.iter().map(Field::length);
+        if lengths().any(|length| length as i64 >= MAX_INTEGER)
+            || !fits(lengths().take(2).fold(1, usize::saturating_mul))
+        {
+            return Err(too_large());
+        }
+        let listed = scores.into_iter().chain(std::iter::repeat_with(|| Listed::All));
+        let scores = program.scored.iter().zip(listed).map(|(scored, listed)| {
+            let length = sentences[scored.tape.0].length();
+            fits(listed.most(length)).then_some(()).ok_or_else(too_large)?;
+            Ok(Scores::new(scored.kind, listed, length).map_err(|cause| Fault::new(1, cause))?)
+        });
+        let scores = scores.collect::<Result<_, Error>>()?;
+        let input = Input::new(owner, sentences, scores, terms, stand_in);
+        input.check_steps(program).map(|()| input)
+    }
+
+    /// A word that is not among `terms` becomes its class, or else `stand_in`, if there is one.
+    fn new(
+        owner: u64,
+        fields: Vec<Field>,
+        mut scores: Vec<Scores>,
+        terms: &Terms,
+        stand_in: Option<&str>,
+    ) -> Input {
+        let (mut unknown, mut foreign) = (Vec::new(), FxHashMap::default());
+        let find = |word: &str| terms.find(Shape::String(word));
+        let mut term = |word: &str, is_first: bool| {
+            let stand_ins = || {
+                word_class::stand_ins(stand_in?, word, is_first, |word| find(word).is_some())
+                    .find_map(|class| find(&class))
+            };
+            find(word).or_else(stand_ins).unwrap_or_else(|| {
+                *foreign.entry(word.to_string()).or_insert_with(|| {
+                    unknown.push(word.to_string());
+                    terms.foreign(unknown.len() - 1)
+                })
+            })
+        };
+        for field in &fields {
+            if let Field::Words(words) = field {
+                terms.warm(words);
+            }
+        }
+        let lengths = fields.iter().map(|field| field.length() as i64).collect();
+        let mut sentences: Vec<_> =
+            fields.into_iter().map(|it| Sentence::new(it, &mut term)).collect();
+        let axioms = sentences.iter_mut().flat_map(|it| it.tokens.iter_mut().chain(&mut it.ends));
+        let mut next = 0;
+        axioms.for_each(|axiom| (axiom.number, next) = (next, next + 1));
+        scores.iter_mut().for_each(|it| (it.first, next) = (next, next + it.pairs.len() as u32));
+        let input = Input {
+            owner,
+            sentences,
+            lengths,
+            scores,
+            best_weights: None,
+            unknown,
+            effort: Effort::default(),
+        };
+        Input { best_weights: input.has_lattice().then(|| input.token_weights()), ..input }
+    }
+
+    /// The tokens of each sentence. Those of a lattice are its arcs, and those of a tree its nodes.
+    pub fn sentences(&self) -> Vec<&[String]> {
+        self.sentences.iter().map(|sentence| &sentence.words[..]).collect()
+    }
+
+    /// The distinct words that neither the model nor the rules mention, in order. They are the
+    /// usual reason for a missing parse.
+    pub fn unknown_words(&self) -> &[String] {
+        &self.unknown
+    }
+
+    /// Whether a beam has dropped any item in a parse of this input, so that its result may lack
+    /// derivations.
+    pub fn was_pruned(&self) -> bool {
+        self.effort.was_pruned.load(Ordering::Relaxed)
+    }
+
+    /// How many items the agenda engine finished in its latest parse of this input, partial results
+    /// included. Other engines do not count.
+    pub fn items(&self) -> u64 {
+        self.effort.items.load(Ordering::Relaxed)
+    }
+
+    /// Refuses a lattice that the rules would misread.
+    fn check_steps(&self, program: &Program) -> Result<(), Error> {
+        let skips =
+            |sentence: &Sentence| sentence.tokens.iter().any(|token| token.to > token.from + 1);
+        let mut sentences = self.sentences.iter().enumerate();
+        if !sentences.any(|(tape, it)| {
+            it.is_lattice() && skips(it) && program.counts_positions(TapeId(tape))
+        }) {
+            return Ok(());
+        }
+        let cause = "an arc of this lattice skips a state, and the rules add to positions; for lattices, take the next position from the token, as in `word(W, I, J)`";
+        Err(Fault::new(1, cause).into())
+    }
+
+    pub(crate) fn record_effort(&self, items: usize, was_pruned: bool) {
+        self.effort.items.store(items as u64, Ordering::Relaxed);
+        self.effort.was_pruned.fetch_or(was_pruned, Ordering::Relaxed);
+    }
+
+    /// Whether any of its sentences is a lattice.
+    pub fn has_lattice(&self) -> bool {
+        self.sentences.iter().any(Sentence::is_lattice)
+    }
+
+    /// Whether any axiom may weigh other than one.
+    pub(crate) fn is_weighted(&self) -> bool {
+        self.has_lattice() || self.scores.iter().any(|scores| scores.is_weighted)
+    }
+
+    /// Whether arrays over its positions would hold few items, or could not present it at all.
+    pub(crate) fn is_sparse(&self) -> bool {
+        self.has_lattice() || self.scores.iter().any(|scores| scores.is_sparse)
+    }
+
+    /// The value of each axiom by its number, unless all are one.
+    pub(crate) fn weights<S: Semiring>(&self) -> Option<Vec<S>> {
+        let scores = self.scores.iter().flat_map(Scores::values);
+        self.is_weighted().then(|| self.token_weights().into_iter().chain(scores).collect())
+    }
+
+    /// The value of each axiom of the sentences.
+    pub(crate) fn token_weights<S: Semiring>(&self) -> Vec<S> {
+        let weights = self.sentences.iter().flat_map(|sentence| match &sentence.lattice {
+            Some((lattice, terms)) => lattice.axioms(terms).weights(),
+            None => vec![S::one(); sentence.tokens.len() + 1],
+        });
+        weights.collect()
+    }
+
+    pub(crate) fn symbols<'a>(&'a self, terms: &'a Terms) -> Symbols<'a> {
+        Symbols { terms, foreign: &self.unknown }
+    }
+}
+
+impl Sentence {
+    fn new(field: Field, term: &mut impl FnMut(&str, bool) -> Term) -> Sentence {
+        let token = |word, from: usize, to: usize| Token {
+            word,
+            from: from as i64,
+            to: to as i64,
+            number: 0,
+        };
+        let end = |at| token(Term::default(), at, at);
+        match field {
+            Field::Words(words) => Sentence {
+                tokens: words
+                    .iter()
+                    .enumerate()
+                    .map(|(at, word)| token(term(word, at == 0), at, at + 1))
+                    .collect(),
+                ends: vec![end(words.len())],
+                words,
+                lattice: None,
+            },
+            Field::Trees(nodes) => Sentence {
+                tokens: nodes
+                    .iter()
+                    .enumerate()
+                    .map(|(at, it)| token(term(&it.0, false), at, it.1))
+                    .collect(),
+                ends: vec![end(nodes.len())],
+                words: nodes.into_iter().map(|node| node.0).collect(),
+                lattice: None,
+            },
+            Field::Lattice(lattice) => {
+                let arcs = lattice.arcs.iter();
+                let terms: Vec<_> = arcs
+                    .map(|arc| {
+                        arc.word.as_ref().map(|word| term(word, arc.from == 0)).unwrap_or_default()
+                    })
+                    .collect();
+                let axioms = lattice.axioms::<Viterbi>(&terms);
+                Sentence {
+                    tokens: axioms
+                        .tokens
+                        .keys()
+                        .map(|&(from, to, word)| token(word, from, to))
+                        .collect(),
+                    words: axioms.tokens.values().map(|(word, _)| word.to_string()).collect(),
+                    ends: axioms.ends.keys().map(|&at| end(at)).collect(),
+                    lattice: Some((lattice, terms)),
+                }
+            }
+        }
+    }
+
+    pub fn is_lattice(&self) -> bool {
+        self.lattice.is_some()
+    }
+
+    /// The place among the tokens of the one with these arguments, or else among the ends.
+    pub fn find(&self, arguments: &[Term]) -> usize {
+        let position = |at: usize| arguments[at].as_integer().expect("it is a position");
+        match arguments {
+            [word, _, _] => self.tokens.partition_point(|it| {
+                (it.from, it.to, it.word) < (position(1), position(2), *word)
+            }),
+            _ => self.ends.partition_point(|it| it.from < position(0)),
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Acyclic weighted automata over words, and the axioms that present one.
+
+use std::collections::BTreeMap;
+
+use crate::core::semiring::Semiring;
+use crate::core::term::Term;
+
+/// `exp` of this is well within the range of a float.
+pub(super) const SAFE_LOGARITHM: f64 = 500.0;
+/// Beyond this a logarithm is no score but a mistake.
+const MAX_LOGARITHM: f64 = 1e9;
+
+/// States are numbered from the start, which is 0, so that every arc leads forwards.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Lattice {
+    pub last: usize,
+    /// In the order of the states that they leave.
+    pub arcs: Vec<Arc>,
+    /// Each with the logarithm of its weight.
+    pub finals: BTreeMap<usize, f64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Arc {
+    pub from: usize,
+    pub to: usize,
+    /// `None` on an epsilon arc.
+    pub word: Option<String>,
+    pub log_weight: f64,
+}
+
+/// A lattice without its epsilon arcs, and with parallel arcs for one word added up.
+pub(super) struct Axioms<'a, S> {
+    /// By the two states and the word's term.
+    pub tokens: BTreeMap<(usize, usize, Term), (&'a str, S)>,
+    pub ends: BTreeMap<usize, S>,
+}
+
+/// A word as a lattice spells it, unless it stands for none.
+pub(crate) fn word(label: &str) -> Option<String> {
+    (!["<eps>", "<epsilon>", "*EPS*"].contains(&label)).then(|| label.to_string())
+}
+
+/// Whether this is the logarithm of zero, or of a weight that is within reason.
+pub(super) fn is_in_range(logarithm: f64) -> bool {
+    logarithm == f64::NEG_INFINITY || logarithm.abs() <= MAX_LOGARITHM
+}
+
+/// The logarithm if it is in range, and `None` if it is that of zero.
+pub(crate) fn log_weight(logarithm: f64, written: &str) -> Result<Option<f64>, String> {
+    match logarithm {
+        f64::NEG_INFINITY => Ok(None),
+        _ if is_in_range(logarithm) => Ok(Some(logarithm)),
+        _ => Err(format!("the weight `{written}` is out of range")),
+    }
+}
+
+impl Lattice {
+    /// `terms` are those of the arcs' words. Paths through the axioms weigh what the arcs' do.
+    pub(super) fn axioms<S: Semiring>(&self, terms: &[Term]) -> Axioms<'_, S> {
+        let mut axioms = Axioms { tokens: BTreeMap::new(), ends: BTreeMap::new() };
+        let mut is_reached = vec![false; self.last + 1];
+        is_reached[0] = true;
+        for from in 0..=self.last {
+            // The weight of the epsilon paths from there, to each state that is yet to be left.
+            let mut frontier = BTreeMap::new();
+            frontier.extend(is_reached[from].then(|| (from, S::one())));
+            while let Some((state, so_far)) = frontier.pop_first() {
+                let add =
+                    |sum: &mut S, log_weight| *sum = sum.plus(&so_far.times(&weight(log_weight)));
+                if let Some(&log_weight) = self.finals.get(&state) {
+                    add(axioms.ends.entry(from).or_insert_with(S::zero), log_weight);
+                }
+                let first = self.arcs.partition_point(|arc| arc.from < state);
+                let arcs = self.arcs[first..].iter().take_while(|arc| arc.from == state);
+                for (arc, &term) in arcs.zip(&terms[first..]) {
+                    let sum = match &arc.word {
+                        None => frontier.entry(arc.to).or_insert_with(S::zero),
+                        Some(word) => {
+                            is_reached[arc.to] = true;
+                            &mut axioms
+                                .tokens
+                                .entry((from, arc.to, term))
+                                .or_insert((word, S::zero()))
+                                .1
+                        }
+                    };
+                    add(sum, arc.log_weight);
+                }
+            }
+        }
+        axioms
+    }
+}
+
+impl<S> Axioms<'_, S> {
+    pub fn weights(self) -> Vec<S> {
+        self.tokens.into_values().map(|token| token.1).chain(self.ends.into_values()).collect()
+    }
+}
+
+/// Acoustic scores can lie beyond the range of a float, so those are squares of their roots.
+pub(super) fn weight<S: Semiring>(log_weight: f64) -> S {
+    if log_weight.abs() <= SAFE_LOGARITHM {
+        return S::from_weight(log_weight.exp());
+    }
+    let root: S = weight(log_weight / 2.0);
+    root.times(&root)
+}

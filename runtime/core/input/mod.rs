@@ -1,0 +1,13 @@
+//! One example: a sentence, a lattice or a row of trees for each `input` line of the rules.
+
+mod example;
+pub(crate) mod lattice;
+mod scores;
+mod token;
+mod written;
+
+pub use example::Input;
+pub(crate) use lattice::{Arc, Lattice, word};
+pub(crate) use scores::{Listed, Scores};
+pub use token::Token;
+pub(crate) use written::{Field, Written, check_fields};

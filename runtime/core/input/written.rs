@@ -1,0 +1,54 @@
+//! An example as a reader leaves it, before its words are looked up in a model.
+
+use sorites_ir::Program;
+
+use super::lattice::Lattice;
+use super::scores::Listed;
+use crate::core::error::Error;
+
+/// An example as it was written.
+pub(crate) struct Written {
+    pub sentences: Vec<Field>,
+    /// As many as were given.
+    pub scores: Vec<Listed>,
+}
+
+/// One of its sentences.
+pub(crate) enum Field {
+    Words(Vec<String>),
+    Lattice(Lattice),
+    /// Each node in preorder, with the place after its subtree.
+    Trees(Vec<(String, usize)>),
+}
+
+impl Field {
+    pub fn of_words(words: &[impl AsRef<str>]) -> Field {
+        Field::Words(words.iter().map(|word| word.as_ref().into()).collect())
+    }
+
+    /// The last position.
+    pub fn length(&self) -> usize {
+        match self {
+            Field::Words(words) => words.len(),
+            Field::Lattice(lattice) => lattice.last,
+            Field::Trees(nodes) => nodes.len(),
+        }
+    }
+}
+
+/// Every sentence must be there, and any arcs or spans may be.
+pub(crate) fn check_fields(
+    program: &Program,
+    sentences: usize,
+    scores: usize,
+) -> Result<(), Error> {
+    let expected = program.tapes.len();
+    match () {
+        () if sentences != expected => Err(Error::Fields { expected, found: sentences }),
+        () if scores > program.scored.len() => Err(Error::Fields {
+            expected: expected + program.scored.len(),
+            found: sentences + scores,
+        }),
+        () => Ok(()),
+    }
+}

@@ -1,0 +1,18 @@
+//! Models: weighted facts, in whatever format they were written.
+
+mod draft;
+mod format;
+mod generate;
+mod grammar;
+mod notes;
+mod store;
+mod weighted;
+
+pub(crate) use draft::{Draft, Entry};
+pub(crate) use format::Format;
+pub use generate::Generator;
+pub(crate) use grammar::Grammar;
+pub use grammar::{Production, Symbol};
+pub(crate) use store::{Facts, Signature};
+pub use weighted::{Fact, Model};
+pub(crate) use weighted::{Origin, RULE, START, TIE};

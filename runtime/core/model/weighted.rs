@@ -1,0 +1,160 @@
+//! A model, and one of its facts.
+
+use std::fmt;
+use std::sync::Arc;
+
+use sorites_ir::Pattern;
+
+use super::format::Format;
+use super::store::{Facts, Signature};
+use crate::core::error::{Error, Warning, and_more};
+use crate::core::items::ItemId;
+use crate::core::term::{Term, Terms};
+
+/// The relations that every grammar format yields.
+pub(crate) const START: &str = "start";
+
+pub(crate) const RULE: &str = "rule";
+
+/// The relation that ties weights together, under any rules.
+pub(crate) const TIE: &str = "tie";
+
+/// The relation that gives facts their features, under any rules.
+pub(super) const FEATURE: &str = "feature";
+
+/// The weighted facts that the parameters of an algorithm stand for.
+///
+/// A model knows nothing of any algorithm, so one model can serve several. Its copies and its
+/// parsers share its facts.
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub(crate) name: String,
+    pub(crate) format: Format,
+    pub(crate) terms: Terms,
+    /// The name and the arity of each signature.
+    pub(crate) signatures: Vec<(String, usize)>,
+    pub(crate) facts: Arc<Facts>,
+    pub(crate) weights: Arc<Vec<f64>>,
+    /// For each fact that a file lists. Those that `init` rules made come after them.
+    pub(crate) origins: Arc<Vec<Origin>>,
+    /// The facts that were listed again, and where.
+    pub(crate) repeats: Vec<(ItemId, usize)>,
+}
+
+/// One weighted fact. It displays without its weight, as a `.facts` file spells it.
+#[derive(Clone, Copy, Debug)]
+pub struct Fact<'a> {
+    pub(crate) relation: &'a str,
+    pub(crate) arguments: &'a [Term],
+    pub(crate) terms: &'a Terms,
+    pub(crate) weight: f64,
+}
+
+impl<'a> Fact<'a> {
+    /// The name of its relation.
+    pub fn relation(&self) -> &'a str {
+        self.relation
+    }
+
+    /// Its arguments, as a `.facts` file spells them.
+    pub fn arguments(&self) -> Vec<String> {
+        self.arguments.iter().map(|&argument| self.terms.symbols().show(argument)).collect()
+    }
+
+    /// The whole fact as a term, unless it is more deeply nested than any in a rule file.
+    #[doc(hidden)]
+    pub fn as_term(&self) -> Option<Pattern> {
+        let parts = self.arguments.iter().map(|&it| self.terms.symbols().pattern(it, 100));
+        Some(match self.arguments {
+            [] => Pattern::Atom(self.relation.to_string()),
+            _ => Pattern::Compound(self.relation.to_string(), parts.collect::<Option<_>>()?),
+        })
+    }
+
+    /// Its weight.
+    pub fn weight(&self) -> f64 {
+        self.weight
+    }
+}
+
+impl fmt::Display for Fact<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.terms.symbols().show_item(self.relation, self.arguments))
+    }
+}
+
+/// Where a file lists a fact.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Origin {
+    pub(crate) line: u32,
+    pub has_weight: bool,
+}
+
+impl Model {
+    /// The facts, in the order of the file.
+    pub fn facts(&self) -> impl Iterator<Item = Fact<'_>> {
+        self.facts.iter().map(|(fact, signature, arguments)| Fact {
+            relation: &self.signatures[signature.0].0,
+            arguments,
+            terms: &self.terms,
+            weight: self.weights[fact.index()],
+        })
+    }
+
+    /// The facts that are written. One that an `init` rule made is left out once it weighs zero.
+    pub(crate) fn listed_facts(&self) -> impl Iterator<Item = Fact<'_>> {
+        let facts = self.facts().enumerate();
+        facts.filter(|(number, it)| it.weight > 0.0 || *number < self.origins.len()).map(|it| it.1)
+    }
+
+    /// The facts of one relation.
+    pub(crate) fn facts_of(
+        &self,
+        name: &str,
+        arity: usize,
+    ) -> impl Iterator<Item = (ItemId, &[Term])> + use<'_> {
+        let signature = self.signatures.iter().position(|it| it.0 == name && it.1 == arity);
+        self.facts.of(Signature(signature.unwrap_or(usize::MAX)))
+    }
+
+    /// The same facts with other weights, in the order of [`Model::facts`].
+    pub fn with_weights(&self, weights: Vec<f64>) -> Result<Model, Error> {
+        let is_weight = |weight: &f64| (0.0..f64::INFINITY).contains(weight);
+        match weights.len() == self.weights.len() && weights.iter().all(is_weight) {
+            true => Ok(self.reweighed(Arc::new(
+                weights.into_iter().map(|it| self.format.representable(it)).collect(),
+            ))),
+            false => Err(Error::Setting("give one weight for each fact, finite and not negative")),
+        }
+    }
+
+    /// The same for weights that are known to be good.
+    pub(crate) fn reweighed(&self, weights: Arc<Vec<f64>>) -> Model {
+        let origins = self.origins.iter().map(|&origin| Origin { has_weight: true, ..origin });
+        Model { weights, origins: Arc::new(origins.collect()), ..self.clone() }
+    }
+
+    pub(crate) fn show(&self, fact: ItemId) -> String {
+        let (signature, arguments) = self.facts.get(fact);
+        self.terms.symbols().show_item(&self.signatures[signature.0].0, arguments)
+    }
+
+    /// The line that lists a fact, or else the first.
+    pub(crate) fn line(&self, fact: ItemId) -> usize {
+        self.origins.get(fact.index()).map_or(1, |origin| origin.line as usize)
+    }
+
+    pub(crate) fn warning(&self, line: usize, message: String) -> Warning {
+        Warning { file: self.name.clone(), line, message }
+    }
+
+    pub(super) fn repeats_warning(&self) -> Option<Warning> {
+        let &(fact, line) = self.repeats.first()?;
+        let (first, more) = (self.line(fact), and_more(self.repeats.len()));
+        let message = format!(
+            "{} repeats line {first}{more}; it counts once, with the sum of any weights",
+            self.show(fact)
+        );
+        Some(self.warning(line, message))
+    }
+}

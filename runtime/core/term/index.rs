@@ -1,0 +1,88 @@
+//! Finds a term by its shape. A large model misses the cache on nearly every look-up, so a slot
+//! holds enough to tell most shapes apart without reading the term.
+
+use std::hash::BuildHasher;
+use std::hint::black_box;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::digest::Digest;
+use super::id::{Shape, Term};
+
+/// The top byte of a key that is only a hash.
+const INEXACT: u8 = 0xff;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TermIndex {
+    cells: HashTable<([Term; 2], Term)>,
+    others: HashTable<(ShapeKey, Term)>,
+}
+
+/// A short text with its kind and length, or else a hash.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct ShapeKey([u8; 8]);
+
+impl ShapeKey {
+    #[inline]
+    fn new(shape: Shape) -> ShapeKey {
+        let short = |text: &str, kind: u64| {
+            let bytes = text.bytes().fold(0, |all, byte| all << 8 | u64::from(byte));
+            (kind << 4 | text.len() as u64) << 56 | bytes
+        };
+        ShapeKey(u64::to_le_bytes(match shape {
+            Shape::Nil => 0,
+            Shape::Atom(text) if text.len() < 8 => short(text, 1),
+            Shape::String(text) if text.len() < 8 => short(text, 2),
+            _ => FxBuildHasher.hash_one(shape) | u64::from(INEXACT) << 56,
+        }))
+    }
+
+    #[inline]
+    fn hash(self) -> u64 {
+        FxBuildHasher.hash_one(u64::from_le_bytes(self.0))
+    }
+}
+
+/// The later term goes last, where a digest keeps neighbours together.
+#[inline]
+fn hash_cell([first, rest]: [Term; 2]) -> u64 {
+    Digest::new(0, [first.min(rest), first.max(rest)]).hash()
+}
+
+impl TermIndex {
+    /// `has_shape` is asked only where the key cannot tell.
+    #[inline]
+    pub fn find(&self, shape: Shape, has_shape: impl Fn(Term) -> bool) -> Option<Term> {
+        if let Shape::Cons(first, rest) = shape {
+            let cell = [first, rest];
+            return self.cells.find(hash_cell(cell), |slot| slot.0 == cell).map(|slot| slot.1);
+        }
+        let key = ShapeKey::new(shape);
+        let is_it =
+            |slot: &(ShapeKey, Term)| slot.0 == key && (key.0[7] != INEXACT || has_shape(slot.1));
+        self.others.find(key.hash(), is_it).map(|slot| slot.1)
+    }
+
+    /// Adds a term that is not there yet.
+    pub fn insert(&mut self, shape: Shape, term: Term) {
+        if let Shape::Cons(first, rest) = shape {
+            let cell = [first, rest];
+            self.cells.insert_unique(hash_cell(cell), (cell, term), |slot| hash_cell(slot.0));
+        } else {
+            let key = ShapeKey::new(shape);
+            self.others.insert_unique(key.hash(), (key, term), |slot| slot.0.hash());
+        }
+    }
+
+    /// Brings the slots of these words into the cache. In a loop with no unpredictable branch, the
+    /// waits overlap.
+    pub fn warm(&self, words: &[String]) {
+        if self.others.len() > 1 << 12 {
+            let hashes =
+                Vec::from_iter(words.iter().map(|word| ShapeKey::new(Shape::String(word)).hash()));
+            let slots = hashes.iter().filter_map(|&hash| self.others.find(hash, |_| true));
+            black_box(slots.fold(0, |all, slot| all ^ slot.1.bits()));
+        }
+    }
+}

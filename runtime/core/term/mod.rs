@@ -1,0 +1,11 @@
+//! Ground terms, each stored once so that equal terms are equal integers.
+
+mod digest;
+mod id;
+mod index;
+mod interner;
+
+pub(crate) use digest::Digest;
+pub(crate) use id::Shape;
+pub use id::Term;
+pub use interner::{Symbols, Terms};

@@ -1,0 +1,130 @@
+//! The backward pass. It finds the reverse values of a filled chart by running its tasks from the last to
+//! the first, with the transposed kernels.
+
+use sorites_ir::IndexVec;
+use sorites_ir::StepId;
+use sorites_ir::TableId;
+use sorites_ir::bucket::Reads;
+
+use super::cells::CHUNK;
+use super::chart::{Chart, Place};
+use super::code::{Run, Task};
+use super::fill::Workspace;
+use super::kernel::{self, Backward, Job, ReverseKernel, Selector};
+use super::looping::Equations;
+use super::pass::Pass;
+use super::reverse_chart::Reverse;
+use crate::core::budget::too_large;
+use crate::core::error::Error;
+use crate::core::semiring::Semiring;
+use crate::engine::reverse::Counting;
+
+/// Where the reverse values of a table's heads go.
+#[derive(Clone, Copy, PartialEq)]
+enum To {
+    Premises,
+    Weights,
+    Both,
+}
+
+impl<S: Semiring> Workspace<S> {
+    /// Finds every reverse value, given that of the goal.
+    pub fn backward<K: ReverseKernel<S>>(
+        &mut self,
+        pass: &Pass<S>,
+        goal: Place,
+        seed: S,
+        counting: Counting,
+    ) -> Result<(), Error> {
+        let Workspace { chart, order, runs, selectors, exponents, hooked, lookups, reverse } = self;
+        if !reverse.cells.zero(0, chart.used() + 2 * CHUNK) {
+            return Err(too_large());
+        }
+        reverse.cells[chart.directory.index(goal.0, goal.1)] = seed;
+        reverse.gradient.clear();
+        reverse.entries.clear();
+        reverse.entries.resize_with(pass.weights.tables.len(), Vec::new);
+        let mut hooked = hooked.in_order.iter().rev().peekable();
+        let mut lookup = lookups.steps();
+
+        let mut back = Back { pass, chart, selectors, reverse };
+        for (number, (task, frame)) in order.iter(pass.input).enumerate().rev() {
+            let mut apply = |step: StepId, table: TableId, to: To| {
+                pass.enumerate(step, &frame, runs);
+                if exponents.are_in_use() && to == To::Both {
+                    exponents.prepare_backward(&pass.weights.tables[table].table, &mut runs.0);
+                }
+                back.apply::<K>(table, &runs.0, &exponents.scales, to);
+            };
+            match task {
+                Task::Step(step) => match pass.plan.steps[step].reads {
+                    Reads::Axioms => {
+                        lookup -= 1;
+                        lookups.reverse(
+                            lookup,
+                            pass.lexical(step),
+                            counting,
+                            (&chart.directory, exponents),
+                            back.reverse,
+                        );
+                    }
+                    Reads::Scores(_) => {}
+                    Reads::Premises => apply(step, pass.plan.steps[step].table, To::Both),
+                },
+                Task::Loop(index) => {
+                    let steps = &pass.plan.loops[index].steps;
+                    if let Some(tables) = pass.weights.closures[index] {
+                        // The closure's own weights are no parameters. The loop's are, and need
+                        // only the finished reverse values of their heads.
+                        tables
+                            .into_iter()
+                            .rev()
+                            .for_each(|table| apply(steps[0], table, To::Premises));
+                        steps.iter().for_each(|&step| {
+                            apply(step, pass.plan.steps[step].table, To::Weights)
+                        });
+                    } else {
+                        Equations::new(pass, chart, steps, &frame, runs)
+                            .reverse(chart, back.reverse);
+                    }
+                }
+            }
+            while let Some(hook) = hooked.next_if(|hook| hook.task == number) {
+                back.apply::<K>(hook.table, &[hook.run], &[], To::Both);
+            }
+        }
+        Ok(())
+    }
+}
+
+struct Back<'a, S: Clone> {
+    pass: &'a Pass<'a, S>,
+    chart: &'a Chart<S>,
+    selectors: &'a mut IndexVec<TableId, Selector>,
+    reverse: &'a mut Reverse<S>,
+}
+
+impl<S: Semiring> Back<'_, S> {
+    fn apply<K: ReverseKernel<S>>(&mut self, index: TableId, runs: &[Run], scales: &[S], to: To) {
+        let (table, selector, directory) =
+            (&self.pass.weights.tables[index], &mut self.selectors[index], &self.chart.directory);
+        // What is only true or false does not change with any weight.
+        if directory.stores[table.table.store].is_boolean
+            || !selector.update(&table.table, directory)
+        {
+            return;
+        }
+        let to_weights = (to != To::Premises).then(|| {
+            let entries = &mut self.reverse.entries[index];
+            entries.resize(table.weights.len(), S::zero());
+            &mut entries[..]
+        });
+        let action = Backward {
+            chart: self.chart,
+            reverse: &mut self.reverse.cells,
+            to_premises: to != To::Weights,
+            to_weights,
+        };
+        kernel::reverse::<S, K>(Job { action, table, selector, runs, scales });
+    }
+}

@@ -1,0 +1,170 @@
+//! The items that are the same for every input, and the axioms that present one input.
+
+use std::sync::{Arc, OnceLock};
+
+use sorites_ir::{Atom, Condition, Pattern, Program, Relation, RelationId, Role, Rule};
+
+use super::groups::Groups;
+use super::parameters::Parameters;
+use crate::core::error::Error;
+use crate::core::input::{Input, Token};
+use crate::core::items::{ItemId, Items};
+use crate::core::model::Model;
+use crate::core::term::{Term, Terms};
+use crate::engine::logic::{Derived, Known, Stage};
+use crate::formats::input::InputFormat;
+
+/// The items that are the same for every input.
+#[derive(Debug)]
+pub struct Ground {
+    pub(crate) program: Arc<Program>,
+    /// The terms of the model and the constants of the rules.
+    pub(crate) terms: Terms,
+    pub(crate) parameters: Parameters,
+    pub(crate) derived: Derived,
+    /// Other weights for the same facts leave these as they are.
+    groups: Arc<OnceLock<Groups>>,
+}
+
+impl Ground {
+    pub(crate) fn new(program: &Arc<Program>, model: &Model) -> Ground {
+        let (mut terms, parameters) = (model.terms.clone(), Parameters::new(program, model));
+        intern_constants(program, &mut terms);
+        let stage = model_stage(program, &terms, &parameters);
+        let derived = stage.run(Items::starting_at(parameters.len()), terms.symbols(), &[]);
+        Ground { program: program.clone(), terms, parameters, derived, groups: Arc::default() }
+    }
+
+    /// The example that `text` spells, for the parser `owner`.
+    pub(crate) fn read_input(
+        &self,
+        owner: u64,
+        text: &str,
+        format: InputFormat,
+        stand_in: Option<&str>,
+    ) -> Result<Input, Error> {
+        let written = format.read(text, &self.program, &self.terms)?;
+
+        Input::checked(owner, written, (&self.program, &self.terms), stand_in)
+    }
+
+    /// Plans the rules that depend on the input, as their author wrote them.
+    pub fn chart_stage(&self) -> Stage {
+        self.stage(self.program.rules_for(Role::Chart))
+    }
+
+    /// Plans rules that run on each input, each given with the tag for its edges.
+    pub(crate) fn stage<'a>(&self, rules: impl Iterator<Item = (usize, &'a Rule)>) -> Stage {
+        self.with_known(|known| Stage::new(rules, known))
+    }
+
+    /// Gives `plan` what is known of every input.
+    pub(crate) fn with_known<R>(&self, plan: impl FnOnce(Known) -> R) -> R {
+        let role = |relation| self.program.relation(relation).role;
+        plan(Known {
+            relations: &self.program.relations,
+            symbols: self.terms.symbols(),
+            layers: &[&self.parameters, &self.derived.items],
+            is_live: &|relation| matches!(role(relation), Role::Input | Role::Chart | Role::Init),
+        })
+    }
+
+    /// Runs a stage from the axioms of `input`, within the budget for a chart.
+    pub fn run(&self, stage: &Stage, input: &Input) -> Result<Derived, Error> {
+        let axioms = self.axioms(input, &self.derived.items);
+        stage.run_within_budget(axioms, input.symbols(&self.terms), &input.lengths, &|_, _| true)
+    }
+
+    /// The items that present `input`, numbered after those of `below`.
+    pub(crate) fn axioms(&self, input: &Input, below: &Items) -> Items {
+        let mut axioms = self.tokens(input, below);
+        for (scored, scores) in self.program.scored.iter().zip(&input.scores) {
+            for pair in &scores.pairs {
+                axioms.insert(scored.relation, &pair.map(|at| Term::position(at.into())));
+            }
+        }
+        axioms
+    }
+
+    /// The same for its sentences alone.
+    pub(crate) fn tokens(&self, input: &Input, below: &Items) -> Items {
+        let mut axioms = Items::above(below);
+        for (tape, sentence) in self.program.tapes.iter().zip(&input.sentences) {
+            for &Token { word, from, to, .. } in &sentence.tokens {
+                axioms.insert(tape.token, &[word, Term::position(from), Term::position(to)]);
+            }
+            sentence
+                .ends
+                .iter()
+                .for_each(|end| _ = axioms.insert(tape.end, &[Term::position(end.from)]));
+        }
+        axioms
+    }
+
+    /// The other must have the same facts.
+    pub(crate) fn with_groups_of(self, other: &Ground) -> Ground {
+        Ground { groups: other.groups.clone(), ..self }
+    }
+
+    pub(crate) fn groups(&self) -> &Groups {
+        self.groups.get_or_init(|| Groups::new(&self.program, &self.terms, &self.parameters))
+    }
+
+    pub(crate) fn item(&self, item: ItemId) -> Option<(RelationId, &[Term])> {
+        match self.parameters.holds(item) {
+            true => Some(self.parameters.get(item)),
+            false => self.derived.items.holds(item).then(|| self.derived.items.get(item)),
+        }
+    }
+}
+
+/// Plans the rules that depend on the model alone.
+pub(crate) fn model_stage(program: &Program, terms: &Terms, parameters: &Parameters) -> Stage {
+    let known = Known {
+        relations: &program.relations,
+        symbols: terms.symbols(),
+        layers: &[parameters],
+        is_live: &|relation| program.relation(relation).role == Role::Model,
+    };
+    Stage::new(program.rules_for(Role::Model), known)
+}
+
+/// The arguments of an item, from its label and its positions.
+pub(crate) fn arguments(
+    relation: &Relation,
+    label: &[Term],
+    positions: impl Iterator<Item = Term>,
+) -> Vec<Term> {
+    let mut arguments = vec![Term::default(); relation.columns.len()];
+    let terms = relation.labels().zip(label.iter().copied());
+    let columns = terms.chain(relation.positions().map(|(column, _)| column).zip(positions));
+    columns.for_each(|(column, term)| arguments[column] = term);
+    arguments
+}
+
+/// What the rules spell out counts as occurring in the model, so that they can build it.
+fn intern_constants(program: &Program, terms: &mut Terms) {
+    let mut patterns: Vec<&Pattern> = Vec::new();
+    for rule in all_rules(program) {
+        patterns
+            .extend(rule.premises().chain([&rule.head]).flat_map(|atom: &Atom| &atom.arguments));
+        for condition in &rule.conditions {
+            match condition {
+                Condition::Match(_, pattern) => patterns.push(pattern),
+                Condition::Terms(left, _, right) => patterns.extend([left, right]),
+                _ => {}
+            }
+        }
+    }
+    for pattern in patterns {
+        terms.instantiate(pattern, &[]);
+    }
+}
+
+fn all_rules(program: &Program) -> impl Iterator<Item = &Rule> {
+    program
+        .rules
+        .iter()
+        .chain(program.inits.iter().map(|init| &init.rule))
+        .chain(program.estimates.iter().map(|estimate| &estimate.rule))
+}

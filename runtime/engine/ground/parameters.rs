@@ -1,0 +1,71 @@
+//! The facts of a model as the items of a program. They are shared with the model, and not copied.
+
+use std::sync::Arc;
+
+use sorites_ir::{Program, RelationId, Role};
+
+use crate::core::items::{ItemId, Layer};
+use crate::core::model::{Facts, Model, Signature};
+use crate::core::term::Term;
+
+/// Each fact has its number in the model. One that weighs zero, or that belongs to no parameter,
+/// keeps that number and is otherwise absent.
+#[derive(Debug)]
+pub(crate) struct Parameters {
+    facts: Arc<Facts>,
+    /// The parameter that each of the model's signatures names, if any.
+    pub relations: Vec<Option<RelationId>>,
+    pub weights: Arc<Vec<f64>>,
+}
+
+impl Parameters {
+    pub fn new(program: &Program, model: &Model) -> Parameters {
+        let parameter = |(name, arity): &(String, usize)| {
+            program.relations_with(Role::Parameter).find(|&id| {
+                program.relation(id).name == *name && program.relation(id).columns.len() == *arity
+            })
+        };
+        let relations = model.signatures.iter().map(parameter).collect();
+        Parameters { facts: model.facts.clone(), relations, weights: model.weights.clone() }
+    }
+
+    /// How many numbers they take.
+    pub fn len(&self) -> usize {
+        self.weights.len()
+    }
+
+    #[inline]
+    pub fn holds(&self, item: ItemId) -> bool {
+        item.index() < self.len()
+    }
+
+    pub fn get(&self, item: ItemId) -> (RelationId, &[Term]) {
+        let (signature, arguments) = self.facts.get(item);
+        (self.relations[signature.0].expect("only the facts of parameters are used"), arguments)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (ItemId, RelationId, &[Term])> {
+        let facts = self.facts.iter().filter(|fact| self.weights[fact.0.index()] > 0.0);
+        facts.filter_map(|(item, signature, it)| Some((item, self.relations[signature.0]?, it)))
+    }
+
+    pub fn of(&self, relation: RelationId) -> impl Iterator<Item = (ItemId, &[Term])> {
+        self.listed(relation).filter(|fact| self.weights[fact.0.index()] > 0.0)
+    }
+
+    /// The same with those that weigh zero.
+    pub fn listed(&self, relation: RelationId) -> impl Iterator<Item = (ItemId, &[Term])> {
+        let signature = self.relations.iter().position(|&own| own == Some(relation));
+        self.facts.of(Signature(signature.unwrap_or(usize::MAX)))
+    }
+
+    pub fn has_any(&self, relation: RelationId) -> bool {
+        self.of(relation).next().is_some()
+    }
+}
+
+impl Layer for Parameters {
+    fn visit(&self, relation: RelationId, visit: &mut dyn FnMut(ItemId, &[Term])) {
+        self.of(relation).for_each(|(item, arguments)| visit(item, arguments));
+    }
+}

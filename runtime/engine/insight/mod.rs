@@ -1,0 +1,9 @@
+//! Looks into the work on one input, for the tools that show it to a person.
+
+mod chart;
+mod pieces;
+mod profile;
+
+pub use chart::{Chart, Item};
+pub use pieces::{Piece, pieces};
+pub use profile::{Cost, Profile};

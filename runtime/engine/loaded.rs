@@ -1,0 +1,180 @@
+//! An algorithm with a model. This is the one place that tells the engines apart.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use super::algorithm::{Algorithm, Engine};
+use super::forest::{Forest, Solved};
+use super::ground::Ground;
+use super::logic::Stage;
+use super::numeric::Wanted;
+use super::oracle::StoredGraph;
+use super::reverse::{Flows, Reversible};
+use super::search::Search;
+use super::weighting::Weighting;
+use super::{agenda, bucket};
+use crate::core::error::Error;
+use crate::core::input::Input;
+use crate::core::pool::Cache;
+use crate::core::semiring::{self, Inside, Semiring, Viterbi};
+
+/// The engines of an algorithm, with a model.
+pub(crate) struct Loaded {
+    /// Tells the inputs that were read for this model from all others.
+    pub id: u64,
+    pub algorithm: Algorithm,
+    pub ground: Ground,
+    /// The model in each semiring that has been asked for.
+    pub weightings: Cache,
+    /// The algorithm's own engine is made at once. The others wait for an input or a semiring that
+    /// it cannot take.
+    bucket: Option<bucket::Engine>,
+    agenda: OnceLock<agenda::Engine>,
+    oracle: OnceLock<Stage>,
+}
+
+enum Chosen<'a> {
+    Bucket(&'a bucket::Engine),
+    Agenda(&'a agenda::Engine),
+    Oracle(&'a Stage),
+}
+
+impl Loaded {
+    pub fn new(algorithm: &Algorithm, ground: Ground) -> Result<Loaded, Error> {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        algorithm.search.check_weights(&ground)?;
+        let engine = algorithm.engine();
+        let bucket =
+            (engine == Engine::Bucket).then(|| algorithm.engines.parsers.bucket.as_ref()).flatten();
+        let loaded = Loaded {
+            id: COUNT.fetch_add(1, Ordering::Relaxed),
+            algorithm: algorithm.clone(),
+            weightings: Cache::default(),
+            bucket: bucket.map(|parser| bucket::Engine::new(parser, &ground)),
+            agenda: OnceLock::new(),
+            oracle: OnceLock::new(),
+            ground,
+        };
+        if engine == Engine::Agenda {
+            loaded.agenda();
+        }
+        Ok(loaded)
+    }
+
+    fn agenda(&self) -> &agenda::Engine {
+        let Algorithm { engines, search, widens, .. } = &self.algorithm;
+        self.agenda.get_or_init(|| {
+            agenda::Engine::new(&engines.parsers.agenda, *search, *widens, &self.ground)
+        })
+    }
+
+    /// `laws` says whether the semiring has those that the bucket and agenda engines rely on.
+    fn engine_for(&self, input: &Input, laws: Result<(), Error>) -> Result<Chosen<'_>, Error> {
+        if input.owner != self.id {
+            return Err(Error::ForeignInput);
+        }
+        let may_fall_back =
+            self.algorithm.falls_back && self.algorithm.search == Search::Exhaustive;
+        if self.algorithm.engine() == Engine::Interpreter || laws.is_err() && may_fall_back {
+            return Ok(Chosen::Oracle(self.oracle.get_or_init(|| self.ground.chart_stage())));
+        }
+        laws.map(|()| match &self.bucket {
+            Some(bucket) if !input.is_sparse() => Chosen::Bucket(bucket),
+            _ => Chosen::Agenda(self.agenda()),
+        })
+    }
+
+    #[inline(never)]
+    pub fn weighting<S: Semiring>(&self) -> Result<Arc<Weighting<S>>, Error> {
+        self.weightings.get(|| Weighting::new(&self.ground))
+    }
+
+    #[inline(never)]
+    pub fn forest<'a, S: Semiring>(
+        &'a self,
+        weighting: &Arc<Weighting<S>>,
+        input: &'a Input,
+        wanted: Wanted,
+    ) -> Result<Forest<'a, S>, Error> {
+        let ground = &self.ground;
+        let solved: Box<dyn Solved<S>> =
+            match self.engine_for(input, semiring::check_laws::<S>())? {
+                Chosen::Bucket(engine) => {
+                    Box::new(bucket::Explorer::new(engine.fill(ground, weighting, input, wanted)?))
+                }
+                Chosen::Agenda(engine) => {
+                    Box::new(agenda::Explorer::new(self.search(engine, weighting, input, wanted)?))
+                }
+                Chosen::Oracle(stage) => {
+                    Box::new(StoredGraph::new(ground.run(stage, input)?, ground, weighting, input)?)
+                }
+            };
+        Ok(Forest::new(ground, weighting.clone(), input, solved))
+    }
+
+    /// A semiring that cannot rank items gets the beam of the best or the total weights.
+    fn search<'a, S: Semiring>(
+        &'a self,
+        engine: &'a agenda::Engine,
+        weighting: &Arc<Weighting<S>>,
+        input: &'a Input,
+        wanted: Wanted,
+    ) -> Result<agenda::Filled<'a, S>, Error> {
+        let ground = &self.ground;
+        if S::SCORE.is_some() || !matches!(self.algorithm.search, Search::Beam { .. }) {
+            engine.fill(ground, weighting, input, wanted)
+        } else if S::LAWS.idempotent {
+            engine.fill_like(
+                engine.fill::<Viterbi>(ground, &self.weighting()?, input, wanted)?,
+                weighting,
+            )
+        } else {
+            // A light item counts for as much as any other in the semiring that follows this chart.
+            engine.fill_like(
+                engine.fill::<Inside>(ground, &self.weighting()?, input, Wanted::AllItems)?,
+                weighting,
+            )
+        }
+    }
+
+    /// The chart of inside weights.
+    pub fn inside_chart<'a>(
+        &'a self,
+        weighting: &Arc<Weighting<Inside>>,
+        input: &'a Input,
+        wanted: Wanted,
+    ) -> Result<Box<dyn Reversible + 'a>, Error> {
+        let ground = &self.ground;
+        let chart: Box<dyn Reversible> = match self.engine_for(input, Ok(()))? {
+            Chosen::Bucket(engine) => Box::new(engine.fill(ground, weighting, input, wanted)?),
+            Chosen::Agenda(engine) => Box::new(engine.fill(ground, weighting, input, wanted)?),
+            Chosen::Oracle(stage) => {
+                Box::new(StoredGraph::new(ground.run(stage, input)?, ground, weighting, input)?)
+            }
+        };
+        if chart.total().has_diverged() {
+            // This fails, and names the cycle.
+            self.forest(weighting, input, wanted)?.goal_value()?;
+        }
+        Ok(chart)
+    }
+
+    /// The same, if there is a parse.
+    pub fn reversible<'a>(
+        &'a self,
+        weighting: &Arc<Weighting<Inside>>,
+        input: &'a Input,
+        wanted: Wanted,
+    ) -> Result<Option<Box<dyn Reversible + 'a>>, Error> {
+        Ok(Some(self.inside_chart(weighting, input, wanted)?)
+            .filter(|chart| !chart.total().is_zero()))
+    }
+
+    /// Completes a backward pass. It gives the count of each fact, and the reverse values of the
+    /// items that depend on the facts alone.
+    pub fn finish(&self, mut flows: Flows) -> Result<(Vec<f64>, Vec<Inside>), Error> {
+        self.bucket.iter().try_for_each(|engine| engine.reverse_tables(&mut flows))?;
+        self.agenda.get().into_iter().try_for_each(|engine| engine.reverse_tables(&mut flows))?;
+        flows.finish(&self.ground)
+    }
+}

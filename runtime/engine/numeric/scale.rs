@@ -1,0 +1,85 @@
+//! The sizes at which floats are rescaled.
+//!
+//! A group of values can share one exponent, which is kept apart from them. Whenever the largest of
+//! the group drifts too far from one, all are multiplied by a power of two, and the exponent makes
+//! up for that. This changes no digit, so the results are those of floats with no limit on their range.
+
+use std::any::TypeId;
+
+use super::float::SumProduct;
+use crate::core::semiring::Semiring;
+
+/// Rescaling starts once a value is this many powers of two from one. That leaves room for a product
+/// of two such values, and spares sentences of ordinary length its cost.
+pub(super) const START: i64 = 400;
+
+/// From then on, the largest value of a group stays within this many powers of two from one.
+pub(crate) const DRIFT: i64 = 48;
+
+/// Places whose values are further apart than this many powers of two get different exponents.
+pub(crate) const BAND: i64 = 300;
+
+/// The least power of two by which a term of a sum is multiplied.
+///
+/// A term that is far lighter than the rest of its sum would underflow. Letting it vanish could lose
+/// an item, so it is made just heavy enough to stay in range. If every sum that it has a part in
+/// then [outweighs](outweighs_clamped) it, no digit has changed.
+pub(crate) const CLAMP: i64 = -600;
+
+/// Whether a sum of this size is the same with and without its clamped terms, given the total weight
+/// that those are multiplied by. It allows for two premises that have drifted, for 2³⁰ terms, and for
+/// the 53 bits of a float.
+pub(crate) fn outweighs_clamped(size: f64, weight: f64) -> bool {
+    exponent(size) > CLAMP + exponent(weight.max(1.0)) + 2 * DRIFT + 30 + 60
+}
+
+/// Whether values of `S` are ever rescaled. It is known at compile time, so the kernels of other
+/// semirings have no code for it.
+#[inline(always)]
+pub(crate) fn applies_to<S: Semiring>() -> bool {
+    TypeId::of::<S>() == TypeId::of::<SumProduct>()
+}
+
+/// The size of a value in such a semiring.
+#[inline(always)]
+pub(crate) fn size<S: Semiring>(value: &S) -> f64 {
+    S::SCORE.map_or(0.0, |order| (order.rank)(value))
+}
+
+/// The exponent of a float above zero.
+#[inline]
+pub(crate) fn exponent(float: f64) -> i64 {
+    (float.to_bits() >> 52) as i64 - 1023
+}
+
+/// Two to some power. It is a real product, so one that is out of range raises the processor's flag.
+#[inline]
+pub(crate) fn power_of_two<S: Semiring>(power: i64) -> S {
+    let half = |power: i64| f64::from_bits(((1023 + power.clamp(-1000, 1000)) as u64) << 52);
+    S::from_weight(half(power / 2) * half(power - power / 2))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::hint::black_box;
+
+    use super::*;
+    use crate::engine::numeric::range_flags::{self, Raised};
+
+    #[test]
+    fn a_power_that_is_out_of_range_raises_a_flag() {
+        for (power, expected) in [
+            (-1022, Raised::Nothing),
+            (1023, Raised::Nothing),
+            (-1100, Raised::Underflow),
+            (5000, Raised::Worse),
+        ] {
+            range_flags::clear();
+            let float = black_box(power_of_two::<SumProduct>(black_box(power))).0;
+            assert!(
+                range_flags::raised() == expected
+                    && (exponent(float) == power) == (expected == Raised::Nothing)
+            );
+        }
+    }
+}

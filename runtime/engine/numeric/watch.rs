@@ -1,0 +1,137 @@
+//! Decides whether the floats of one pass over a chart can be trusted.
+//!
+//! They can if none has left its range. Every derivable item is then non-zero, and has the value
+//! that `Inside` would give it.
+//!
+//! One exception is made, because EM drives many weights so close to zero that their products
+//! underflow in nearly every sentence. An item that underflows is passed over if it can only be too
+//! light to matter. [`Circumstances::lets_items_vanish`] lists what that takes.
+
+use std::cell::Cell;
+
+use sorites_ir::{Condition, Program, Role};
+
+use super::float::Scaled;
+use super::range_flags::{self, Raised};
+use super::scale;
+use crate::core::input::Input;
+use crate::engine::ground::Ground;
+
+/// What has underflowed weighs less than 10⁻³⁰⁷. It is then too light to matter to a goal that
+/// weighs at least this, unless its contexts add up to some 10⁹⁰.
+const FAR_FROM_UNDERFLOW: f64 = 1e-200;
+
+/// Where no weight is above one, only their number can make contexts add up to so much. In an input
+/// of this many tokens it would have to grow fivefold with each, with no probability to offset that.
+const MOST_TOKENS: i64 = 128;
+
+/// Which items of a chart its reader depends on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Wanted {
+    /// Every one, however light, as for a forest or a list of marginals.
+    AllItems,
+    /// Those with a share in the goal's value, as for that value, samples and expected counts.
+    LikelyItems,
+}
+
+/// The weights of a model, in whatever semiring.
+pub(crate) trait Normalization {
+    /// Whether they are probabilities, in the sense of the `normalize` lines.
+    fn is_normalized(&self, ground: &Ground) -> bool;
+}
+
+/// What the policy knows of the chart that is to be filled.
+#[derive(Clone, Copy)]
+pub(crate) struct Circumstances<'a> {
+    pub wanted: Wanted,
+
+    pub input: &'a Input,
+
+    pub weights: &'a dyn Normalization,
+    pub ground: &'a Ground,
+}
+
+impl Circumstances<'_> {
+    /// Whether an item that underflows could affect nothing but the last digits of the result.
+    fn lets_items_vanish(&self) -> bool {
+        self.wanted == Wanted::LikelyItems
+            && !has_weighted_conditions(&self.ground.program)
+            && !self.input.is_weighted()
+            && self.input.lengths.iter().sum::<i64>() <= MOST_TOKENS
+            && self.weights.is_normalized(self.ground)
+    }
+}
+
+/// A condition holds however light its item is, so such an item must never vanish.
+fn has_weighted_conditions(program: &Program) -> bool {
+    let rules = program.rules.iter().filter(|rule| rule.weight > 0.0);
+    let items = rules.flat_map(|rule| &rule.conditions).filter_map(Condition::item);
+    items
+        .map(|item| program.relation(item.relation))
+        .any(|it| it.role == Role::Chart && !it.boolean)
+}
+
+/// Watches one pass in floats, on the thread that started it.
+pub(crate) struct Watch<'a> {
+    circumstances: Circumstances<'a>,
+    /// Worked out at the first underflow.
+    lets_items_vanish: Cell<Option<bool>>,
+    may_rescale: bool,
+    is_rescaling: Cell<bool>,
+}
+
+impl<'a> Watch<'a> {
+    pub(super) fn start(
+        circumstances: Circumstances<'a>,
+        may_rescale: bool,
+        is_rescaling: bool,
+    ) -> Self {
+        range_flags::clear();
+        Watch {
+            circumstances,
+            lets_items_vanish: Cell::new(None),
+            may_rescale,
+            is_rescaling: Cell::new(is_rescaling),
+        }
+    }
+
+    /// Whether the pass has already gone wrong, so that finishing it would be a waste.
+    pub fn is_spoilt(&self) -> bool {
+        match range_flags::raised() {
+            Raised::Nothing => false,
+            Raised::Underflow => {
+                let known = self.lets_items_vanish.get();
+                let may_vanish = known.unwrap_or_else(|| self.circumstances.lets_items_vanish());
+                self.lets_items_vanish.set(Some(may_vanish));
+                !may_vanish
+            }
+            Raised::Worse => true,
+        }
+    }
+
+    /// Whether the engine should keep its values in range by rescaling them.
+    pub fn is_rescaling(&self) -> bool {
+        self.is_rescaling.get()
+    }
+
+    /// Hears of the largest of some new values, and starts the rescaling if it is time to.
+    pub fn observe(&self, largest: f64) {
+        if self.may_rescale && largest > 0.0 && scale::exponent(largest).abs() > scale::START {
+            self.is_rescaling.set(true);
+        }
+    }
+
+    /// Whether a forward pass that has ended with this value of the goal can be trusted.
+    pub(super) fn trusts(&self, goal: Scaled) -> bool {
+        let is_heavy = goal.float > 0.0
+            && scale::exponent(goal.float) + goal.exponent > scale::exponent(FAR_FROM_UNDERFLOW);
+        range_flags::raised() == Raised::Nothing || is_heavy && !self.is_spoilt()
+    }
+
+    /// Whether a backward pass can be trusted. Where the values are rescaled to about one, a reverse
+    /// value is about the item's posterior, and one that underflows is not that of a likely item.
+    pub(super) fn trusts_backward(&self) -> bool {
+        let is_harmless = self.is_rescaling() && self.circumstances.wanted == Wanted::LikelyItems;
+        is_harmless && range_flags::raised() == Raised::Underflow || !self.is_spoilt()
+    }
+}

@@ -1,0 +1,82 @@
+//! How much of a chart is built.
+
+use sorites_ir::Role;
+
+use crate::core::error::Error;
+use crate::engine::ground::Ground;
+
+/// How much of the chart a parser builds. All but the first run on the agenda engine.
+///
+/// [`Algorithm::with_search`](crate::Algorithm::with_search) takes it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Search {
+    /// Every item.
+    #[default]
+    Exhaustive,
+    /// Only the best items of each bucket go on, by their weights times any `estimate`. Derivations
+    /// may be lost: see [`Input::was_pruned`](crate::Input::was_pruned).
+    Beam {
+        /// The most items that go on.
+        count: usize,
+        /// An item goes on only if it weighs at least this part of the best, from 0 to 1.
+        threshold: f64,
+    },
+    /// Knuth's algorithm: items from the heaviest, until the goal is reached. It finds the best
+    /// derivation and no other result, and needs every weight to be at most one.
+    BestFirst,
+    /// The same, by weight times `estimate`. The result is exact if no estimate is too low.
+    AStar,
+}
+
+impl Search {
+    pub(crate) fn is_best_first(self) -> bool {
+        matches!(self, Search::BestFirst | Search::AStar)
+    }
+
+    pub(crate) fn uses_estimates(self) -> bool {
+        matches!(self, Search::Beam { .. } | Search::AStar)
+    }
+
+    /// Refuses to find something that this search would get wrong.
+    #[doc(hidden)]
+    pub fn check_result(self, is_best_only: bool) -> Result<(), Error> {
+        match self.is_best_first() && !is_best_only {
+            true => Err(Error::Search(
+                "best-first search stops at the best derivation, so it can give no sum, count or list; it goes with the viterbi, tropical and boolean semirings".into(),
+            )),
+            false => Ok(()),
+        }
+    }
+
+    /// Refuses weights under which an item could be finished too early.
+    pub(crate) fn check_weights(self, ground: &Ground) -> Result<(), Error> {
+        if !self.is_best_first() {
+            return Ok(());
+        }
+        let (program, parameters) = (&ground.program, &ground.parameters);
+        let used = program.below([program.goal]);
+        let mut facts = parameters
+            .iter()
+            .map(|(item, relation, it)| (relation, it, parameters.weights[item.index()]));
+        if let Some((relation, arguments, weight)) =
+            facts.find(|(relation, _, weight)| *weight > 1.0 && used.contains(relation))
+        {
+            let fact =
+                ground.terms.symbols().show_item(&program.relation(relation).name, arguments);
+            return Err(too_heavy(&format!("{fact} weighs {weight}")));
+        }
+        let rules = program.rules_for(Role::Model).chain(program.rules_for(Role::Chart));
+        let mut rules = rules.map(|(_, rule)| rule).filter(|it| used.contains(&it.head.relation));
+        rules.find(|rule| rule.weight > 1.0).map_or(Ok(()), |rule| {
+            let head = &program.relation(rule.head.relation).name;
+            Err(too_heavy(&format!("a rule for `{head}` has the constant {}", rule.weight)))
+        })
+    }
+}
+
+pub(crate) fn too_heavy(culprit: &str) -> Error {
+    Error::Search(format!(
+        "best-first search needs every weight to be at most 1, or an item could improve after its turn; but {culprit}"
+    ))
+}

@@ -1,0 +1,64 @@
+//! The weights of an engine's tables, in one semiring.
+
+use std::hint::black_box;
+
+use sorites_ir::tables::Tabulation;
+
+use super::label::Found;
+use crate::core::error::Error;
+use crate::core::items::ItemId;
+use crate::core::semiring::Semiring;
+use crate::engine::logic::Derived;
+use crate::engine::numeric::FloatSemiring;
+use crate::engine::weighting::{FactValues, Weighting};
+
+#[derive(Debug)]
+pub(crate) struct TableValues<S> {
+    facts: FactValues<S>,
+    /// The values of the items of the plan's relations, and the number of the first.
+    pub entries: Vec<S>,
+    first: usize,
+}
+
+impl<S: Semiring> TableValues<S> {
+    pub fn new(
+        plan: &Tabulation,
+        derived: &Derived,
+        weighting: &Weighting<S>,
+    ) -> Result<Self, Error> {
+        Ok(TableValues {
+            facts: weighting.facts.clone(),
+            entries: derived.values(&|item| weighting.value(item), &plan.rules)?,
+            first: derived.items.first(),
+        })
+    }
+
+    /// The same as floats, if every one can be.
+    pub fn encode<F: FloatSemiring>(&self, weighting: &Weighting<S>) -> Option<TableValues<F>> {
+        let entries = self.entries.iter().map(F::encoder::<S>()?).collect::<Option<_>>()?;
+        Some(TableValues { facts: weighting.floats()?, entries, first: self.first })
+    }
+
+    /// Brings the weights of these entries into the cache, with their waits overlapping.
+    pub fn warm(&self, lookups: impl Iterator<Item = Found>) {
+        if let FactValues::Weights(weights) = &self.facts {
+            let bits = |found: Found| weights.get(found.first.index()).map_or(0, |it| it.to_bits());
+            black_box(lookups.fold(0, |all, found| all ^ bits(found)));
+        }
+    }
+
+    /// Where an item is among those of the plan, unless it is a fact.
+    #[inline(always)]
+    pub fn offset(&self, item: ItemId) -> Option<u32> {
+        item.index().checked_sub(self.first).map(|offset| offset as u32)
+    }
+
+    /// The value of a fact or of one of the plan's items.
+    #[inline(always)]
+    pub fn get(&self, item: ItemId) -> S {
+        match self.offset(item) {
+            Some(offset) => self.entries[offset as usize].clone(),
+            None => self.facts.get(item),
+        }
+    }
+}

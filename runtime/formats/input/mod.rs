@@ -1,0 +1,13 @@
+//! The ways to write an example: tokens, lattices, trees, CoNLL-U, and arcs or spans.
+
+pub mod conllu;
+mod examples;
+mod format;
+mod fst;
+mod plf;
+mod scores;
+
+pub use examples::{examples, read_conllu};
+pub use format::InputFormat;
+pub(crate) use format::SEPARATOR;
+pub(crate) use fst::{Line, label_column};

@@ -1,0 +1,11 @@
+//! Every reader and writer: from text to facts and examples, and back. It knows no engine.
+
+pub(crate) mod files;
+pub(crate) mod input;
+pub(crate) mod labels;
+pub(crate) mod model;
+pub(crate) mod penn;
+pub(crate) mod spelling;
+pub(crate) mod stored;
+pub(crate) mod text;
+pub(crate) mod tree_text;

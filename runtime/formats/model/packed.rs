@@ -1,0 +1,135 @@
+//! A model as bytes, for another process. Unlike a text it keeps everything: the order of the terms,
+//! the facts that weigh zero and the format.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use sorites_ir::MAX_INTEGER;
+
+use crate::core::error::Error;
+use crate::core::model::{Facts, Format, Model, Origin, Signature};
+use crate::core::term::{Shape, Term, Terms};
+use crate::formats::stored::{self, Stored};
+
+#[derive(Serialize, Deserialize)]
+struct Packed {
+    name: String,
+    format: Format,
+    /// Each refers only to those before it, and to integers.
+    terms: Vec<Node>,
+    integers: Vec<i64>,
+    signatures: Vec<(String, usize)>,
+    /// The signature of each run of facts, and how many those are.
+    runs: Vec<(usize, usize)>,
+    arguments: Vec<u32>,
+    weights: Arc<Vec<f64>>,
+    /// The line of each fact that a file listed, and whether it had a weight there.
+    origins: Vec<(u32, bool)>,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Node {
+    Nil,
+    Atom(String),
+    String(String),
+    Cons(u32, u32),
+    Compound(u32, Vec<u32>),
+}
+
+impl Stored for Packed {
+    const FORMAT: &str = "sorites model";
+    const VERSION: u32 = 1;
+}
+
+impl Model {
+    /// What [`Model::unpack`] reads.
+    #[doc(hidden)]
+    pub fn pack(&self) -> Vec<u8> {
+        let node = |term| match self.terms.symbols().shape(term) {
+            Shape::Nil | Shape::Integer(_) => Node::Nil,
+            Shape::Atom(name) => Node::Atom(name.to_string()),
+            Shape::String(text) => Node::String(text.to_string()),
+            Shape::Cons(first, rest) => Node::Cons(first.bits(), rest.bits()),
+            Shape::Compound(name, parts) => {
+                Node::Compound(name.bits(), parts.iter().map(|it| it.bits()).collect())
+            }
+        };
+        let (mut runs, mut arguments) = (Vec::<(usize, usize)>::new(), Vec::new());
+        for (_, Signature(signature), own) in self.facts.iter() {
+            match runs.last_mut().filter(|run| run.0 == signature) {
+                Some(run) => run.1 += 1,
+                None => runs.push((signature, 1)),
+            }
+            arguments.extend(own.iter().map(|term| term.bits()));
+        }
+        stored::pack(&Packed {
+            name: self.name.clone(),
+            format: self.format.clone(),
+            terms: self.terms.iter().map(node).collect(),
+            integers: self.terms.integers(),
+            signatures: self.signatures.clone(),
+            runs,
+            arguments,
+            weights: self.weights.clone(),
+            origins: self.origins.iter().map(|it| (it.line, it.has_weight)).collect(),
+        })
+    }
+
+    /// The model that [`Model::pack`] was given.
+    #[doc(hidden)]
+    pub fn unpack(bytes: &[u8]) -> Result<Model, Error> {
+        stored::unpack(bytes, Packed::model)
+    }
+}
+
+impl Packed {
+    /// Unless its parts do not fit together.
+    fn model(self) -> Option<Model> {
+        let mut terms = Terms::default();
+        for &integer in &self.integers {
+            (-MAX_INTEGER..=MAX_INTEGER)
+                .contains(&integer)
+                .then(|| terms.intern(Shape::Integer(integer)))?;
+        }
+        let term = |bits: u32, known: usize| {
+            Some(Term::from_bits(bits))
+                .filter(|it| it.as_integer().is_some() || (bits as usize) < known)
+        };
+        let all = |bits: &[u32], known| {
+            bits.iter().map(|&it| term(it, known)).collect::<Option<Vec<_>>>()
+        };
+        for (known, node) in self.terms.iter().enumerate() {
+            let own = match node {
+                Node::Nil => terms.intern(Shape::Nil),
+                Node::Atom(name) => terms.intern(Shape::Atom(name)),
+                Node::String(text) => terms.intern(Shape::String(text)),
+                Node::Cons(first, rest) => {
+                    terms.intern(Shape::Cons(term(*first, known)?, term(*rest, known)?))
+                }
+                Node::Compound(name, parts) => {
+                    terms.intern(Shape::Compound(term(*name, known)?, &all(parts, known)?))
+                }
+            };
+            (own.bits() as usize == known).then_some(())?;
+        }
+        let (arguments, mut facts) = (all(&self.arguments, self.terms.len())?, Facts::default());
+        let mut rest = &arguments[..];
+        for signature in self.runs.iter().flat_map(|&(it, count)| std::iter::repeat_n(it, count)) {
+            (facts.len() < self.weights.len()).then_some(())?;
+            facts.push(Signature(signature), rest.split_off(..self.signatures.get(signature)?.1)?);
+        }
+        let origins = self.origins.iter().map(|&(line, has_weight)| Origin { line, has_weight });
+        let is_whole = facts.len() == self.weights.len()
+            && self.weights.iter().all(|it| (0.0..f64::INFINITY).contains(it));
+        is_whole.then(|| Model {
+            origins: Arc::new(origins.collect()),
+            name: self.name,
+            format: self.format,
+            terms,
+            signatures: self.signatures,
+            facts: Arc::new(facts),
+            weights: self.weights,
+            repeats: Vec::new(),
+        })
+    }
+}
