@@ -19,8 +19,8 @@ from typing import TypeVar
 import sorites
 from sorites._native import Corpus, Trainer
 from sorites.training import Settings
+from timing import ROOT, SORITES
 
-SORITES = Path(__file__).resolve().parent.parent / "target/release/sorites"
 DATA = Path(os.environ["SORITES_DATA"])
 T = TypeVar("T")
 
@@ -31,26 +31,28 @@ def timed(job: Callable[[], T]) -> tuple[float, T]:
     return time.process_time() + sum(os.times()[2:4]) - start, result
 
 
-def batch(rounds: int) -> None:
-    """Both sides read the grammar, and spell every tree."""
+def batch(rounds: int, shipped: str, rules: str | None = None) -> None:
+    """Both sides read the grammar, and spell every tree. Python runs any rule file that is given."""
     grammar, sentences = DATA / "gum-pcfg/grammar.pcfg", DATA / "gum-pcfg/sentences.txt"
 
     def from_python() -> list[str]:
-        parser = sorites.Parser("cky", sorites.Model.read(grammar))
+        algorithm = sorites.Algorithm.read(ROOT / rules) if rules else shipped
+        parser = sorites.Parser(algorithm, sorites.Model.read(grammar))
         found = parser.parse_many(sentences.read_text().splitlines(), threads=1)
         return [str(best.tree) for best in found if best]
 
     def from_command() -> list[str]:
-        command = [SORITES, "parse", "cky", "--threads", "1", "--model", grammar, sentences]
+        command = [SORITES, "parse", shipped, "--threads", "1", "--model", grammar, sentences]
         lines = subprocess.check_output(list(map(str, command)), text=True).splitlines()
         return [line.split("\t")[1] for line in lines]
 
     ratios = []
     for _ in range(rounds):
         (own, trees), (other, expected) = timed(from_python), timed(from_command)
-        assert trees == expected
+        # Rules in another order may break a tie the other way.
+        assert len(trees) == len(expected) and (rules or trees == expected)
         ratios.append(own / other)
-    print(f"a batch from Python takes {statistics.median(ratios):.2f} times as long")
+    print(f"{rules or shipped} from Python takes {statistics.median(ratios):.2f} times as long")
 
 
 def iteration() -> None:
@@ -75,5 +77,8 @@ def iteration() -> None:
 
 
 if __name__ == "__main__":
-    batch(int(sys.argv[1]) if len(sys.argv) > 1 else 9)
+    ROUNDS = int(sys.argv[1]) if len(sys.argv) > 1 else 9
+    batch(ROUNDS, "cky")
+    batch(ROUNDS, "cky", "benches/rules/renamed.rules")
+    batch(ROUNDS, "earley", "grammars/earley.rules")
     iteration()
