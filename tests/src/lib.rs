@@ -1,6 +1,5 @@
 //! What the tests share: rule files, random models for them, and an oracle.
 
-pub mod brute_force;
 pub mod cases;
 pub mod programs;
 pub mod random;

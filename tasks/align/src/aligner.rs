@@ -7,7 +7,9 @@ use sorites_runtime::{
     Algorithm, Error, Input, Link, Model, Parser, Progress, Settings, Trainer, Viterbi,
 };
 
-use crate::{Bitext, Method, saved};
+use crate::bitext::Bitext;
+use crate::method::Method;
+use crate::saved;
 
 /// A pair of words that is expected less often than this in the whole bitext is dropped.
 const PRUNE: f64 = 0.001;

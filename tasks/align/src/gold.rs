@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use sorites_runtime::io::lines;
 use sorites_runtime::{Error, TextFile};
 
-use crate::Bitext;
+use crate::bitext::Bitext;
 
 /// The right links for the first lines of a bitext: `i-j` where sure, and `i?j` or `ipj` where only
 /// possible.

@@ -9,7 +9,7 @@ use std::path::Path;
 
 use sorites_runtime::{Error, Model, TextFile, io};
 
-use crate::Method;
+use crate::method::Method;
 
 const OPENING: &str = "% sorites aligner, version ";
 

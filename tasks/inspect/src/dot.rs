@@ -23,5 +23,8 @@ pub fn dot(forest: &PackedForest, line: impl Fn(usize) -> usize) -> String {
 
 /// Graphviz reads both backslashes and HTML's entities in a label.
 fn escaped(text: &str) -> String {
-    crate::printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    crate::terminal::printable(text)
+        .replace('\\', "\\\\")
+        .replace('"', "\\\"")
+        .replace('&', "&amp;")
 }

@@ -128,6 +128,6 @@ fn lay_out(parts: &[(usize, Part)]) -> Vec<Node> {
 
 /// Text that is safe in an element and in a quoted attribute.
 pub(crate) fn escaped(text: &str) -> String {
-    let text = crate::printable(text).replace('&', "&amp;");
+    let text = crate::terminal::printable(text).replace('&', "&amp;");
     text.replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -80,7 +80,8 @@ impl Trial {
 impl Generator {
     fn new(mut random: Rng) -> Generator {
         use Weights::*;
-        let weights = [Ordinary, Ordinary, Extreme, Drifting, Normalized][random.usize(..5)];
+        let weights =
+            [Ordinary, Ordinary, Extreme, Extreme, Drifting, Normalized][random.usize(..6)];
         let sentences = 1 + usize::from(random.u8(..4) == 0);
         Generator { random, sentences, weights, relations: Vec::new(), bound: BTreeSet::new() }
     }

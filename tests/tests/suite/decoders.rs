@@ -1,7 +1,7 @@
 //! The k best derivations, samples, forests and entropy, against brute force.
 
 use sorites::{Count, Derivation, Entropy, Inside, Log, PackedForest, Parser, Tropical, Viterbi};
-use sorites_tests::{assert_close, brute_force, cases, random};
+use sorites_tests::{assert_close, cases, random};
 
 use crate::{parsers, tree, value};
 
@@ -30,7 +30,8 @@ fn decoders_equal_brute_force() {
         random::check(case, 60, if case.sentences() == 1 { 4 } else { 2 }, |sample| {
             let parser = Parser::new(&algorithm, &sample.model()).unwrap();
             let has_parse = |line: &&String| {
-                let Some((mut weights, false)) = brute_force::derivations(case.rules, sample, line)
+                let Some((mut weights, false)) =
+                    sorites_brute_force::derivations(case.rules, &sample.facts, line)
                 else {
                     return false;
                 };

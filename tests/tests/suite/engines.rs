@@ -1,9 +1,9 @@
 //! Generated code against the interpreter, and the interpreter against brute force.
 
 use sorites::{Boolean, Count, Error, Inside, Parser, Viterbi};
+use sorites_tests::assert_close;
 use sorites_tests::cases::{self, Case};
 use sorites_tests::random::{self, Sample};
-use sorites_tests::{assert_close, brute_force};
 
 /// The result, or `None` if a sum diverges.
 fn finite<T>(result: Result<T, Error>) -> Option<T> {
@@ -74,7 +74,8 @@ fn the_interpreter_equals_brute_force() {
         random::check(case, 30, if case.sentences() == 1 { 4 } else { 2 }, |sample| {
             let parser = Parser::new(&algorithm, &sample.model()).unwrap();
             let has_parse = |line: &&String| {
-                let Some((weights, is_cyclic)) = brute_force::derivations(case.rules, sample, line)
+                let Some((weights, is_cyclic)) =
+                    sorites_brute_force::derivations(case.rules, &sample.facts, line)
                 else {
                     return false;
                 };

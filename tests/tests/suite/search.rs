@@ -222,7 +222,7 @@ fn the_compiler_chooses_an_engine_and_can_be_overruled() {
     assert_eq!(earley.with_engine(Engine::Bucket).unwrap().engine(), Engine::Bucket);
     assert_eq!(with(cky.clone(), beam(5)).engine(), Engine::Agenda);
     assert!(with(cky.clone(), beam(5)).with_engine(Engine::Bucket).is_err());
-    assert!(
-        cky.clone().with_engine(Engine::Interpreter).is_err() && cky.with_search(beam(0)).is_err()
-    );
+    assert_eq!(cky.clone().with_engine(Engine::Interpreter).unwrap().engine(), Engine::Interpreter);
+    assert!(with(cky.clone(), beam(5)).with_engine(Engine::Interpreter).is_err());
+    assert!(cky.with_search(beam(0)).is_err());
 }

@@ -8,7 +8,8 @@ use sorites_compiler::{Source, check};
 use sorites_dsl::ast::{self, Condition, Factor, Item, Statement, Term, TermKind};
 use sorites_ir::Program;
 
-use crate::random::Sample;
+/// Each fact of a model, as text, and its weight.
+type Facts = BTreeMap<String, f64>;
 
 /// A ground term or an item. The variants stand in the order in which terms compare.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,9 +28,9 @@ type Edges = BTreeMap<(usize, Vec<Value>), f64>;
 
 /// The weight of every derivation of the goal in which no item is a part of itself, and whether
 /// there are others. `None` if there are too many to list.
-pub fn derivations(rules: &str, sample: &Sample, line: &str) -> Option<(Vec<f64>, bool)> {
+pub fn derivations(rules: &str, facts: &Facts, line: &str) -> Option<(Vec<f64>, bool)> {
     let program = check(&Source::new("rules", rules)).expect("the rules are good").program;
-    let mut world = World::new(&program, sample, line);
+    let mut world = World::new(&program, facts, line);
     let rules = parse_rules(rules);
     for rule in &rules {
         let compared = rule.conditions.iter().flat_map(|condition| match condition {
@@ -88,10 +89,10 @@ struct World<'a> {
 }
 
 impl<'a> World<'a> {
-    fn new(program: &'a Program, sample: &Sample, line: &str) -> Self {
+    fn new(program: &'a Program, facts: &Facts, line: &str) -> Self {
         let mut world =
             World { program, lengths: vec![], universe: BTreeSet::new(), items: BTreeMap::new() };
-        for (fact, &weight) in &sample.facts {
+        for (fact, &weight) in facts {
             let fact = parse_rules(&format!("{fact}.")).remove(0).head;
             fact.arguments.iter().for_each(|term| world.add_constants(term));
             if weight > 0.0 {
