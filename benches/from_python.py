@@ -32,7 +32,7 @@ def timed(job: Callable[[], T]) -> tuple[float, T]:
 
 
 def batch(rounds: int, shipped: str, rules: str | None = None) -> None:
-    """Both sides read the grammar, and spell every tree. Python runs any rule file that is given."""
+    """Both sides read the grammar, and spell every tree. Python runs `rules`, if given."""
     grammar, sentences = DATA / "gum-pcfg/grammar.pcfg", DATA / "gum-pcfg/sentences.txt"
 
     def from_python() -> list[str]:

@@ -3,7 +3,7 @@
     cargo build --release
     SORITES_DATA=CORPORA python3 benches/rescaling.py [ROUNDS]
 
-Best weights are maxima of logarithms, which need no rescaling, so they show what a length should cost.
+Best weights need no rescaling, so they show what a length should cost.
 """
 
 import itertools

@@ -42,7 +42,14 @@ def main() -> None:
             race("EM", "train", name, rules, [pairs.name, *ITERATION, *options])
 
     samples = ROOT / "grammars/samples"
-    first: Command = [SORITES, "parse", renamed, "--model", samples / "cky.pcfg", samples / "cky.txt"]
+    first: Command = [
+        SORITES,
+        "parse",
+        renamed,
+        "--model",
+        samples / "cky.pcfg",
+        samples / "cky.txt",
+    ]
     print(f"first result: {statistics.median(cpu_time(first) for _ in range(ROUNDS)):.3f} s")
 
 

@@ -23,7 +23,7 @@ class ModelWarning(UserWarning):
 
 @final
 class Algorithm:
-    """Inference rules. Your own run on the same engines as the shipped ones, and need no toolchain."""
+    """Inference rules. Your own run on the same engines as the shipped ones."""
 
     def __new__(cls, name: str) -> Algorithm: ...
     @staticmethod
