@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use sorites::{Search, TextFile, algorithms};
 
-use crate::support::Reduced;
 use crate::errors::{Result, RuleError, invalid};
+use crate::support::Reduced;
 
 /// All that it takes to make it again: a name, the text unless it is shipped, and a beam.
 type Recipe = (String, Option<String>, Option<(usize, f64)>);
@@ -61,8 +61,9 @@ impl Algorithm {
     fn _restore(recipe: Recipe) -> Result<Self> {
         let (name, text, beam) = &recipe;
         let inner = match (text, algorithms::ALL.iter().find(|shipped| shipped.name == name)) {
-            (Some(text), _) => sorites::from_rules(name, text).map_err(|report| RuleError::new_err(report.to_string()))?,
-(None, Some(shipped)) => (shipped.algorithm)(),
+            (Some(text), _) => sorites::from_rules(name, text)
+                .map_err(|report| RuleError::new_err(report.to_string()))?,
+            (None, Some(shipped)) => (shipped.algorithm)(),
             (None, None) => {
                 let names = Algorithm::shipped().join(", ");
                 return Err(invalid(format!(

@@ -3,9 +3,9 @@
 use std::io::Cursor;
 
 use pyo3::prelude::*;
+use sorites::__inspect::svg;
 use sorites::align::{Aligner, Bitext, Decoding, Method};
 use sorites::map_in_order;
-use sorites::__inspect::svg;
 
 use crate::errors::{Result, invalid, warn};
 use crate::support::in_parallel;

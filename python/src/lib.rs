@@ -13,7 +13,6 @@ mod training;
 
 use pyo3::prelude::*;
 
-
 #[pymodule]
 mod _native {
     #[pymodule_export]
@@ -27,4 +26,3 @@ mod _native {
         training::{Corpus, Counts, Fitter, Trainer},
     };
 }
-

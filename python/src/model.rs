@@ -6,8 +6,8 @@ use numpy::{AllowTypeChange, PyArray1, PyArrayLike1};
 use pyo3::prelude::*;
 use sorites::TextFile;
 
-use crate::support::Reduced;
 use crate::errors::Result;
+use crate::support::Reduced;
 
 #[pyclass(frozen, module = "sorites")]
 pub struct Model(pub sorites::Model);

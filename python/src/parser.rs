@@ -7,14 +7,14 @@ use numpy::{AllowTypeChange, PyArray1, PyArray2, PyArrayLike2};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyInt};
-use sorites::{Count, Input, Inside, map_in_order};
 use sorites::__ir::ScoreKind;
+use sorites::{Count, Input, Inside, map_in_order};
 
 use crate::algorithm::Algorithm;
 use crate::errors::{Error, Failure, Result, invalid, warn};
-use crate::support::in_parallel;
 use crate::model::Model;
 use crate::results::{Derivation, Gradients};
+use crate::support::in_parallel;
 
 #[pyclass(frozen, module = "sorites")]
 pub struct Parser(sorites::Parser);

@@ -2,9 +2,9 @@
 
 use numpy::{PyArray1, PyArray2};
 use pyo3::prelude::*;
-use sorites::Input;
 use sorites::__inspect::svg;
 use sorites::__runtime::insight::Part;
+use sorites::Input;
 
 #[pyclass(frozen, module = "sorites")]
 pub struct Derivation {

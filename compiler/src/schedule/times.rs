@@ -1,5 +1,6 @@
 //! Searches for a time for each relation under which no head comes before its premises.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use petgraph::algo::kosaraju_scc;
@@ -102,16 +103,18 @@ pub(super) fn search(
     let component = connected_order(component, dependences);
     let place =
         |item: &Item| component.iter().position(|&id| id == item.relation).expect("it lies within");
-    let links = dependences.iter().map(|dependence| Link {
-        dependence,
-        ends: [place(&dependence.head), place(&dependence.premise)],
-        rays: dependence.rays(),
+    let candidates: Vec<Vec<_>> = component
+        .iter()
+        .map(|id| small_vectors(relations[id.0].positions().count()).collect())
+        .collect();
+    let links = dependences.iter().map(|dependence| {
+        let ends = [place(&dependence.head), place(&dependence.premise)];
+        let slopes = ends.map(|place| vec![OnceCell::new(); candidates[place].len()]);
+        Link { dependence, ends, rays: dependence.rays(), slopes }
     });
-    let candidates =
-        component.iter().map(|id| small_vectors(relations[id.0].positions().count()).collect());
     let mut search = Search {
         links: links.collect(),
-        candidates: candidates.collect(),
+        candidates,
         chosen: Vec::new(),
         least_leads: HashMap::new(),
         tries: 0,
@@ -141,6 +144,8 @@ struct Link<'a> {
     /// The places of the head's relation and of the premise's.
     ends: [usize; 2],
     rays: BTreeSet<[Vec<i64>; 2]>,
+    /// For each end and each of its candidates, how that time grows along each ray.
+    slopes: [Vec<OnceCell<Vec<i64>>>; 2],
 }
 
 /// The dependences that are wholly ordered, then the rays along which others are, then simplicity.
@@ -167,6 +172,8 @@ impl Search<'_> {
             self.best = found.or(self.best.take());
             return;
         }
+        let is_closed = |&index: &usize| self.links[index].ends.into_iter().max() == Some(place);
+        let closed = Vec::from_iter((0..self.links.len()).filter(is_closed));
         // The zero vector, which is always valid and never useful, is tried last.
         for candidate in (0..self.candidates[place].len()).rev() {
             if self.tries > MAX_TRIES || self.scored > MAX_SCORED {
@@ -174,9 +181,7 @@ impl Search<'_> {
             }
             self.tries += 1;
             self.chosen.push(candidate);
-            let mut closed =
-                self.links.iter().filter(|link| link.ends[0].max(link.ends[1]) == place);
-            if closed.all(|link| self.slopes(link).all(|slope| slope >= 0)) {
+            if closed.iter().all(|&index| self.never_falls(&self.links[index])) {
                 self.extend();
             }
             self.chosen.pop();
@@ -194,22 +199,48 @@ impl Search<'_> {
         })
     }
 
-    /// How the head's lead grows along each ray.
-    fn slopes(&self, link: &Link) -> impl Iterator<Item = i64> {
-        let dot = |place, motion: &[i64]| {
-            self.coefficients(place).iter().zip(motion).map(|(a, b)| a * b).sum::<i64>()
-        };
-        link.rays
+    /// How the time of one end of a link grows along each ray.
+    fn slopes<'l>(&self, link: &'l Link, end: usize) -> &'l [i64] {
+        let place = link.ends[end];
+        link.slopes[end][self.chosen[place]].get_or_init(|| {
+            let dot = |motion: &[i64]| {
+                self.coefficients(place).iter().zip(motion).map(|(a, b)| a * b).sum()
+            };
+            link.rays.iter().map(|ray| dot(&ray[end])).collect()
+        })
+    }
+
+    /// Whether the head's lead falls along no ray.
+    fn never_falls(&self, link: &Link) -> bool {
+        let (mut head, mut premise) = (self.slopes(link, 0), self.slopes(link, 1));
+        // The search spends its time here, and a pattern needs no optimiser to be quick.
+        while let ([own, others @ ..], [below, rest @ ..]) = (head, premise) {
+            if *own < *below {
+                return false;
+            }
+            (head, premise) = (others, rest);
+        }
+        true
+    }
+
+    /// Along how many rays it grows.
+    fn growing_rays(&self, link: &Link) -> usize {
+        self.slopes(link, 0)
             .iter()
-            .map(move |[head, premise]| dot(link.ends[0], head) - dot(link.ends[1], premise))
+            .zip(self.slopes(link, 1))
+            .filter(|(head, premise)| head > premise)
+            .count()
     }
 
     fn least_lead(&mut self, index: usize) -> Option<i64> {
-        let Link { dependence, ends, .. } = &self.links[index];
+        let Link { dependence, ends, .. } = self.links[index];
+        let key = (index, ends.map(|place| self.chosen[place]));
+        if let Some(&known) = self.least_leads.get(&key) {
+            return known;
+        }
         let lead = self.time(ends[0]).apply(&dependence.head.positions)
             - self.time(ends[1]).apply(&dependence.premise.positions);
-        let key = (index, ends.map(|place| self.chosen[place]));
-        *self.least_leads.entry(key).or_insert_with(|| dependence.domain.minimum(&lead))
+        *self.least_leads.entry(key).or_insert(dependence.domain.minimum(&lead))
     }
 
     fn score(&mut self) -> Option<(Score, Vec<Affine>)> {
@@ -219,7 +250,7 @@ impl Search<'_> {
         let (mut ordered, mut rays) = (0, 0);
         for (link, lead) in self.links.iter().zip(leads) {
             match lead + offsets[link.ends[0]] - offsets[link.ends[1]] {
-                0 => rays += self.slopes(link).filter(|&slope| slope > 0).count(),
+                0 => rays += self.growing_rays(link),
                 _ => ordered += 1,
             }
         }

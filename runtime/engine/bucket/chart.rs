@@ -203,21 +203,10 @@ impl<S: Semiring> Chart<S> {
         }
     }
 
-    /// The sizes of the values in some lanes of a row that are not zero, under every label.
-    fn items(&self, store: StoreId, row: i32, lanes: Range<usize>) -> impl Iterator<Item = f64> {
-        let cells =
-            self.directory.rows(store, row).flat_map(move |it| &self.cells[it..][lanes.clone()]);
-        cells.map(scale::size).filter(|&size| size > 0.0)
-    }
-
-    /// The least of those.
-    pub fn least(&self, store: StoreId, row: i32, lanes: Range<usize>) -> f64 {
-        self.items(store, row, lanes).fold(f64::INFINITY, f64::min)
-    }
-
-    /// The largest of those.
-    pub fn largest(&self, store: StoreId, row: i32, lanes: Range<usize>) -> f64 {
-        self.items(store, row, lanes).fold(0.0, f64::max)
+    /// The least and the largest size of the items in some lanes of a row, if it has any there.
+    pub fn extremes(&self, store: StoreId, row: i32, lanes: Range<usize>) -> Option<(f64, f64)> {
+        let cells = self.directory.rows(store, row).flat_map(|it| &self.cells[it..][lanes.clone()]);
+        scale::extremes(cells.map(scale::size))
     }
 
     /// Multiplies some lanes of a row, under every label.

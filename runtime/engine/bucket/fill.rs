@@ -123,7 +123,9 @@ impl<S: Semiring> Workspace<S> {
         }
         if !watch.is_rescaling() {
             let lanes = run.head.lane as usize..(run.head.lane + run.lanes) as usize;
-            watch.observe(self.chart.largest(*store, run.head.row, lanes));
+            if let Some((least, largest)) = self.chart.extremes(*store, run.head.row, lanes) {
+                watch.observe(least, largest);
+            }
         }
         true
     }

@@ -80,7 +80,7 @@ impl<S: Semiring> Weights<S> {
         updates.iter().for_each(|update| is_head[update.to] = true);
         let (inner, outer): (Vec<_>, Vec<_>) =
             updates.into_iter().partition(|update| is_head[update.from]);
-        let Elimination(inner) = Elimination::new(labels.count(), inner.into_iter());
+        let Elimination(inner) = Elimination::new(labels.count(), inner);
         [
             weighted(outer, |entries| Table::sorted(store, vec![store], entries)),
             weighted(inner, |entries| Table::in_order(store, vec![store], &entries)),

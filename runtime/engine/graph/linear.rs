@@ -21,65 +21,121 @@ pub(crate) struct Update<S> {
 #[derive(Debug)]
 pub(crate) struct Elimination<S>(pub Vec<Update<S>>);
 
-/// The part of `A` that is not yet eliminated.
-struct Matrix<S> {
-    rows: Vec<BTreeMap<usize, S>>,
+/// Where `A` has entries, in the part that is not yet eliminated. It holds the number of each entry and
+/// not its weight, so one copy of the code serves all semirings.
+struct Pattern {
+    rows: Vec<BTreeMap<usize, usize>>,
     columns: Vec<BTreeSet<usize>>,
+    /// How many numbers have been given out.
+    entries: usize,
+    /// The unknowns by their [fill](Pattern::fill), with stale copies among them.
+    queue: BinaryHeap<Reverse<(usize, usize)>>,
+    /// When each unknown was eliminated.
+    turns: Vec<Option<usize>>,
+    eliminated: usize,
 }
 
-impl<S: Semiring> Matrix<S> {
-    fn add(&mut self, Update { to, from, weight }: Update<S>) {
-        self.columns[from].insert(to);
-        let entry = self.rows[to].entry(from).or_insert_with(S::zero);
-        *entry = entry.plus(&weight);
+/// An unknown that has been taken out of a [`Pattern`], with the numbers of the entries that it had.
+struct Pivot {
+    unknown: usize,
+    diagonal: Option<usize>,
+    /// The other entries of its row, each after its column, and those of its column, each after its row.
+    row: Vec<(usize, usize)>,
+    column: Vec<(usize, usize)>,
+}
+
+impl Pattern {
+    fn new(size: usize) -> Pattern {
+        Pattern {
+            rows: vec![BTreeMap::new(); size],
+            columns: vec![BTreeSet::new(); size],
+            entries: 0,
+            queue: BinaryHeap::new(),
+            turns: vec![None; size],
+            eliminated: 0,
+        }
     }
 
-    /// Markowitz's bound on the entries that eliminating `pivot` creates.
-    fn fill(&self, pivot: usize) -> usize {
-        self.rows[pivot].len() * self.columns[pivot].len()
+    /// The number of the entry at a place, which is the next one if there is no entry yet.
+    #[inline(never)]
+    fn entry(&mut self, to: usize, from: usize) -> usize {
+        let number = *self.rows[to].entry(from).or_insert(self.entries);
+        if number == self.entries {
+            self.columns[from].insert(to);
+            self.entries += 1;
+        }
+        number
+    }
+
+    /// Markowitz's bound on the entries that eliminating an unknown creates.
+    fn fill(&self, unknown: usize) -> usize {
+        self.rows[unknown].len() * self.columns[unknown].len()
+    }
+
+    /// Queues an unknown by the entries that it now has.
+    #[inline(never)]
+    fn enqueue(&mut self, unknown: usize) {
+        self.queue.push(Reverse((self.fill(unknown), unknown)));
+    }
+
+    /// Takes out the unknown with the least fill.
+    #[inline(never)]
+    fn next_pivot(&mut self) -> Option<Pivot> {
+        let unknown = loop {
+            let Reverse((fill, unknown)) = self.queue.pop()?;
+            if self.turns[unknown].is_none() && fill == self.fill(unknown) {
+                break unknown;
+            }
+        };
+        self.turns[unknown] = Some(self.eliminated);
+        self.eliminated += 1;
+        let mut row = std::mem::take(&mut self.rows[unknown]);
+        let diagonal = row.remove(&unknown);
+        row.keys().for_each(|&from| _ = self.columns[from].remove(&unknown));
+        let column = std::mem::take(&mut self.columns[unknown]).into_iter();
+        let column = column.filter_map(|to| Some((to, self.rows[to].remove(&unknown)?))).collect();
+        Some(Pivot { unknown, diagonal, row: Vec::from_iter(row), column })
     }
 }
 
 impl<S: Semiring> Elimination<S> {
     /// Factors the matrix whose entries are given. Entries for one place add up.
-    pub fn new(size: usize, entries: impl Iterator<Item = Update<S>>) -> Self {
-        let mut matrix =
-            Matrix { rows: vec![BTreeMap::new(); size], columns: vec![BTreeSet::new(); size] };
-        entries.filter(|entry| !entry.weight.is_zero()).for_each(|entry| matrix.add(entry));
-
-        let mut queue: BinaryHeap<_> =
-            (0..size).map(|pivot| Reverse((matrix.fill(pivot), pivot))).collect();
-        let (mut forward, mut backward) = (Vec::new(), Vec::new());
-        let (mut turns, mut turn) = (vec![None; size], 0);
-        while let Some(Reverse((fill, pivot))) = queue.pop() {
-            if turns[pivot].is_some() || fill != matrix.fill(pivot) {
-                continue;
-            }
-            (turns[pivot], turn) = (Some(turn), turn + 1);
-            let mut row = std::mem::take(&mut matrix.rows[pivot]);
-            let mut column = std::mem::take(&mut matrix.columns[pivot]);
-            if let Some(cycle) = row.remove(&pivot) {
-                let star = cycle.star();
-                forward.push(Update { to: pivot, from: pivot, weight: cycle.times(&star) });
-                row.values_mut().for_each(|weight| *weight = star.times(weight));
-                column.remove(&pivot);
-            }
-            for &to in &column {
-                let weight = matrix.rows[to].remove(&pivot).expect("rows and columns agree");
-                for (&from, further) in &row {
-                    matrix.add(Update { to, from, weight: weight.times(further) });
-                }
-                forward.push(Update { to, from: pivot, weight });
-            }
-            for (from, weight) in row {
-                matrix.columns[from].remove(&pivot);
-                column.insert(from);
-                backward.push(Update { to: pivot, from, weight });
-            }
-            queue
-                .extend(column.into_iter().map(|changed| Reverse((matrix.fill(changed), changed))));
+    pub fn new(size: usize, entries: Vec<Update<S>>) -> Self {
+        let (mut pattern, mut weights) = (Pattern::new(size), Vec::new());
+        let add = |weights: &mut Vec<S>, entry: usize, weight: S| match weights.get_mut(entry) {
+            Some(sum) => *sum = sum.plus(&weight),
+            None => weights.push(weight),
+        };
+        for Update { to, from, weight } in entries.into_iter().filter(|it| !it.weight.is_zero()) {
+            add(&mut weights, pattern.entry(to, from), weight);
         }
-        sorting::sort_by_key(&mut backward, |update| Reverse(turns[update.from]));
+        (0..size).for_each(|unknown| pattern.enqueue(unknown));
+
+        let (mut forward, mut backward) = (Vec::new(), Vec::new());
+        while let Some(Pivot { unknown, diagonal, row, column }) = pattern.next_pivot() {
+            if let Some(cycle) = diagonal {
+                let star = weights[cycle].star();
+                forward.push(Update {
+                    to: unknown,
+                    from: unknown,
+                    weight: weights[cycle].times(&star),
+                });
+                row.iter().for_each(|&(_, entry)| weights[entry] = star.times(&weights[entry]));
+            }
+            for &(to, entry) in &column {
+                let weight = weights[entry].clone();
+                for &(from, further) in &row {
+                    let product = weight.times(&weights[further]);
+                    add(&mut weights, pattern.entry(to, from), product);
+                }
+                forward.push(Update { to, from: unknown, weight });
+            }
+            for &(from, entry) in &row {
+                backward.push(Update { to: unknown, from, weight: weights[entry].clone() });
+            }
+            row.iter().chain(&column).for_each(|&(changed, _)| pattern.enqueue(changed));
+        }
+        sorting::sort_by_key(&mut backward, |update| Reverse(pattern.turns[update.from]));
         forward.append(&mut backward);
         Elimination(forward)
     }
@@ -105,7 +161,7 @@ mod tests {
             weight: SumProduct(it),
         });
         let mut values = [SumProduct(1.0); 2];
-        Elimination::new(2, entries.into_iter()).apply(&mut values);
+        Elimination::new(2, entries.into()).apply(&mut values);
         assert!(
             (values[0].0 - 12.0 / 7.0).abs() < 1e-15 && (values[1].0 - 10.0 / 7.0).abs() < 1e-15
         );

@@ -47,7 +47,7 @@ impl<S: Semiring> System<S> {
         }
         for _ in 0..MAX_STEPS {
             let mut step = excess;
-            Elimination::new(values.len(), self.jacobian(&values)).apply(&mut step);
+            Elimination::new(values.len(), self.jacobian(&values).collect()).apply(&mut step);
             excess = self.growth(&values, &step, 2);
             if advance(&mut values, &step, &excess) {
                 break;

@@ -80,7 +80,7 @@ impl Graph {
             from: to,
             weight,
         });
-        Elimination::new(members.len(), transposed).apply(&mut flows);
+        Elimination::new(members.len(), transposed.collect()).apply(&mut flows);
         members.iter().zip(flows).for_each(|(&member, flow)| reverse[member as usize] = flow);
     }
 }

@@ -46,6 +46,16 @@ pub(crate) fn size<S: Semiring>(value: &S) -> f64 {
     S::SCORE.map_or(0.0, |order| (order.rank)(value))
 }
 
+/// The least and the largest of those sizes that are above zero.
+#[inline]
+pub(crate) fn extremes(sizes: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
+    // Such floats are ordered as their bits are, and taking one off sends zero to the far end.
+    let (low, high) = sizes
+        .map(f64::to_bits)
+        .fold((u64::MAX, 0), |(low, high), bits| (low.min(bits.wrapping_sub(1)), high.max(bits)));
+    (high > 0).then(|| (f64::from_bits(low + 1), f64::from_bits(high)))
+}
+
 /// The exponent of a float above zero.
 #[inline]
 pub(crate) fn exponent(float: f64) -> i64 {

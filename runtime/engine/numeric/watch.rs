@@ -7,7 +7,7 @@
 //! underflow in nearly every sentence. An item that underflows is passed over if it can only be too
 //! light to matter. [`Circumstances::lets_items_vanish`] lists what that takes.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
 use sorites_ir::{Condition, Program, Role};
 
@@ -44,9 +44,7 @@ pub(crate) trait Normalization {
 #[derive(Clone, Copy)]
 pub(crate) struct Circumstances<'a> {
     pub wanted: Wanted,
-
     pub input: &'a Input,
-
     pub weights: &'a dyn Normalization,
     pub ground: &'a Ground,
 }
@@ -74,8 +72,8 @@ fn has_weighted_conditions(program: &Program) -> bool {
 /// Watches one pass in floats, on the thread that started it.
 pub(crate) struct Watch<'a> {
     circumstances: Circumstances<'a>,
-    /// Worked out at the first underflow.
-    lets_items_vanish: Cell<Option<bool>>,
+    /// Worked out when a value first comes near to underflow.
+    lets_items_vanish: OnceCell<bool>,
     may_rescale: bool,
     is_rescaling: Cell<bool>,
 }
@@ -89,7 +87,7 @@ impl<'a> Watch<'a> {
         range_flags::clear();
         Watch {
             circumstances,
-            lets_items_vanish: Cell::new(None),
+            lets_items_vanish: OnceCell::new(),
             may_rescale,
             is_rescaling: Cell::new(is_rescaling),
         }
@@ -99,12 +97,7 @@ impl<'a> Watch<'a> {
     pub fn is_spoilt(&self) -> bool {
         match range_flags::raised() {
             Raised::Nothing => false,
-            Raised::Underflow => {
-                let known = self.lets_items_vanish.get();
-                let may_vanish = known.unwrap_or_else(|| self.circumstances.lets_items_vanish());
-                self.lets_items_vanish.set(Some(may_vanish));
-                !may_vanish
-            }
+            Raised::Underflow => !self.lets_items_vanish(),
             Raised::Worse => true,
         }
     }
@@ -114,11 +107,17 @@ impl<'a> Watch<'a> {
         self.is_rescaling.get()
     }
 
-    /// Hears of the largest of some new values, and starts the rescaling if it is time to.
-    pub fn observe(&self, largest: f64) {
-        if self.may_rescale && largest > 0.0 && scale::exponent(largest).abs() > scale::START {
+    /// Hears of the least and the largest of some new values that are not zero, and starts the
+    /// rescaling if it is time to.
+    pub fn observe(&self, least: f64, largest: f64) {
+        let is_far = |size: f64| scale::exponent(size).abs() > scale::START;
+        if self.may_rescale && (is_far(largest) || is_far(least) && !self.lets_items_vanish()) {
             self.is_rescaling.set(true);
         }
+    }
+
+    fn lets_items_vanish(&self) -> bool {
+        *self.lets_items_vanish.get_or_init(|| self.circumstances.lets_items_vanish())
     }
 
     /// Whether a forward pass that has ended with this value of the goal can be trusted.

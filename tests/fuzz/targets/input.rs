@@ -4,9 +4,9 @@
 
 use std::sync::LazyLock;
 
-use sorites::{Column, InputFormat, Model, Parser, algorithms};
 use sorites::__runtime::io::conllu::Sentence;
 use sorites::__runtime::io::{decoded, examples};
+use sorites::{Column, InputFormat, Model, Parser, algorithms};
 
 static PARSERS: LazyLock<[Parser; 3]> = LazyLock::new(|| {
     let model = Model::from_text("model", "q\nq -> a(q b)\nq -> a").unwrap();

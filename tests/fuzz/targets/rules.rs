@@ -2,8 +2,8 @@
 
 #![no_main]
 
-use sorites::{Boolean, Engine, Model, Parser};
 use sorites::__compiler::{FACADE_RUNTIME, Source, check, compile, format};
+use sorites::{Boolean, Engine, Model, Parser};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let source = Source::new("rules", text);

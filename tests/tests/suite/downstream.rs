@@ -45,7 +45,7 @@ fn edits_rebuild_and_errors_point_at_their_line() {
 
     fs::create_dir_all(root.join("src")).unwrap();
     fs::copy(workspace.join("Cargo.lock"), root.join("Cargo.lock")).unwrap();
-    let dependency = format!("sorites = {{ path = {workspace:?} }}");
+    let dependency = format!("sorites = {{ path = {workspace:?}, default-features = false }}");
     let package = "[package]\nname = \"downstream\"\nedition = \"2024\"\n[workspace]\n[profile.dev]\ndebug = false";
     write(
         "Cargo.toml",

@@ -6,7 +6,7 @@ use crate::core::semiring::Semiring;
 pub(crate) trait Lanes<S>: Copy {
     type Vector: Clone;
 
-    /// How many values a vector holds. It divides [`CHUNK`](crate::bucket::cells::CHUNK).
+    /// How many values a vector holds. It divides [`CHUNK`](crate::engine::bucket::cells::CHUNK).
     const WIDTH: usize;
 
     fn splat(self, value: &S) -> Self::Vector;

@@ -9,7 +9,7 @@ use super::chain;
 use super::job::{Action, Job, Kernel, ReverseKernel};
 use super::lanes::Lanes;
 use super::spread::Backward;
-use super::tiling::in_blocks;
+use super::tiling::{in_blocks, lane_by_lane};
 use crate::core::semiring::Float;
 use crate::engine::bucket::cells::CHUNK;
 use crate::engine::bucket::chart::Chart;
@@ -68,7 +68,11 @@ impl<S: FloatSemiring, A: Action<S>> WithSimd for Dispatched<'_, S, A> {
 
     #[inline(always)]
     fn with_simd<T: Simd>(self, simd: T) {
-        in_blocks(Vectors(simd), self.0);
+        if const { T::F64_LANES == 1 } {
+            lane_by_lane(self.0)
+        } else {
+            in_blocks(Vectors(simd), self.0)
+        }
     }
 }
 

@@ -27,7 +27,7 @@ impl<S: Semiring> ReverseKernel<S> for Scalar {
     }
 }
 
-fn lane_by_lane<S: Semiring>(
+pub(super) fn lane_by_lane<S: Semiring>(
     Job { mut action, table, selector, runs, scales }: Job<S, impl Action<S>>,
 ) {
     for &run in runs {

@@ -24,6 +24,8 @@ pub(crate) struct Exponents<S> {
     clamped: Vec<Run>,
     /// For the lanes at which one run is cut.
     cuts: Vec<i32>,
+    /// For the exponents of the terms of one run.
+    sums: Vec<i64>,
 }
 
 impl<S> Default for Exponents<S> {
@@ -33,6 +35,7 @@ impl<S> Default for Exponents<S> {
             scales: Vec::new(),
             clamped: Vec::new(),
             cuts: Vec::new(),
+            sums: Vec::new(),
         }
     }
 }
@@ -73,10 +76,14 @@ impl<S: Semiring> Exponents<S> {
         // What is only true or false is always one, so it needs no factors.
         let is_weighted = !chart.directory.stores[table.store].is_boolean;
         if is_weighted {
-            self.cut(table, runs);
+            self.cut(table, runs, |_| true);
         }
         for run in runs.iter() {
-            let wanted = if is_weighted { self.terms(table, run).flatten().max() } else { Some(0) };
+            let wanted = match self.shared(table, run) {
+                _ if !is_weighted => Some(0),
+                Some(shared) => (shared > EMPTY / 2).then_some(shared),
+                None => self.terms(table, run).flatten().max(),
+            };
             if let (Some(wanted), Some(head)) = (wanted, &mut self.stores[table.store])
                 && head.open(chart, run.head.row, lanes(run), wanted)
             {
@@ -84,7 +91,8 @@ impl<S: Semiring> Exponents<S> {
             }
         }
         if is_weighted {
-            self.cut(table, runs);
+            // Only the exponents of the heads have changed since the first cut.
+            self.cut(table, runs, |store| store == table.store);
             // The rows of a hook are never settled, so nothing bounds a term that reads one.
             self.add_factors(
                 table,
@@ -104,8 +112,9 @@ impl<S: Semiring> Exponents<S> {
     ) -> bool {
         let Some(Some(head)) = self.stores.get_mut(table.store) else { return true };
         let is_sound = self.clamped.drain(..).all(|run| {
-            let least = chart.least(table.store, run.head.row, lanes(&run));
-            scale::outweighs_clamped(least, weights.iter().map(scale::size).sum())
+            chart.extremes(table.store, run.head.row, lanes(&run)).is_none_or(|(least, _)| {
+                scale::outweighs_clamped(least, weights.iter().map(scale::size).sum())
+            })
         });
         let is_whole = chart.directory.stores[table.store].has_whole_rows;
         for same_row in runs.chunk_by(|a, b| is_whole && a.head.row == b.head.row) {
@@ -116,51 +125,66 @@ impl<S: Semiring> Exponents<S> {
 
     /// Gives the terms of some runs their factors, once the chart is complete.
     pub fn prepare_backward(&mut self, table: &Table, runs: &mut Vec<Run>) {
-        self.cut(table, runs);
+        self.cut(table, runs, |_| true);
         self.add_factors(table, runs, i64::MIN);
     }
 
     /// A factor serves all the lanes of a term, so a run is cut wherever an exponent changes along it.
-    fn cut(&mut self, table: &Table, runs: &mut Vec<Run>) {
+    /// Of the premises, only those in the stores that `may_differ` are looked at.
+    fn cut(&mut self, table: &Table, runs: &mut Vec<Run>, may_differ: impl Fn(StoreId) -> bool) {
         let Exponents { stores, cuts, .. } = self;
         for place in 0..runs.len() {
-            let run = runs[place];
-            let moving = table.premises.iter().zip(run.premises).filter(|it| it.1.moves);
-            let starts = moving.flat_map(|(&store, walk)| {
-                (0..run.terms).map(move |term| (store, walk.cell(term, 0)))
-            });
+            let run = &runs[place];
+            if run.lanes == 1 {
+                continue;
+            }
             cuts.clear();
-            for (store, start) in
-                starts.chain([(table.store, run.head)]).take_while(|_| run.lanes > 1)
-            {
-                let exponents = stores[store].as_ref().and_then(|it| it.along(start, run.lanes));
-                let pairs = exponents.unwrap_or_default().windows(2).zip(1..);
-                cuts.extend(pairs.filter(|(pair, _)| pair[0] != pair[1]).map(|(_, lane)| lane));
+            for (&store, walk) in table.premises.iter().zip(&run.premises) {
+                if let Some(own) =
+                    stores[store].as_ref().filter(|_| walk.moves && may_differ(store))
+                    && own.shared(walk, run.terms).is_none()
+                {
+                    (0..run.terms)
+                        .for_each(|term| own.changes(walk.cell(term, 0), run.lanes, cuts));
+                }
+            }
+            if let Some(own) = &stores[table.store] {
+                own.changes(run.head, run.lanes, cuts);
             }
             cuts.sort_unstable();
             cuts.dedup();
             for &lane in cuts.iter().rev() {
-                let (head, lanes) =
-                    (Cell { lane: run.head.lane + lane, ..run.head }, runs[place].lanes - lane);
+                let run = runs[place];
+                let head = Cell { lane: run.head.lane + lane, ..run.head };
                 let premises = run.premises.map(|walk| Walk { start: walk.cell(0, lane), ..walk });
-                runs.push(Run { head, lanes, premises, ..run });
+                runs.push(Run { head, lanes: run.lanes - lane, premises, ..run });
                 runs[place].lanes = lane;
             }
         }
     }
 
+    /// The sum of the exponents of the premises of a run, if it is plainly the same for every term.
+    /// That is the usual case, and spares all work on single terms.
+    #[inline]
+    fn shared(&self, table: &Table, run: &Run) -> Option<i64> {
+        let exponent = |(&store, walk): (&StoreId, &Walk)| {
+            self.stores[store].as_ref().map_or(Some(0), |own| own.shared(walk, run.terms))
+        };
+        table.premises.iter().zip(&run.premises).map(exponent).sum()
+    }
+
     /// For each term of a run that has been cut, the sum of the exponents of its premises, unless one
     /// of them has no items.
     #[inline]
-    fn terms(&self, table: &Table, run: &Run) -> impl Iterator<Item = Option<i64>> + Clone {
-        (0..run.terms).map(move |term| {
-            let own = table
-                .premises
-                .iter()
-                .zip(&run.premises)
-                .map(|(&store, walk)| self.get(store, walk.cell(term, 0)));
-            Some(own.sum()).filter(|&sum: &i64| sum > EMPTY / 2)
-        })
+    fn terms(&mut self, table: &Table, run: &Run) -> impl Iterator<Item = Option<i64>> {
+        self.sums.clear();
+        self.sums.resize(run.terms as usize, 0);
+        for (&store, walk) in table.premises.iter().zip(&run.premises) {
+            if let Some(own) = &self.stores[store] {
+                own.add_to(&mut self.sums, walk);
+            }
+        }
+        self.sums.iter().map(|&sum| (sum > EMPTY / 2).then_some(sum))
     }
 
     /// Drops the runs that add nothing, and lists the factors of those that need any. No factor is
@@ -175,11 +199,16 @@ impl<S: Semiring> Exponents<S> {
             if head == EMPTY {
                 return false;
             }
-            scales.extend(self.terms(table, run).map(|own| {
+            let mut factor = |own: Option<i64>| {
                 let power = own.map_or(0, |own| own - head);
                 (lowest, highest) = (power.min(lowest), power.max(highest));
-                scale::power_of_two(power.max(least))
-            }));
+                scale::power_of_two::<S>(power.max(least))
+            };
+            match self.shared(table, run) {
+                Some(shared) if shared == head || shared <= EMPTY / 2 => {}
+                Some(shared) => scales.resize(first + run.terms as usize, factor(Some(shared))),
+                None => scales.extend(self.terms(table, run).map(factor)),
+            }
             run.scales = (lowest < highest).then_some(first as u32);
             clamped.extend((lowest < least).then_some(*run));
             true

@@ -6,7 +6,7 @@ use sorites_ir::StoreId;
 
 use crate::core::semiring::Semiring;
 use crate::engine::bucket::chart::Chart;
-use crate::engine::bucket::code::Cell;
+use crate::engine::bucket::code::{Cell, Walk};
 use crate::engine::numeric::scale::{self, BAND, DRIFT};
 
 /// The exponent of a place that has no items. It stays far below any other when two are added.
@@ -23,6 +23,8 @@ enum Row {
 pub(super) struct RowExponents {
     store: StoreId,
     rows: Vec<Row>,
+    /// Whether every item so far has the exponent zero, as in a store of weights that is only read.
+    is_plain: bool,
     /// For the size of the largest float in each lane.
     sizes: Vec<f64>,
 }
@@ -31,11 +33,25 @@ impl RowExponents {
     /// Those of a store whose floats have not been rescaled so far.
     pub fn new<S: Semiring>(chart: &mut Chart<S>, store: StoreId) -> RowExponents {
         let count = chart.directory.stores[store].rows.lengths.len();
-        let mut exponents =
-            RowExponents { store, rows: vec![Row::Shared(0); count], sizes: Vec::new() };
+        let mut exponents = RowExponents {
+            store,
+            rows: vec![Row::Shared(0); count],
+            is_plain: false,
+            sizes: Vec::new(),
+        };
         (0..count as i32)
             .for_each(|row| exponents.settle(chart, row, 0..chart.row_length(store, row)));
+        exponents.is_plain = exponents.rows.iter().all(|row| matches!(row, Row::Shared(0 | EMPTY)));
         exponents
+    }
+
+    /// The exponent that all the cells of a walk over so many terms share, if that is plain to see.
+    #[inline]
+    pub fn shared(&self, walk: &Walk, terms: i32) -> Option<i64> {
+        match self.rows[walk.start.row as usize] {
+            Row::Shared(own) if walk.step.row == 0 || terms == 1 => Some(own),
+            _ => self.is_plain.then_some(0),
+        }
     }
 
     #[inline]
@@ -46,11 +62,22 @@ impl RowExponents {
         }
     }
 
-    /// The exponents of some lanes from this cell on, unless the whole row shares one.
+    /// Adds to each of `sums` the exponent that the term at its place reads in its first lane.
     #[inline]
-    pub fn along(&self, Cell { row, lane }: Cell, lanes: i32) -> Option<&[i64]> {
-        let Row::ByLane(exponents) = &self.rows[row as usize] else { return None };
-        Some(&exponents[lane as usize..][..lanes as usize])
+    pub fn add_to(&self, sums: &mut [i64], walk: &Walk) {
+        sums.iter_mut().zip(0..).for_each(|(sum, term)| *sum += self.get(walk.cell(term, 0)));
+    }
+
+    /// Lists those of some lanes from this cell on whose exponent is not that of the lane before. They
+    /// are counted from the cell.
+    #[inline]
+    pub fn changes(&self, Cell { row, lane }: Cell, lanes: i32, changes: &mut Vec<i32>) {
+        let Row::ByLane(exponents) = &self.rows[row as usize] else { return };
+        let own = &exponents[lane as usize..][..lanes as usize];
+        // There is usually none, and this test for that is vectorised.
+        if own.iter().fold(0, |differences, it| differences | (it ^ own[0])) != 0 {
+            changes.extend((1..lanes).filter(|&lane| own[lane as usize] != own[lane as usize - 1]));
+        }
     }
 
     /// Gives each of some lanes the exponent that `choose` makes of its present one and of its true
@@ -94,6 +121,7 @@ impl RowExponents {
         lanes: Range<usize>,
         wanted: i64,
     ) -> bool {
+        self.is_plain = false;
         let is_near = |own: &i64| (wanted - DRIFT..=wanted + BAND / 2).contains(own);
         match &mut self.rows[row as usize] {
             Row::Shared(own) if is_near(own) => return false,
@@ -126,22 +154,24 @@ impl RowExponents {
         let is_whole = chart.directory.stores[self.store].has_whole_rows;
         let lanes = if is_whole { 0..chart.row_length(self.store, row) } else { written };
         chart.sizes(self.store, row, lanes.clone(), &mut self.sizes);
-        let present = || self.sizes.iter().zip(lanes.start as i32..).filter(|it| *it.0 > 0.0);
-        let extremes = present()
-            .fold((f64::INFINITY, 0.0_f64), |(low, high), (&it, _)| (low.min(it), high.max(it)));
-        let (low, high) = (scale::exponent(extremes.0), scale::exponent(extremes.1));
+        let (low, high) = scale::extremes(self.sizes.iter().copied())
+            .map_or((EMPTY, EMPTY), |(low, high)| (scale::exponent(low), scale::exponent(high)));
         match &mut self.rows[row as usize] {
-            own if is_whole && extremes.1 == 0.0 => return *own = Row::Shared(EMPTY),
+            own if is_whole && high == EMPTY => return *own = Row::Shared(EMPTY),
             Row::Shared(_) if is_whole && high.abs() <= DRIFT && low > -BAND => return,
             Row::ByLane(_) if lanes.len() == 1 && high.abs() <= DRIFT => return,
-            _ => {}
+            Row::Shared(own) if is_whole && high - low < BAND => {
+                (*own, self.is_plain) = (*own + high, false);
+                return chart.scale(self.store, row, lanes, &scale::power_of_two(-high));
+            }
+            _ => self.is_plain = false,
         }
 
         // The largest lane and all within a band of it share one exponent, as does each lower band.
         // An empty lane of a whole row goes with the one before, so as not to break up a run.
-        let top = present()
-            .map(|(&size, lane)| self.get(Cell { row, lane }) + scale::exponent(size))
-            .max();
+        let present = self.sizes.iter().zip(lanes.start as i32..).filter(|it| *it.0 > 0.0);
+        let top =
+            present.map(|(&size, lane)| self.get(Cell { row, lane }) + scale::exponent(size)).max();
         let (top, mut last) = (top.unwrap_or(EMPTY), top.unwrap_or(EMPTY));
         self.reassign(chart, row, lanes, i64::MIN, |_, size| {
             last = match size {
