@@ -45,9 +45,21 @@ pub use crate::learn::progress::{Iteration, Progress};
 /// The readers and writers that tasks and front ends share with the library.
 #[doc(hidden)]
 pub mod io {
-    pub use crate::formats::files::{check_replaceable, replace, replace_with};
-    pub use crate::formats::input::{conllu, examples, read_conllu};
+    pub use crate::formats::files::{check_replaceable, is_stream, replace, replace_with};
+    pub use crate::formats::input::{conllu, conllu_sentences, examples};
     pub use crate::formats::text::{Line, NAME_THE_ENCODING, Reader, decoded, lines};
+}
+
+/// The spellings of words.
+#[doc(hidden)]
+pub mod words {
+    pub use crate::core::words::{INNER_BLANK, are_same, canonical, in_line, in_tree};
+}
+
+/// For a front end that can be interrupted.
+#[doc(hidden)]
+pub mod interrupt {
+    pub use crate::core::interrupt::watch;
 }
 
 /// What it takes to read a grammar off trees.
@@ -56,8 +68,8 @@ pub mod trees {
     pub use crate::core::model::{Production, Symbol};
     pub use crate::core::tree::{Node, Part};
     pub use crate::core::word_class::class as word_class;
-    pub use crate::formats::labels::{ROOT, is_root};
-    pub use crate::formats::penn::read_trees;
+    pub use crate::formats::labels::{ROOT, escaped_for_nltk, is_root};
+    pub use crate::formats::penn::{Entry, Found, Trees};
 }
 
 /// What generated code names. Each of its modules imports all of one of these.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use sorites::__runtime::io::check_replaceable;
 use sorites::align::{Accuracy, Aligner, Bitext, Decoding, Gold, Lexicon, Method, Pair};
-use sorites::{Error, Model, TextFile, map_in_order};
+use sorites::{Error, TextFile, map_in_order};
 use sorites_commands::{Failure, Reading, Threads, progress, say, show_warnings, spare_inputs};
 
 use crate::rules;
@@ -14,7 +14,7 @@ use crate::rules;
 /// Align the words of a bitext, and print a line of `i-j` links for each of its lines
 #[derive(clap::Args)]
 pub struct Align {
-    /// Lines of `first side ||| second side`, or only the first sides [default: standard input]
+    /// Lines with `|||` or a tab between their two sides, or only the first sides [default: standard input]
     bitext: Option<PathBuf>,
     /// The second sides, line for line
     second: Option<PathBuf>,
@@ -35,7 +35,7 @@ pub struct Align {
     viterbi: bool,
     /// Apply this model, or with --iterations start from it
     #[arg(long, value_name = "FILE")]
-    model: Option<PathBuf>,
+    model: Vec<PathBuf>,
     /// Save the model here
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
@@ -45,6 +45,12 @@ pub struct Align {
     /// Report precision, recall and AER against these links for the first lines
     #[arg(long, value_name = "FILE")]
     gold: Option<PathBuf>,
+    /// The number of the first token in those links
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "gold", value_parser = clap::value_parser!(u8).range(0..=1))]
+    gold_from: u8,
+    /// Fold the case of words; a model that was trained so does that by itself
+    #[arg(long)]
+    lowercase: bool,
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
@@ -84,7 +90,9 @@ impl Align {
         let gold = self
             .gold
             .as_ref()
-            .map(|path| Gold::read(self.reading.file(path), &bitext))
+            .map(|path| {
+                Gold::read_counting_from(self.gold_from.into(), self.reading.file(path), &bitext)
+            })
             .transpose()?;
         self.threads.run(|| {
             let aligner = self.aligner(method, &bitext)?;
@@ -101,18 +109,20 @@ impl Align {
     fn method(&self) -> Result<Method, Failure> {
         let given =
             self.algorithm.as_deref().map(|it| named(&self.reading.file(it))).transpose()?;
-        let mut method = match &self.model {
+        let mut method = match self.model.first() {
             Some(path) => Method::saved_in(path, given)?,
             None => given.unwrap_or_default(),
         };
-        let usual = if self.model.is_some() { 0 } else { method.iterations };
+        let usual = if self.model.is_empty() { method.iterations } else { 0 };
         method.iterations = self.iterations.unwrap_or(usual);
         method.beam = self.beam.map(NonZeroUsize::get).or(method.beam);
+        method.folds_case |= self.lowercase;
         Ok(method)
     }
 
     fn aligner(&self, method: Method, bitext: &Bitext) -> Result<Aligner, Failure> {
-        let model = self.model.as_ref().map(|it| Model::read(self.reading.file(it))).transpose()?;
+        let model =
+            (!self.model.is_empty()).then(|| self.reading.model(&self.model)).transpose()?;
         if let Some(model) = model.as_ref().filter(|_| method.iterations == 0) {
             let aligner = Aligner::new(method, model)?;
             show_warnings(aligner.parser().warnings());
@@ -167,7 +177,10 @@ impl Align {
             let links = links.map_err(warn).unwrap_or_default();
             gold.iter().for_each(|gold| gold.score(pair.line(), &links, &mut accuracy));
             if self.lexicon.is_some() {
-                let [first, second] = pair.sides();
+                let words =
+                    pair.sides().map(|side| Vec::from_iter(side.iter().map(|it| aligner.word(it))));
+                let [first, second] =
+                    words.each_ref().map(|side| Vec::from_iter(side.iter().map(|it| &**it)));
                 lexicon.add(&first, &second, &links);
             }
             Ok::<_, Failure>(goes_on(write_links(&mut out, &links))?)

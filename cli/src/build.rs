@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::PathBuf;
 
-use sorites::__runtime::io::{check_replaceable, replace_with};
+use sorites::__runtime::io::{check_replaceable, is_stream, replace_with};
 use sorites_commands::{Failure, Reading, spare_inputs};
 
 use crate::{native, rules};
@@ -29,7 +29,7 @@ impl Build {
         let path = native::program(&checked)?;
         let mut program = File::open(&path).map_err(|cause| Failure::unreadable(&path, cause))?;
         replace_with(&self.output, |out| io::copy(&mut program, out).map(drop))?;
-        if self.output.is_file() {
+        if !is_stream(&self.output) {
             fs::set_permissions(&self.output, program.metadata()?.permissions())?;
         }
         Ok(())

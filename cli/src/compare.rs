@@ -5,7 +5,6 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use sorites::__inspect::compare::{Scope, Verdict, compare};
-use sorites::Model;
 use sorites_commands::{Failure, Reading, say};
 
 use crate::rules;
@@ -19,7 +18,7 @@ pub struct Compare {
     second: PathBuf,
     /// Generate only facts that are shaped like those of this model
     #[arg(long, value_name = "FILE")]
-    model: Option<PathBuf>,
+    model: Vec<PathBuf>,
     /// How many models to try, each with several inputs
     #[arg(long, value_name = "N", default_value = "1000")]
     models: NonZeroUsize,
@@ -39,7 +38,7 @@ impl Compare {
         let [first, second] = names.map(|name| rules::checked(&self.reading.file(name)));
         let (files, like) = (
             [first?, second?],
-            self.model.as_ref().map(|it| Model::read(self.reading.file(it))).transpose()?,
+            (!self.model.is_empty()).then(|| self.reading.model(&self.model)).transpose()?,
         );
         let scope = Scope {
             models: self.models.get(),

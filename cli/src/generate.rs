@@ -3,15 +3,15 @@
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use sorites::Model;
+use sorites::__runtime::words::in_line;
 use sorites_commands::{Failure, Reading, Start, json, show_warnings};
 
 /// Draw sentences from a context-free grammar, one a line
 #[derive(clap::Args)]
 pub struct Generate {
-    /// A grammar, in any format that `parse` reads
-    #[arg(long, value_name = "FILE")]
-    model: PathBuf,
+    /// A grammar, in any format that `parse` reads; several add up
+    #[arg(long, value_name = "FILE", required = true)]
+    model: Vec<PathBuf>,
     /// How many sentences
     #[arg(short = 'n', long, value_name = "N", default_value_t = 10)]
     count: u64,
@@ -32,7 +32,7 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self) -> Result<(), Failure> {
-        let mut model = Model::read(self.reading.file(&self.model))?;
+        let mut model = self.reading.model(&self.model)?;
         self.start.apply(&mut model)?;
         show_warnings(&model.warnings());
         let (generator, mut output) =
@@ -41,7 +41,7 @@ impl Generate {
             let shown = if self.json {
                 json(&serde_json::json!({ "words": words }))
             } else {
-                words.join(" ")
+                Vec::from_iter(words.into_iter().map(in_line)).join(" ")
             };
             writeln!(output, "{shown}")?;
         }

@@ -2,15 +2,17 @@
 
 use std::path::PathBuf;
 
-use sorites::{Induction, Treebank};
-use sorites_commands::{Failure, Reading, spare_inputs};
+use sorites::__runtime::io::check_replaceable;
+use sorites::Induction;
+use sorites_commands::{Failure, Reading, show_warnings, spare_inputs};
 
 /// Read a probabilistic grammar off a treebank
 #[derive(clap::Args)]
 pub struct Induce {
-    /// Trees in Penn brackets
-    treebank: PathBuf,
-    /// Write the grammar here: in NLTK's format if the name ends in .pcfg, or else as facts
+    /// Files of trees in Penn brackets, or folders of those
+    #[arg(required = true)]
+    treebank: Vec<PathBuf>,
+    /// Write the grammar here: as productions if the name ends in .pcfg, or else as facts
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Binarise long productions, and remember the next H children at each step
@@ -25,18 +27,27 @@ pub struct Induce {
     /// Replace words that occur at most N times by their classes
     #[arg(long, value_name = "N", default_value_t = Induction::default().rare)]
     rare: usize,
+    /// Spell the labels so that NLTK can load the .pcfg file, as it otherwise cannot
+    #[arg(long)]
+    nltk: bool,
     #[command(flatten)]
     reading: Reading,
 }
 
 impl Induce {
     pub fn run(self) -> Result<(), Failure> {
-        spare_inputs(&self.output, [&self.treebank])?;
+        let treebank = self.reading.files(&self.treebank);
+        for named in &treebank {
+            let files = Vec::from_iter(named.files()?.iter().map(|it| it.path().to_path_buf()));
+            spare_inputs(&self.output, &files)?;
+        }
+        check_replaceable(&self.output)?;
         let mut induction = Induction::default();
         induction.horizontal = (!self.whole).then_some(self.horizontal);
         (induction.parents, induction.rare) = (self.parents, self.rare);
-        Ok(Treebank::read(self.reading.file(&self.treebank))?
-            .induce(&induction)?
-            .write(&self.output)?)
+        induction.for_nltk = self.nltk;
+        let (grammar, warnings) = induction.read_off(&treebank)?;
+        show_warnings(&warnings);
+        Ok(grammar.write(&self.output)?)
     }
 }

@@ -8,6 +8,9 @@ use sorites::algorithms::{self, Shipped};
 use sorites::{Algorithm, TextFile};
 use sorites_commands::{Failure, say};
 
+/// This is more than a rule file may have, so the compiler refuses what is cut short.
+const MOST_READ: u64 = 1 << 20;
+
 pub fn shipped(name: &Path) -> Option<&'static Shipped> {
     algorithms::ALL.iter().find(|shipped| name == Path::new(shipped.name))
 }
@@ -17,7 +20,7 @@ pub fn source(file: &TextFile) -> Result<Source, Failure> {
     if let Some(shipped) = shipped(file.path()) {
         return Ok(Source::new(format!("{}.rules", shipped.name), shipped.rules));
     }
-    let bytes = file.bytes().map_err(|error| match file.path().exists() {
+    let bytes = file.first_bytes(MOST_READ).map_err(|error| match file.path().exists() {
         true => Failure::from(error),
         false => {
             let names = Vec::from_iter(algorithms::ALL.iter().map(|shipped| shipped.name));

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use serde_json::json;
 use sorites::__runtime::io::conllu;
-use sorites::{Error, TextFile, Treebank};
-use sorites_commands::{Failure, Reading};
+use sorites::{Error, TextFile};
+use sorites_commands::{Failure, Reading, show_warnings};
 
 use crate::dependencies;
 use crate::figures::Figures;
@@ -14,9 +14,10 @@ use crate::figures::Figures;
 /// Score parses against gold ones: Penn trees by labelled brackets, and CoNLL-U by heads and tags
 #[derive(clap::Args)]
 pub struct Score {
-    /// The gold trees, in Penn brackets or in CoNLL-U
-    gold: PathBuf,
-    /// The output of `sorites parse`, or trees in the same format
+    /// Files or folders of gold trees, in Penn brackets or in CoNLL-U
+    #[arg(required = true)]
+    gold: Vec<PathBuf>,
+    /// The output of `sorites parse`, or a file or a folder of trees in the same format
     parses: PathBuf,
     /// Print one JSON object
     #[arg(long)]
@@ -27,14 +28,19 @@ pub struct Score {
 
 impl Score {
     pub fn run(self) -> Result<(), Failure> {
-        let [gold, parses] = [&self.gold, &self.parses].map(|path| self.reading.file(path));
-        // A pipe can be read only once, so it has to be the other file that tells.
-        let is_conllu = match [&gold, &parses].into_iter().find(|file| file.is_stored()) {
+        let (gold, parses) = (self.reading.files(&self.gold), self.reading.file(&self.parses));
+        let gold_files = gold.iter().map(TextFile::files).collect::<Result<Vec<_>, _>>()?.concat();
+        let parse_files = parses.files()?;
+        // A pipe can be read only once, so it has to be another file that tells.
+        let is_conllu = match gold_files.iter().chain(&parse_files).find(|file| file.is_stored()) {
             Some(file) => conllu::recognises(file.open()?.fill_buf().map_err(file.unreadable())?),
             None => false,
         };
-        let Figures { counts, parts } =
-            if is_conllu { dependencies::score(&gold, &parses) } else { brackets(gold, parses) }?;
+        let Figures { counts, parts } = if is_conllu {
+            dependencies::score(&gold_files, &parse_files)
+        } else {
+            brackets(&gold, parses)
+        }?;
         let shown = if self.json {
             let fields = counts.iter().map(|&(name, count)| (name, json!(count)));
             let fields =
@@ -50,8 +56,9 @@ impl Score {
     }
 }
 
-fn brackets(gold: TextFile, parses: TextFile) -> Result<Figures, Error> {
-    let score = Treebank::read(gold)?.score(&Treebank::read(parses)?)?;
+fn brackets(gold: &[TextFile], parses: TextFile) -> Result<Figures, Error> {
+    let (score, warnings) = sorites::Score::of_files(gold, &[parses])?;
+    show_warnings(&warnings);
     Ok(Figures {
         counts: vec![
             ("sentences", score.sentences),

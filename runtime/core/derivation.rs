@@ -1,5 +1,7 @@
 //! One derivation, as the `output` lines of the rules present it.
 
+use serde::{Deserialize, Serialize};
+
 use crate::core::tree::Tree;
 
 /// One derivation of `goal`, as the `output` lines of the rules present it.
@@ -15,7 +17,7 @@ pub struct Derivation {
 }
 
 /// What a derivation says of one word.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Mark {
     Head(usize),
     Tag(String),

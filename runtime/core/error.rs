@@ -124,12 +124,17 @@ pub enum Error {
         needed_by: &'static str,
     },
     /// The chart for an input would not fit in memory.
-    #[error("the input is too long: its chart would take more than the budget of {limit_mib} MiB")]
+    #[error(
+        "the input is too long: its chart would take more than the budget of {limit_mib} MiB; split it, or raise SORITES_MEMORY"
+    )]
     #[non_exhaustive]
     TooLarge {
         /// The budget for one chart.
         limit_mib: usize,
     },
+    /// A front end has stopped the work, as Ctrl-C does in Python.
+    #[error("interrupted")]
+    Interrupted,
 }
 
 /// A cycle, without its middle if it is long.
@@ -171,6 +176,13 @@ pub struct Warning {
     pub(crate) file: String,
     pub(crate) line: usize,
     pub(crate) message: String,
+}
+
+impl Warning {
+    /// One about a whole file.
+    pub(crate) fn about(file: &std::path::Path, message: &str) -> Warning {
+        Warning { file: String::new(), line: 0, message: format!("{}: {message}", file.display()) }
+    }
 }
 
 impl fmt::Display for Warning {

@@ -4,7 +4,10 @@ use std::cmp::Reverse;
 use std::fmt::{self, Write};
 use std::ops::Range;
 
-use crate::core::sorting;
+use serde::{Deserialize, Serialize};
+
+use crate::core::{sorting, words};
+
 /// What one `output tree` match contributes.
 pub(crate) struct Constituent {
     pub label: String,
@@ -27,7 +30,7 @@ pub struct Tree {
 }
 
 /// A constituent of a [`Tree`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Node {
     /// Its label.
     pub label: String,
@@ -193,11 +196,7 @@ impl fmt::Display for Tree {
             } else {
                 " "
             })?;
-            text.chars().try_for_each(|c| match c {
-                '(' => f.write_str("-LRB-"),
-                ')' => f.write_str("-RRB-"),
-                _ => f.write_char(if c.is_whitespace() { '_' } else { c }),
-            })?;
+            f.write_str(&words::in_tree(text))?;
         }
         (0..open).try_for_each(|_| f.write_char(')'))
     }

@@ -55,16 +55,15 @@ fn coarsening(stem: &str, class: String) -> impl Iterator<Item = String> {
     })
 }
 
-/// What an unknown word may be read as, from the most telling: a treebank's name for a bracket, its
-/// shape with an ending, its class, each coarser class, and `stem`.
+/// What an unknown word may be read as, from the most telling: its shape with an ending, its class,
+/// each coarser class, and `stem`.
 pub(crate) fn stand_ins(
     stem: &str,
     word: &str,
     is_first: bool,
     is_known: impl Fn(&str) -> bool,
 ) -> impl Iterator<Item = String> {
-    let bracket = [("(", "-LRB-"), (")", "-RRB-")].into_iter().find(|pair| pair.0 == word);
     let endings = nested(stem, word).into_iter().take(word.to_lowercase().chars().take(3).count());
     let classes = coarsening(stem, class(stem, word, is_first, is_known));
-    bracket.map(|pair| pair.1.to_string()).into_iter().chain(endings).chain(classes)
+    endings.chain(classes)
 }

@@ -11,6 +11,7 @@ use sorites_ir::{Group, Program};
 use crate::core::derivation::{LINK, SURPRISAL};
 use crate::core::error::Error;
 use crate::engine::search::Search;
+use crate::formats::input::InputFormat;
 
 /// The rules of a parsing algorithm, with an engine and a search.
 ///
@@ -139,6 +140,12 @@ impl Algorithm {
     #[doc(hidden)]
     pub fn sentences_with_trees(&self) -> Option<usize> {
         self.program.reads_trees().then_some(self.program.tapes.len())
+    }
+
+    /// Says so if the rules would read nothing but `_` from an example in CoNLL-U.
+    #[doc(hidden)]
+    pub fn unfilled_column(&self, example: &str, format: InputFormat) -> Option<String> {
+        format.unfilled_column(example, &self.program)
     }
 
     /// The same rules, with the `normalize` lines of this name before the others.

@@ -1,6 +1,5 @@
 //! Values in a semiring that looks at each fact, and not only at its weight.
 
-use crate::engine::numeric::Wanted;
 use std::fmt;
 use std::sync::Arc;
 
@@ -19,7 +18,7 @@ pub struct Evaluator<'a, S> {
 impl<S: Semiring> Evaluator<'_, S> {
     /// The value of `goal`, which is zero where there is no parse.
     pub fn value(&self, input: &Input) -> Result<S, Error> {
-        self.loaded.forest(&self.weighting, input, Wanted::LikelyItems)?.goal_value()
+        self.loaded.value(&self.weighting, input)
     }
 }
 

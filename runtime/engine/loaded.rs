@@ -13,8 +13,8 @@ use super::reverse::{Flows, Reversible};
 use super::search::Search;
 use super::weighting::Weighting;
 use super::{agenda, bucket};
-use crate::core::error::Error;
-use crate::core::input::Input;
+use crate::core::error::{Error, Fault};
+use crate::core::input::{Input, lattice};
 use crate::core::pool::Cache;
 use crate::core::semiring::{self, Inside, Semiring, Viterbi};
 
@@ -73,6 +73,10 @@ impl Loaded {
         if input.owner != self.id {
             return Err(Error::ForeignInput);
         }
+        if input.paths.is_some() {
+            let cause = "these rules parse each path of a lattice by itself, so there is no one chart to give this result from; ask for a value, the best derivations or samples";
+            return Err(Fault::new(1, cause).into());
+        }
         let may_fall_back =
             self.algorithm.falls_back && self.algorithm.search == Search::Exhaustive;
         if self.algorithm.engine() == Engine::Interpreter || laws.is_err() && may_fall_back {
@@ -110,6 +114,20 @@ impl Loaded {
                 }
             };
         Ok(Forest::new(ground, weighting.clone(), input, solved))
+    }
+
+    /// The value of `goal`.
+    pub fn value<S: Semiring>(
+        &self,
+        weighting: &Arc<Weighting<S>>,
+        input: &Input,
+    ) -> Result<S, Error> {
+        let Some(paths) = &input.paths else {
+            return self.forest(weighting, input, Wanted::LikelyItems)?.goal_value();
+        };
+        paths.iter().try_fold(S::zero(), |sum, (path, log_weight)| {
+            Ok(sum.plus(&lattice::weight::<S>(*log_weight).times(&self.value(weighting, path)?)))
+        })
     }
 
     /// A semiring that cannot rank items gets the beam of the best or the total weights.

@@ -15,6 +15,7 @@ pub(crate) mod marginals;
 pub(crate) mod numeric;
 pub(crate) mod oracle;
 pub(crate) mod parser;
+pub(crate) mod paths;
 pub(crate) mod reason;
 pub(crate) mod reverse;
 mod scratch;

@@ -1,13 +1,12 @@
 //! An algorithm with a model: the one way in to every engine.
 
-use crate::engine::ground;
-use crate::engine::numeric::Wanted;
 use std::collections::HashSet;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use sorites_ir::ScoreKind;
 
+use crate::core::budget;
 use crate::core::derivation::Derivation;
 use crate::core::error::{Error, Warning};
 use crate::core::input::{Field, Input, Listed, Written};
@@ -19,9 +18,11 @@ use crate::engine::algorithm::Algorithm;
 use crate::engine::decode::{self, Link, Outputs, PackedForest, Posteriors};
 use crate::engine::evaluator::Evaluator;
 use crate::engine::forest::{Forest, Inference};
-use crate::engine::ground::Ground;
+use crate::engine::ground::{self, Ground};
 use crate::engine::loaded::Loaded;
 use crate::engine::marginals::Marginals;
+use crate::engine::numeric::Wanted;
+use crate::engine::paths;
 use crate::engine::reason::{Lookalikes, no_parse};
 use crate::engine::reverse::Counting;
 use crate::engine::weighting::{FactValues, Weighting};
@@ -34,7 +35,7 @@ use crate::formats::input::InputFormat;
 pub struct Parser {
     pub(crate) loaded: Loaded,
     stand_in: Option<String>,
-    warnings: Vec<Warning>,
+    pub(crate) warnings: Vec<Warning>,
     pub(crate) lookalikes: OnceLock<Lookalikes>,
 }
 
@@ -42,6 +43,8 @@ impl Parser {
     /// Binds the parameters of `algorithm` to the facts of `model`. See [`Parser::warnings`] for
     /// facts that find no use.
     pub fn new(algorithm: &Algorithm, model: &Model) -> Result<Parser, Error> {
+        budget::check_setting()?;
+        let model = &*model.as_read_by(&algorithm.program);
         let loaded = Loaded::new(algorithm, Ground::new(&algorithm.program, model))?;
         let warnings = ground::warnings(&loaded.ground, model);
         Ok(Parser { loaded, stand_in: None, warnings, lookalikes: OnceLock::new() })
@@ -138,18 +141,18 @@ impl Parser {
         sentences: &[impl AsRef<[W]>],
         scores: Vec<Vec<(usize, usize, f64)>>,
     ) -> Result<Input, Error> {
+        budget::check_tokens(sentences.iter().map(|words| words.as_ref().len()).sum())?;
         let written = Written {
             sentences: sentences.iter().map(|words| Field::of_words(words.as_ref())).collect(),
             scores: scores.into_iter().map(Listed::Only).collect(),
         };
-        let Ground { program, terms, .. } = &self.loaded.ground;
-        Input::checked(self.loaded.id, written, (program, terms), self.stand_in.as_deref())
+        self.ground().input(self.loaded.id, written, self.stand_in.as_deref())
     }
 
     /// The value of `goal` in the semiring `S`, which is zero where there is no parse.
     #[inline(never)]
     pub fn value<S: Semiring>(&self, input: &Input) -> Result<S, Error> {
-        self.loaded.forest(&self.loaded.weighting::<S>()?, input, Wanted::LikelyItems)?.goal_value()
+        self.loaded.value(&self.loaded.weighting()?, input)
     }
 
     /// Gives each fact the value that `value` says, for a semiring that needs more than its weight.
@@ -163,7 +166,8 @@ impl Parser {
         for (fact, relation, arguments) in parameters.iter() {
             let (relation, weight) =
                 (&program.relation(relation).name, parameters.weights[fact.index()]);
-            values[fact.index()] = value(Fact { relation, arguments, terms, weight });
+            values[fact.index()] =
+                value(Fact { relation, arguments, terms, weight, beyond_range: None });
         }
         let weighting =
             Weighting::from_values(&self.loaded.ground, FactValues::Given(Arc::new(values)))?;
@@ -182,6 +186,9 @@ impl Parser {
     /// grows with the number found.
     pub fn k_best(&self, input: &Input, k: usize) -> Result<Vec<Derivation>, Error> {
         self.loaded.algorithm.search.check_result(k <= 1)?;
+        if let Some(paths) = &input.paths {
+            return paths::k_best(paths, k, &|path| self.k_best(path, k));
+        }
         let mut forest =
             self.loaded.forest(&self.loaded.weighting()?, input, Wanted::LikelyItems)?;
         let found = decode::k_best(&mut forest, k)?;
@@ -202,6 +209,14 @@ impl Parser {
         count: usize,
         seed: u64,
     ) -> Result<Vec<Derivation>, Error> {
+        if let Some(paths) = &input.paths {
+            let total = |(path, own): &(Input, f64)| Ok(own + self.value::<Inside>(path)?.ln());
+            let (_, posteriors) =
+                paths::shares(&paths.iter().map(total).collect::<Result<Vec<_>, Error>>()?);
+            return paths::samples(paths, &posteriors, count, seed, &|path, seed| {
+                self.samples(path, 1, seed)
+            });
+        }
         let mut forest =
             self.loaded.forest(&self.loaded.weighting()?, input, Wanted::LikelyItems)?;
         let found = decode::samples(&mut forest, count, Random::new(seed, 0))?;
@@ -299,8 +314,8 @@ impl fmt::Debug for Parser {
 
 impl Parser {
     /// Why an input has no parse, given that it has none. It points out a word that the model has
-    /// in another case, or in another Unicode composition.
+    /// in another case, in another Unicode composition or without its quotes.
     pub fn no_parse_reason(&self, input: &Input) -> String {
-        no_parse(input, &self.loaded.ground.terms, &self.lookalikes)
+        no_parse(input, self.ground(), &self.lookalikes)
     }
 }

@@ -1,8 +1,10 @@
 //! How much of a chart is built.
 
+use std::path::Path;
+
 use sorites_ir::Role;
 
-use crate::core::error::Error;
+use crate::core::error::{Error, Warning};
 use crate::engine::ground::Ground;
 
 /// How much of the chart a parser builds. All but the first run on the agenda engine.
@@ -30,6 +32,30 @@ pub enum Search {
 }
 
 impl Search {
+    /// What a checkpoint records, and a message says, of the search.
+    pub(crate) fn description(self) -> String {
+        match self {
+            Search::Exhaustive => "exhaustive search".into(),
+            Search::Beam { count, threshold: 0.0 } => format!("a beam of {count}"),
+            Search::Beam { count: usize::MAX, threshold } => format!("a threshold of {threshold}"),
+            Search::Beam { count, threshold } => {
+                format!("a beam of {count} with a threshold of {threshold}")
+            }
+            Search::BestFirst => "best-first search".into(),
+            Search::AStar => "A* search".into(),
+        }
+    }
+
+    /// Warns if a checkpoint records another search. The first versions record none.
+    pub(crate) fn compare(self, saved: Option<&str>, checkpoint: &Path) -> Option<Warning> {
+        let own = self.description();
+        let saved = saved.filter(|&saved| saved != own)?;
+        let message = format!(
+            "it was made under {saved}, and training goes on under {own}, so the result is not that of an unbroken run"
+        );
+        Some(Warning::about(checkpoint, &message))
+    }
+
     pub(crate) fn is_best_first(self) -> bool {
         matches!(self, Search::BestFirst | Search::AStar)
     }

@@ -1,6 +1,6 @@
 //! The weights of a model in one semiring.
 
-use crate::core::input::Input;
+use crate::core::input::{Input, lattice};
 use crate::engine::numeric::Circumstances;
 use crate::engine::numeric::Normalization;
 use crate::engine::numeric::Wanted;
@@ -69,7 +69,15 @@ pub(crate) struct Weighting<S> {
 impl<S: Semiring> Weighting<S> {
     /// From the weights of the model.
     pub fn new(ground: &Ground) -> Result<Self, Error> {
-        Weighting::from_values(ground, FactValues::Weights(ground.parameters.weights.clone()))
+        let (weights, mut beyond_range) =
+            (&ground.parameters.weights, ground.parameters.beyond_range().peekable());
+        if beyond_range.peek().is_none() {
+            return Weighting::from_values(ground, FactValues::Weights(weights.clone()));
+        }
+        let value = |&weight: &f64| if weight > 0.0 { S::from_weight(weight) } else { S::zero() };
+        let mut values = Vec::from_iter(weights.iter().map(value));
+        beyond_range.for_each(|(fact, log_weight)| values[fact] = lattice::weight(log_weight));
+        Weighting::from_values(ground, FactValues::Given(Arc::new(values)))
     }
 
     pub fn from_values(ground: &Ground, facts: FactValues<S>) -> Result<Self, Error> {
@@ -102,12 +110,6 @@ impl<S: Semiring> Weighting<S> {
     pub fn floats<F: FloatSemiring>(&self) -> Option<FactValues<F>> {
         let Ok(floats) = self.floats.get(|| Ok::<_, Infallible>(self.facts.encode::<F>()));
         Option::clone(&floats)
-    }
-
-    /// The weight of a leaf of a derivation, which is one unless it is a parameter.
-    pub fn weight(&self, leaf: ItemId) -> f64 {
-        let FactValues::Weights(weights) = &self.facts else { return 1.0 };
-        weights.get(leaf.index()).copied().unwrap_or(1.0)
     }
 
     /// What the numeric policy needs to know of a chart that has these weights.

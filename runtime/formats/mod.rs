@@ -4,6 +4,7 @@ pub(crate) mod files;
 pub(crate) mod input;
 pub(crate) mod labels;
 pub(crate) mod model;
+pub(crate) mod packed;
 pub(crate) mod penn;
 pub(crate) mod spelling;
 pub(crate) mod stored;

@@ -1,8 +1,10 @@
 //! What the readers of all formats share: decoding, and the spelling of a weight.
 
 use std::borrow::Cow;
+use std::f64::consts::LN_10;
 
 use crate::core::error::Fault;
+use crate::core::input::lattice::MAX_LOGARITHM;
 use crate::formats::text::NAME_THE_ENCODING;
 
 /// The text of a file, with plain line feeds. A byte that is not UTF-8 becomes U+FFFD, which a
@@ -51,7 +53,7 @@ pub(crate) fn weight(text: &str) -> Result<f64, String> {
 
 /// The lines that are not blank, each as its fields and with its number.
 pub(crate) fn fields(text: &str) -> impl Iterator<Item = (Vec<&str>, usize)> {
-    let lines = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+    let lines = text.lines().map(|line| line.split_ascii_whitespace().collect::<Vec<_>>());
     lines.zip(1..).filter(|(fields, _)| !fields.is_empty())
 }
 
@@ -61,4 +63,20 @@ pub(crate) fn found(rest: &str) -> String {
         Some(word) => format!("`{}`", word.chars().take(30).collect::<String>()),
         None => "nothing".to_string(),
     }
+}
+
+/// The logarithm of a weight that is written with a power of ten, if a float cannot hold it.
+pub(crate) fn beyond_range(text: &str) -> Option<f64> {
+    let float = text.parse::<f64>().ok().filter(|it| !it.is_normal())?;
+    let (digits, power) = text.split_once(['e', 'E'])?;
+    let log_weight =
+        digits.parse::<f64>().ok()?.ln() + f64::from(power.parse::<i32>().ok()?) * LN_10;
+    // The very least floats have few digits, and those are all that they are written with.
+    (log_weight.abs() <= MAX_LOGARITHM && format!("{float:?}") != text).then_some(log_weight)
+}
+
+/// Spells a weight for [`beyond_range`].
+pub(crate) fn with_power_of_ten(log_weight: f64) -> String {
+    let power = (log_weight / LN_10).floor();
+    format!("{:.17}e{power}", (log_weight - power * LN_10).exp())
 }

@@ -51,6 +51,11 @@ pub(crate) fn pack<T: Stored>(contents: &T) -> Vec<u8> {
     postcard::to_allocvec(&(T::FORMAT, T::VERSION, contents)).expect("every list has a length")
 }
 
+/// The version of the format that some packed bytes are in.
+pub(crate) fn version(bytes: &[u8]) -> Option<u32> {
+    postcard::take_from_bytes::<(&str, u32)>(bytes).ok().map(|((_, version), _)| version)
+}
+
 /// `build` checks the contents, and makes something of them.
 pub(crate) fn unpack<T: Stored, R>(
     bytes: &[u8],

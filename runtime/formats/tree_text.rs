@@ -32,7 +32,7 @@ impl Dialect {
         match c {
             '#' | '@' | '%' => self != Dialect::Input,
             '.' | ':' => self == Dialect::Transducer,
-            _ => c.is_whitespace() || c == '(' || c == ')',
+            _ => c.is_ascii_whitespace() || c == '(' || c == ')',
         }
     }
 
@@ -55,7 +55,7 @@ impl Dialect {
     pub fn row(self, mut text: &str) -> Result<(Vec<Node<'_>>, &str), String> {
         let (mut nodes, mut open, mut can_open) = (Vec::<Node>::new(), Vec::new(), false);
         loop {
-            text = text.trim_start();
+            text = text.trim_ascii_start();
             if let Some(rest) = text.strip_prefix('(') {
                 if !std::mem::take(&mut can_open) {
                     return Err("expected a label before `(`, as in `NP(Det N)`".into());
@@ -123,4 +123,17 @@ pub(crate) fn spell<S: AsRef<str>>(nodes: &[(usize, S)]) -> String {
         text += symbol.as_ref();
     }
     last.map_or(EMPTY.to_string(), |depth| text + &")".repeat(depth))
+}
+
+/// A tree without the weight that may follow it, as in `A(b) # 0.5`, and that weight. Unless
+/// `may_be_leaf`, a lone symbol is left to be the start of a string.
+pub(crate) fn split_weight(text: &str, may_be_leaf: bool) -> (&str, Option<&str>) {
+    let is_weighted = |&(tree, weight): &(&str, &str)| {
+        let is_leaf =
+            may_be_leaf && tree.ends_with(' ') && tree.split_ascii_whitespace().count() == 1;
+        (tree.trim_end().ends_with(')') || is_leaf) && weight.trim().parse::<f64>().is_ok()
+    };
+    text.rsplit_once('#')
+        .filter(is_weighted)
+        .map_or((text, None), |(tree, it)| (tree, Some(it.trim())))
 }

@@ -1,15 +1,13 @@
 //! Examples to train on. Those of a file are read again for each pass.
 
-use std::io::{self, BufRead, Read};
+use std::io::{BufRead, Read};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use sorites_ir::Program;
-use tempfile::{NamedTempFile, TempPath};
 
 use crate::core::error::{Error, Fault};
-use crate::formats::input::InputFormat;
-use crate::formats::input::examples;
+use crate::formats::input::{InputFormat, examples};
 use crate::formats::spelling::weight;
 use crate::formats::stored::{self, Stored};
 use crate::formats::text::{Line, TextFile};
@@ -28,8 +26,7 @@ pub struct Corpus {
 
 #[derive(Clone, Debug)]
 enum Source {
-    /// With what keeps it alive, if it is a copy of what could be read only once.
-    File { file: TextFile, _copy: Option<Arc<TempPath>> },
+    File(TextFile),
     /// Each example with its line.
     Memory(Arc<Vec<(usize, String)>>),
 }
@@ -65,22 +62,15 @@ pub(crate) struct Survey {
 }
 
 impl Corpus {
-    /// The examples of a file, which is in CoNLL-U if it looks so. A pipe is first copied to a
+    /// The examples of a file, which is in CoNLL-U or in Penn brackets if it looks so. A pipe is first copied to a
     /// temporary file.
     pub fn open(file: impl Into<TextFile>) -> Result<Corpus, Error> {
-        let file = file.into();
-        match file.is_stored() {
-            true => Corpus::at(file.name(), file.settled()?, None),
-            false => Corpus::from_reader(&file.name(), file.open()?),
-        }
+        Corpus::at(file.into().rereadable()?)
     }
 
     /// The same from a reader, copied to a temporary file. Messages call it `name`.
     pub fn from_reader(name: &str, mut reader: impl Read) -> Result<Corpus, Error> {
-        let copy = NamedTempFile::new()
-            .and_then(|mut copy| io::copy(&mut reader, &mut copy).map(|_| copy.into_temp_path()));
-        let copy = copy.map_err(|source| Error::unreadable(name, source))?;
-        Corpus::at(name.to_string(), TextFile::from(&copy), Some(Arc::new(copy)))
+        Corpus::at(TextFile::copy_of(name, &mut reader)?)
     }
 
     /// Examples that are at hand. Messages count them as lines of `name`.
@@ -95,9 +85,9 @@ impl Corpus {
         }
     }
 
-    fn at(name: String, file: TextFile, _copy: Option<Arc<TempPath>>) -> Result<Corpus, Error> {
+    fn at(file: TextFile) -> Result<Corpus, Error> {
         let format = InputFormat::shown_by(file.open()?.fill_buf().map_err(file.unreadable())?);
-        Ok(Corpus { name, source: Source::File { file, _copy }, is_weighted: false, format })
+        Ok(Corpus { name: file.name(), source: Source::File(file), is_weighted: false, format })
     }
 
     /// The format that its examples are read in.
@@ -150,7 +140,7 @@ impl Corpus {
 
     fn lines(&self) -> Result<Lines, Error> {
         Ok(match self.source.clone() {
-            Source::File { file, .. } => {
+            Source::File(file) => {
                 let name = self.name.clone();
                 let unreadable = move |cause| Error::unreadable(&name, cause);
                 Box::new(examples(file.open()?, self.format).map(move |it| it.map_err(&unreadable)))
@@ -173,14 +163,13 @@ impl Corpus {
     }
 
     fn example(&self, line: usize, text: String) -> Result<Example, String> {
-        let Some(given) = text.split_whitespace().next().filter(|_| self.is_weighted) else {
-            let weight = self.format.split_count(&text).0.map_or(Ok(1.0), weight)?;
-            return Ok(Example { line, weight, text });
+        let Some(given) = text.split_ascii_whitespace().next().filter(|_| self.is_weighted) else {
+            return Ok(Example { line, weight: self.format.weight(&text)?, text });
         };
         Ok(Example {
             line,
             weight: weight(given)?,
-            text: text.trim_start()[given.len()..].to_string(),
+            text: text.trim_ascii_start()[given.len()..].to_string(),
         })
     }
 
@@ -188,8 +177,20 @@ impl Corpus {
         Fault::new(line, cause.to_string()).in_file(&self.name)
     }
 
+    /// Refuses to take the tokens from a column of CoNLL-U that is nowhere filled in.
+    pub(crate) fn check_column(&self, program: &Program) -> Result<(), Error> {
+        let mut first = None;
+        for example in self.examples()? {
+            let Example { line, text, .. } = example?;
+            let Some(cause) = self.format.unfilled_column(&text, program) else { return Ok(()) };
+            first.get_or_insert_with(|| self.error(line, cause));
+        }
+        first.map_or(Ok(()), Err)
+    }
+
     /// Reads every line, so that a malformed one is found before any work is done.
     pub(crate) fn survey(&self, program: &Program) -> Result<Survey, Error> {
+        self.check_column(program)?;
         let (mut examples, mut fingerprint) = (0, Fingerprint::default());
         for example in self.examples()? {
             let Example { line, weight, text } = example?;

@@ -72,7 +72,11 @@ impl Case {
 
     /// How many sentences an input has.
     pub fn sentences(&self) -> usize {
-        self.rules.matches("input t").count().max(1)
+        ["input t", "input string"]
+            .map(|it| self.rules.matches(it).count())
+            .iter()
+            .sum::<usize>()
+            .max(1)
     }
 
     /// Whether those are trees, for which there is no bucket parser.

@@ -38,7 +38,7 @@ impl Fit {
     /// `rules` is the file of the algorithm, if it has one.
     pub(crate) fn run(self, algorithm: Algorithm, rules: Option<&PathBuf>) -> Result<(), Failure> {
         let inputs = Vec::from_iter(rules.into_iter().chain([&self.corpus]));
-        self.saving.check(&inputs, self.common.loading.model.as_ref())?;
+        self.saving.check(&inputs, &self.common.loading.model)?;
         let algorithm = self.common.strategy.apply(algorithm)?;
         self.common.threads.run(|| self.fit(&algorithm))
     }

@@ -8,6 +8,7 @@ mod common;
 mod decode;
 mod failure;
 mod fit;
+mod interrupt;
 mod job;
 mod loading;
 mod parse;

@@ -12,9 +12,9 @@ use crate::reading::Reading;
 /// How to read the model and the inputs.
 #[derive(clap::Args)]
 pub struct Loading {
-    /// A .facts file, a transduction grammar, or a file in the format of NLTK, Johnson, earleyx, BUBS, Berkeley, Tiburon or OpenFst
+    /// A .facts file, a transduction grammar, or a file in the format of NLTK, Johnson, earleyx, BUBS, Berkeley, Puck, Tiburon or OpenFst; several add up
     #[arg(long, value_name = "FILE")]
-    pub model: Option<PathBuf>,
+    pub model: Vec<PathBuf>,
     /// The model's weights are counts, so normalise them first
     #[arg(long, requires = "model")]
     counts: bool,
@@ -59,7 +59,7 @@ enum ColumnName {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum FormatName {
-    /// CoNLL-U if the file starts so; tokens, or PLF where a sentence starts as such a lattice does; a corpus of Tiburon's for rules that read trees
+    /// CoNLL-U or Penn trees if the file starts so; tokens, or PLF where a sentence starts as such a lattice does; a corpus of Tiburon's for rules that read trees
     Auto,
     /// Tokens, separated by blanks
     Tokens,
@@ -70,8 +70,14 @@ enum FormatName {
     /// Lattices in OpenFst's text format, with a blank line after each
     #[value(alias = "openfst")]
     Fst,
+    /// The same, where an arc has one label and so a fourth field is its weight
+    FstAcceptor,
+    /// The same, where an arc has two labels
+    FstTransducer,
     /// CoNLL-U
     Conllu,
+    /// The words of trees in Penn brackets
+    Penn,
 }
 
 impl Loading {
@@ -87,22 +93,28 @@ impl Loading {
             Some(ColumnName::Xpos) => Column::Xpos,
         });
         match self.input_format.unwrap_or(if is_fst { FormatName::Fst } else { FormatName::Auto }) {
-            FormatName::Auto if self.column.is_some() || shown != InputFormat::Auto => conllu,
+            FormatName::Auto
+                if self.column.is_some() || matches!(shown, InputFormat::Conllu(_)) =>
+            {
+                conllu
+            }
             FormatName::Auto => {
-                algorithm.sentences_with_trees().map_or(InputFormat::Auto, InputFormat::Tiburon)
+                algorithm.sentences_with_trees().map_or(shown, InputFormat::Tiburon)
             }
             FormatName::Tokens => InputFormat::Tokens,
             FormatName::Plf => InputFormat::Plf,
             FormatName::Moses => InputFormat::Moses,
             FormatName::Fst => InputFormat::Fst,
+            FormatName::FstAcceptor => InputFormat::FstAcceptor,
+            FormatName::FstTransducer => InputFormat::FstTransducer,
             FormatName::Conllu => conllu,
+            FormatName::Penn => InputFormat::Penn,
         }
     }
 
     /// The model, which is empty if none was named.
     pub fn model(&self, algorithm: &Algorithm) -> Result<Model, Failure> {
-        let model = self.model.as_ref().map(|path| Model::read(self.reading.file(path)));
-        let mut model = model.transpose()?.unwrap_or_default();
+        let mut model = self.reading.model(&self.model)?;
         self.start.apply(&mut model)?;
         Ok(if self.counts { model.normalized(algorithm) } else { model })
     }
@@ -120,7 +132,7 @@ impl Loading {
     }
 
     fn examples_file(&self, path: &Path) -> Result<TextFile, Failure> {
-        match path == "-" && self.model.as_deref() == Some(path) {
+        match path == "-" && self.model.iter().any(|it| it == path) {
             true => Err(Failure::Usage(
                 "the model and the examples cannot both be standard input".into(),
             )),
@@ -131,7 +143,7 @@ impl Loading {
     /// A parser with the model, whose warnings have been shown.
     pub fn parser(&self, algorithm: &Algorithm) -> Result<Parser, Failure> {
         let parser = Parser::new(algorithm, &self.model(algorithm)?)?;
-        if self.model.is_none() && !parser.warnings().is_empty() {
+        if self.model.is_empty() && !parser.warnings().is_empty() {
             return Err(Failure::Usage(
                 "these rules have parameters; give their facts with --model FILE".to_string(),
             ));
@@ -153,7 +165,18 @@ impl Loading {
         let (mut reader, unreadable) = (file.open()?, file.unreadable());
         let shown = InputFormat::shown_by(reader.fill_buf().map_err(&unreadable)?);
         let format = self.format(file.path(), shown, algorithm);
-        let lines = examples(reader, format).map(move |line| Ok(line.map_err(&unreadable)?));
+        let (name, mut unchecked) = (file.name(), Some(algorithm.clone()));
+        let lines = examples(reader, format).map(move |line| {
+            let line = line.map_err(&unreadable)?;
+            // The first example speaks for the file, whose end may be far off.
+            let cause = unchecked
+                .take()
+                .and_then(|it| it.unfilled_column(line.text.as_ref().ok()?, format));
+            cause
+                .iter()
+                .for_each(|cause| say(format_args!("warning: {name}:{}: {cause}", line.number)));
+            Ok(line)
+        });
         Ok(Examples { name: file.name(), format, lines: Box::new(lines) })
     }
 }

@@ -1,6 +1,8 @@
 //! The option that says how text files are encoded.
 
-use sorites_runtime::{Encoding, TextFile};
+use std::path::PathBuf;
+
+use sorites_runtime::{Encoding, Error, Model, TextFile};
 
 /// How to read text files.
 #[derive(clap::Args)]
@@ -14,5 +16,15 @@ impl Reading {
     /// The file at a path, or standard input for `-`.
     pub fn file(&self, path: impl Into<TextFile>) -> TextFile {
         self.encoding.into_iter().fold(path.into(), TextFile::with_encoding)
+    }
+
+    /// The same for several.
+    pub fn files(&self, paths: &[PathBuf]) -> Vec<TextFile> {
+        paths.iter().map(|path| self.file(path)).collect()
+    }
+
+    /// The model that some files add up to.
+    pub fn model(&self, paths: &[PathBuf]) -> Result<Model, Error> {
+        Model::read_all(&self.files(paths))
     }
 }

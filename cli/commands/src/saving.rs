@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use sorites_runtime::io::check_replaceable;
-use sorites_runtime::{Error, Fitter, Model, Trainer};
+use sorites_runtime::io::{check_replaceable, is_stream};
+use sorites_runtime::{Error, Fitter, Model, Trainer, Warning};
 
 use crate::common::spare_inputs;
 use crate::failure::{Failure, say};
+use crate::interrupt::on_interrupt;
+use crate::loading::show_warnings;
 
 /// That of a process which SIGINT has ended.
 const INTERRUPTED: i32 = 130;
@@ -36,6 +38,7 @@ pub struct Saving {
 /// Training that can stop and go on.
 pub trait Resumable {
     fn model(&self) -> Model;
+    fn warnings(&self) -> &[Warning];
     fn checkpoint(&self, path: &Path) -> Result<(), Error>;
     fn resume(&mut self, path: &Path) -> Result<(), Error>;
 }
@@ -45,6 +48,10 @@ macro_rules! resumable {
         impl Resumable for $kind {
             fn model(&self) -> Model {
                 $kind::model(self)
+            }
+
+            fn warnings(&self) -> &[Warning] {
+                $kind::warnings(self)
             }
 
             fn checkpoint(&self, path: &Path) -> Result<(), Error> {
@@ -69,17 +76,16 @@ pub struct Session<'a> {
 }
 
 impl Saving {
-    /// A device or a pipe has no folder to keep a checkpoint in.
+    /// A stream has no folder to keep a checkpoint in.
     fn checkpoint(&self) -> Option<PathBuf> {
         let mut name = self.output.clone().into_os_string();
         name.push(".checkpoint");
-        let is_file = self.output.is_file() || !self.output.exists();
-        self.checkpoint.clone().or(is_file.then(|| name.into()))
+        self.checkpoint.clone().or((!is_stream(&self.output)).then(|| name.into()))
     }
 
     /// Refuses at once what cannot be written, or would replace an input. Only the model may be
     /// replaced, by the trained one.
-    pub fn check(&self, inputs: &[&PathBuf], model: Option<&PathBuf>) -> Result<(), Failure> {
+    pub fn check(&self, inputs: &[&PathBuf], model: &[PathBuf]) -> Result<(), Failure> {
         spare_inputs(&self.output, inputs.iter().copied())?;
         check_replaceable(&self.output)?;
         let Some(checkpoint) = self.checkpoint() else { return Ok(()) };
@@ -96,7 +102,11 @@ impl Saving {
         let checkpoint = self.checkpoint();
         let old = checkpoint.as_ref().filter(|path| path.exists());
         match (&self.resume, old) {
-            (Some(Some(path)), _) | (Some(None), Some(path)) => run.resume(path)?,
+            (Some(Some(path)), _) | (Some(None), Some(path)) => {
+                let shown = run.warnings().len();
+                run.resume(path)?;
+                show_warnings(&run.warnings()[shown..]);
+            }
             (Some(None), None) => {
                 say("note: there is no checkpoint yet, so training starts afresh")
             }
@@ -110,7 +120,7 @@ impl Saving {
         if let Some(path) = checkpoint.clone() {
             let name = path.display().to_string();
             // Without a handler, an interrupt still leaves the last checkpoint.
-            let _ = ctrlc::set_handler(move || {
+            let _ = on_interrupt(move || {
                 let _writing = writing();
                 if Path::new(&name).exists() {
                     say(format_args!("interrupted; --resume goes on from {name}"));
@@ -144,7 +154,10 @@ impl Session<'_> {
 
 impl Drop for Session<'_> {
     fn drop(&mut self) {
-        if let Some(path) = self.checkpoint.as_ref().filter(|path| self.is_spent && path.is_file())
+        if let Some(path) = self
+            .checkpoint
+            .as_ref()
+            .filter(|path| self.is_spent && !is_stream(path) && path.is_file())
             && let Err(cause) = std::fs::remove_file(path)
         {
             say(format_args!("warning: cannot remove {}: {cause}", path.display()));

@@ -99,7 +99,7 @@ impl Train {
             ));
         }
         let inputs = Vec::from_iter(rules.into_iter().chain([&self.corpus]).chain(&self.held_out));
-        self.saving.check(&inputs, self.common.loading.model.as_ref())?;
+        self.saving.check(&inputs, &self.common.loading.model)?;
         let algorithm = self.common.strategy.apply(algorithm)?;
         self.common.threads.run(|| self.train(&algorithm))
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use sorites::__runtime::io::conllu::Word;
 use sorites::Error;
-use sorites_commands::{Failure, Reading, Threads};
+use sorites_commands::{Failure, Reading, Threads, say};
 
 use super::document::Document;
 use super::eisner::Eisner;
@@ -33,6 +33,10 @@ impl Blend {
         let documents = self.parses.iter().map(|path| Document::read(&self.reading.file(path)));
         let (documents, eisner) = (documents.collect::<Result<Vec<_>, _>>()?, Eisner::new()?);
         documents[1..].iter().try_for_each(|other| documents[0].check_words(other))?;
+        documents
+            .iter()
+            .filter_map(|it| it.check_heads().err())
+            .for_each(|it| say(format_args!("warning: {it}")));
         let blend = |at: usize| {
             // Each file's line for a word, with its vote, if that has this head.
             let voters = |head: usize, word: usize| {

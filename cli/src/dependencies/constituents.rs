@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use sorites::__runtime::io::conllu::Sentence;
+use sorites::__runtime::words::in_tree;
 use sorites::{Column, Error, Model, Parser, Tree, Treebank, algorithms};
 
 use super::document::Document;
@@ -57,13 +58,10 @@ impl<'a> Projector<'a> {
                 brackets[span.end - 1].1 += 1;
             }
         }
-        let leaf = |word: &str| {
-            word.replace('(', "-LRB-").replace(')', "-RRB-").replace(char::is_whitespace, "_")
-        };
-        let parts = brackets
-            .iter()
-            .zip(words)
-            .map(|((open, closed), word)| format!("{open}{}{}", leaf(word), ")".repeat(*closed)));
+
+        let parts = brackets.iter().zip(words).map(|((open, closed), word)| {
+            format!("{open}{}{}", in_tree(word), ")".repeat(*closed))
+        });
         Ok(format!("(ROOT {})", Vec::from_iter(parts).join(" ")))
     }
 }

@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, Write};
 
 use sorites::__runtime::io::conllu::Sentence;
+use sorites::__runtime::io::{Reader, conllu_sentences};
 use sorites::{Column, Error, TextFile, map_in_order};
 use sorites_commands::Failure;
 
@@ -14,10 +15,22 @@ pub(super) struct Document {
 
 impl Document {
     pub(super) fn read(file: &TextFile) -> Result<Document, Error> {
-        Ok(Document {
-            name: file.name(),
-            sentences: sorites::__runtime::io::read_conllu(file, file.open()?)?,
-        })
+        Document::from_reader(file, file.open()?)
+    }
+
+    /// The same for a file that has been opened.
+    pub(super) fn from_reader(file: &TextFile, reader: Reader) -> Result<Document, Error> {
+        let sentences = conllu_sentences(file.clone(), reader).collect::<Result<_, _>>()?;
+        Ok(Document { name: file.name(), sentences })
+    }
+
+    /// Refuses a document in which no word has a head.
+    pub(super) fn check_heads(&self) -> Result<(), Error> {
+        let words = || self.sentences.iter().flat_map(|it| &it.words);
+        match words().next().is_some() && words().all(|word| word.head().is_none()) {
+            true => Err(self.error(0, "the HEAD column has only `_`; parse the file first".into())),
+            false => Ok(()),
+        }
     }
 
     pub(super) fn error(&self, sentence: usize, cause: String) -> Error {

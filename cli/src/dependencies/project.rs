@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use sorites::__runtime::io::conllu::{self, Sentence};
 use sorites::__runtime::io::lines;
+use sorites::__runtime::words::INNER_BLANK;
 use sorites::align::{Aligner, Bitext, Method};
 use sorites::{Column, Error, TextFile, Treebank};
-use sorites_commands::{Failure, Reading, Threads, progress, say};
+use sorites_commands::{Failure, Reading, Threads, progress, say, show_warnings};
 
 use super::constituents::{Matrix, Projector};
 use super::document::Document;
@@ -41,10 +42,12 @@ pub struct Project {
 impl Project {
     pub fn run(self) -> Result<(), Failure> {
         let source = Document::read(&self.reading.file(&self.source))?;
+        source.check_heads()?;
         let target = translations(&self.reading.file(&self.target))?;
         target.check_length(&source.name, source.sentences.len())?;
         let treebank =
             self.trees.as_ref().map(|it| Treebank::read(self.reading.file(it))).transpose()?;
+        treebank.iter().for_each(|it| show_warnings(it.warnings()));
         let projector = treebank.as_ref().map(|it| Projector::new(it, &source)).transpose()?;
         let sides = |at: usize| [&source, &target].map(|it| lowered(&it.sentences[at]));
         let bitext = self.bitext((0..source.sentences.len()).map(sides))?;
@@ -87,23 +90,22 @@ impl Project {
 fn translations(file: &TextFile) -> Result<Document, Error> {
     let mut reader = file.open()?;
     if conllu::recognises(reader.fill_buf().map_err(file.unreadable())?) {
-        return Ok(Document {
-            name: file.name(),
-            sentences: sorites::__runtime::io::read_conllu(file, reader)?,
-        });
+        return Document::from_reader(file, reader);
     }
     let sentences = lines(reader).map(|line| {
         let line = line.map_err(file.unreadable())?;
         let text = line.text.map_err(|cause| Error::malformed(&file.name(), line.number, cause))?;
-        Ok(Sentence::from_words(text.split_whitespace(), line.number))
+        Ok(Sentence::from_words(text.split_ascii_whitespace(), line.number))
     });
     Ok(Document { name: file.name(), sentences: sentences.collect::<Result<_, Error>>()? })
 }
 
 /// The words as the aligner sees them.
 fn lowered(sentence: &Sentence) -> Vec<String> {
-    let token =
-        |word: &str| word.to_lowercase().replace(|c: char| c.is_whitespace() || c == '|', "_");
+    let token = |word: &str| {
+        word.to_lowercase()
+            .replace(|c: char| c.is_whitespace() || c == '|', &INNER_BLANK.to_string())
+    };
     sentence.tokens(Column::Form).into_iter().map(token).collect()
 }
 

@@ -265,3 +265,22 @@ fn the_longest_pair_of_the_hansards_is_aligned() {
         assert!(outcome.stdout.lines().last().unwrap().split(' ').count() > 20, "{options}");
     }
 }
+
+/// The Berkeley Parser decodes by posteriors and smooths rare words, so its trees are only close to the best ones.
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs SORITES_DATA")]
+fn the_berkeley_parsers_own_export_gives_trees_like_its_own() {
+    let pairs = lines("gum/test.txt").into_iter().zip(lines("gum-latent/berkeley.ptb"));
+    let (sentences, trees): (Vec<_>, Vec<_>) =
+        pairs.filter(|it| it.0.split(' ').count() <= 10).take(60).unzip();
+    let mut command = sorites("parse cky --unknown UNK --model");
+    let parsed =
+        run(command.arg(data("gum-latent/gum.grammar.gz")).write_stdin(sentences.join("\n")))
+            .success();
+    assert_eq!(parsed.stderr, "");
+    let score = run(sorites("score --json")
+        .arg(file(trees.join("\n")).as_os_str())
+        .arg("-")
+        .write_stdin(parsed.stdout));
+    assert!(score.success().json()[0]["f1"].as_f64().unwrap() > 80.0);
+}

@@ -5,7 +5,7 @@
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
-use crate::{Outcome, file, root, run, sorites};
+use crate::{Outcome, file, root, run, script, sorites};
 
 const TOY: &str = "--model grammars/samples/cky.pcfg";
 
@@ -151,4 +151,56 @@ fn no_command_replaces_its_own_input() {
         );
         assert_eq!(std::fs::read_to_string(&path).unwrap(), text);
     }
+}
+
+#[test]
+fn a_stream_is_written_in_place() {
+    let files = [("t", "(S a)"), ("log", "kept\n")];
+    for line in [
+        "sorites induce t -o log >>log",
+        "sorites induce t -o - >>log",
+        "sorites induce t -o /dev/stderr 2>>log",
+        "sorites induce t -o /dev/fd/3 3>>log",
+        "ln -s /dev/stdout link; sorites induce t -o link >>log",
+        "mkfifo pipe; cat pipe >>log & sorites induce t -o pipe; wait; test -p pipe",
+    ] {
+        script(&files, &format!("{line} && cat log")).shows("kept\nstart('ROOT')", "");
+    }
+    script(&files, "ln -s new link; sorites induce t -o link; test -L link && cat new")
+        .shows("start('ROOT')", "");
+}
+
+#[test]
+fn a_signal_that_is_ignored_leaves_the_others_heeded() {
+    let files = [("g", "S -> 'a' [0.5] | 'b' [0.5]"), ("in", "a")];
+    let line = "trap '' HUP; sorites train cky --model g in --iterations 1000000000 -o out >log &
+        until test -s log; do sleep 0.05; done; kill -HUP $!; kill -INT $!; before=$(wc -l <log)
+        until test $(wc -l <log) -gt $((before + 2)); do kill -0 $! || exit; sleep 0.05; done
+        kill $!; wait $!; echo status $?";
+    script(&files, line).shows("status 130", "--resume goes on");
+}
+
+#[test]
+fn resuming_under_another_search_says_so() {
+    let files = [("g", "S -> 'a' [0.5] | 'b' [0.5]"), ("in", "a")];
+    let job = "sorites train cky --model g in -o out --checkpoint saved";
+    script(&files, &format!("{job} --beam 5; {job} --beam 5 --resume")).shows("", "");
+    let outcome = script(&files, &format!("{job} --beam 5; {job} --resume"));
+    outcome.shows(
+        "",
+        "saved: it was made under a beam of 5, and training goes on under exhaustive search",
+    );
+}
+
+#[test]
+fn a_budget_that_is_no_number_is_refused() {
+    let outcome = run(sorites("parse eisner").env("SORITES_MEMORY", "4G").write_stdin("a"));
+    assert_eq!(outcome.status, 2);
+    outcome.shows("", "SORITES_MEMORY must be a whole number of MiB");
+}
+
+#[test]
+fn a_line_of_millions_of_tokens_is_refused_in_little_memory() {
+    let line = "yes a | head -9000000 | tr '\\n' ' ' | (ulimit -v 400000; sorites parse brackets --threads 1)";
+    script::<&str>(&[], line).shows("", "<stdin>:1: the input is too long");
 }

@@ -4,17 +4,21 @@ mod align;
 mod compare;
 mod corpora;
 mod dependencies;
+mod faults;
 mod inspect;
 mod lattices;
 mod limits;
 mod manual;
 mod native;
+mod other_tools;
 mod parse;
 mod rules;
 mod saved_files;
 mod search;
 mod tiburon;
 mod train;
+mod treebanks;
+mod words;
 
 use std::path::Path;
 
@@ -60,9 +64,37 @@ impl Outcome {
         self
     }
 
+    /// Asserts that the outputs hold these texts. An empty text for standard error means that it is empty.
+    #[cfg(unix)]
+    #[track_caller]
+    fn shows(&self, stdout: &str, stderr: &str) {
+        let is_right = self.stdout.contains(stdout)
+            && self.stderr.contains(stderr)
+            && self.stderr.is_empty() == stderr.is_empty();
+        assert!(
+            is_right,
+            "expected {stdout:?} and {stderr:?}, found:\n{}\n{}",
+            self.stdout, self.stderr
+        );
+    }
+
     fn json(&self) -> Vec<Value> {
         self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
+}
+
+/// Runs a line of `sh` in a new folder that has these files, with the command on its path.
+#[cfg(unix)]
+fn script<T: AsRef<[u8]>>(files: &[(&str, T)], line: &str) -> Outcome {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, contents) in files {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, contents).unwrap();
+    }
+    let own = Path::new(env!("CARGO_BIN_EXE_sorites")).parent().unwrap();
+    let path = format!("{}:{}", own.display(), std::env::var("PATH").unwrap());
+    run(Command::new("sh").current_dir(&folder).env("PATH", path).args(["-c", line]))
 }
 
 /// A file that lasts as long as the value.

@@ -9,7 +9,7 @@ use crate::{Outcome, file, run, sorites};
 
 /// A command in which `FILE` is the one that varies, and what that file holds. Each has an `é`, and
 /// its comments start with the last.
-const READERS: [(&str, &str, &str); 16] = [
+const READERS: [(&str, &str, &str); 22] = [
     (
         "parse FILE grammars/samples/cky.txt",
         "goal += word(W, _, _) for W != \"é\".\noutput w(W) from word(W, _, _).\n",
@@ -31,6 +31,12 @@ const READERS: [(&str, &str, &str); 16] = [
         "0 1 é 0.5\n1\n",
         "",
     ),
+    ("generate --model FILE", "ROOT_0 -> T_0 T_0 1.0\nT é [1.0]\n", ""),
+    ("generate --model FILE", "TOP => T T 0\n===== LEXICON =====\nT => é 0\n", "#"),
+    ("generate --model FILE", "Grammar with 1 productions (start state = S)\n  S -> 'é' 'b'\n", ""),
+    ("parse brackets FILE", "(S (A é)\n (B b))\n(S (B b))\n", ""),
+    ("generate --model FILE", "1.0 ROOT->[_é _b] : 1.0\n", ""),
+    ("parse brackets FILE --input-format fst-transducer", "0 1 é 5\n1\n\n0 1 b 6\n1\n", ""),
     ("parse brackets FILE", "é b c\nd e\n", ""),
     ("train ibm1 FILE -o /dev/stdout --iterations 1", "é b ||| c d\nb ||| d\n", ""),
     ("align FILE --lexicon /dev/stdout", "é b ||| c d\nb ||| d\n", ""),
@@ -80,6 +86,7 @@ fn an_ordinary_file_gives_the_result_of_a_clean_one() {
             ("more spaces", text.replace(' ', "   ").replace('\n', " \n").into_bytes()),
             ("no last line feed", text.trim_end().into()),
             ("gzip", gzip(text.as_bytes())),
+            ("gzip with padding", [gzip(text.as_bytes()), vec![0; 600]].concat()),
             ("gzip in two members", [gzip(first), gzip(rest)].concat()),
             ("gzip of UTF-16", gzip(&utf16(&marked, u16::to_le_bytes))),
         ];

@@ -23,7 +23,7 @@ pub use ids::{IndexId, IndexVec, LoopId, RelationId, StepId, StoreId, TableId, T
 pub use linear::{Linear, Quotient, Range};
 pub use plans::Plans;
 pub use program::{
-    Argument, Beam, Estimate, Group, Init, Output, Program, ScoreKind, Scored, Tape,
+    Argument, Beam, Estimate, Group, Init, Output, Program, ScoreKind, Scored, Tape, TapeKind,
 };
 pub use relation::{Relation, Role, Sort};
 pub use rule::{Atom, Comparison, Condition, Pattern, Rule, Variable};

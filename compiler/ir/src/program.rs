@@ -63,7 +63,20 @@ impl Program {
 
     /// Whether any input is a row of trees.
     pub fn reads_trees(&self) -> bool {
-        self.tapes.iter().any(|tape| tape.has_trees)
+        self.tapes.iter().any(|tape| tape.kind == TapeKind::Trees)
+    }
+
+    /// Whether it matters to some rule which word a token has, and not only where it lies.
+    pub fn reads_words(&self) -> bool {
+        self.rules.iter().any(|rule| {
+            let is_token = |atom: &&Atom| self.tapes.iter().any(|it| it.token == atom.relation);
+            let atoms = rule.body.iter().chain([&rule.head]).map(Atom::vars);
+            let uses = Vec::from_iter(atoms.chain(rule.conditions.iter().map(Condition::vars)));
+            let is_shared = |var| uses.iter().filter(|vars| vars.contains(&var)).count() > 1;
+            rule.premises()
+                .filter(is_token)
+                .any(|token| token.arguments[0].var().is_none_or(is_shared))
+        })
     }
 
     /// Whether some rule steps from one position of a sentence to another by adding to it, which in
@@ -121,9 +134,20 @@ pub struct Tape {
     pub token: RelationId,
     /// Holds of the last position.
     pub end: RelationId,
-    /// Whether it is a row of trees. Each node is then a token, from its place in preorder to the
-    /// place after its subtree.
-    pub has_trees: bool,
+    /// What it is.
+    pub kind: TapeKind,
+}
+
+/// What an `input` line reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TapeKind {
+    /// A string, or a lattice whose arcs are the tokens.
+    Tokens,
+    /// A string. A lattice stands for the sum over its paths, and each is parsed by itself.
+    String,
+    /// A row of trees. Each node is a token, from its place in preorder to the place after its
+    /// subtree.
+    Trees,
 }
 
 /// A relation over two positions of one sentence, whose items and weights come with each input.

@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use sorites_dsl::ast::{self, Item, Statement, TermKind};
 use sorites_dsl::{Diagnostic, Span};
-use sorites_ir::{Relation, RelationId, Role, Rule, ScoreKind, Scored, Sort, Tape, TapeId};
+use sorites_ir::{
+    Relation, RelationId, Role, Rule, ScoreKind, Scored, Sort, Tape, TapeId, TapeKind,
+};
 
 use super::spelling::nearest;
 
@@ -30,7 +32,7 @@ impl Relations {
             }
         }
         if relations.tapes.is_empty() {
-            relations.add_tape("word", "end", false);
+            relations.add_tape("word", "end", TapeKind::Tokens);
         }
         let mut first_rules = HashMap::new();
         for rule in inference_rules(statements) {
@@ -53,12 +55,12 @@ impl Relations {
         })
     }
 
-    fn add_tape(&mut self, token: &str, end: &str, has_trees: bool) {
+    fn add_tape(&mut self, token: &str, end: &str, kind: TapeKind) {
         let position = Sort::Position(TapeId(self.tapes.len()));
         let (token, end) = (self.intern(token, 3, Role::Input), self.intern(end, 1, Role::Input));
         self.all[token.0].columns = vec![Sort::Term, position, position];
         self.all[end.0].columns = vec![position];
-        self.tapes.push(Tape { token, end, has_trees });
+        self.tapes.push(Tape { token, end, kind });
     }
 
     fn declare_input(&mut self, item: &Item) -> Result<(), Diagnostic> {
@@ -68,25 +70,28 @@ impl Relations {
         });
         let names: Option<Vec<_>> = names.collect();
         let names = match (item.name.as_str(), names) {
-            ("tokens" | "trees", Some(names)) if names.len() == 2 => names,
+            ("tokens" | "string" | "trees", Some(names)) if names.len() == 2 => names,
             ("arcs" | "spans", Some(names)) if names.len() == 1 => names,
             _ => {
                 return Err(Diagnostic::error(item.span, "this is not a kind of input").help(
-                    "write `tokens(word, end)`, `trees(node, end)`, `arcs(arc)` or `spans(span)`, with any names for the relations",
+                    "write `tokens(word, end)`, `string(word, end)`, `trees(node, end)`, `arcs(arc)` or `spans(span)`, with any names for the relations",
                 ));
             }
         };
         if names.len() == 1 && self.tapes.is_empty() {
-            self.add_tape("word", "end", false);
+            self.add_tape("word", "end", TapeKind::Tokens);
         }
         if let Some(name) = names.iter().find(|n| self.all.iter().any(|r| r.name == n.name)) {
             let message = format!("`{}` already belongs to another input", name.name);
             return Err(Diagnostic::error(name.span, message).help("give each input its own names"));
         }
+        let (first, last) = (&names[0].name, &names[names.len() - 1].name);
         match item.name.as_str() {
-            "arcs" => self.add_scored(&names[0].name, ScoreKind::Arcs),
-            "spans" => self.add_scored(&names[0].name, ScoreKind::Spans),
-            kind => self.add_tape(&names[0].name, &names[1].name, kind == "trees"),
+            "arcs" => self.add_scored(first, ScoreKind::Arcs),
+            "spans" => self.add_scored(first, ScoreKind::Spans),
+            "string" => self.add_tape(first, last, TapeKind::String),
+            "trees" => self.add_tape(first, last, TapeKind::Trees),
+            _ => self.add_tape(first, last, TapeKind::Tokens),
         }
         Ok(())
     }

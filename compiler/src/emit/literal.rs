@@ -56,7 +56,7 @@ structs! {
         relations, rules, tapes, scored, goal, outputs, groups, fixed, inits, agreements, estimates,
         beams, filters
     }
-    ir::Tape { token, end, has_trees }
+    ir::Tape { token, end, kind }
     ir::Scored { relation, tape, kind }
     ir::Output { name, arguments, from, tapes }
     ir::Group { patterns, keys, name }
@@ -101,6 +101,7 @@ as_debugged! {
     ir::Var => "ir::",
     ir::Comparison => "Comparison::",
     ir::ScoreKind => "ir::ScoreKind::",
+    ir::TapeKind => "ir::TapeKind::",
     ir::tables::Vocabulary => "ir::tables::Vocabulary::",
     ir::bucket::Reads => "ir::bucket::Reads::",
     ir::agenda::Demand => "ir::agenda::Demand::",

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use sorites_ir::{Program, Relation, RelationId};
+use sorites_ir::{Program, Relation, RelationId, TapeKind};
 
 use crate::clause::Clause;
 use crate::geometry::{Dim, Polyhedron};
@@ -31,7 +31,7 @@ impl<'a> Work<'a> {
             for key in body
                 .keys
                 .iter()
-                .filter(|it| it.tape.is_some_and(|it| !program.tapes[it.0].has_trees))
+                .filter(|it| it.tape.is_some_and(|it| program.tapes[it.0].kind != TapeKind::Trees))
             {
                 let (Some(tape), Some(axiom)) = (key.tape, &key.axiom) else { continue };
                 let at = axiom.to.clone().map_or(Dim::Length(tape).into(), |to| to - 1);

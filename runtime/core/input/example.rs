@@ -3,17 +3,19 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use rustc_hash::FxHashMap;
-use sorites_ir::{MAX_INTEGER, Program, TapeId};
+use sorites_ir::{MAX_INTEGER, Program, TapeId, TapeKind};
 
 use super::lattice::Lattice;
+use super::paths;
 use super::scores::{Listed, Scores};
 use super::token::Token;
 use super::written::{Field, Written, check_fields};
 use crate::core::budget::{self, too_large};
 use crate::core::error::{Error, Fault};
 use crate::core::semiring::{Semiring, Viterbi};
-use crate::core::term::{Shape, Symbols, Term, Terms};
+use crate::core::term::{Symbols, Term, Terms};
 use crate::core::word_class;
+use crate::core::words::Respellings;
 
 /// About the least memory that a chart spends on an arc, a span or a pair of tokens.
 const BYTES_A_PAIR: usize = 64;
@@ -31,8 +33,20 @@ pub struct Input {
     pub(crate) scores: Vec<Scores>,
     /// The greatest weight of each axiom by its number, if there is a lattice.
     pub(crate) best_weights: Option<Vec<Viterbi>>,
+    /// Where the rules read a lattice as `input string`, its paths with the logarithms of their
+    /// weights. They are parsed in its place.
+    pub(crate) paths: Option<Vec<(Input, f64)>>,
     unknown: Vec<String>,
     effort: Effort,
+}
+
+/// Where the words of an example are looked up.
+#[derive(Clone, Copy)]
+pub(crate) struct Vocabulary<'a> {
+    pub terms: &'a Terms,
+    pub respellings: &'a Respellings,
+    /// A word that is not among the terms becomes a class of this, or else this, if there is one.
+    pub stand_in: Option<&'a str>,
 }
 
 /// A string, a lattice or a row of trees, as axioms. The tokens are numbered first, and then the ends.
@@ -66,8 +80,8 @@ impl Input {
     pub(crate) fn checked(
         owner: u64,
         Written { sentences, scores }: Written,
-        (program, terms): (&Program, &Terms),
-        stand_in: Option<&str>,
+        program: &Program,
+        vocabulary: Vocabulary,
     ) -> Result<Input, Error> {
         check_fields(program, sentences.len(), scores.len())?;
         let fits = |pairs: usize| pairs <= budget::bytes() / BYTES_A_PAIR;
@@ -84,20 +98,24 @@ impl Input {
             Ok(Scores::new(scored.kind, listed, length).map_err(|cause| Fault::new(1, cause))?)
         });
         let scores = scores.collect::<Result<_, Error>>()?;
-        let input = Input::new(owner, sentences, scores, terms, stand_in);
+        let paths = paths::spell_out(&sentences, program)?.map(|paths| {
+            let input = |(fields, log_weight)| {
+                (Input::new(owner, fields, Vec::new(), vocabulary), log_weight)
+            };
+            paths.into_iter().map(input).collect()
+        });
+        let input = Input { paths, ..Input::new(owner, sentences, scores, vocabulary) };
         input.check_steps(program).map(|()| input)
     }
 
-    /// A word that is not among `terms` becomes its class, or else `stand_in`, if there is one.
     fn new(
         owner: u64,
         fields: Vec<Field>,
         mut scores: Vec<Scores>,
-        terms: &Terms,
-        stand_in: Option<&str>,
+        Vocabulary { terms, respellings, stand_in }: Vocabulary,
     ) -> Input {
         let (mut unknown, mut foreign) = (Vec::new(), FxHashMap::default());
-        let find = |word: &str| terms.find(Shape::String(word));
+        let find = |word: &str| respellings.find(word, terms);
         let mut term = |word: &str, is_first: bool| {
             let stand_ins = || {
                 word_class::stand_ins(stand_in?, word, is_first, |word| find(word).is_some())
@@ -128,6 +146,7 @@ impl Input {
             lengths,
             scores,
             best_weights: None,
+            paths: None,
             unknown,
             effort: Effort::default(),
         };
@@ -149,12 +168,14 @@ impl Input {
     /// derivations.
     pub fn was_pruned(&self) -> bool {
         self.effort.was_pruned.load(Ordering::Relaxed)
+            || self.paths.iter().flatten().any(|path| path.0.was_pruned())
     }
 
     /// How many items the agenda engine finished in its latest parse of this input, partial results
     /// included. Other engines do not count.
     pub fn items(&self) -> u64 {
         self.effort.items.load(Ordering::Relaxed)
+            + self.paths.iter().flatten().map(|path| path.0.items()).sum::<u64>()
     }
 
     /// Refuses a lattice that the rules would misread.
@@ -163,11 +184,14 @@ impl Input {
             |sentence: &Sentence| sentence.tokens.iter().any(|token| token.to > token.from + 1);
         let mut sentences = self.sentences.iter().enumerate();
         if !sentences.any(|(tape, it)| {
-            it.is_lattice() && skips(it) && program.counts_positions(TapeId(tape))
+            it.is_lattice()
+                && program.tapes[tape].kind == TapeKind::Tokens
+                && skips(it)
+                && program.counts_positions(TapeId(tape))
         }) {
             return Ok(());
         }
-        let cause = "an arc of this lattice skips a state, and the rules add to positions; for lattices, take the next position from the token, as in `word(W, I, J)`";
+        let cause = "an arc of this lattice skips a state, and the rules add to positions; for lattices, take the next position from the token, as in `word(W, I, J)`, or declare `input string`";
         Err(Fault::new(1, cause).into())
     }
 

@@ -7,8 +7,9 @@ use crate::core::term::Term;
 
 /// `exp` of this is well within the range of a float.
 pub(super) const SAFE_LOGARITHM: f64 = 500.0;
-/// Beyond this a logarithm is no score but a mistake.
-const MAX_LOGARITHM: f64 = 1e9;
+/// Above this a logarithm is no score but a mistake. Far below zero it stands for the logarithm of
+/// zero, as do the −9e20 that cdec writes and the −1e30 with which neural networks mask a score.
+pub(crate) const MAX_LOGARITHM: f64 = 1e9;
 
 /// States are numbered from the start, which is 0, so that every arc leads forwards.
 #[derive(Clone, Debug, Default)]
@@ -43,15 +44,18 @@ pub(crate) fn word(label: &str) -> Option<String> {
 
 /// Whether this is the logarithm of zero, or of a weight that is within reason.
 pub(super) fn is_in_range(logarithm: f64) -> bool {
-    logarithm == f64::NEG_INFINITY || logarithm.abs() <= MAX_LOGARITHM
+    logarithm <= MAX_LOGARITHM
+}
+
+pub(super) fn is_of_zero(logarithm: f64) -> bool {
+    logarithm < -MAX_LOGARITHM
 }
 
 /// The logarithm if it is in range, and `None` if it is that of zero.
 pub(crate) fn log_weight(logarithm: f64, written: &str) -> Result<Option<f64>, String> {
-    match logarithm {
-        f64::NEG_INFINITY => Ok(None),
-        _ if is_in_range(logarithm) => Ok(Some(logarithm)),
-        _ => Err(format!("the weight `{written}` is out of range")),
+    match is_in_range(logarithm) {
+        true => Ok((!is_of_zero(logarithm)).then_some(logarithm)),
+        false => Err(format!("the weight `{written}` is out of range")),
     }
 }
 
@@ -100,7 +104,7 @@ impl<S> Axioms<'_, S> {
 }
 
 /// Acoustic scores can lie beyond the range of a float, so those are squares of their roots.
-pub(super) fn weight<S: Semiring>(log_weight: f64) -> S {
+pub(crate) fn weight<S: Semiring>(log_weight: f64) -> S {
     if log_weight.abs() <= SAFE_LOGARITHM {
         return S::from_weight(log_weight.exp());
     }

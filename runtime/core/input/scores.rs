@@ -123,6 +123,6 @@ fn checked(kind: ScoreKind, mut entries: Vec<Entry>, length: usize) -> Result<Ve
             ));
         }
     }
-    entries.retain(|it| it.2 > f64::NEG_INFINITY);
+    entries.retain(|it| !lattice::is_of_zero(it.2));
     Ok(entries)
 }

@@ -14,6 +14,7 @@ pub(crate) struct Written {
 }
 
 /// One of its sentences.
+#[derive(Clone)]
 pub(crate) enum Field {
     Words(Vec<String>),
     Lattice(Lattice),

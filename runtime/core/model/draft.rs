@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::format::Format;
+use super::provenance::{Provenance, nearest_weight};
 use super::store::{Facts, Index, Signature};
 use super::weighted::{Fact, Model, Origin, START};
 use crate::core::error::{Error, Fault};
@@ -26,6 +27,9 @@ pub(crate) struct Draft {
     weights: Vec<f64>,
     origins: Vec<Origin>,
     repeats: Vec<(ItemId, usize)>,
+    pub provenance: Provenance,
+    /// How many lines the files that have been read had.
+    pub lines_before: usize,
     index: Index,
     /// For the body of one production after another.
     pub(crate) scratch: Vec<Term>,
@@ -35,8 +39,16 @@ impl Draft {
     /// Starts from those facts of a model whose signatures `keep` accepts. None may be added again.
     pub fn from_model(model: &Model, terms: Terms, keep: impl Fn(Signature) -> bool) -> Draft {
         let mut draft = Draft { terms, signatures: model.signatures.clone(), ..Draft::default() };
+        let Provenance { later_files, first_prior, .. } = &*model.provenance;
+        draft.provenance = Provenance {
+            later_files: later_files.clone(),
+            first_prior: *first_prior,
+            ..Provenance::default()
+        };
         for (fact, signature, arguments) in model.facts.iter().filter(|it| keep(it.1)) {
-            draft.push(signature, arguments, model.weights[fact.index()]);
+            let weight = model.weights[fact.index()];
+            draft.push(signature, arguments, weight);
+            draft.note_last(model.provenance.log_weight(fact.index(), weight));
             draft.origins.extend(model.origins.get(fact.index()));
         }
         if draft.len() == model.weights.len() {
@@ -53,6 +65,11 @@ impl Draft {
         }))
     }
 
+    /// Whether it has facts of a relation.
+    pub fn has(&self, name: &str, arity: usize) -> bool {
+        self.signatures.iter().any(|known| known.0 == name && known.1 == arity)
+    }
+
     pub fn len(&self) -> usize {
         self.weights.len()
     }
@@ -65,11 +82,13 @@ impl Draft {
         let (fact, is_new) = self.index.insert(&mut self.facts, signature, arguments);
         if is_new {
             self.weights.push(weight);
-            self.origins
-                .push(Origin { line: entry.line as u32, has_weight: entry.weight.is_some() });
+            self.origins.push(Origin {
+                line: (self.lines_before + entry.line) as u32,
+                has_weight: entry.weight.is_some(),
+            });
             return Ok(());
         }
-        self.repeats.push((fact, entry.line));
+        self.repeats.push((fact, self.lines_before + entry.line));
         let (first, total) = (&mut self.origins[fact.index()], &mut self.weights[fact.index()]);
         first.has_weight |= entry.weight.is_some();
         *total += if first.has_weight { weight } else { 0.0 };
@@ -78,6 +97,38 @@ impl Draft {
         }
         let fact = self.terms.symbols().show_item(name, arguments);
         Err(Fault::new(entry.line, format!("the weight of {fact} overflows")))
+    }
+
+    /// The same for a fact whose weight is given as a logarithm, and so may lie beyond the range of a
+    /// float.
+    pub fn add_by_logarithm(
+        &mut self,
+        name: &str,
+        arguments: &[Term],
+        log_weight: f64,
+        line: usize,
+    ) -> Result<(), Fault> {
+        if log_weight == f64::NEG_INFINITY || log_weight.exp().is_normal() {
+            return self.add(name, arguments, Entry { weight: Some(log_weight.exp()), line });
+        }
+        let before = self.len();
+        self.add(name, arguments, Entry { weight: Some(nearest_weight(log_weight)), line })?;
+        if self.len() == before {
+            let fact = self.terms.symbols().show_item(name, arguments);
+            return Err(Fault::new(
+                line,
+                format!(
+                    "{fact} is repeated, with a weight that is too far from one to add up; list it once"
+                ),
+            ));
+        }
+        self.note_last(Some(log_weight));
+        Ok(())
+    }
+
+    /// Keeps the logarithm of the last fact's weight, if that lies beyond the range of a float.
+    fn note_last(&mut self, beyond_range: Option<f64>) {
+        self.provenance.log_weights.extend(beyond_range.map(|it| (self.weights.len() - 1, it)));
     }
 
     /// Adds a fact that no file lists and that is known to be new.
@@ -97,7 +148,7 @@ impl Draft {
     }
 
     pub fn finish(self, name: &str, format: Format) -> Model {
-        let Draft { terms, signatures, facts, weights, origins, repeats, .. } = self;
+        let Draft { terms, signatures, facts, weights, origins, repeats, provenance, .. } = self;
         let (name, facts, weights) = (name.to_string(), Arc::new(facts), Arc::new(weights));
         Model {
             name,
@@ -108,6 +159,7 @@ impl Draft {
             weights,
             origins: Arc::new(origins),
             repeats,
+            provenance: Arc::new(provenance),
         }
     }
 }
@@ -118,11 +170,14 @@ impl Model {
     #[doc(hidden)]
     pub fn compacted(&self) -> Model {
         let (mut draft, mut terms) = (Draft::default(), Vec::new());
-        for Fact { relation, arguments, weight, .. } in self.facts().filter(|it| it.weight > 0.0) {
+        for Fact { relation, arguments, weight, beyond_range, .. } in
+            self.facts().filter(|it| it.weight > 0.0)
+        {
             terms.clear();
             terms.extend(arguments.iter().map(|&it| draft.terms.import(it, self.terms.symbols())));
             let signature = draft.signature(relation, terms.len());
             draft.push(signature, &terms, weight);
+            draft.note_last(beyond_range);
         }
         draft.finish(&self.name, self.format.clone())
     }

@@ -10,18 +10,26 @@ pub(crate) enum Format {
     Nltk,
     Johnson,
     Earleyx,
-    /// With its header line.
+    /// With its header line, which is empty if it has none.
     Bubs(String),
-    Berkeley,
+    Puck,
     Transduction,
     /// With any comment that says its type.
     Tiburon(Option<String>),
     OpenFst,
+    Berkeley,
 }
+
+/// Ends the name of a symbol that a reader adds, to stand below the unary productions of another.
+pub(crate) const BELOW_UNARY: char = '~';
 
 impl Format {
     /// The nearest weight that the format can spell exactly.
     pub fn representable(&self, weight: f64) -> f64 {
-        if matches!(self, Format::Bubs(_) | Format::OpenFst) { weight.ln().exp() } else { weight }
+        let is_stand_in = [f64::MIN_POSITIVE, f64::MAX].contains(&weight);
+        match self {
+            Format::Bubs(_) | Format::OpenFst if !is_stand_in => weight.ln().exp(),
+            _ => weight,
+        }
     }
 }

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
+use super::format::{BELOW_UNARY, Format};
 use super::weighted::{Model, RULE, START};
 use crate::core::error::{Warning, and_more};
-use crate::core::sorting;
 use crate::core::term::{Shape, Term};
+use crate::core::{sorting, words};
 
 /// A symbol of a production.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,6 +37,8 @@ pub struct Production<'a> {
     pub body: Vec<Symbol<'a>>,
     /// Its weight.
     pub weight: f64,
+    /// The logarithm of that, if it lies beyond the range of a float.
+    pub beyond_range: Option<f64>,
 }
 
 impl Production<'_> {
@@ -80,6 +83,7 @@ impl<'a> Grammar<'a> {
                     parent,
                     body: body(list).ok_or_else(misfit)?,
                     weight: fact.weight,
+                    beyond_range: fact.beyond_range,
                 }),
                 _ => return Err(misfit()),
             }
@@ -99,17 +103,7 @@ impl Model {
         let facts =
             |name, arity| self.facts_of(name, arity).map(|(fact, it)| (it, self.line(fact)));
         let symbols = self.terms.symbols();
-        let cells = |list: Term| {
-            let cell = move |list| {
-                if let Shape::Cons(first, rest) = symbols.shape(list) {
-                    Some((first, rest))
-                } else {
-                    None
-                }
-            };
-            std::iter::successors(cell(list), move |&(_, rest)| cell(rest))
-        };
-        facts(RULE, 2).find(|(arguments, _)| cells(arguments[1]).next().is_some())?;
+        facts(RULE, 2).find(|(arguments, _)| self.elements(arguments[1]).next().is_some())?;
         let defined = self.facts().flat_map(|fact| match (fact.relation, fact.arguments) {
             (START, [_]) => &[],
             (RULE, [_, _]) => &fact.arguments[..1],
@@ -125,11 +119,15 @@ impl Model {
         {
             return None;
         }
+        let is_added = |name: &str| {
+            matches!(self.format, Format::Berkeley | Format::Puck) && name.ends_with(BELOW_UNARY)
+        };
         let bodies =
-            facts(RULE, 2).flat_map(|(it, line)| cells(it[1]).map(move |cell| (cell.0, line)));
+            facts(RULE, 2).flat_map(|(it, line)| self.elements(it[1]).map(move |it| (it, line)));
         let mut undefined =
             facts(START, 1).map(|(it, line)| (it[0], line)).chain(bodies).filter(|&(symbol, _)| {
-                matches!(symbols.shape(symbol), Shape::Atom(_)) && seen.insert(symbol)
+                matches!(symbols.shape(symbol), Shape::Atom(name) if !is_added(name))
+                    && seen.insert(symbol)
             });
         let (first, line) = undefined.next()?;
         let (name, more) = (symbols.plain(first), and_more(1 + undefined.count()));
@@ -138,11 +136,53 @@ impl Model {
         );
         Some(self.warning(line, message))
     }
-}
 
-impl Model {
-    /// Facts that are repeated, and nonterminals of a grammar that have no production.
+    /// Warns of the words that no token of a line can equal. `is_word` tells the strings that stand
+    /// for words, and is asked only about such strings.
+    pub(crate) fn no_token_warning(&self, is_word: &dyn Fn(&str) -> bool) -> Option<Warning> {
+        let symbols = self.terms.symbols();
+        let is_odd = |&term: &Term| matches!(symbols.shape(term), Shape::String(it) if words::is_no_token(it) && is_word(it));
+        let odd = FxHashSet::from_iter(self.terms.iter().filter(is_odd));
+        let mut listed =
+            self.facts.iter().take(if odd.is_empty() { 0 } else { self.origins.len() });
+        let (fact, word) = listed.find_map(|(fact, _, arguments)| {
+            let elements = arguments.iter().flat_map(|&it| self.elements(it));
+            Some((fact, arguments.iter().copied().chain(elements).find(|it| odd.contains(it))?))
+        })?;
+        let (word, more) = (symbols.plain(word), and_more(odd.len()));
+        let remedy = match words::in_line(&word) {
+            _ if word.is_empty() => "for no word, leave it out".to_string(),
+            token if token != word => {
+                format!("split it into several words, or write the token as {token}")
+            }
+            _ => "`|||` separates sentences".to_string(),
+        };
+        Some(self.warning(
+            self.line(fact),
+            format!("no token of a line can equal the word {word:?}{more}; {remedy}"),
+        ))
+    }
+
+    /// The elements of a term, if it is a list.
+    fn elements(&self, list: Term) -> impl Iterator<Item = Term> {
+        let cell = |list| match self.terms.symbols().shape(list) {
+            Shape::Cons(first, rest) => Some((first, rest)),
+            _ => None,
+        };
+        std::iter::successors(cell(list), move |&(_, rest)| cell(rest)).map(|it| it.0)
+    }
+
+    /// Whether it has only a start and productions.
+    pub(crate) fn is_grammar(&self) -> bool {
+        let is_part =
+            |(name, arity): &(String, usize)| [(START, 1), (RULE, 2)].contains(&(name, *arity));
+        self.signatures.iter().all(is_part)
+    }
+
+    /// Facts that are repeated, and in a grammar, nonterminals that have no production and words that
+    /// no token can equal.
     pub fn warnings(&self) -> Vec<Warning> {
-        self.repeats_warning().into_iter().chain(self.undefined_warning()).collect()
+        let words = self.is_grammar().then(|| self.no_token_warning(&|_| true)).flatten();
+        [self.repeats_warning(), self.undefined_warning(), words].into_iter().flatten().collect()
     }
 }

@@ -5,14 +5,16 @@ mod format;
 mod generate;
 mod grammar;
 mod notes;
+mod provenance;
 mod store;
 mod weighted;
 
 pub(crate) use draft::{Draft, Entry};
-pub(crate) use format::Format;
+pub(crate) use format::{BELOW_UNARY, Format};
 pub use generate::Generator;
 pub(crate) use grammar::Grammar;
 pub use grammar::{Production, Symbol};
+pub(crate) use provenance::Provenance;
 pub(crate) use store::{Facts, Signature};
 pub use weighted::{Fact, Model};
 pub(crate) use weighted::{Origin, RULE, START, TIE};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use sorites_ir::Pattern;
 
 use super::format::Format;
+use super::provenance::Provenance;
 use super::store::{Facts, Signature};
 use crate::core::error::{Error, Warning, and_more};
 use crate::core::items::ItemId;
@@ -39,6 +40,7 @@ pub struct Model {
     pub(crate) origins: Arc<Vec<Origin>>,
     /// The facts that were listed again, and where.
     pub(crate) repeats: Vec<(ItemId, usize)>,
+    pub(crate) provenance: Arc<Provenance>,
 }
 
 /// One weighted fact. It displays without its weight, as a `.facts` file spells it.
@@ -48,6 +50,8 @@ pub struct Fact<'a> {
     pub(crate) arguments: &'a [Term],
     pub(crate) terms: &'a Terms,
     pub(crate) weight: f64,
+    /// The logarithm of its weight, if that lies beyond the range of a float.
+    pub(crate) beyond_range: Option<f64>,
 }
 
 impl<'a> Fact<'a> {
@@ -71,7 +75,7 @@ impl<'a> Fact<'a> {
         })
     }
 
-    /// Its weight.
+    /// Its weight. For one that lies beyond the range of a float, this is the nearest that does not.
     pub fn weight(&self) -> f64 {
         self.weight
     }
@@ -98,6 +102,7 @@ impl Model {
             arguments,
             terms: &self.terms,
             weight: self.weights[fact.index()],
+            beyond_range: self.provenance.log_weight(fact.index(), self.weights[fact.index()]),
         })
     }
 
@@ -131,7 +136,9 @@ impl Model {
     /// The same for weights that are known to be good.
     pub(crate) fn reweighed(&self, weights: Arc<Vec<f64>>) -> Model {
         let origins = self.origins.iter().map(|&origin| Origin { has_weight: true, ..origin });
-        Model { weights, origins: Arc::new(origins.collect()), ..self.clone() }
+        let provenance =
+            Arc::new(Provenance { automaton: None, ..Provenance::clone(&self.provenance) });
+        Model { weights, origins: Arc::new(origins.collect()), provenance, ..self.clone() }
     }
 
     pub(crate) fn show(&self, fact: ItemId) -> String {
@@ -145,14 +152,18 @@ impl Model {
     }
 
     pub(crate) fn warning(&self, line: usize, message: String) -> Warning {
-        Warning { file: self.name.clone(), line, message }
+        let (file, line) = self.provenance.locate(&self.name, line);
+        Warning { file: file.into(), line, message }
     }
 
     pub(super) fn repeats_warning(&self) -> Option<Warning> {
         let &(fact, line) = self.repeats.first()?;
-        let (first, more) = (self.line(fact), and_more(self.repeats.len()));
+        let [(file, first), (own, _)] =
+            [self.line(fact), line].map(|it| self.provenance.locate(&self.name, it));
+        let place = if file == own { String::new() } else { format!(" of {file}") };
+        let more = and_more(self.repeats.len());
         let message = format!(
-            "{} repeats line {first}{more}; it counts once, with the sum of any weights",
+            "{} repeats line {first}{place}{more}; it counts once, with the sum of any weights",
             self.show(fact)
         );
         Some(self.warning(line, message))

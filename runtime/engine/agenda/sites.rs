@@ -18,6 +18,7 @@ use super::site::{BucketId, Edge, Site, Spot};
 use crate::core::budget::{self, too_large};
 use crate::core::error::Error;
 use crate::core::input::Input;
+use crate::core::interrupt;
 
 #[derive(Debug, Default)]
 struct StoreSites {
@@ -40,6 +41,8 @@ pub struct Sites {
     pub(super) is_unordered: bool,
     /// Whether the site that is being joined is in the indexes already.
     pub(super) is_revisiting: bool,
+    /// In bytes.
+    budget: usize,
 }
 
 impl Sites {
@@ -103,6 +106,7 @@ impl Sites {
         input: &Input,
         applies: impl Iterator<Item = bool>,
     ) -> Result<(), Error> {
+        self.budget = budget::bytes();
         self.lengths.clone_from(&input.lengths);
         let longest = self.lengths.iter().copied().fold(1, i64::max);
         if plan.stores.iter().any(|store| longest >> Positions::width(store.positions) != 0) {
@@ -130,13 +134,13 @@ impl Sites {
         Ok(())
     }
 
-    /// Fails if these and `other_bytes` take more memory than one chart may.
+    /// Fails if these and `other_bytes` take more memory than one chart may, or if the work is interrupted.
     pub(super) fn check_size(&self, other_bytes: usize) -> Result<(), Error> {
         let bytes = size_of_val(&self.offered.offers[..])
             + 2 * size_of_val(&self.edges[..])
             + 4 * size_of_val(&self.spots[..])
             + other_bytes;
-        if bytes > budget::bytes() { Err(too_large()) } else { Ok(()) }
+        if bytes > self.budget { Err(too_large()) } else { interrupt::check() }
     }
 
     /// How many entries each index has.

@@ -89,6 +89,8 @@ pub(super) struct Chart<S> {
     pub cells: Cells<S>,
     pub scratch: Scratch<S>,
     used: usize,
+    /// In bytes.
+    budget: usize,
     is_exhausted: bool,
 }
 
@@ -99,6 +101,7 @@ impl<S> Default for Chart<S> {
             cells: Cells::default(),
             scratch: Scratch::default(),
             used: 0,
+            budget: 0,
             is_exhausted: false,
         }
     }
@@ -112,6 +115,7 @@ impl<S: Semiring> Chart<S> {
         labels: usize,
         frame: &Frame,
     ) -> Result<(), Error> {
+        self.budget = budget::bytes();
         let Directory { extents, blocks, offsets, stores, owners } = &mut self.directory;
         for label in stores.iter_mut().flat_map(|store| store.live.drain(..)) {
             (extents[label.index()], blocks[label.index()]) = (NOWHERE, 0);
@@ -123,17 +127,12 @@ impl<S: Semiring> Chart<S> {
         for ((id, store), planned) in stores.iter_mut_enumerated().zip(&plan.stores) {
             (store.is_boolean, store.has_whole_rows) = (planned.boolean, planned.has_whole_rows);
             loops.rows(id, frame, &mut store.rows);
-        }
-        // Even one label with all its rows must fit, or the work would be out of all proportion
-        // too.
-        let bytes = |rows: &Rows| {
-            rows.lengths.iter().map(|&length| length as usize * size_of::<f64>()).sum::<usize>()
-        };
-        if stores
-            .iter()
-            .any(|store| store.rows.is_too_large || bytes(&store.rows) > budget::bytes())
-        {
-            return Err(too_large());
+            // Even one label with all its rows must fit, or the work would be out of all proportion
+            // too.
+            let cells = store.rows.lengths.iter().map(|&length| u64::from(length)).sum::<u64>();
+            if store.rows.is_too_large || cells > (self.budget / size_of::<f64>()) as u64 {
+                return Err(too_large());
+            }
         }
         let lengths = || stores.iter().map(|store| &store.rows.lengths);
         offsets.clear();
@@ -274,7 +273,7 @@ impl<S: Semiring> Chart<S> {
     fn enliven(&mut self, store: StoreId, label: Label) -> bool {
         let Directory { blocks, offsets, stores, owners, .. } = &mut self.directory;
         let end = offsets.len() + stores[store].rows.lengths.len();
-        self.is_exhausted |= end * size_of::<u32>() > budget::bytes() / 4;
+        self.is_exhausted |= end * size_of::<u32>() > self.budget / 4;
         if !self.is_exhausted {
             blocks[label.index()] = offsets.len() as u32;
             offsets.resize(end, 0);

@@ -4,6 +4,7 @@
 //! The items of one label lie in *rows*, and neighbours in a row are *lanes* of a vector. The loops
 //! say which cells combine, a rectangle of them at a time, and never touch a value.
 
+use crate::core::budget;
 use crate::core::semiring::Semiring;
 use crate::engine::numeric::scale;
 use sorites_ir::LoopId;
@@ -122,7 +123,9 @@ impl Rows {
     /// Makes room for the product of `extents` rows, or returns false if that is too many.
     pub fn reserve(&mut self, extents: &[Position]) -> bool {
         let rows = extents.iter().fold(1_i64, |rows, &extent| rows.saturating_mul(extent.max(1)));
-        self.is_too_large = rows > MAX_ROWS;
+        // A label has an offset for each row, and those may take a quarter of the budget.
+        self.is_too_large =
+            rows > MAX_ROWS || rows > 1 << 16 && rows as usize > budget::bytes() / 16;
         self.lengths.clear();
         self.lengths.resize(if self.is_too_large { 0 } else { rows as usize }, 0);
         !self.is_too_large

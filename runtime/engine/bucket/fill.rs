@@ -21,6 +21,7 @@ use super::pass::Pass;
 use super::reverse_chart::Reverse;
 use super::table::{Access, Table};
 use crate::core::error::Error;
+use crate::core::interrupt;
 use crate::core::semiring::Semiring;
 
 /// Looking at the range of the values costs as much as a small task, so it is done once in this many.
@@ -97,6 +98,9 @@ impl<S: Semiring> Workspace<S> {
             let has_failed =
                 self.run::<K>(pass, task, &frame, watch.is_some_and(Watch::is_rescaling))?;
             self.chart.check()?;
+            if number % PATIENCE == 0 {
+                interrupt::check()?;
+            }
             if has_failed && K::IS_IN_FLOATS {
                 return Ok(false);
             }

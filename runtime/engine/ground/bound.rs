@@ -7,10 +7,11 @@ use sorites_ir::{Atom, Condition, Pattern, Program, Relation, RelationId, Role, 
 use super::groups::Groups;
 use super::parameters::Parameters;
 use crate::core::error::Error;
-use crate::core::input::{Input, Token};
+use crate::core::input::{Input, Token, Vocabulary, Written};
 use crate::core::items::{ItemId, Items};
-use crate::core::model::Model;
+use crate::core::model::{Format, Model};
 use crate::core::term::{Term, Terms};
+use crate::core::words::Respellings;
 use crate::engine::logic::{Derived, Known, Stage};
 use crate::formats::input::InputFormat;
 
@@ -20,6 +21,9 @@ pub struct Ground {
     pub(crate) program: Arc<Program>,
     /// The terms of the model and the constants of the rules.
     pub(crate) terms: Terms,
+    respellings: Respellings,
+    /// Whether the model was written as facts, and not in a format that tells words apart by itself.
+    pub(crate) is_from_facts: bool,
     pub(crate) parameters: Parameters,
     pub(crate) derived: Derived,
     /// Other weights for the same facts leave these as they are.
@@ -32,7 +36,15 @@ impl Ground {
         intern_constants(program, &mut terms);
         let stage = model_stage(program, &terms, &parameters);
         let derived = stage.run(Items::starting_at(parameters.len()), terms.symbols(), &[]);
-        Ground { program: program.clone(), terms, parameters, derived, groups: Arc::default() }
+        Ground {
+            program: program.clone(),
+            terms,
+            respellings: Respellings::default(),
+            is_from_facts: model.format == Format::Facts,
+            parameters,
+            derived,
+            groups: Arc::default(),
+        }
     }
 
     /// The example that `text` spells, for the parser `owner`.
@@ -43,9 +55,19 @@ impl Ground {
         format: InputFormat,
         stand_in: Option<&str>,
     ) -> Result<Input, Error> {
-        let written = format.read(text, &self.program, &self.terms)?;
+        self.input(owner, format.read(text, &self.program, &self.terms)?, stand_in)
+    }
 
-        Input::checked(owner, written, (&self.program, &self.terms), stand_in)
+    /// The same for an example that has been read.
+    pub(crate) fn input(
+        &self,
+        owner: u64,
+        written: Written,
+        stand_in: Option<&str>,
+    ) -> Result<Input, Error> {
+        let vocabulary =
+            Vocabulary { terms: &self.terms, respellings: &self.respellings, stand_in };
+        Input::checked(owner, written, &self.program, vocabulary)
     }
 
     /// Plans the rules that depend on the input, as their author wrote them.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use sorites_ir::{Program, RelationId, Role};
 
 use crate::core::items::{ItemId, Layer};
-use crate::core::model::{Facts, Model, Signature};
+use crate::core::model::{Facts, Model, Provenance, Signature};
 use crate::core::term::Term;
 
 /// Each fact has its number in the model. One that weighs zero, or that belongs to no parameter,
@@ -16,6 +16,7 @@ pub(crate) struct Parameters {
     /// The parameter that each of the model's signatures names, if any.
     pub relations: Vec<Option<RelationId>>,
     pub weights: Arc<Vec<f64>>,
+    provenance: Arc<Provenance>,
 }
 
 impl Parameters {
@@ -26,7 +27,25 @@ impl Parameters {
             })
         };
         let relations = model.signatures.iter().map(parameter).collect();
-        Parameters { facts: model.facts.clone(), relations, weights: model.weights.clone() }
+        Parameters {
+            facts: model.facts.clone(),
+            relations,
+            weights: model.weights.clone(),
+            provenance: model.provenance.clone(),
+        }
+    }
+
+    /// The facts whose weights lie beyond the range of a float, by their numbers and with the
+    /// logarithms of those weights.
+    pub fn beyond_range(&self) -> impl Iterator<Item = (usize, f64)> {
+        let facts = self.provenance.log_weights.iter().map(|it| it.0);
+        facts.filter_map(|fact| Some((fact, self.provenance.log_weight(fact, self.weights[fact])?)))
+    }
+
+    /// The logarithm of the weight of a leaf of a derivation, which is zero unless it is a parameter.
+    pub fn log_weight(&self, leaf: ItemId) -> f64 {
+        let Some(&weight) = self.weights.get(leaf.index()) else { return 0.0 };
+        self.provenance.log_weight(leaf.index(), weight).unwrap_or_else(|| weight.ln())
     }
 
     /// How many numbers they take.

@@ -1,8 +1,11 @@
 //! Finds where a model and a program do not fit, which would otherwise show only as missing parses.
 
-use sorites_ir::{Program, RelationId, Role, Rule};
+use std::cell::LazyCell;
+
+use sorites_ir::{Program, RelationId, Role, Rule, TapeKind};
 
 use super::bound::Ground;
+use super::vocabulary::vocabulary;
 use crate::core::error::{Warning, and_more};
 use crate::core::items::ItemId;
 use crate::core::model::{Model, Signature};
@@ -32,6 +35,13 @@ pub(crate) fn warnings(ground: &Ground, model: &Model) -> Vec<Warning> {
         warnings.push(model.warning(1, message));
     }
     warnings.extend(counts(ground, model));
+    // Outside a grammar, it takes the rules to tell which strings are words.
+    if !model.is_grammar() {
+        let sentences = program.tapes.iter().filter(|tape| tape.kind != TapeKind::Trees);
+        let words =
+            LazyCell::new(|| Vec::from_iter(sentences.map(|tape| vocabulary(ground, tape))));
+        warnings.extend(model.no_token_warning(&|it| words.iter().any(|words| words.contains(it))));
+    }
     warnings
 }
 

@@ -8,6 +8,7 @@ use super::query::{Operand, Query};
 use super::view::{Catalog, Known, ViewId};
 use crate::core::budget;
 use crate::core::error::Error;
+use crate::core::interrupt;
 use crate::core::items::{ItemId, Items};
 use crate::core::semiring::{self, Semiring};
 use crate::core::term::{Symbols, Term};
@@ -94,6 +95,9 @@ const BYTES_AN_EDGE: usize = 96;
 impl Sink for Budgeted<'_> {
     fn add(&mut self, head: ItemId, tag: usize, body: Option<&[ItemId]>) {
         self.room -= 1;
+        if self.room.is_multiple_of(1 << 12) && interrupt::check().is_err() {
+            self.room = 0;
+        }
         self.edges.add(head, tag, body);
     }
 
@@ -171,7 +175,7 @@ impl Stage {
         };
         let items = self.run_into(axioms, symbols, lengths, &mut sink);
         if sink.is_full() {
-            return Err(budget::too_large());
+            return interrupt::check().and(Err(budget::too_large()));
         }
         Ok(Derived { graph: sink.edges.finish(items.first()..items.end()), items })
     }

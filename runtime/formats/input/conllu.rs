@@ -142,8 +142,8 @@ impl Sentence {
         }
         // A word may hold a space, so spaces separate columns only where there is no tab.
         let columns = match text.trim() {
-            text if text.contains('\t') => Vec::from_iter(text.split('\t').map(str::trim)),
-            text => text.split_whitespace().collect(),
+            text if text.contains('\t') => Vec::from_iter(text.split('\t').map(str::trim_ascii)),
+            text => text.split_ascii_whitespace().collect(),
         };
         let columns = <[&str; COLUMNS]>::try_from(columns).map_err(|columns| {
             format!("expected {COLUMNS} columns with tabs between them, found {}", columns.len())
@@ -163,6 +163,11 @@ impl Sentence {
     /// Each word's entry in a column.
     pub fn tokens(&self, column: Column) -> Vec<&str> {
         self.words.iter().map(|word| word.get(column)).collect()
+    }
+
+    /// Whether it has words, and a column is filled in for none of them.
+    pub(crate) fn lacks(&self, column: Column) -> bool {
+        !self.words.is_empty() && self.words.iter().all(|word| word.get(column) == NOTHING)
     }
 
     /// Replaces the heads by those of a derivation. Without one, they become unknown.

@@ -1,14 +1,18 @@
 //! The ways to write an example.
 
 use serde::{Deserialize, Serialize};
-use sorites_ir::{Program, ScoreKind};
+use sorites_ir::{Program, ScoreKind, TapeKind};
 
 use super::conllu::{self, Column};
-use super::{fst, plf};
+use super::fst;
+use super::plf::{self, Scores};
+use crate::core::budget;
 use crate::core::error::{Error, Fault};
-use crate::core::input::{Field, Lattice, Listed, Written, check_fields};
+use crate::core::input::{Field, Listed, Written, check_fields};
 use crate::core::term::{Shape, Terms};
-use crate::formats::tree_text::Dialect;
+use crate::formats::penn;
+use crate::formats::spelling::weight;
+use crate::formats::tree_text::{self, Dialect};
 
 /// How the sentences of an example are written. In all but CoNLL-U, `|||` separates them, and any
 /// arcs or spans come after them.
@@ -28,21 +32,37 @@ pub enum InputFormat {
     /// Acyclic automata in OpenFst's text format. In a file, a blank line ends an example.
     Fst,
     /// Tiburon's corpora, with this many sentences in an example. Each has a line of its own unless
-    /// the first line has `|||`. A pair may follow a line with its count, and `%` starts a comment.
+    /// the first line has `|||`. An example may follow a line with its count, and `%` starts a comment.
     Tiburon(usize),
     /// CoNLL-U, with the tokens in this column. In a file, a blank line ends an example.
     Conllu(Column),
+    /// Trees in Penn brackets, of which only the words are read.
+    Penn,
+    /// [`InputFormat::Fst`] with one label on each arc, so that a fourth field is a weight.
+    FstAcceptor,
+    /// [`InputFormat::Fst`] with two labels on each arc, so that a fourth field is a word.
+    FstTransducer,
 }
 
 impl InputFormat {
     /// The format that the start of a file shows, which is [`InputFormat::Auto`] for most.
     #[doc(hidden)]
     pub fn shown_by(start: &[u8]) -> InputFormat {
-        if conllu::recognises(start) {
-            InputFormat::Conllu(Column::Form)
-        } else {
-            InputFormat::Auto
+        match () {
+            () if conllu::recognises(start) => InputFormat::Conllu(Column::Form),
+            () if penn::recognises(start) && !plf::recognises(&String::from_utf8_lossy(start)) => {
+                InputFormat::Penn
+            }
+            () => InputFormat::Auto,
         }
+    }
+
+    /// Says so if the rules would read nothing but `_` from an example in CoNLL-U.
+    pub(crate) fn unfilled_column(self, text: &str, program: &Program) -> Option<String> {
+        let InputFormat::Conllu(column) = self else { return None };
+        let is_unfilled = program.reads_words() && conllu::Sentence::from_text(text)?.lacks(column);
+        let name = format!("{column:?}").to_uppercase();
+        is_unfilled.then(|| format!("the {name} column has only `_`, so it is not filled in; choose another with --column"))
     }
 
     pub(crate) fn read(
@@ -50,7 +70,16 @@ impl InputFormat {
         text: &str,
         program: &Program,
         terms: &Terms,
-    ) -> Result<Written, Fault> {
+    ) -> Result<Written, Error> {
+        // A long line is counted before it is taken apart.
+        if text.len() > 1 << 12 {
+            let pieces = text.as_bytes().split(|&it| it.is_ascii_whitespace() || it == b'(');
+            budget::check_tokens(pieces.filter(|it| !it.is_empty()).count())?;
+        }
+        if self == InputFormat::Penn {
+            let sentences = vec![Field::Words(penn::one_tree(text)?.words)];
+            return Ok(Written { sentences, scores: Vec::new() });
+        }
         if let InputFormat::Conllu(column) = self {
             let sentence = conllu::Sentence::new(text, 1)?;
             let scores = program.scored.iter().map(|it| Listed::from_conllu(it.kind, &sentence));
@@ -60,13 +89,13 @@ impl InputFormat {
         let (count, text) = self.split_count(text);
         let mut written = Written { sentences: Vec::new(), scores: Vec::new() };
         let mut line = 1 + usize::from(count.is_some());
-        for (place, field) in text.split(SEPARATOR).enumerate() {
+        for (place, field) in self.fields(text, program).enumerate() {
             let first_line = line;
             line += field.matches('\n').count();
             let fault = |cause| Fault::new(line, cause);
             match program.tapes.get(place) {
-                Some(tape) if tape.has_trees => {
-                    written.sentences.push(trees(field).map_err(fault)?)
+                Some(tape) if tape.kind == TapeKind::Trees => {
+                    written.sentences.push(trees(self.split_weight(field, place).0).map_err(fault)?)
                 }
                 Some(_) => written.sentences.push(self.field(field, first_line, terms)?),
                 None if written.scores.len() < program.scored.len() => {
@@ -83,15 +112,49 @@ impl InputFormat {
     pub(crate) fn check(self, text: &str, program: &Program) -> Result<(), Error> {
         let found = match self {
             InputFormat::Conllu(_) => conllu::Sentence::new(text, 1).map(|_| 1)?,
+            InputFormat::Penn => penn::one_tree(text).map(|_| 1)?,
             _ if text.trim().is_empty() => return Ok(()),
-            _ => text.split(SEPARATOR).count(),
+            _ => self.fields(text, program).count(),
         };
         let sentences = found.min(program.tapes.len());
         check_fields(program, sentences, found - sentences)
     }
 
+    /// What stands between the separators. Two sentences on a line that has none may have a tab between them.
+    fn fields<'a>(
+        self,
+        text: &'a str,
+        program: &Program,
+    ) -> impl Iterator<Item = &'a str> + use<'a> {
+        let is_line = matches!(self, InputFormat::Auto | InputFormat::Tokens);
+        let is_tabbed = is_line
+            && program.tapes.len() == 2
+            && !text.contains(SEPARATOR)
+            && text.matches('\t').count() == 1;
+        text.split(if is_tabbed { "\t" } else { SEPARATOR })
+    }
+
+    /// How many times an example counts, by what a corpus of Tiburon's says of it.
+    pub(crate) fn weight(self, text: &str) -> Result<f64, String> {
+        let InputFormat::Tiburon(_) = self else { return Ok(1.0) };
+        let (count, text) = self.split_count(text);
+        let own = text
+            .split(SEPARATOR)
+            .zip(0..)
+            .filter_map(|(field, place)| self.split_weight(field, place).1);
+        count.into_iter().chain(own).map(weight).product()
+    }
+
+    /// A field without any weight that follows its tree, and that weight.
+    fn split_weight(self, field: &str, place: usize) -> (&str, Option<&str>) {
+        match self {
+            InputFormat::Tiburon(_) => tree_text::split_weight(field, place == 0),
+            _ => (field, None),
+        }
+    }
+
     /// Any count that an example starts with, and the rest of it.
-    pub(crate) fn split_count(self, text: &str) -> (Option<&str>, &str) {
+    fn split_count(self, text: &str) -> (Option<&str>, &str) {
         match (self, text.split_once('\n')) {
             (InputFormat::Tiburon(_), Some((first, rest))) if is_count(first) => {
                 (Some(first.trim()), rest)
@@ -106,11 +169,17 @@ impl InputFormat {
                 || text.trim() == "()" && terms.find(Shape::String("()")).is_none()
         };
         let lattice = match self {
-            InputFormat::Fst => return fst::read(text, line).map(Field::Lattice),
-            InputFormat::Moses => plf::read(text, f64::ln),
-            InputFormat::Plf => plf::read(text, |score| score),
-            InputFormat::Auto if is_plf() => plf::read(text, |score| score).and_then(of_logarithms),
-            _ => return Ok(Field::Words(text.split_whitespace().map(String::from).collect())),
+            InputFormat::Fst => return fst::read(text, line, None).map(Field::Lattice),
+            InputFormat::FstAcceptor => return fst::read(text, line, Some(1)).map(Field::Lattice),
+            InputFormat::FstTransducer => {
+                return fst::read(text, line, Some(2)).map(Field::Lattice);
+            }
+            InputFormat::Moses => plf::read(text, Scores::Probabilities),
+            InputFormat::Plf => plf::read(text, Scores::Logarithms),
+            InputFormat::Auto if is_plf() => plf::read(text, Scores::Unknown),
+            _ => {
+                return Ok(Field::Words(text.split_ascii_whitespace().map(String::from).collect()));
+            }
         };
         lattice.map(Field::Lattice).map_err(|cause| Fault::new(line, cause))
     }
@@ -138,16 +207,6 @@ pub(super) fn is_count(line: &str) -> bool {
 fn trees(text: &str) -> Result<Field, String> {
     let (nodes, _) = Dialect::Input.row(text)?;
     Ok(Field::Trees(nodes.iter().map(|node| (node.symbol.to_string(), node.end)).collect()))
-}
-
-/// Refuses a lattice whose scores look like probabilities.
-fn of_logarithms(lattice: Lattice) -> Result<Lattice, String> {
-    let is_probability = |score| score > 0.0 && score <= 1.0;
-    match !lattice.arcs.is_empty() && lattice.arcs.iter().all(|arc| is_probability(arc.log_weight))
-    {
-        true => Err("these scores look like probabilities; name the input format, as `moses` if they are and `plf` if they are logarithms".into()),
-        false => Ok(lattice),
-    }
 }
 
 /// What separates the sentences of one example.

@@ -6,15 +6,16 @@ use std::collections::{BTreeMap, BinaryHeap};
 use crate::core::error::Fault;
 use crate::core::input::{Arc, Lattice, lattice};
 
-/// Lines are counted from `first_line`.
-pub(super) fn read(text: &str, first_line: usize) -> Result<Lattice, Fault> {
-    let lines = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+/// Lines are counted from `first_line`. `labels` says how many an arc has, if that is known.
+pub(super) fn read(text: &str, first_line: usize, labels: Option<usize>) -> Result<Lattice, Fault> {
+    let lines = text.lines().map(|line| line.split_ascii_whitespace().collect::<Vec<_>>());
     let mut lines: Vec<_> = (first_line..).zip(lines).filter(|line| !line.1.is_empty()).collect();
     // An archive names each of its automata on a line of its own.
     if matches!(&lines[..], [(_, name), _, ..] if name.len() == 1 && state(name[0]).is_err()) {
         lines.remove(0);
     }
-    let (label, mut written) = (label_column(&lines), Written::default());
+    let (label, mut written) =
+        (labels.map_or_else(|| label_column(&lines), |it| it + 1), Written::default());
     for (line, fields) in &lines {
         written.add(fields, label, *line).map_err(|cause| Fault::new(*line, cause))?;
     }

@@ -7,7 +7,7 @@ mod fst;
 mod plf;
 mod scores;
 
-pub use examples::{examples, read_conllu};
+pub use examples::{conllu_sentences, examples};
 pub use format::InputFormat;
 pub(crate) use format::SEPARATOR;
 pub(crate) use fst::{Line, label_column};

@@ -1,4 +1,7 @@
 //! Reads the Python lattice format: a tuple of nodes, each a tuple of `('word', score, distance)`.
+//!
+//! As in cdec, an arc with no distance leads to the next node. As there and in Moses, an arc may have
+//! several scores, whose weights multiply. Moses' named features, `name=value`, are passed over.
 
 use crate::core::input::{Arc, Lattice, lattice};
 
@@ -10,9 +13,18 @@ pub(super) fn recognises(text: &str) -> bool {
     brackets == 3 && rest.starts_with(['\'', '"']) && text[..text.len() - rest.len()].ends_with('(')
 }
 
-/// `logarithm` turns a score into the logarithm of its weight.
-pub(super) fn read(text: &str, logarithm: fn(f64) -> f64) -> Result<Lattice, String> {
-    let (mut reader, mut lattice) = (Reader { text, rest: text, logarithm }, Lattice::default());
+/// What the scores of a lattice are.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scores {
+    Logarithms,
+    Probabilities,
+    /// Logarithms, unless they look like probabilities, and then the lattice is refused.
+    Unknown,
+}
+
+pub(super) fn read(text: &str, scores: Scores) -> Result<Lattice, String> {
+    let (mut reader, mut lattice) =
+        (Reader { text, rest: text, scores, least: 0.0, greatest: 0.0 }, Lattice::default());
     if !text.trim().is_empty() {
         reader.tuple("the lattice", |reader| {
             lattice.last += 1;
@@ -28,6 +40,13 @@ pub(super) fn read(text: &str, logarithm: fn(f64) -> f64) -> Result<Lattice, Str
             "an arc leads from node {from} to node {to}, but the lattice ends at {last}"
         ));
     }
+    if scores == Scores::Unknown
+        && reader.least >= 0.0
+        && reader.greatest > 0.0
+        && reader.greatest <= 1.0
+    {
+        return Err("these scores look like probabilities; give `--input-format moses` if they are, and `--input-format plf` if they are logarithms".into());
+    }
     lattice.finals.insert(lattice.last, 0.0);
     Ok(lattice)
 }
@@ -35,7 +54,10 @@ pub(super) fn read(text: &str, logarithm: fn(f64) -> f64) -> Result<Lattice, Str
 struct Reader<'a> {
     text: &'a str,
     rest: &'a str,
-    logarithm: fn(f64) -> f64,
+    scores: Scores,
+    /// The range of the scores so far, widened to hold zero.
+    least: f64,
+    greatest: f64,
 }
 
 impl<'a> Reader<'a> {
@@ -75,20 +97,35 @@ impl<'a> Reader<'a> {
         self.require('(', "to open an arc")?;
         let word = self.word()?;
         self.require(',', "and a score")?;
-        let (score, written): (f64, _) = self.number("a score")?;
-        self.require(',', "and a distance")?;
-        let (distance, _): (i32, _) = self.number("a whole number of nodes")?;
-        self.takes(',');
+        let mut numbers = vec![self.number("a score")?];
+        while self.takes(',') && !self.rest.trim_start().starts_with(')') {
+            match self.field().contains('=') {
+                true => self.rest = &self.rest[self.field().len()..],
+                false => numbers.push(self.number("a score or a distance")?),
+            }
+        }
         self.require(')', "to close an arc")?;
 
+        let (distance, written) =
+            if numbers.len() > 1 { numbers.pop() } else { None }.unwrap_or((1.0, "1"));
+        if distance.fract() != 0.0 || distance > f64::from(i32::MAX) {
+            return Err(format!(
+                "the arc for {word:?} ends in `{written}`, where its distance belongs, which is a whole number of nodes"
+            ));
+        }
         let from = lattice.last - 1;
-        if distance < 1 {
+        if distance < 1.0 {
             return Err(format!(
                 "the arc for {word:?} from node {from} has the distance {distance}; a lattice can have no cycle, so each arc must lead to a later node"
             ));
         }
         let (to, word) = (from + distance as usize, lattice::word(&word));
-        let log_weight = lattice::log_weight((self.logarithm)(score), written)?;
+        let mut log_weight = Some(0.0);
+        for (score, written) in numbers {
+            (self.least, self.greatest) = (self.least.min(score), self.greatest.max(score));
+            let own = if self.scores == Scores::Probabilities { score.ln() } else { score };
+            log_weight = log_weight.zip(lattice::log_weight(own, written)?).map(|(a, b)| a + b);
+        }
         lattice.arcs.extend(log_weight.map(|log_weight| Arc { from, to, word, log_weight }));
         Ok(())
     }
@@ -109,11 +146,16 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn number<T: std::str::FromStr>(&mut self, what: &str) -> Result<(T, &'a str), String> {
-        let (written, rest) =
-            self.rest.split_at(self.rest.find([',', ')']).unwrap_or(self.rest.len()));
+    /// What comes before the next comma or bracket.
+    fn field(&self) -> &'a str {
+        &self.rest[..self.rest.find([',', ')']).unwrap_or(self.rest.len())]
+    }
+
+    /// A number, and how it is written.
+    fn number(&mut self, what: &str) -> Result<(f64, &'a str), String> {
+        let written = self.field();
         let number = written.trim().parse().map_err(|_| self.expected(what))?;
-        self.rest = rest;
+        self.rest = &self.rest[written.len()..];
         Ok((number, written.trim()))
     }
 }

@@ -2,41 +2,67 @@
 //! the productions for words.
 
 use crate::core::error::Fault;
-use crate::core::model::{Draft, Entry, Grammar, Production, Symbol};
+use crate::core::input::lattice;
+use crate::core::model::{Draft, Grammar, Production, RULE, Symbol};
 use crate::formats::spelling::fields;
 
 const LEXICON: [&str; 3] = ["=====", "LEXICON", "====="];
 const START: &str = "start=";
 
-pub(super) fn recognises(first_line: &str) -> bool {
-    let fields = || first_line.split_whitespace();
-    fields().all(|field| field.contains('=')) && fields().any(|field| field.starts_with(START))
+/// That of a grammar with no header.
+const USUAL_START: &str = "TOP";
+
+fn has_settings(line: &str) -> bool {
+    let fields = || line.split_ascii_whitespace();
+    !line.starts_with(['%', '#'])
+        && fields().all(|field| field.contains('='))
+        && fields().any(|field| field.starts_with(START))
+}
+
+/// The first line of a grammar in this format, which has settings or else the start symbol alone. It
+/// is empty if the productions start at once.
+pub(super) fn header(text: &str) -> Option<&str> {
+    let is_data = |line: &&str| !line.is_empty() && !line.starts_with("# ");
+    let first = text.lines().map(str::trim).find(is_data)?;
+    let has_lexicon = || text.contains(LEXICON[0]) && fields(text).any(|it| it.0 == LEXICON);
+    match Vec::from_iter(first.split_ascii_whitespace())[..] {
+        _ if has_settings(first) => Some(first),
+        [_] if has_lexicon() => Some(first),
+        [_, "->" | "=>", _, .., last] if last.parse::<f64>().is_ok() && has_lexicon() => Some(""),
+        _ => None,
+    }
 }
 
 pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
-    let (mut lines, mut is_lexical) = (fields(text), false);
-    let (header, header_line) = lines.next().unwrap_or_default();
-    for (fields, line) in lines {
-        if fields == LEXICON {
-            is_lexical = true;
-            continue;
+    let header = header(text).unwrap_or("");
+    let (mut header_line, mut is_lexical) = (header.is_empty().then_some(1), false);
+    for (fields, line) in fields(text) {
+        match &fields[..] {
+            _ if fields == LEXICON => is_lexical = true,
+            [parent, "->" | "=>", body @ .., last] if header_line.is_some() => {
+                let logarithm = last.parse().ok().filter(|_| !body.is_empty());
+                let logarithm = logarithm.ok_or_else(|| {
+                    format!("expected children and then a log weight, found `{last}` last")
+                });
+                let log_weight = logarithm
+                    .and_then(|it| lattice::log_weight(it, last))
+                    .map_err(|cause| Fault::new(line, cause))?;
+                let arguments = model.production(
+                    parent,
+                    body.iter().map(|name| Symbol::new(name, is_lexical)),
+                    line,
+                )?;
+                model.add_by_logarithm(
+                    RULE,
+                    &arguments,
+                    log_weight.unwrap_or(f64::NEG_INFINITY),
+                    line,
+                )?;
+            }
+            ["#", ..] => {}
+            _ if header_line.is_none() => header_line = Some(line),
+            _ => return Err(Fault::new(line, "expected `PARENT -> CHILDREN LOG-WEIGHT`")),
         }
-        let [parent, "->", body @ .., logarithm] = &fields[..] else {
-            return Err(Fault::new(line, "expected `PARENT -> CHILDREN LOG-WEIGHT`"));
-        };
-        let weight = logarithm
-            .parse()
-            .map(f64::exp)
-            .ok()
-            .filter(|weight| weight.is_finite() && !body.is_empty());
-        let weight = weight.ok_or_else(|| {
-            Fault::new(
-                line,
-                format!("expected children and then a log weight, found `{logarithm}` last"),
-            )
-        })?;
-        let body = body.iter().map(|name| Symbol::new(name, is_lexical));
-        model.add_production(parent, body, Entry { weight: Some(weight), line })?;
     }
     if !is_lexical {
         return Err(Fault::new(
@@ -44,20 +70,23 @@ pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
             "the file ends before its `===== LEXICON =====` line",
         ));
     }
-    model.add_start(
-        header.iter().find_map(|field| field.strip_prefix(START)).unwrap_or(""),
-        header_line,
-    )
+    let named = header.split_ascii_whitespace().find_map(|field| field.strip_prefix(START));
+    let start = named.unwrap_or(if header.is_empty() { USUAL_START } else { header });
+    model.add_start(start, header_line.unwrap_or(1))
 }
 
 pub(super) fn write(grammar: &Grammar, header: &str) -> String {
-    let header = header.split(' ').map(|field| {
-        if field.starts_with(START) {
-            format!("{START}{}", grammar.start)
-        } else {
-            field.to_string()
+    let start = |field: &str| match field.starts_with(START) {
+        true => format!("{START}{}", grammar.start),
+        false => field.to_string(),
+    };
+    let header = match header {
+        _ if has_settings(header) => {
+            Vec::from_iter(header.split_ascii_whitespace().map(start)).join(" ") + "\n"
         }
-    });
+        "" if grammar.start == USUAL_START => String::new(),
+        _ => format!("format=Berkeley {START}{}\n", grammar.start),
+    };
     let lines = |is_lexical: bool| -> String {
         let is_wanted = |production: &&Production| {
             matches!(production.body[..], [Symbol::Word(_)]) == is_lexical
@@ -69,18 +98,13 @@ pub(super) fn write(grammar: &Grammar, header: &str) -> String {
                     "{} -> {} {}\n",
                     each.parent,
                     each.spell(|symbol| symbol.text().into()),
-                    logarithm(each.weight)
+                    each.beyond_range
+                        .map_or_else(|| logarithm(each.weight), |it| format!("{it:?}"))
                 )
             })
             .collect()
     };
-    format!(
-        "{}\n{}{}\n{}",
-        header.collect::<Vec<_>>().join(" "),
-        lines(false),
-        LEXICON.join(" "),
-        lines(true)
-    )
+    format!("{header}{}{}\n{}", lines(false), LEXICON.join(" "), lines(true))
 }
 
 /// A logarithm that gives back this very weight, if one near the computed one does.

@@ -10,7 +10,7 @@ use sorites_ir::text::{ESCAPES, continues_name, quote_atom, starts_atom, unescap
 use crate::core::error::Fault;
 use crate::core::model::{Draft, Entry, Fact, Model};
 use crate::core::term::{Shape, Term, Terms};
-use crate::formats::spelling::{found, symbol, weight};
+use crate::formats::spelling::{beyond_range, found, symbol, weight, with_power_of_ten};
 
 /// Reading and printing recurse over the brackets of a term, though not along a list.
 const MAX_NESTING: usize = 256;
@@ -25,9 +25,12 @@ pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
 
 pub(super) fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
     let mut speller = Speller::default();
-    model
-        .listed_facts()
-        .try_for_each(|it| writeln!(out, "{} = {:?}.", speller.spell(&it), it.weight))
+    model.listed_facts().try_for_each(|it| match it.beyond_range {
+        Some(log_weight) => {
+            writeln!(out, "{} = {}.", speller.spell(&it), with_power_of_ten(log_weight))
+        }
+        None => writeln!(out, "{} = {:?}.", speller.spell(&it), it.weight),
+    })
 }
 
 /// Spells many facts of one model as they display, and each term only once.
@@ -62,24 +65,36 @@ impl<'a> Reader<'a> {
         let line = self.line;
         let name = self.name()?.ok_or_else(|| self.expected("a fact, such as `start(s).`"))?;
         let arguments = self.arguments(&mut model.terms, 0)?;
-        let weight = if self.eat('=') { Some(self.weight()?) } else { None };
+        let written = self.eat('=').then(|| self.weight());
+        let log_weight = written.and_then(beyond_range);
+        let weight = written
+            .filter(|_| log_weight.is_none())
+            .map(weight)
+            .transpose()
+            .map_err(|cause| self.fault(cause))?;
         if !self.eat('.') {
-            let wanted =
-                if weight.is_some() { "`.` after the weight" } else { "`=` or `.` after the fact" };
+            let wanted = if written.is_some() {
+                "`.` after the weight"
+            } else {
+                "`=` or `.` after the fact"
+            };
             return Err(Fault { line: self.last_line, ..self.expected(wanted) });
         }
-        model.add(&name, &arguments, Entry { weight, line })
+        match log_weight {
+            Some(log_weight) => model.add_by_logarithm(&name, &arguments, log_weight, line),
+            None => model.add(&name, &arguments, Entry { weight, line }),
+        }
     }
 
-    fn weight(&mut self) -> Result<f64, Fault> {
+    /// The text of a weight.
+    fn weight(&mut self) -> &'a str {
         let rest = self.skip_blanks();
         let ends = |(at, c): (usize, char)| {
             let is_stop =
                 c == '.' && !rest[at + 1..].starts_with(|next: char| next.is_ascii_digit());
             (is_stop || c == '%' || c.is_whitespace()).then_some(at)
         };
-        let written = self.take(rest.char_indices().find_map(ends).unwrap_or(rest.len()));
-        weight(written).map_err(|cause| self.fault(cause))
+        self.take(rest.char_indices().find_map(ends).unwrap_or(rest.len()))
     }
 
     fn arguments(&mut self, terms: &mut Terms, depth: usize) -> Result<Vec<Term>, Fault> {

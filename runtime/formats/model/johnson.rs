@@ -11,7 +11,7 @@ use crate::formats::spelling::{fields, weight};
 const ARROW: &str = "-->";
 
 pub(super) fn recognises(first_line: &str) -> bool {
-    first_line.split_whitespace().take(4).any(|field| field == ARROW)
+    first_line.split_ascii_whitespace().take(4).any(|field| field == ARROW)
 }
 
 pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {

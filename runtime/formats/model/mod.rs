@@ -1,16 +1,20 @@
-//! The files that hold models. `dispatch` tells the formats apart, and each has a module of its own.
+//! The files that hold models. `reading` and `writing` choose among the formats, and each of
+//! those has a module of its own.
 
 mod berkeley;
 mod bubs;
-mod dispatch;
 mod earleyx;
 mod facts;
 mod johnson;
+mod latent;
 mod nltk;
 mod openfst;
 mod packed;
 mod productions;
+mod puck;
+mod reading;
 mod tiburon;
 mod transduction;
+mod writing;
 
 pub(crate) use facts::Speller;

@@ -2,6 +2,8 @@
 //!
 //! Treebanks have labels and words that NLTK cannot spell. A backslash escapes those here, in
 //! places where it could have no other meaning.
+//!
+//! What NLTK prints of a grammar is read too. It has a header, no comments, and words as Python spells them.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -21,16 +23,33 @@ pub(super) fn recognises(text: &str) -> bool {
         return false;
     };
     let before_quotes = first.split(['"', '(', '%']).next().unwrap_or("");
-    first.starts_with('#') || ARROWS.iter().any(|arrow| before_quotes.contains(arrow))
+    printed_start(first).is_some()
+        || first.starts_with('#')
+        || ARROWS.iter().any(|arrow| before_quotes.contains(arrow))
+}
+
+/// The start symbol, if a line is the header of a printed grammar.
+fn printed_start(line: &str) -> Option<&str> {
+    match Vec::from_iter(line.split_ascii_whitespace().take(9))[..] {
+        ["Grammar", "with", _, "productions", "(start", "state", "=", start] => {
+            start.strip_suffix(')')
+        }
+        _ => None,
+    }
 }
 
 pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
-    let has_any = text.contains('#') || text.contains("''");
-    let awkward = text.lines().take_while(|_| has_any).filter_map(awkward_tag).collect();
-    let mut reader = Reader { model, start: None, first: None, awkward, latest: String::new() };
-    let mut lines = text.lines().map(str::trim).zip(1..);
+    let mut lines =
+        text.lines().map(str::trim).zip(1..).skip_while(|it| it.0.is_empty()).peekable();
+    let header = lines.next_if(|it| printed_start(it.0).is_some());
+    let start = header.and_then(|(text, line)| Some((printed_start(text)?.to_string(), line)));
+    let (is_printed, latest) = (start.is_some(), String::new());
+    let awkward = awkward_tags(text, is_printed);
+    let mut reader =
+        Reader { model, start, first: None, first_parent: None, awkward, is_printed, latest };
     while let Some((text, line)) = lines.next() {
-        if text.is_empty() || text.starts_with('#') && awkward_tag(text).is_none() {
+        let is_production = || awkward_tag(text).is_some_and(|it| reader.awkward.contains(it.0));
+        if text.is_empty() || text.starts_with('#') && !is_production() {
             continue;
         }
         let mut text = Cow::Borrowed(text);
@@ -43,31 +62,58 @@ pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
         reader.line(&text, line).map_err(|cause| Fault::new(line, cause))?;
     }
     let first = reader.first.ok_or_else(|| Fault::new(1, "the grammar has no productions"))?;
-    let (start, line) = reader.start.unwrap_or((first.parent, first.line));
+    let (start, line) = reader.start.or(reader.first_parent).unwrap_or((first.parent, first.line));
     model.add_start(&start, line)
 }
 
 /// The parent of a production for a word, if it is a treebank's tag that would otherwise start a
-/// comment or be an empty word.
-fn awkward_tag(line: &str) -> Option<&str> {
+/// comment or be an empty word, and the body.
+fn awkward_tag(line: &str) -> Option<(&str, &str)> {
     let line = Some(line.trim_start()).filter(|line| line.starts_with(['#', '\'']))?;
     let (parent, body) = parent(line).ok()?;
-    let tag = parent.split('^').next()?;
-    (["#", "''"].contains(&tag) && body.trim_start().starts_with(['\'', '"'])).then_some(parent)
+    let (tag, body) = (parent.split('^').next()?, body.trim_start());
+    (["#", "''"].contains(&tag) && body.starts_with(['\'', '"'])).then_some((parent, body))
+}
+
+/// Those of the tags that are nonterminals in this grammar. NLTK takes `# -> 'c'` for a comment, so it
+/// needs a sign of a treebank: the word `#`, or a weighted production that has the tag in its body.
+fn awkward_tags(text: &str, is_printed: bool) -> BTreeSet<&str> {
+    let mut tags = BTreeSet::new();
+    if !text.contains('#') && !text.contains("''") {
+        return tags;
+    }
+    let mut used = BTreeSet::new();
+    let weighted = text
+        .lines()
+        .map(str::trim)
+        .filter(|it| it.contains('#') && !it.starts_with('#') && it.ends_with(']'));
+    for line in weighted {
+        let before_weight = line.split_ascii_whitespace().take_while(|it| !it.starts_with('['));
+        used.extend(before_weight.filter(|it| it.starts_with('#')));
+    }
+    for (tag, body) in text.lines().filter_map(awkward_tag) {
+        let is_own =
+            is_printed || !tag.starts_with('#') || body[1..].starts_with('#') || used.contains(tag);
+        tags.extend(is_own.then_some(tag));
+    }
+    tags
 }
 
 struct Reader<'a> {
     model: &'a mut Draft,
-    /// The tags that [`awkward_tag`] has found, which are then nonterminals wherever they stand alone.
+    /// The tags that [`awkward_tags`] has found, which are then nonterminals wherever they stand alone.
     awkward: BTreeSet<&'a str>,
     /// The symbol of a `%start` line, and that line.
     start: Option<(String, usize)>,
     first: Option<FirstProduction>,
+    /// The first parent that NLTK would not take for a comment, and its line.
+    first_parent: Option<(String, usize)>,
+    is_printed: bool,
     /// The parent that a line which starts with `|` goes on with.
     latest: String,
 }
 
-/// The first production names the start symbol and settles whether there are weights.
+/// The first production settles whether there are weights.
 struct FirstProduction {
     parent: String,
     line: usize,
@@ -95,8 +141,11 @@ impl Reader<'_> {
             None => parent(text).map(|(parent, rest)| (unescape(parent), rest))?,
         };
         self.latest.replace_range(.., &parent);
+        if self.first_parent.is_none() && !text.starts_with('#') {
+            self.first_parent = Some((parent.to_string(), line));
+        }
         loop {
-            let (body, weight) = alternative(&mut rest, &self.awkward)?;
+            let (body, weight) = alternative(&mut rest, &self.awkward, self.is_printed)?;
             self.production(&parent, &body, Entry { weight, line })?;
             match rest.strip_prefix('|') {
                 Some(next) => rest = next,
@@ -152,6 +201,7 @@ fn parent(text: &str) -> Result<(&str, &str), String> {
 fn alternative<'a>(
     rest: &mut &'a str,
     awkward: &BTreeSet<&str>,
+    is_printed: bool,
 ) -> Result<(Vec<Token<'a>>, Option<f64>), String> {
     let (mut body, mut given) = (Vec::new(), None);
     loop {
@@ -174,31 +224,58 @@ fn alternative<'a>(
                 let (text, after) = rest[1..].split_once(']').ok_or("the weight lacks its `]`")?;
                 (given, *rest) = (Some(weight(text.trim())?), after);
             }
-            Some(mark @ ('\'' | '"')) => body.push((word(rest, mark)?, true)),
+            Some(mark @ ('\'' | '"')) => {
+                let word = if is_printed { python_string(rest, mark) } else { word(rest, mark) };
+                let word =
+                    word.ok_or_else(|| format!("the quote {mark} is not closed on its line"))?;
+                // Many write `''` for an empty production.
+                body.extend((!word.is_empty()).then_some((word, true)));
+            }
             Some(_) => body.push((nonterminal(rest)?, false)),
         }
     }
 }
 
-fn word<'a>(rest: &mut &'a str, mark: char) -> Result<Cow<'a, str>, String> {
+fn word<'a>(rest: &mut &'a str, mark: char) -> Option<Cow<'a, str>> {
     let text = &rest[1..];
-    // In `'\' 'b'` the backslash is the word. It escapes a quote only if another follows at once.
+    // In `'\' 'b'` the backslash is the word. It escapes a quote only if a letter follows, or
+    // another quote before the next blank.
     let goes_on = |at: usize| {
-        text[at + 1..]
-            .split(|c: char| c.is_whitespace() || c == '|')
-            .next()
-            .is_some_and(|next| next.contains(mark))
+        text[at + 1..].split(|c: char| c.is_whitespace() || c == '|').next().is_some_and(|next| {
+            next.contains(mark)
+                || next.starts_with(char::is_alphabetic) && text[at + 1..].contains(mark)
+        })
     };
     let mut marks = text.match_indices(mark).map(|(at, _)| at);
-    let end = marks.find(|&at| !(text[..at].ends_with('\\') && goes_on(at)));
-    let end = end.ok_or_else(|| format!("the quote {mark} is not closed on its line"))?;
+    let end = marks.find(|&at| !(text[..at].ends_with('\\') && goes_on(at)))?;
     *rest = &text[end + 1..];
     let word = &text[..end];
-    Ok(if word.contains(mark) {
+    Some(if word.contains(mark) {
         word.replace(&format!("\\{mark}"), &mark.to_string()).into()
     } else {
         word.into()
     })
+}
+
+/// A word as Python's `repr` spells it.
+fn python_string<'a>(rest: &mut &'a str, mark: char) -> Option<Cow<'a, str>> {
+    let (mut word, mut chars) = (String::new(), rest[1..].chars());
+    while let Some(own) = Some(chars.next()?).filter(|&it| it != mark) {
+        let escaped = if own == '\\' { Some(chars.next()?) } else { None };
+        let mut code =
+            |digits| u32::from_str_radix(&String::from_iter(chars.by_ref().take(digits)), 16).ok();
+        word.push(match escaped {
+            Some('x') => char::from_u32(code(2)?)?,
+            Some('u') => char::from_u32(code(4)?)?,
+            Some('U') => char::from_u32(code(8)?)?,
+            Some('t') => '\t',
+            Some('n') => '\n',
+            Some('r') => '\r',
+            other => other.unwrap_or(own),
+        });
+    }
+    *rest = chars.as_str();
+    Some(word.into())
 }
 
 fn nonterminal<'a>(rest: &mut &'a str) -> Result<Cow<'a, str>, String> {

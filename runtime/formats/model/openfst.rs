@@ -1,11 +1,17 @@
 //! Automata and transducers in OpenFst's text format, which may have cycles.
 //!
 //! A weight there is minus a logarithm. The first state of the first line is the start.
+//!
+//! Parallel arcs are different paths, but a model has each fact once. So an arc that is like an earlier
+//! one leads to a new state `parallel(To, N)`, from where an empty arc goes on to `To`.
 
-use sorites_ir::MAX_INTEGER;
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+use sorites_ir::{MAX_INTEGER, Program, Role};
 
 use crate::core::error::Fault;
-use crate::core::model::{Draft, Entry, Model, START};
+use crate::core::model::{Draft, Entry, Format, Model, START};
 use crate::core::sorting;
 use crate::core::term::{Shape, Term};
 use crate::formats::input::{Line, label_column};
@@ -13,11 +19,12 @@ use crate::formats::spelling::{fields, symbol};
 
 const ARC: &str = "arc";
 const STOP: &str = "stop";
+const PARALLEL: &str = "parallel";
 const EPSILON: &str = "<eps>";
 
 /// No other format starts with two whole numbers, or has a first line of just one.
 pub(super) fn recognises(first_line: &str) -> bool {
-    let fields = Vec::from_iter(first_line.split_whitespace());
+    let fields = Vec::from_iter(first_line.split_ascii_whitespace());
     let states = if fields.len() > 2 { &fields[..2] } else { &fields[..fields.len().min(1)] };
     (1..=5).contains(&fields.len())
         && states.iter().all(|it| it.parse::<usize>().is_ok())
@@ -25,32 +32,92 @@ pub(super) fn recognises(first_line: &str) -> bool {
 }
 
 pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
+    read_with(text, None, model)
+}
+
+impl Model {
+    /// The model as these rules read it. Only an automaton can differ, since its text may not show
+    /// whether it is an acceptor or a transducer, and an acceptor is a transducer too.
+    pub(crate) fn as_read_by(&self, program: &Program) -> Cow<'_, Model> {
+        let reread = |text: &String| {
+            let arcs = program.relations_with(Role::Parameter).map(|id| program.relation(id));
+            let [arity @ (3 | 4)] =
+                Vec::from_iter(arcs.filter(|it| it.name == ARC).map(|it| it.columns.len()))[..]
+            else {
+                return None;
+            };
+            self.facts_of(ARC, arity).next().is_none().then_some(())?;
+            let mut draft = Draft::default();
+            read_with(text, Some(arity - 2), &mut draft).ok()?;
+            Some(draft.finish(&self.name, Format::OpenFst))
+        };
+        self.provenance.automaton.as_ref().and_then(reread).map_or(Cow::Borrowed(self), Cow::Owned)
+    }
+}
+
+/// `wanted` is how many labels the facts of arcs should have, if the rules are known.
+fn read_with(text: &str, wanted: Option<usize>, model: &mut Draft) -> Result<(), Fault> {
     let lines = Vec::from_iter(fields(text).map(|(fields, line)| (line, fields)));
-    let label = label_column(&lines);
+    let has_four_fields = lines.iter().all(|it| it.1.len() <= 2 || it.1.len() == 4);
+    let label = if wanted == Some(2) && has_four_fields { 3 } else { label_column(&lines) };
+    // A state that is listed twice as final keeps its last weight.
+    let finals = lines.iter().filter(|it| it.1.len() <= 2);
+    let finals =
+        FxHashMap::from_iter(finals.map(|(line, fields)| (fields[0].parse::<usize>().ok(), *line)));
+    let mut arcs = FxHashMap::<Vec<Term>, i64>::default();
     for (place, &(line, ref fields)) in lines.iter().enumerate() {
         let fault = |cause| Fault::new(line, cause);
         let Line { from, arc, log_weight } = Line::read(fields, label).map_err(fault)?;
         let mut arguments = vec![state(from, model).map_err(fault)?];
-        if place == 0 {
+        if place == 0 && !model.has(START, 1) {
             model.add(START, &arguments, Entry { weight: None, line })?;
         }
         if let Some((to, labels)) = arc {
-            for label in labels {
+            for label in fitted(labels, wanted).map_err(fault)? {
                 let word = crate::core::input::word(symbol(label).map_err(fault)?);
                 arguments
                     .push(model.terms.intern(word.as_deref().map_or(Shape::Nil, Shape::String)));
             }
             arguments.push(state(to, model).map_err(fault)?);
+            let earlier =
+                *arcs.entry(arguments.clone()).and_modify(|count| *count += 1).or_default();
+            if earlier > 0 {
+                let onwards = detour(&mut arguments, earlier, model);
+                if arcs.insert(onwards.clone(), 0).is_none() {
+                    model.add(ARC, &onwards, Entry { weight: Some(1.0), line })?;
+                }
+            }
+        } else if finals[&Some(from)] != line {
+            continue;
         }
-        let weight = log_weight.map(f64::exp);
-        if weight
-            .is_some_and(|it| !it.is_finite() || it == 0.0 && log_weight != Some(f64::NEG_INFINITY))
-        {
-            return Err(fault("this weight is beyond the range of a 64-bit float".into()));
+        let relation = if arc.is_some() { ARC } else { STOP };
+        match log_weight {
+            Some(log_weight) => model.add_by_logarithm(relation, &arguments, log_weight, line)?,
+            None => model.add(relation, &arguments, Entry { weight: None, line })?,
         }
-        model.add(if arc.is_some() { ARC } else { STOP }, &arguments, Entry { weight, line })?;
     }
     Ok(())
+}
+
+/// The labels of an arc, once or twice over as the rules want them.
+fn fitted<'a>(labels: &[&'a str], wanted: Option<usize>) -> Result<Vec<&'a str>, String> {
+    match (labels, wanted) {
+        (&[only], Some(2)) => Ok(vec![only; 2]),
+        (&[first, second], Some(1)) if first == second => Ok(vec![first]),
+        ([_, _], Some(1)) => Err("this is an arc of a transducer".into()),
+        _ => Ok(labels.to_vec()),
+    }
+}
+
+/// Leads an arc that has so many `earlier` twins to a new state, and returns the empty arc from there.
+fn detour(arc: &mut [Term], earlier: i64, model: &mut Draft) -> Vec<Term> {
+    let [name, number, empty] = [Shape::Atom(PARALLEL), Shape::Integer(earlier), Shape::Nil]
+        .map(|it| model.terms.intern(it));
+    let (last, mut onwards) = (arc.len() - 1, vec![empty; arc.len()]);
+    onwards[last] = arc[last];
+    arc[last] = model.terms.intern(Shape::Compound(name, &[arc[last], number]));
+    onwards[0] = arc[last];
+    onwards
 }
 
 fn state(number: usize, model: &mut Draft) -> Result<Term, String> {
@@ -62,8 +129,13 @@ fn state(number: usize, model: &mut Draft) -> Result<Term, String> {
 
 pub(super) fn write(model: &Model) -> Result<String, String> {
     let symbols = model.terms.symbols();
-    let label = |&it: &Term| {
-        if symbols.shape(it) == Shape::Nil { EPSILON.into() } else { symbols.plain(it) }
+    let detoured = |it: Term| match symbols.shape(it) {
+        Shape::Compound(name, &[to, _]) if symbols.shape(name) == Shape::Atom(PARALLEL) => Some(to),
+        _ => None,
+    };
+    let label = |&it: &Term| match symbols.shape(it) {
+        Shape::Nil => EPSILON.into(),
+        _ => symbols.plain(detoured(it).unwrap_or(it)),
     };
     let (mut start, mut lines) = (None, Vec::new());
     for fact in model.facts() {
@@ -72,6 +144,7 @@ pub(super) fn write(model: &Model) -> Result<String, String> {
                 start = start.or((fact.weight > 0.0).then_some(state));
                 continue;
             }
+            (ARC, &[from, ..]) if detoured(from).is_some() => continue,
             (STOP, [state]) => vec![label(state)],
             (ARC, [from, labels @ .., to]) => {
                 [from, to].into_iter().chain(labels).map(label).collect()
@@ -79,7 +152,7 @@ pub(super) fn write(model: &Model) -> Result<String, String> {
             _ => return Err(format!("{fact} is no part of an automaton")),
         };
         let cost = if fact.weight > 0.0 {
-            format!("{:?}", 0.0 - fact.weight.ln())
+            format!("{:?}", 0.0 - fact.beyond_range.unwrap_or(fact.weight.ln()))
         } else {
             "Infinity".into()
         };

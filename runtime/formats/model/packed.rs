@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use sorites_ir::MAX_INTEGER;
 
 use crate::core::error::Error;
-use crate::core::model::{Facts, Format, Model, Origin, Signature};
+use crate::core::input::lattice::MAX_LOGARITHM;
+use crate::core::model::{Facts, Format, Model, Origin, Provenance, Signature};
 use crate::core::term::{Shape, Term, Terms};
 use crate::formats::stored::{self, Stored};
 
@@ -41,6 +42,11 @@ impl Stored for Packed {
     const VERSION: u32 = 1;
 }
 
+impl Stored for (Packed, Provenance) {
+    const FORMAT: &str = Packed::FORMAT;
+    const VERSION: u32 = 2;
+}
+
 impl Model {
     /// What [`Model::unpack`] reads.
     #[doc(hidden)]
@@ -62,7 +68,7 @@ impl Model {
             }
             arguments.extend(own.iter().map(|term| term.bits()));
         }
-        stored::pack(&Packed {
+        let packed = Packed {
             name: self.name.clone(),
             format: self.format.clone(),
             terms: self.terms.iter().map(node).collect(),
@@ -72,19 +78,25 @@ impl Model {
             arguments,
             weights: self.weights.clone(),
             origins: self.origins.iter().map(|it| (it.line, it.has_weight)).collect(),
-        })
+        };
+        stored::pack(&(packed, Provenance::clone(&self.provenance)))
     }
 
     /// The model that [`Model::pack`] was given.
     #[doc(hidden)]
     pub fn unpack(bytes: &[u8]) -> Result<Model, Error> {
-        stored::unpack(bytes, Packed::model)
+        match stored::version(bytes) {
+            Some(1) => stored::unpack(bytes, |packed: Packed| packed.model(Provenance::default())),
+            _ => {
+                stored::unpack(bytes, |(packed, provenance): (Packed, _)| packed.model(provenance))
+            }
+        }
     }
 }
 
 impl Packed {
     /// Unless its parts do not fit together.
-    fn model(self) -> Option<Model> {
+    fn model(self, provenance: Provenance) -> Option<Model> {
         let mut terms = Terms::default();
         for &integer in &self.integers {
             (-MAX_INTEGER..=MAX_INTEGER)
@@ -120,6 +132,10 @@ impl Packed {
         }
         let origins = self.origins.iter().map(|&(line, has_weight)| Origin { line, has_weight });
         let is_whole = facts.len() == self.weights.len()
+            && provenance
+                .log_weights
+                .iter()
+                .all(|it| it.0 < facts.len() && it.1.abs() <= MAX_LOGARITHM)
             && self.weights.iter().all(|it| (0.0..f64::INFINITY).contains(it));
         is_whole.then(|| Model {
             origins: Arc::new(origins.collect()),
@@ -130,6 +146,7 @@ impl Packed {
             facts: Arc::new(facts),
             weights: self.weights,
             repeats: Vec::new(),
+            provenance: Arc::new(provenance),
         })
     }
 }

@@ -1,11 +1,7 @@
 //! Adds the productions of a grammar file to a model.
 
-use crate::core::error::Error;
-use crate::core::error::Fault;
-use crate::core::model::Format;
-use crate::core::model::Model;
-use crate::core::model::Production;
-use crate::core::model::{Draft, Entry, RULE, START, Symbol};
+use crate::core::error::{Error, Fault};
+use crate::core::model::{Draft, Entry, Format, Model, Production, RULE, START, Symbol};
 use crate::core::term::{Shape, Term};
 use crate::formats::spelling::symbol;
 
@@ -16,18 +12,33 @@ impl Draft {
         body: impl IntoIterator<Item = Symbol<'s>>,
         entry: Entry,
     ) -> Result<(), Fault> {
-        let parent = self.intern(Symbol::Nonterminal(parent), entry.line)?;
+        let arguments = self.production(parent, body, entry.line)?;
+        self.add(RULE, &arguments, entry)
+    }
+
+    /// The arguments of a production's fact.
+    pub(crate) fn production<'s>(
+        &mut self,
+        parent: &str,
+        body: impl IntoIterator<Item = Symbol<'s>>,
+        line: usize,
+    ) -> Result<[Term; 2], Fault> {
+        let parent = self.intern(Symbol::Nonterminal(parent), line)?;
         let mut terms = std::mem::take(&mut self.scratch);
         terms.clear();
         for each in body {
-            terms.push(self.intern(each, entry.line)?);
+            terms.push(self.intern(each, line)?);
         }
         let body = self.terms.list(&terms, None);
         self.scratch = terms;
-        self.add(RULE, &[parent, body], entry)
+        Ok([parent, body])
     }
 
+    /// Gives a grammar its start symbol, unless an earlier file has.
     pub(crate) fn add_start(&mut self, start: &str, line: usize) -> Result<(), Fault> {
+        if self.has(START, 1) {
+            return Ok(());
+        }
         let start = self.intern(Symbol::Nonterminal(start), line)?;
         self.add(START, &[start], Entry { weight: None, line })
     }
@@ -51,7 +62,7 @@ impl Model {
     ) -> Result<Model, Error> {
         let (mut draft, in_file) = (Draft::default(), |fault: Fault| fault.in_file(name));
         draft.add_start(start, 1).map_err(in_file)?;
-        for Production { parent, body, weight } in productions {
+        for Production { parent, body, weight, .. } in productions {
             draft
                 .add_production(parent, body, Entry { weight: Some(weight), line: 1 })
                 .map_err(in_file)?;

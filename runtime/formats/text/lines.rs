@@ -4,7 +4,8 @@ use std::io::{self, BufRead, Read};
 
 use super::encoding::NAME_THE_ENCODING;
 
-const MAX_MIB: usize = 64;
+/// The longest line, and the longest example that has several.
+pub(crate) const MAX_MIB: usize = 64;
 
 /// One line and its number, from 1.
 #[derive(Debug)]
@@ -51,7 +52,10 @@ fn decode(mut bytes: Vec<u8>, mark: Option<u8>) -> Result<String, String> {
     while bytes.pop_if(|byte| b"\r\n".contains(byte)).is_some() {}
     let is_comment = mark.is_some() && bytes.trim_ascii_start().first() == mark.as_ref();
     let text = match String::from_utf8(bytes) {
-        Ok(text) if !text.contains('\0') => text,
+        Ok(text) if text.contains('\0') => {
+            return Err("this line holds a zero byte, so it is not text; remove that, or if the file is in UTF-16, give `--encoding utf-16le`".into());
+        }
+        Ok(text) => text,
         Err(error) if is_comment => error.as_bytes().iter().copied().map(char::from).collect(),
         _ => return Err(format!("this line is not UTF-8 text; {NAME_THE_ENCODING}")),
     };

@@ -7,11 +7,15 @@ mod stream;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::core::error::Error;
+use crate::core::sorting;
 pub use encoding::{Encoding, NAME_THE_ENCODING};
-pub(crate) use lines::lines_with_comments;
 pub use lines::{Line, lines};
+pub(crate) use lines::{MAX_MIB, lines_with_comments};
 pub use stream::Reader;
 
 /// A text file to read, which any path converts into. The path `-` is standard input.
@@ -21,6 +25,8 @@ pub use stream::Reader;
 pub struct TextFile {
     path: PathBuf,
     encoding: Option<Encoding>,
+    /// If this is a copy of what could be read only once, the name of that, and what keeps the copy alive.
+    original: Option<Arc<(String, TempPath)>>,
 }
 
 // Not for any `P` by value: a temporary file would be dropped, and so deleted, before it is read.
@@ -32,7 +38,7 @@ impl<P: AsRef<Path> + ?Sized> From<&P> for TextFile {
 
 impl From<PathBuf> for TextFile {
     fn from(path: PathBuf) -> TextFile {
-        TextFile { path, encoding: None }
+        TextFile { path, encoding: None, original: None }
     }
 }
 
@@ -57,7 +63,11 @@ impl TextFile {
     /// What messages call it.
     #[doc(hidden)]
     pub fn name(&self) -> String {
-        if self.is_standard_input() { "<stdin>".into() } else { self.path.display().to_string() }
+        match &self.original {
+            Some(original) => original.0.clone(),
+            None if self.is_standard_input() => "<stdin>".into(),
+            None => self.path.display().to_string(),
+        }
     }
 
     /// Its text, as a stream. Bytes that stand for no character come out as invalid UTF-8.
@@ -70,9 +80,15 @@ impl TextFile {
     /// All of that. It stops early in what is no text at all.
     #[doc(hidden)]
     pub fn bytes(&self) -> Result<Vec<u8>, Error> {
+        self.first_bytes(u64::MAX)
+    }
+
+    /// The same, but at most so many.
+    #[doc(hidden)]
+    pub fn first_bytes(&self, most: u64) -> Result<Vec<u8>, Error> {
         let (mut reader, mut bytes) = (self.open()?, Vec::new());
         let is_binary = reader.fill_buf().map_err(self.unreadable())?.contains(&0);
-        let most = if is_binary { stream::CHUNK as u64 } else { u64::MAX };
+        let most = if is_binary { stream::CHUNK as u64 } else { most };
         reader.take(most).read_to_end(&mut bytes).map_err(self.unreadable())?;
         Ok(bytes)
     }
@@ -89,16 +105,65 @@ impl TextFile {
         !self.is_standard_input() && self.path.is_file()
     }
 
+    /// The same text in a file that can be, which for a pipe is a temporary copy.
+    #[doc(hidden)]
+    pub fn rereadable(&self) -> Result<TextFile, Error> {
+        if self.is_stored() {
+            self.settled()
+        } else {
+            TextFile::copy_of(&self.name(), &mut self.open()?)
+        }
+    }
+
+    /// A temporary file with all that a reader gives. Messages call it `name`.
+    pub(crate) fn copy_of(name: &str, reader: &mut dyn Read) -> Result<TextFile, Error> {
+        let copy = NamedTempFile::new()
+            .and_then(|mut copy| io::copy(reader, &mut copy).map(|_| copy.into_temp_path()));
+        let copy = copy.map_err(|source| Error::unreadable(name, source))?;
+        Ok(TextFile {
+            path: copy.to_path_buf(),
+            encoding: None,
+            original: Some(Arc::new((name.into(), copy))),
+        })
+    }
+
+    /// The file itself, or for a folder all the files within it, in the order of their paths. Hidden
+    /// files are left out, as are those that describe a corpus and are no part of it.
+    #[doc(hidden)]
+    pub fn files(&self) -> Result<Vec<TextFile>, Error> {
+        let (mut files, mut pending) = (Vec::new(), vec![self.clone()]);
+        while let Some(file) = pending.pop() {
+            if file.is_standard_input() || !file.path.is_dir() {
+                files.push(file);
+                continue;
+            }
+            let mut paths = Vec::new();
+            for entry in file.path.read_dir().map_err(file.unreadable())? {
+                let entry = entry.map_err(file.unreadable())?;
+                let name = entry.file_name().to_string_lossy().to_ascii_lowercase();
+                let is_part =
+                    [".", "readme", "license", "licence"].iter().all(|it| !name.starts_with(it));
+                paths.extend(is_part.then(|| entry.path()));
+            }
+            sorting::sort_by(&mut paths, |a, b| b.cmp(a));
+            pending.extend(paths.into_iter().map(|path| self.sibling(path)));
+        }
+        match files.is_empty() {
+            true => Err(self.unreadable()(io::Error::other("the folder has no files"))),
+            false => Ok(files),
+        }
+    }
+
     /// Another file of the same encoding.
     pub(crate) fn sibling(&self, path: PathBuf) -> TextFile {
-        TextFile { path, encoding: self.encoding }
+        TextFile { path, encoding: self.encoding, original: None }
     }
 
     /// The same, without an encoding that turns out not to be needed.
     pub(crate) fn settled(&self) -> Result<TextFile, Error> {
         let is_utf8 = || self.unpacked().and_then(stream::is_utf8).map_err(self.unreadable());
         let is_idle = self.encoding.is_some() && self.is_stored() && is_utf8()?;
-        Ok(TextFile { path: self.path.clone(), encoding: self.encoding.filter(|_| !is_idle) })
+        Ok(TextFile { encoding: self.encoding.filter(|_| !is_idle), ..self.clone() })
     }
 
     fn is_standard_input(&self) -> bool {

@@ -4,7 +4,7 @@
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use encoding_rs::{Decoder, DecoderResult, UTF_8};
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use super::encoding::Encoding;
 
@@ -17,8 +17,22 @@ const MAX_PEEK: usize = 1 << 20;
 /// No UTF-8 has this byte, so readers refuse it as they would have refused what it stands for.
 const UNDECODABLE: u8 = 0xff;
 
-const OTHER_ARCHIVES: [(&[u8], &str); 4] =
-    [(b"PK\x03\x04", "zip"), (b"BZh9", "bzip2"), (b"\xfd7zX", "xz"), (b"\x28\xb5\x2f\xfd", "zstd")];
+const GZIP: &[u8] = b"\x1f\x8b";
+
+/// What a file that starts so is, in place of text.
+fn foreign_format(start: &[u8]) -> Option<String> {
+    let packer = match start {
+        [b'P', b'K', 3, 4, ..] => "zip",
+        [b'B', b'Z', b'h', b'1'..=b'9', ..] => "bzip2",
+        [0xfd, b'7', b'z', b'X', ..] => "xz",
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => "zstd",
+        [0x1f, 0x9d, ..] => "compress",
+        [0xd6, 0xfd, 0xb2, 0x7e, ..] => return Some("it is in OpenFst's binary format; make text of it with fstprint".into()),
+        [0xac, 0xed, 0, 5, ..] => return Some("it holds Java objects; the Berkeley Parser's WriteGrammarToTextFile makes text of a grammar".into()),
+        _ => return None,
+    };
+    Some(format!("it is packed with {packer}; unpack it, or use gzip"))
+}
 
 /// Reads until `is_enough`, and returns those bytes and a stream that still has them.
 fn peek<'a>(
@@ -44,11 +58,8 @@ fn has_signature(start: &[u8]) -> bool {
 
 pub(super) fn unpacked(reader: Reader) -> io::Result<Reader> {
     let (start, reader) = peek(reader, has_signature)?;
-    if let Some((_, name)) = OTHER_ARCHIVES.iter().find(|it| start.starts_with(it.0)) {
-        return Err(io::Error::other(format!("it is packed with {name}; unpack it, or use gzip")));
-    }
-    Ok(match start.starts_with(b"\x1f\x8b") {
-        true => Box::new(BufReader::with_capacity(CHUNK, Gzip(MultiGzDecoder::new(reader)))),
+    Ok(match start.starts_with(GZIP) {
+        true => Box::new(BufReader::with_capacity(CHUNK, Gzip(Some(GzDecoder::new(reader))))),
         false => reader,
     })
 }
@@ -56,6 +67,9 @@ pub(super) fn unpacked(reader: Reader) -> io::Result<Reader> {
 /// `given` applies if the stream does not show its encoding.
 pub(super) fn decoded(reader: Reader, given: Option<Encoding>) -> io::Result<Reader> {
     let (start, mut reader) = peek(reader, has_signature)?;
+    if let Some(cause) = foreign_format(&start) {
+        return Err(io::Error::other(cause));
+    }
     let shown = Encoding::shown_by(&start);
     reader.consume(shown.map_or(0, |(_, mark)| mark));
     if let Some(Encoding(encoding)) = shown.map(|it| it.0).or(given).filter(|it| it.0 != UTF_8) {
@@ -89,14 +103,27 @@ pub(super) fn is_utf8(mut reader: Reader) -> io::Result<bool> {
     Ok(pending.is_empty())
 }
 
-/// Says what its errors are about.
-struct Gzip<'a>(MultiGzDecoder<Reader<'a>>);
+/// Unpacks one member after another, until it has none. Like gzip itself, it passes over the zero
+/// bytes with which a tape or a download may have been padded.
+struct Gzip<'a>(Option<GzDecoder<Reader<'a>>>);
 
 impl Read for Gzip<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let explain =
             |cause| io::Error::other(format!("its gzip is damaged or cut short ({cause})"));
-        self.0.read(out).map_err(explain)
+        while let Some(member) = self.0.as_mut().filter(|_| !out.is_empty()) {
+            let length = member.read(out).map_err(explain)?;
+            if length > 0 {
+                return Ok(length);
+            }
+            let rest = member.get_mut();
+            while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+                rest.consume(zeros);
+            }
+            let has_more = !rest.fill_buf()?.is_empty();
+            self.0 = self.0.take().filter(|_| has_more).map(|it| GzDecoder::new(it.into_inner()));
+        }
+        Ok(0)
     }
 }
 

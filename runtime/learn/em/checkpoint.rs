@@ -17,6 +17,9 @@ struct Checkpoint {
     /// The fingerprints of the corpus and of any held-out one.
     corpora: Vec<String>,
     facts: Facts,
+    /// From version 3 on.
+    #[serde(default)]
+    search: Option<String>,
     state: State,
 }
 
@@ -45,7 +48,7 @@ impl Facts {
 
 impl Stored for Checkpoint {
     const FORMAT: &str = "sorites checkpoint";
-    const VERSION: u32 = 2;
+    const VERSION: u32 = 3;
 }
 
 impl Trainer {
@@ -57,7 +60,7 @@ impl Trainer {
     /// Goes on from a checkpoint, to the very result that an unbroken run has.
     ///
     /// The facts, the corpora and the settings must be those that it was saved with, except that
-    /// the number of iterations may differ.
+    /// the number of iterations may differ. So may the search, which adds to [`Trainer::warnings`].
     pub fn resume(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let (saved, own): (Checkpoint, _) = (stored::read(path.as_ref())?, self.snapshot());
         let settings = Settings { iterations: own.settings.iterations, ..saved.settings };
@@ -82,6 +85,9 @@ impl Trainer {
         if let Some((_, cause)) = demands.into_iter().find(|demand| !demand.0) {
             return Err(Error::Stored { path: path.as_ref().into(), cause });
         }
+        self.parser
+            .warnings
+            .extend(self.algorithm.search.compare(saved.search.as_deref(), path.as_ref()));
         self.state = saved.state;
         self.set_weights(self.state.weights.clone())
     }
@@ -97,6 +103,7 @@ impl Trainer {
             facts: Facts::Fingerprint(
                 self.fingerprint.get_or_init(|| Fingerprint::of(&self.model, |_| 1.0)).clone(),
             ),
+            search: Some(self.algorithm.search.description()),
             state: self.state.clone(),
         }
     }

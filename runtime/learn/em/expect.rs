@@ -1,14 +1,15 @@
 //! The E-step. Examples are parsed in parallel and added up in order, so the result is the same to
 //! the bit for any number of threads.
 
-use crate::engine::numeric::Wanted;
 use serde::{Deserialize, Serialize};
 
 use crate::core::error::Error;
 use crate::core::input::Input;
 use crate::core::stream::map_in_order;
 use crate::engine::decode::k_best;
+use crate::engine::numeric::Wanted;
 use crate::engine::parser::Parser;
+use crate::engine::paths;
 use crate::engine::reason::EMPTY_LINE;
 use crate::engine::reverse::{Counting, Flows, Outflow};
 use crate::formats::input::InputFormat;
@@ -52,7 +53,10 @@ pub(super) struct Expecter<'a> {
 }
 
 /// A log weight and reverse values, or why an example has none.
-type Outcome = Result<(f64, Outflow), String>;
+type Outcome = Result<Parsed, String>;
+
+/// A log weight, and reverse values with their shares. Only the paths of a lattice have several.
+type Parsed = (f64, Vec<(Outflow, f64)>);
 
 impl<'a> Expecter<'a> {
     pub fn new(parser: &'a Parser, pass: Pass) -> Self {
@@ -84,7 +88,7 @@ impl<'a> Expecter<'a> {
                         examples: 1,
                         skipped: 0,
                     });
-                    flows.add_all(own, example.weight);
+                    own.iter().for_each(|(own, share)| flows.add_all(own, example.weight * share));
                 }
                 Err(_) => tally.skipped += 1,
             }
@@ -118,7 +122,31 @@ impl<'a> Expecter<'a> {
         }
     }
 
-    fn parse(&self, input: &Input) -> Result<Option<(f64, Outflow)>, Error> {
+    fn parse(&self, input: &Input) -> Result<Option<Parsed>, Error> {
+        let Some(paths) = &input.paths else {
+            return Ok(self
+                .parse_chart(input)?
+                .map(|(log_weight, own)| (log_weight, vec![(own, 1.0)])));
+        };
+        let (mut log_weights, mut outflows) = (Vec::new(), Vec::new());
+        for (path, own) in paths {
+            if let Some((log_weight, outflow)) = self.parse_chart(path)? {
+                log_weights.push(own + log_weight);
+                outflows.push(outflow);
+            }
+        }
+        let first_best =
+            (0..log_weights.len()).min_by(|&a, &b| log_weights[b].total_cmp(&log_weights[a]));
+        Ok(first_best.map(|best| match self.pass {
+            Pass::BestCounts => (log_weights[best], vec![(outflows.swap_remove(best), 1.0)]),
+            _ => {
+                let (total, shares) = paths::shares(&log_weights);
+                (total, outflows.into_iter().zip(shares).collect())
+            }
+        }))
+    }
+
+    fn parse_chart(&self, input: &Input) -> Result<Option<(f64, Outflow)>, Error> {
         let parser = self.parser;
         if self.pass != Pass::BestCounts {
             let Some(mut chart) = parser.loaded.reversible(

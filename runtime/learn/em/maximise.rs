@@ -17,11 +17,12 @@ impl Model {
     /// The same facts, with weights that sum to one as the `normalize` lines of these rules say.
     /// This turns counts into probabilities.
     pub fn normalized(&self, algorithm: &Algorithm) -> Model {
-        let ground = Ground::new(&algorithm.program, self);
+        let model = self.as_read_by(&algorithm.program);
+        let ground = Ground::new(&algorithm.program, &model);
         let all = groups_where(&ground, |_| true);
-        let weights = maximise(&ground, self.weights.to_vec(), &all, &Settings::default());
-        self.reweighed(Arc::new(
-            weights.into_iter().map(|it| self.format.representable(it)).collect(),
+        let weights = maximise(&ground, model.weights.to_vec(), &all, &Settings::default());
+        model.reweighed(Arc::new(
+            weights.into_iter().map(|it| model.format.representable(it)).collect(),
         ))
     }
 }

@@ -19,7 +19,7 @@ use crate::engine::ground::Ground;
 use crate::engine::parser::Parser;
 use crate::learn::corpus::{Corpus, Survey};
 use crate::learn::fingerprint::Fingerprint;
-use crate::learn::init;
+use crate::learn::init::{self, Initialised};
 use crate::learn::progress::{Iteration, Observer, Progress};
 
 /// Trains the parameters of any algorithm by EM, on rayon's current thread pool.
@@ -27,7 +27,7 @@ use crate::learn::progress::{Iteration, Observer, Progress};
 /// The facts that a `normalize` line matches are trained, and all others keep their weights. So
 /// does a group that no example uses.
 pub struct Trainer {
-    algorithm: Algorithm,
+    pub(super) algorithm: Algorithm,
     /// Has the current weights, as the state and the parser do.
     pub(super) model: Model,
     /// That of the model's facts.
@@ -41,7 +41,7 @@ pub struct Trainer {
     pub(super) settings: Settings,
     pub(super) state: State,
     ties: Ties,
-    parser: Parser,
+    pub(super) parser: Parser,
 }
 
 impl Trainer {
@@ -60,12 +60,17 @@ impl Trainer {
             settings.normalize.as_ref().map(|name| algorithm.with_groups(name)).transpose()?;
         let algorithm = named.as_ref().unwrap_or(algorithm);
         let survey = corpus.survey(&algorithm.program)?;
-        let (model, given) = init::initialise(algorithm, model, corpus.examples()?, corpus.format)?;
+        let model = model.as_read_by(&algorithm.program).into_owned();
+        let Initialised { model, given, refusal } =
+            init::initialise(algorithm, model, corpus.examples()?, corpus.format)?;
         let mut parser = Parser::new(algorithm, &model)?;
         if let Some(token) = &settings.unknown {
             parser = parser.with_unknown(token)?;
         }
         if parser.ground().groups().count == 0 {
+            if let Some((line, error)) = refusal.filter(|_| !algorithm.program.groups.is_empty()) {
+                return Err(corpus.error(line, error));
+            }
             let cause = match algorithm.program.groups.is_empty() {
                 true => "the rules have no `normalize` line, to say which weights sum to one",
                 false if survey.examples == 0 => &format!("{} has no examples", corpus.name),
@@ -73,6 +78,10 @@ impl Trainer {
             };
             return Err(Error::CannotTrain(cause.to_string()));
         }
+        let unused = "training does not use the bias before a production; --prior gives one to all";
+        parser
+            .warnings
+            .extend(model.provenance.first_prior.map(|line| model.warning(line, unused.into())));
         let weights = Arc::new(first_weights(parser.ground(), &model, given, settings.initial));
         let mut trainer = Trainer {
             algorithm: algorithm.clone(),
@@ -97,7 +106,7 @@ impl Trainer {
         Ok(Trainer { held_out: Some((corpus, survey)), ..self })
     }
 
-    /// What [`Parser::warnings`] says of the first model.
+    /// What [`Parser::warnings`] says of the first model, and then any warning about a checkpoint.
     pub fn warnings(&self) -> &[Warning] {
         self.parser.warnings()
     }

@@ -59,6 +59,7 @@ pub(super) fn check_outputs(algorithm: &Algorithm) -> Result<(), Error> {
 /// The examples but for blank lines, and their fingerprint.
 pub(super) fn read(corpus: &Corpus, program: &Program) -> Result<(Vec<Labelled>, String), Error> {
     let (mut all, mut fingerprint) = (Vec::new(), Fingerprint::default());
+    corpus.check_column(program)?;
     for example in corpus.examples()? {
         let mut example = example?;
         if !example.text.trim().is_empty() {
@@ -69,7 +70,20 @@ pub(super) fn read(corpus: &Corpus, program: &Program) -> Result<(Vec<Labelled>,
             all.push(Labelled { example, gold });
         }
     }
-    Ok((all, fingerprint.to_string()))
+    let has = |name: &str| program.outputs.iter().any(|output| output.name == name);
+    let is_given = |it: &Labelled| {
+        has(TAG) && !it.gold.tags.is_empty() || has(HEAD) && !it.gold.heads.is_empty()
+    };
+    match (corpus.format, all.first()) {
+        (InputFormat::Conllu(_), Some(first)) if !all.iter().any(is_given) => {
+            let column = if has(TAG) { "UPOS" } else { "HEAD" };
+            Err(corpus.error(
+                first.example.line,
+                format!("the {column} column has only `_`, so there is nothing to fit to"),
+            ))
+        }
+        _ => Ok((all, fingerprint.to_string())),
+    }
 }
 
 impl Gold {
@@ -88,6 +102,12 @@ impl Gold {
             }
             return Ok(gold);
         }
+        if format == InputFormat::Penn {
+            return gold
+                .add(text.trim(), program)
+                .map(|()| gold)
+                .map_err(|cause| Fault::new(1, cause));
+        }
         let at = text
             .rfind(SEPARATOR)
             .ok_or_else(|| Fault::new(1, "expected `|||` and then the gold outputs"))?;
@@ -101,21 +121,20 @@ impl Gold {
         let has = |name: &str| program.outputs.iter().any(|output| output.name == name);
         let is_named =
             |output: &sorites_ir::Output| field.starts_with(&format!("{}(", output.name));
-        let words = || field.split_whitespace().zip(1..).filter(|it| it.0 != UNKNOWN);
+        let words = || field.split_ascii_whitespace().zip(1..).filter(|it| it.0 != UNKNOWN);
         if program.outputs.iter().any(is_named) {
             self.terms = Some(terms(field));
         } else if has(TAG) {
             self.tags = words().map(|(tag, number)| (number, tag.to_string())).collect();
-            self.length = Some(field.split_whitespace().count());
+            self.length = Some(field.split_ascii_whitespace().count());
         } else if has(HEAD) {
             let head = |(it, number): (&str, usize)| {
                 Ok((number, it.parse().map_err(|_| expected("the number of a head", it))?))
             };
             self.heads = words().map(head).collect::<Result<_, String>>()?;
-            self.length = Some(field.split_whitespace().count());
+            self.length = Some(field.split_ascii_whitespace().count());
         } else if has(TREE) && (field.starts_with('(') || !has(LINK)) {
-            let trees = penn::read(field).map_err(|fault| fault.cause)?;
-            let [(Some(tree), _)] = &trees[..] else { return Err(expected("one tree", field)) };
+            let tree = penn::one_tree(field).map_err(|fault| fault.cause)?;
             let own =
                 tree.constituents().map(|(label, span)| (label.to_string(), span.start, span.end));
             (self.constituents, self.length) = (Some(own.collect()), Some(tree.words().len()));
@@ -123,7 +142,7 @@ impl Gold {
             let link =
                 |it: &str| it.split_once('-').and_then(|(i, j)| i.parse().ok().zip(j.parse().ok()));
             let links = field
-                .split_whitespace()
+                .split_ascii_whitespace()
                 .map(|it| link(it).ok_or_else(|| expected("a link such as `0-1`", it)));
             self.links = Some(links.collect::<Result<_, _>>()?);
         } else if field.is_empty() {

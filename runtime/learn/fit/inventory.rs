@@ -14,7 +14,7 @@ use crate::core::term::{Shape, Term};
 use crate::core::word_class;
 use crate::engine::algorithm::Algorithm;
 use crate::formats::input::InputFormat;
-use crate::learn::init::initialise;
+use crate::learn::init::{Initialised, initialise};
 
 /// The model with the facts of its `init` rules, each with the weight one.
 pub(super) fn complete(
@@ -24,7 +24,7 @@ pub(super) fn complete(
     format: InputFormat,
 ) -> Result<Model, Error> {
     let inputs = examples.iter().map(|it| Ok(it.example.clone()));
-    let (mut model, given) =
+    let Initialised { mut model, given, .. } =
         initialise(algorithm, with_tags(algorithm, model, examples), inputs, format)?;
     Arc::make_mut(&mut model.weights)[given..].fill(1.0);
     Ok(model)

@@ -18,21 +18,29 @@ use crate::formats::input::InputFormat;
 use crate::learn::corpus::Example;
 use words::{Tallies, WordRule};
 
-/// The model with the facts of those rules, and how many of its own it has kept before them.
+/// A model with the facts of those rules.
+pub(crate) struct Initialised {
+    pub model: Model,
+    /// How many of its own facts it has kept before them.
+    pub given: usize,
+    /// The line of the first example that the rules could not be run on, and why not.
+    pub refusal: Option<(usize, Error)>,
+}
+
 pub(crate) fn initialise(
     algorithm: &Algorithm,
     model: Model,
     examples: impl Iterator<Item = Result<Example, Error>> + Send,
     format: InputFormat,
-) -> Result<(Model, usize), Error> {
+) -> Result<Initialised, Error> {
     let given = model.weights.len();
     if algorithm.program.inits.is_empty() {
-        return Ok((model, given));
+        return Ok(Initialised { model, given, refusal: None });
     }
     let ground = &Ground::new(&algorithm.program, &model);
     let inits = applicable(ground);
     if inits.is_empty() {
-        return Ok((model, given));
+        return Ok(Initialised { model, given, refusal: None });
     }
     // What is left of another algorithm's model has served its purpose.
     let is_seeded = inits.iter().any(|init| init.is_seed);
@@ -56,19 +64,27 @@ pub(crate) fn initialise(
     let general = General::new(ground, &weighting, others);
     let work = |example: Result<Example, Error>| {
         let example = example?;
-        // The first pass over the corpus will say what is wrong.
-        let Ok(input) = ground.read_input(0, &example.text, format, None) else {
-            return Ok(None);
+        // The first pass over the corpus will say what is wrong, if there are facts to make it with.
+        let refused = |error: Error| Ok(Err((error.line(example.line), error)));
+        let input = match ground.read_input(0, &example.text, format, None) {
+            Ok(input) => input,
+            Err(error) => return refused(error),
         };
         match general.run(&input) {
-            Err(Error::TooLarge { .. }) => Ok(None),
-            derived => Ok(Some((example.weight, derived?, input))),
+            Err(error @ Error::TooLarge { .. }) => refused(error),
+            derived => Ok(Ok((example.weight, derived?, input))),
         }
     };
-    map_in_order(examples, work, |found: Result<_, Error>| {
-        if let Some((weight, derived, input)) = found? {
-            tallies.add(&input, weight, ground, &mut draft.terms);
-            derived.iter().for_each(|derived| general.add(derived, &input, weight, &mut draft));
+    let mut refusal = None;
+    map_in_order(examples, work, |found: Result<Result<_, (usize, Error)>, Error>| {
+        match found? {
+            Ok((weight, derived, input)) => {
+                tallies.add(&input, weight, ground, &mut draft.terms);
+                derived.iter().for_each(|derived| general.add(derived, &input, weight, &mut draft));
+            }
+            // A blank line lacks its fields, and is no cause for anything.
+            Err((_, Error::Fields { .. })) => {}
+            Err(refused) => _ = refusal.get_or_insert(refused),
         }
         Ok::<_, Error>(())
     })?;
@@ -79,7 +95,7 @@ pub(crate) fn initialise(
     }
     let model = draft.finish(&model.name, model.format.clone());
     match model.weights.iter().sum::<f64>().is_finite() {
-        true => Ok((model, given)),
+        true => Ok(Initialised { model, given, refusal }),
         false => {
             Err(Error::CannotTrain("the sums of the `init` rules are too large to add up".into()))
         }

@@ -1,10 +1,11 @@
 //! Trains a model, and finds links with it.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::path::Path;
 
 use sorites_runtime::{
-    Algorithm, Error, Input, Link, Model, Parser, Progress, Settings, Trainer, Viterbi,
+    Algorithm, Error, Input, Link, Model, Parser, Progress, Settings, Trainer, Viterbi, words,
 };
 
 use crate::bitext::Bitext;
@@ -26,7 +27,7 @@ pub struct Aligner {
     method: Method,
     model: Model,
     parser: Parser,
-    /// The words that the model has for each side, unless the rules can parse any word.
+    /// The words that the model has for each side, in their canonical spellings, unless the rules can parse any word.
     vocabularies: Option<Vec<HashSet<String>>>,
 }
 
@@ -56,6 +57,8 @@ impl Aligner {
         if bitext.flaws().len() == bitext.lines() {
             return Aligner::new(method, &start.unwrap_or_default());
         }
+        let folded = method.folds_case.then(|| bitext.folded()).transpose()?;
+        let bitext = folded.as_ref().unwrap_or(bitext);
         let mut train = |algorithm: &Algorithm, model: Model, iterations: usize| {
             let mut settings = Settings::default();
             (settings.iterations, settings.prune, settings.prior) = (iterations, PRUNE, PRIOR);
@@ -79,7 +82,10 @@ impl Aligner {
         let model = model.compacted();
         let parser = Parser::new(&method.algorithm()?, &model)?;
         let unknown: Viterbi = parser.value(&parser.input_from_tokens(&[[UNKNOWN], [UNKNOWN]])?)?;
-        let vocabularies = (!unknown.ln().is_finite()).then(|| parser.vocabularies());
+        let canonical =
+            |own: HashSet<String>| own.iter().map(|it| words::canonical(it).into()).collect();
+        let vocabularies = (!unknown.ln().is_finite())
+            .then(|| parser.vocabularies().into_iter().map(canonical).collect());
         Ok(Aligner { method, model, parser, vocabularies })
     }
 
@@ -141,15 +147,26 @@ impl Aligner {
         Ok(links)
     }
 
+    /// A token as the model has it, which is in lower case if the method folds that.
+    #[doc(hidden)]
+    pub fn word<'a>(&self, token: &'a str) -> Cow<'a, str> {
+        if self.method.folds_case { token.to_lowercase().into() } else { token.into() }
+    }
+
     /// The words that can be parsed, and the place of each in its sentence.
     fn input(&self, first: &[&str], second: &[&str]) -> Result<(Input, [Vec<usize>; 2]), Error> {
-        let places = [(0, first), (1, second)].map(|(side, words)| {
-            let is_known =
-                |word: &str| self.vocabularies.as_ref().is_none_or(|it| it[side].contains(word));
-            Vec::from_iter((0..words.len()).filter(|&place| is_known(words[place])))
+        let sides =
+            [first, second].map(|side| Vec::from_iter(side.iter().map(|word| self.word(word))));
+        let places = [0, 1].map(|side| {
+            let is_known = |word: &str| {
+                self.vocabularies
+                    .as_ref()
+                    .is_none_or(|it| it[side].contains(&*words::canonical(word)))
+            };
+            Vec::from_iter((0..sides[side].len()).filter(|&place| is_known(&sides[side][place])))
         });
-        let known = [(0, first), (1, second)]
-            .map(|(side, words)| Vec::from_iter(places[side].iter().map(|&it| words[it])));
+        let known =
+            [0, 1].map(|side| Vec::from_iter(places[side].iter().map(|&it| &*sides[side][it])));
         Ok((self.parser.input_from_tokens(&known)?, places))
     }
 }

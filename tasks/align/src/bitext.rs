@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 
 use sorites_runtime::io::{Line, Reader, decoded, lines};
+use sorites_runtime::words::INNER_BLANK;
 use sorites_runtime::{Corpus, Error, InputFormat, TextFile};
 use tempfile::NamedTempFile;
 
@@ -11,9 +12,6 @@ const SEPARATOR: &str = "|||";
 
 /// A longer side is a document and no sentence. Time grows with the cube of the length.
 const MAX_TOKENS: usize = 1000;
-
-/// Stands for a blank within a token, such as a no-break space.
-const INNER_BLANK: char = '␣';
 
 /// One sentence pair a line. Spaces and tabs separate the tokens.
 ///
@@ -96,10 +94,13 @@ impl<R: Iterator<Item = io::Result<Line>>> Source<'_, R> {
         if text.trim().is_empty() {
             return Err(self.flaw(line, "the line is blank", false));
         }
-        let fields: Vec<_> = text.split(SEPARATOR).collect();
+        let is_tabbed = N == 2 && !text.contains(SEPARATOR) && text.contains('\t');
+        let fields: Vec<_> =
+            text.split(if is_tabbed { "\t" } else { SEPARATOR }).take(N + 1).collect();
         let cause = match (N, fields.len()) {
             (1, _) => "a side cannot hold `|||`",
-            (_, 1) => "the line has no `|||` between its two sides",
+            _ if is_tabbed => "the line has no `|||` between its two sides, and more than one tab",
+            (_, 1) => "the line has no `|||` between its two sides, and no tab",
             _ => "the line has more than one `|||`",
         };
         let fields: [&str; N] = fields.try_into().map_err(|_| self.flaw(line, cause, true))?;
@@ -126,7 +127,7 @@ fn joined(sides: [&str; 2]) -> String {
 }
 
 impl Bitext {
-    /// A file whose lines have `|||` between their two sides.
+    /// A file whose lines have `|||` or else one tab between their two sides.
     pub fn open(file: impl Into<TextFile>) -> Result<Bitext, Error> {
         let file = file.into();
         Bitext::read(&file.name(), file.open()?)
@@ -198,6 +199,12 @@ impl Bitext {
         Ok(lines
             .zip(1..)
             .map(move |(text, line)| Ok(Pair { line, text: text.map_err(unreadable)? })))
+    }
+
+    /// The same pairs in lower case. A line that has a flaw is only blank there.
+    pub(crate) fn folded(&self) -> Result<Bitext, Error> {
+        let mut pairs = self.pairs()?;
+        Bitext::copy(|| Ok(pairs.next().transpose()?.map(|pair| Ok(pair.text.to_lowercase()))))
     }
 
     pub(crate) fn corpus(&self) -> Result<Corpus, Error> {

@@ -27,6 +27,15 @@ pub struct Accuracy {
 impl Gold {
     /// Reads one line of links for each of the first lines of `bitext`, and checks that they fit.
     pub fn read(file: impl Into<TextFile>, bitext: &Bitext) -> Result<Gold, Error> {
+        Gold::read_counting_from(0, file, bitext)
+    }
+
+    /// The same for links in which the first token has this number, as it has 1 in many gold files.
+    pub fn read_counting_from(
+        first: usize,
+        file: impl Into<TextFile>,
+        bitext: &Bitext,
+    ) -> Result<Gold, Error> {
         let (file, mut pairs, mut gold) = (file.into(), bitext.pairs()?, Vec::new());
         for line in lines(file.open()?) {
             let line = line.map_err(file.unreadable())?;
@@ -39,7 +48,7 @@ impl Gold {
             };
             let mut links = BTreeMap::new();
             for written in text.split_whitespace() {
-                let (link, is_sure) = link(written, lengths).map_err(refuse)?;
+                let (link, is_sure) = link(written, first, lengths).map_err(refuse)?;
                 *links.entry(link).or_default() |= is_sure;
             }
             gold.push(links);
@@ -61,16 +70,19 @@ impl Gold {
 }
 
 /// A link and whether it is sure. A pair that has a flaw has no lengths to check it by.
-fn link(written: &str, [e, f]: [usize; 2]) -> Result<((usize, usize), bool), String> {
+fn link(written: &str, first: usize, [e, f]: [usize; 2]) -> Result<((usize, usize), bool), String> {
     let positions = written
         .split_once(['-', '?', 'p', 'P'])
         .and_then(|(i, j)| i.parse().ok().zip(j.parse().ok()));
     match positions {
         None => Err(format!("expected a link such as `0-1` or `0?1`, found `{written}`")),
-        Some((i, j)) if e > 0 && (i >= e || j >= f) => Err(format!(
-            "the link {written} lies outside a pair of {e} and {f} tokens; links count from 0, with the first side first"
-        )),
-        Some(link) => Ok((link, written.contains('-'))),
+        Some((i, j)) if usize::min(i, j) < first || e > 0 && (i - first >= e || j - first >= f) => {
+            Err(format!(
+                "the link {written} lies outside a pair of {e} and {f} tokens; links count from {first}, with the first side first{}",
+                if first == 0 { "; if these count from 1, give `--gold-from 1`" } else { "" }
+            ))
+        }
+        Some((i, j)) => Ok(((i - first, j - first), written.contains('-'))),
     }
 }
 

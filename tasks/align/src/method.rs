@@ -3,7 +3,7 @@
 use sorites_grammars as algorithms;
 use sorites_runtime::{Algorithm, Error, Search};
 
-/// The name, the rules, and the public fields of a [`Method`] in their order.
+/// The name, the rules, and the numbers of a [`Method`] in their order.
 type Recipe = (&'static str, fn() -> Algorithm, usize, usize, Option<usize>, f64);
 
 /// These were chosen on the development set of the Hansards.
@@ -32,6 +32,8 @@ pub struct Method {
     pub beam: Option<usize>,
     /// The least posterior of a [likely](crate::Decoding::Likely) link.
     pub floor: f64,
+    /// Whether words are taken in lower case. No shipped method starts so.
+    pub folds_case: bool,
 }
 
 impl Method {
@@ -54,6 +56,7 @@ impl Method {
             iterations: 5,
             beam: None,
             floor: 0.5,
+            folds_case: false,
         }
     }
 

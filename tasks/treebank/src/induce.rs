@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
-use sorites_runtime::trees::{Production, ROOT, Symbol, is_root, word_class};
-use sorites_runtime::{Error, Model, Tree};
+use sorites_runtime::trees::{
+    Found, Production, ROOT, Symbol, escaped_for_nltk, is_root, word_class,
+};
+use sorites_runtime::{Error, Model, TextFile, Tree, Warning};
 
-use crate::treebank::Treebank;
+use crate::treebank::{self, Stream, Treebank};
 
 const UNKNOWN: &str = "UNK";
 /// Each rare word also counts this much as plain `UNK`, for the classes that the treebank lacks.
@@ -24,11 +26,14 @@ pub struct Induction {
     /// A word that occurs at most this often is replaced by its class, such as `UNK-LC-ing`. The
     /// default is 1.
     pub rare: usize,
+    /// Spells labels so that NLTK can read the grammar: `PRP_x0024_` for `PRP$`. It has no way to
+    /// spell a word with both kinds of quote, so such a word counts as rare. The default is false.
+    pub for_nltk: bool,
 }
 
 impl Default for Induction {
     fn default() -> Self {
-        Induction { horizontal: Some(2), parents: 1, rare: 1 }
+        Induction { horizontal: Some(2), parents: 1, rare: 1, for_nltk: false }
     }
 }
 
@@ -38,20 +43,36 @@ type Child = (String, bool);
 impl Treebank {
     /// A grammar with the start symbol `ROOT`, which is put above any tree that has another root.
     pub fn induce(&self, induction: &Induction) -> Result<Model, Error> {
-        let trees = || self.trees.iter().filter_map(|(tree, _)| tree.as_ref());
-        let mut counter =
-            Counter { induction, frequencies: FxHashMap::default(), counts: BTreeMap::new() };
-        trees()
-            .flat_map(|tree| tree.words())
-            .for_each(|word| *counter.frequencies.entry(word).or_default() += 1);
-        trees().for_each(|tree| counter.count(tree));
+        let mut counter = Counter::new(induction);
+        self.trees().flatten().for_each(|tree| counter.count_words(tree));
+        self.trees().flatten().for_each(|tree| counter.count(tree));
         counter.model(&self.name)
+    }
+}
+
+impl Induction {
+    /// The same as [`Treebank::induce`] for any number of files and folders, with the
+    /// [warnings](Treebank::warnings) about them. It holds one tree at a time.
+    pub fn read_off(&self, treebank: &[TextFile]) -> Result<(Model, Vec<Warning>), Error> {
+        let files = treebank::files(treebank)?;
+        let files = files.iter().map(TextFile::rereadable).collect::<Result<Vec<_>, _>>()?;
+        let (mut counter, mut warnings) = (Counter::new(self), Vec::new());
+        for pass in [Counter::count_words, Counter::count] {
+            let mut stream = Stream::open(&files)?;
+            for entry in &mut stream {
+                if let Found::Tree(tree) = entry?.1.found {
+                    pass(&mut counter, &tree);
+                }
+            }
+            warnings = stream.warnings;
+        }
+        Ok((counter.model(&treebank::name(treebank))?, warnings))
     }
 }
 
 struct Counter<'a> {
     induction: &'a Induction,
-    frequencies: FxHashMap<&'a str, usize>,
+    frequencies: FxHashMap<String, usize>,
     counts: BTreeMap<String, BTreeMap<Vec<Child>, f64>>,
 }
 
@@ -64,7 +85,21 @@ struct Open<'a> {
     children: Vec<(Child, &'a str)>,
 }
 
-impl Counter<'_> {
+impl<'a> Counter<'a> {
+    fn new(induction: &'a Induction) -> Self {
+        Counter { induction, frequencies: FxHashMap::default(), counts: BTreeMap::new() }
+    }
+
+    /// The words of all trees are counted first, to tell which are rare.
+    fn count_words(&mut self, tree: &Tree) {
+        let can_be_written = |word: &&String| {
+            !(self.induction.for_nltk && word.contains('\'') && word.contains('"'))
+        };
+        for word in tree.words().iter().filter(can_be_written) {
+            *self.frequencies.entry(word.clone()).or_default() += 1;
+        }
+    }
+
     fn count(&mut self, tree: &Tree) {
         let is_rooted = tree.nodes().first().is_none_or(|root| is_root(&root.label));
         let mut open = vec![Open {
@@ -152,12 +187,19 @@ impl Counter<'_> {
         if self.counts.is_empty() {
             return Err(Error::malformed(name, 1, "there are no trees".into()));
         }
+        let labels = self.counts.keys().filter(|_| self.induction.for_nltk);
+        let escaped = FxHashMap::from_iter(labels.map(|label| (label, escaped_for_nltk(label))));
+        let spelt = |text, is_word: bool| escaped.get(text).filter(|_| !is_word).unwrap_or(text);
         let productions = self.counts.iter().flat_map(|(parent, bodies)| {
             let total: f64 = bodies.values().sum();
             bodies.iter().map(move |(body, count)| Production {
-                parent,
-                body: body.iter().map(|(text, is_word)| Symbol::new(text, *is_word)).collect(),
+                parent: spelt(parent, false),
+                body: body
+                    .iter()
+                    .map(|(text, is_word)| Symbol::new(spelt(text, *is_word), *is_word))
+                    .collect(),
                 weight: count / total,
+                beyond_range: None,
             })
         });
         Model::from_productions(name, ROOT, productions)

@@ -4,6 +4,7 @@
 //! This crate is a part of `sorites`, which re-exports its stable interface.
 
 mod induce;
+mod pairing;
 mod score;
 mod treebank;
 

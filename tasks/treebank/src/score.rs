@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use sorites_runtime::trees::is_root;
-use sorites_runtime::{Error, Tree};
+use sorites_runtime::{Error, TextFile, Tree, Warning};
 
-use crate::treebank::Treebank;
+use crate::pairing::{Side, pair_up};
+use crate::treebank::{self, Stream, Treebank};
 
 /// Words with these tags in the gold tree do not count towards spans.
 const PUNCTUATION: [&str; 5] = [",", ":", ".", "``", "''"];
@@ -31,63 +32,69 @@ pub struct Score {
 impl Score {
     /// The part of the predicted brackets that is gold.
     pub fn precision(&self) -> f64 {
-        self.matched as f64 / self.predicted.max(1) as f64
+        self.part(self.matched, self.predicted)
     }
 
     /// The part of the gold brackets that is predicted.
     pub fn recall(&self) -> f64 {
-        self.matched as f64 / self.gold.max(1) as f64
+        self.part(self.matched, self.gold)
     }
 
     /// The harmonic mean of precision and recall.
     pub fn f1(&self) -> f64 {
-        2.0 * self.matched as f64 / (self.gold + self.predicted).max(1) as f64
+        self.part(2 * self.matched, self.gold + self.predicted)
+    }
+
+    /// Parses that are exact are wholly right, even if they have no brackets that count.
+    fn part(&self, right: usize, all: usize) -> f64 {
+        if self.exact == self.sentences.max(1) { 1.0 } else { right as f64 / all.max(1) as f64 }
+    }
+
+    /// The same as [`Treebank::score`] for any number of files and folders, with the
+    /// [warnings](Treebank::warnings) about them. It holds one sentence at a time.
+    pub fn of_files(
+        gold: &[TextFile],
+        parses: &[TextFile],
+    ) -> Result<(Score, Vec<Warning>), Error> {
+        let (mut expected, mut found) = (Stream::open(gold)?, Stream::open(parses)?);
+        let score = Score::of(
+            (&treebank::name(gold), &mut expected),
+            (&treebank::name(parses), &mut found),
+        )?;
+        found.warnings.retain(|it| !expected.warnings.contains(it));
+        Ok((score, [expected.warnings, found.warnings].concat()))
+    }
+
+    fn of(gold: Side, parses: Side) -> Result<Score, Error> {
+        let mut score = Score::default();
+        pair_up(gold, parses, &mut |gold, parse| score.add(gold, parse)).map(|()| score)
+    }
+
+    fn add(&mut self, gold: Option<&Tree>, parse: Option<&Tree>) {
+        let [gold, parse] = [gold, parse].map(|tree| tree.map(Tree::restored));
+        let positions = gold.as_ref().map(positions).unwrap_or_default();
+        let [expected, found] =
+            [&gold, &parse].map(|tree| tree.as_ref().map(|it| brackets(it, &positions)));
+        self.sentences += 1;
+        self.unparsed += usize::from(found.is_none());
+        self.exact += usize::from(found == expected);
+        let [expected, found] = [expected, found].map(Option::unwrap_or_default);
+        self.gold += expected.values().sum::<usize>();
+        self.predicted += found.values().sum::<usize>();
+        let matched = found
+            .iter()
+            .map(|(bracket, &count)| expected.get(bracket).map_or(0, |&gold| gold.min(count)));
+        self.matched += matched.sum::<usize>();
     }
 }
 
 impl Treebank {
     /// Scores `parses` of the same sentences against these trees.
     ///
-    /// Tags, the root and punctuation are left out, and `PRT` counts as `ADVP`. The parses are
-    /// first [restored](Tree::restored) to the treebank's labels.
+    /// Tags, the root and punctuation are left out, and `PRT` counts as `ADVP`. All trees are first
+    /// [restored](Tree::restored) to plain labels.
     pub fn score(&self, parses: &Treebank) -> Result<Score, Error> {
-        let mismatch = |line, cause| Error::malformed(&parses.name, line, cause);
-        if self.trees.len() != parses.trees.len() {
-            let cause = format!(
-                "there are {} parses, but {} has {} trees",
-                parses.trees.len(),
-                self.name,
-                self.trees.len()
-            );
-            return Err(mismatch(parses.trees.last().map_or(1, |last| last.1), cause));
-        }
-        let mut score = Score { sentences: self.trees.len(), ..Score::default() };
-        for ((gold, gold_line), (parse, line)) in self.trees.iter().zip(&parses.trees) {
-            let gold = gold.as_ref().ok_or_else(|| {
-                Error::malformed(&self.name, *gold_line, "a gold tree is missing".into())
-            })?;
-            if parse.as_ref().is_some_and(|parse| parse.words() != gold.words()) {
-                return Err(mismatch(
-                    *line,
-                    format!("the words are not those of the tree at {}:{gold_line}", self.name),
-                ));
-            }
-            let positions = positions(gold);
-            let expected = brackets(gold, &positions);
-            let found = parse
-                .as_ref()
-                .map(|parse| brackets(&parse.restored(), &positions))
-                .unwrap_or_default();
-            score.unparsed += usize::from(parse.is_none());
-            score.exact += usize::from(parse.is_some() && found == expected);
-            score.gold += expected.values().sum::<usize>();
-            score.predicted += found.values().sum::<usize>();
-            score.matched += found
-                .iter()
-                .map(|(bracket, &count)| expected.get(bracket).map_or(0, |&gold| gold.min(count)))
-                .sum::<usize>();
-        }
-        Ok(score)
+        Score::of((&self.name, &mut self.entries()), (&parses.name, &mut parses.entries()))
     }
 }
 

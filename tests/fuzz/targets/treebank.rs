@@ -1,4 +1,4 @@
-//! Penn trees are refused or read, and then give a grammar and a score.
+//! Penn trees are refused or read, and then give a grammar, and score 100 against themselves.
 
 #![no_main]
 
@@ -7,6 +7,7 @@ use sorites::{Induction, Treebank};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok(treebank) = Treebank::read(sorites_fuzz::file(bytes).path()) {
         drop(treebank.induce(&Induction::default()));
-        assert!(treebank.score(&treebank).ok().is_none_or(|it| it.matched <= it.gold));
+        let score = treebank.score(&treebank).unwrap();
+        assert!(score.sentences == 0 || score.f1() == 1.0);
     }
 });

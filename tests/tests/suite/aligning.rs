@@ -78,3 +78,11 @@ fn a_stored_aligner_of_version_1_opens() {
     let aligner = Aligner::new(method, &Model::read(path).unwrap()).unwrap();
     assert_eq!(links(&aligner, "grey heron ||| héron gris", Decoding::Likely), [(0, 1), (1, 0)]);
 }
+
+#[test]
+fn a_stored_aligner_of_version_2_opens_and_folds_case() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/stored/aligner-2.facts");
+    let aligner =
+        Aligner::new(Method::saved_in(path, None).unwrap(), &Model::read(path).unwrap()).unwrap();
+    assert_eq!(links(&aligner, "Grey HERON ||| HÉRON Gris", Decoding::Likely), [(0, 1), (1, 0)]);
+}

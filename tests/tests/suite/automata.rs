@@ -70,7 +70,7 @@ fn a_malformed_automaton_gets_its_line_and_cause() {
         ("1 x a 0.5", "`x` is not the number of a state"),
         ("1 2 a heavy", "`heavy` is not a weight"),
         ("1 2 a b c d", "this line has 6 fields"),
-        ("1 2 a 900", "beyond the range"),
+        ("1 2 a -1e20", "out of range"),
         ("1 9999999999 a", "at most"),
     ] {
         let error = Model::from_text("m.fst", &format!("0 1 a\n{line}")).unwrap_err().to_string();

@@ -218,3 +218,52 @@ fn rules_that_add_to_positions_refuse_an_arc_that_skips_one() {
     let refused = parser.input("((('x', 0, 1), ('y', 0, 2)), (('x', 0, 1),))");
     assert!(refused.unwrap_err().to_string().contains("the rules add to positions"));
 }
+
+/// With `lex(a, x) = 0.5` and `lex(b, x) = 0.25`, each `x` weighs 0.5 under `a` and 0.25 under `b`.
+#[test]
+fn rules_that_read_a_string_sum_over_the_paths_of_a_lattice() {
+    use sorites::{Corpus, Count, Inside, Model, Parser, Settings, Trainer, algorithms};
+
+    let model = Model::from_text(
+        "model",
+        r#"lex("a", "x") = 0.5. lex("b", "x") = 0.25. lex("b", "y") = 0.75."#,
+    )
+    .unwrap();
+    let (parser, line) = (
+        Parser::new(&algorithms::ibm1(), &model).unwrap(),
+        format!("((('a', {}, 1), ('b', {}, 1)),) ||| x x", 0.2_f64.ln(), 0.8_f64.ln()),
+    );
+    let (input, by_path) = (parser.input(&line).unwrap(), [0.2 * 0.5 * 0.5, 0.8 * 0.25 * 0.25]);
+    let is_near = |found: f64, weight: f64| (found - weight.ln()).abs() < 1e-12;
+    assert!(is_near(parser.value::<Inside>(&input).unwrap().ln(), by_path[0] + by_path[1]));
+    assert_eq!(parser.value::<Count>(&input).unwrap(), Count::from(2));
+
+    let best = parser.k_best(&input, 5).unwrap();
+    assert!(best.len() == 2 && best.iter().all(|it| is_near(it.log_weight(), 0.05)));
+    let samples = parser.samples(&input, 400, 1).unwrap();
+    let through_a = samples.iter().filter(|it| it.paths().unwrap()[0] == ["a"]).count();
+    assert!((160..240).contains(&through_a), "{through_a}");
+    assert!(
+        parser
+            .marginals(&input)
+            .unwrap_err()
+            .to_string()
+            .contains("each path of a lattice by itself")
+    );
+
+    // `b` is the path half of the time, and so gives one `x`, beside the `y` of the second line.
+    let corpus = Corpus::from_examples("corpus", [line, "b ||| y".into()]);
+    let mut trainer =
+        Trainer::new(&algorithms::ibm1(), model, corpus, Settings::default()).unwrap();
+    trainer.step(|_| ()).unwrap();
+    assert!(
+        trainer
+            .model()
+            .facts()
+            .zip([1.0, 0.5, 0.5])
+            .all(|(fact, expected)| is_near(fact.weight().ln(), expected))
+    );
+
+    let many = format!("({}) ||| x", "(('a', 0, 1), ('b', 0, 1)),".repeat(20));
+    assert!(parser.input(&many).unwrap_err().to_string().contains("prune the lattice"));
+}

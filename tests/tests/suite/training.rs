@@ -263,7 +263,7 @@ fn a_checkpoint_for_something_else_is_refused() {
         (new(MIXTURE, "y", 0.0), saved.clone(), "another corpus"),
         (new(MIXTURE, "x", 1.0), saved.clone(), "other settings: prior = 0.0"),
         (new(MIXTURE, "x", 0.0), saved[..saved.len() / 2].to_string(), "cut short"),
-        (new(MIXTURE, "x", 0.0), saved.replace("\"version\":2", "\"version\":99"), "version 99"),
+        (new(MIXTURE, "x", 0.0), saved.replace("\"version\":3", "\"version\":99"), "version 99"),
         (new(MIXTURE, "x", 0.0), saved.replace("[0.6,", "["), "damaged"),
     ];
     for (mut trainer, contents, cause) in refusals {
@@ -302,7 +302,7 @@ fn saved_counts_of_parts_add_up_to_those_of_the_whole() {
 #[test]
 fn stored_files_of_every_version_open() {
     let stored = |name| format!("{}/stored/{name}", env!("CARGO_MANIFEST_DIR"));
-    let resumed = ["checkpoint-1.json", "checkpoint-2.json"].map(|name| {
+    let resumed = ["checkpoint-1.json", "checkpoint-2.json", "checkpoint-3.json"].map(|name| {
         let mut resumed = trainer(MIXTURE, corpus("x\nx\ny"), Settings::default());
         resumed.resume(stored(name)).unwrap();
         resumed

@@ -70,6 +70,18 @@ fn state(rule: &str, dialect: Dialect) -> Result<(&str, &str), String> {
     Ok(rule.split_at(arrow.unwrap_or(state.len())))
 }
 
+/// The tree of a transducer's left side, and the rest of the rule. The arrow needs no blank before it.
+fn left_side(text: &str) -> Result<(Vec<Node<'_>>, &str), String> {
+    let row = |text| Dialect::Transducer.row(text);
+    let is_whole = |side: &(Vec<Node>, &str)| side.1.starts_with("->");
+    let up_to =
+        |(at, _)| row(&text[..at]).ok().filter(|it| it.1.is_empty()).map(|it| (it.0, &text[at..]));
+    match row(text) {
+        Ok(side) if is_whole(&side) => Ok(side),
+        other => text.match_indices("->").take(MAX_DEPTH).find_map(up_to).map_or(other, Ok),
+    }
+}
+
 struct Rule {
     /// Those of its fact.
     arguments: Vec<Term>,
@@ -98,9 +110,9 @@ impl<'a> Reader<'a> {
             let side = rest
                 .strip_prefix('.')
                 .ok_or("expected a state, a `.` and a tree, as in `q.NP(x0: x1:)`")?;
-            (left, rest) = self.dialect.row(side)?;
+            (left, rest) = left_side(side)?;
             if roots(&left, 0, left.len()).count() != 1 {
-                return Err("expected one tree, and then a blank and `->`".into());
+                return Err("expected one tree, and then `->`".into());
             }
             self.paths.clear();
             arguments.push(self.left(&left, 0, &mut Vec::new())?);

@@ -56,7 +56,7 @@ impl<'a> Production<'a> {
             let (first, after) = name(rest.trim_start(), false)?;
             let second = after.strip_prefix('/').map(|after| name(after, false)).transpose()?;
             rest = second.as_ref().map_or(after, |second| second.1);
-            if !rest.is_empty() && !rest.starts_with(char::is_whitespace) {
+            if !rest.is_empty() && !rest.starts_with(is_blank) {
                 return Err(format!(
                     "expected a blank, found {}; a word with `/`, `|` or brackets goes in double quotes",
                     found(rest)
@@ -74,13 +74,13 @@ impl<'a> Production<'a> {
 
 /// A number at the end, alone or in square brackets or after `=` or `:`.
 fn split_weight(text: &str) -> Result<(&str, Option<f64>), String> {
-    let (body, last) = text.rsplit_once(char::is_whitespace).unwrap_or(("", text));
+    let (body, last) = text.rsplit_once(is_blank).unwrap_or(("", text));
     let number = last.strip_prefix('[').and_then(|it| it.strip_suffix(']')).unwrap_or(last);
     if !is_number(number) {
         return Ok((text, None));
     }
     let body = body.trim_end();
-    let bare = body.strip_suffix(['=', ':']).filter(|it| it.ends_with(char::is_whitespace));
+    let bare = body.strip_suffix(['=', ':']).filter(|it| it.ends_with(is_blank));
     Ok((bare.unwrap_or(body).trim_end(), Some(weight(number)?)))
 }
 
@@ -88,8 +88,12 @@ fn is_number(text: &str) -> bool {
     text.replace(',', ".").parse::<f64>().is_ok()
 }
 
+fn is_blank(c: char) -> bool {
+    c.is_ascii_whitespace()
+}
+
 fn is_special(c: char) -> bool {
-    c.is_whitespace() || "/\"[]<>⟨⟩|".contains(c)
+    is_blank(c) || "/\"[]<>⟨⟩|".contains(c)
 }
 
 /// The name or the word at the start of `text`, unless that is empty, and what follows it.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 use sorites_compiler::Checked;
-use sorites_ir::{Pattern, Var};
+use sorites_ir::{Pattern, TapeKind, Var};
 use sorites_runtime::Model;
 
 use super::case::Case;
@@ -36,7 +36,12 @@ impl Generator {
             shapes: scope.like.map(|model| shapes(model, &sorts)),
             sorts,
             excluded: excluded.collect(),
-            has_trees: files[0].program.tapes.iter().map(|tape| tape.has_trees).collect(),
+            has_trees: files[0]
+                .program
+                .tapes
+                .iter()
+                .map(|tape| tape.kind == TapeKind::Trees)
+                .collect(),
             random: Rng::with_seed(scope.seed),
             variety: (1, 1),
         }

@@ -1,35 +1,27 @@
-//! Tells the formats of models apart, and writes a model so that it reads back the same.
+//! Writes a model so that it reads back the same.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::{berkeley, bubs, earleyx, facts, johnson, nltk, openfst, tiburon, transduction};
-use crate::core::error::{Error, Fault};
-use crate::core::model::{Draft, Format, Grammar, Model};
-use crate::formats::text::TextFile;
-use crate::formats::{files, spelling as text};
+use super::{berkeley, bubs, earleyx, facts, johnson, nltk, openfst, puck, tiburon, transduction};
+use crate::core::error::Error;
+use crate::core::model::{Format, Grammar, Model};
+use crate::formats::files;
 
 /// About the least that a written fact takes.
 const BYTES_A_FACT: usize = 32;
 
-/// Reads the text of one file, in whichever format its first line shows.
-pub(super) fn read(text: &str, model: &mut Draft) -> Result<Format, Fault> {
-    let first = text.lines().map(str::trim).find(|line| !line.is_empty()).unwrap_or("");
-    let is_data = !first.starts_with(['%', '#']);
-    let (format, read): (_, fn(&str, &mut Draft) -> _) = match () {
-        () if is_data && bubs::recognises(first) => (Format::Bubs(first.to_string()), bubs::read),
-        () if is_data && johnson::recognises(first) => (Format::Johnson, johnson::read),
-        () if is_data && earleyx::recognises(first) => (Format::Earleyx, earleyx::read),
-        () if tiburon::recognises(text) => {
-            (Format::Tiburon(tiburon::header(text).map(String::from)), tiburon::read)
-        }
-        () if openfst::recognises(first) => (Format::OpenFst, openfst::read),
-        () if transduction::recognises(text) => (Format::Transduction, transduction::read),
-        () if nltk::recognises(text) => (Format::Nltk, nltk::read),
-        () => (Format::Facts, facts::read),
-    };
-    read(text, model).map(|()| format)
+/// Each text with its file. A stream has no files beside it, and takes one text after another.
+fn in_files<const N: usize>(
+    path: &Path,
+    paths: [PathBuf; N],
+    texts: [String; N],
+) -> Vec<(PathBuf, String)> {
+    match files::is_stream(path) {
+        true => vec![(path.into(), texts.concat())],
+        false => paths.into_iter().zip(texts).collect(),
+    }
 }
 
 fn unwritable(path: &Path, cause: String) -> Error {
@@ -106,12 +98,18 @@ impl Model {
             Format::OpenFst => openfst::write(self).map_err(unwritable)?,
             Format::Berkeley => {
                 let texts = berkeley::write(&grammar()?);
-                self.compare(berkeley::read(
+                self.compare(Model::from_text("the written text", &texts.concat()))
+                    .map_err(unwritable)?;
+                return Ok(in_files(path, berkeley::paths(path), texts));
+            }
+            Format::Puck => {
+                let texts = puck::write(&grammar()?);
+                self.compare(puck::read(
                     path,
                     [&texts[0], &texts[1], &texts[2]].map(String::as_bytes),
                 ))
                 .map_err(unwritable)?;
-                return Ok(berkeley::paths(path).into_iter().zip(texts).collect());
+                return Ok(in_files(path, puck::paths(path), texts));
             }
         };
         self.compare(Model::from_text("the written text", &text)).map_err(unwritable)?;
@@ -124,43 +122,12 @@ impl Model {
             model
                 .facts()
                 .filter(|fact| fact.weight > 0.0)
-                .map(|fact| (fact.to_string(), fact.weight.to_bits()))
+                .map(|fact| (fact.to_string(), fact.beyond_range.unwrap_or(fact.weight).to_bits()))
                 .collect()
         };
         let (own, reread) = (weights(self), weights(&reread.map_err(|error| error.to_string())?));
         let changed =
             own.keys().chain(reread.keys()).find(|&fact| own.get(fact) != reread.get(fact));
         changed.map_or(Ok(()), |fact| Err(format!("{fact} would not read back the same")))
-    }
-}
-
-impl Model {
-    /// Reads a `.facts` file, a transduction grammar, or a file in the format of NLTK, Johnson,
-    /// earleyx, BUBS, Tiburon or OpenFst. The content tells which it is, not the name.
-    ///
-    /// A grammar of the Berkeley Parser is several files. Name any of them, or what their names
-    /// share.
-    pub fn read(file: impl Into<TextFile>) -> Result<Model, Error> {
-        let file = file.into();
-        if berkeley::recognises(file.path()) {
-            let [binary, unary, lexicon, _] =
-                berkeley::paths(file.path()).map(|it| file.sibling(it));
-            return berkeley::read(
-                file.path(),
-                [&binary.bytes()?, &unary.bytes()?, &lexicon.bytes()?],
-            );
-        }
-        Model::from_bytes(&file.name(), &file.bytes()?)
-    }
-
-    /// The same as [`Model::read`] for text at hand. Messages call it `name`.
-    pub fn from_text(name: &str, text: &str) -> Result<Model, Error> {
-        Model::from_bytes(name, text.as_bytes())
-    }
-
-    fn from_bytes(name: &str, bytes: &[u8]) -> Result<Model, Error> {
-        let mut draft = Draft::default();
-        let format = text::decode(bytes).and_then(|text| read(&text, &mut draft));
-        Ok(draft.finish(name, format.map_err(|fault| fault.in_file(name))?))
     }
 }
