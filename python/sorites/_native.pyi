@@ -40,7 +40,8 @@ class Model:
     """Weighted facts, in any format that the command reads."""
 
     @staticmethod
-    def read(path: _Path, encoding: str | None = None) -> Model: ...
+    def read(path: _Path | Sequence[_Path], encoding: str | None = None) -> Model:
+        """Several files add up, as a grammar and its lexicon do."""
     @staticmethod
     def from_text(text: str, name: str = "<model>") -> Model: ...
     @staticmethod
@@ -59,7 +60,7 @@ class Parser:
     """An algorithm with a model. Threads can share it.
 
     `scores` are log weights for the rules' arcs or spans, as a matrix with a row and a column for
-    each position. Minus infinity rules one out.
+    each position. Minus infinity rules one out, as does anything below -1e9.
     """
 
     def __new__(
@@ -150,6 +151,7 @@ def align(
     algorithm: str = "two_way_hmm",
     iterations: int | None = None,
     posterior: float | None = None,
+    lowercase: bool = False,
     threads: int | None = None,
 ) -> list[Alignment]:
     """Trains on the pairs and aligns them, as `sorites align` does."""

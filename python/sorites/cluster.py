@@ -43,7 +43,7 @@ class Counter:
             self._shards: Sequence[object] = [self._send(part) for part in corpus.split(shards)]
         else:
             self._open = partial(_open_file, algorithm, reading)
-            self._shards = shards
+            self._shards = list(shards)
         if not self._shards or isinstance(shards, str):
             raise ValueError("shards is a number or a list of files, and there must be examples")
 

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use sorites::{Search, TextFile, algorithms};
 
 use crate::errors::{Result, RuleError, invalid};
-use crate::support::Reduced;
+use crate::pickles::{Reduced, reduced};
 
 /// All that it takes to make it again: a name, the text unless it is shipped, and a beam.
 type Recipe = (String, Option<String>, Option<(usize, f64)>);
@@ -79,7 +79,7 @@ impl Algorithm {
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> Reduced<'py, Recipe> {
-        Ok((py.get_type::<Self>().getattr("_restore")?, (self.recipe.clone(),)))
+        reduced::<Self, _>(py, self.recipe.clone())
     }
 
     fn __repr__(&self) -> String {

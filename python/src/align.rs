@@ -8,7 +8,8 @@ use sorites::align::{Aligner, Bitext, Decoding, Method};
 use sorites::map_in_order;
 
 use crate::errors::{Result, invalid, warn};
-use crate::support::in_parallel;
+use crate::pickles::{self, Reduced, Versioned, versioned};
+use crate::threads::in_parallel;
 
 #[pyclass(frozen, get_all, module = "sorites")]
 pub struct Alignment {
@@ -19,6 +20,16 @@ pub struct Alignment {
 
 #[pymethods]
 impl Alignment {
+    #[staticmethod]
+    fn _restore(state: Versioned) -> PyResult<Self> {
+        let (first, second, links) = pickles::state(state)?.extract()?;
+        Ok(Alignment { first, second, links })
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Reduced<'py, Versioned<'py>> {
+        versioned::<Self>(py, (&self.first, &self.second, &self.links))
+    }
+
     fn _repr_svg_(&self) -> String {
         svg::links(&self.links, [&self.first, &self.second])
     }
@@ -46,12 +57,13 @@ fn plain(token: &str) -> String {
 }
 
 #[pyfunction]
-#[pyo3(signature = (pairs, *, algorithm = "two_way_hmm", iterations = None, posterior = None, threads = None))]
+#[pyo3(signature = (pairs, *, algorithm = "two_way_hmm", iterations = None, posterior = None, lowercase = false, threads = None))]
 pub fn align(
     pairs: &Bound<PyAny>,
     algorithm: &str,
     iterations: Option<usize>,
     posterior: Option<f64>,
+    lowercase: bool,
     threads: Option<usize>,
 ) -> Result<Vec<Alignment>> {
     let unknown = || {
@@ -59,6 +71,7 @@ pub fn align(
     };
     let mut method = Method::named(algorithm).ok_or_else(unknown)?;
     method.iterations = iterations.unwrap_or(method.iterations);
+    method.folds_case = lowercase;
     let read = |pair: Bound<PyAny>| {
         let [first, second] = pair.extract::<[Bound<PyAny>; 2]>()?;
         Ok(Alignment { first: tokens(&first)?, second: tokens(&second)?, links: Vec::new() })

@@ -1,14 +1,16 @@
 //! The native half of the Python package. `sorites/_native.pyi` has its types and its documentation.
 //!
-//! Whatever may take long runs with the GIL released.
+//! Whatever may take long runs with the GIL released, and Ctrl-C stops it.
 
 mod algorithm;
 mod align;
+mod arrays;
 mod errors;
 mod model;
 mod parser;
+mod pickles;
 mod results;
-mod support;
+mod threads;
 mod training;
 
 use pyo3::prelude::*;

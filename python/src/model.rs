@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use numpy::{AllowTypeChange, PyArray1, PyArrayLike1};
+use numpy::{Ix1, PyArray1};
 use pyo3::prelude::*;
 use sorites::TextFile;
 
+use crate::arrays::floats;
 use crate::errors::Result;
-use crate::support::Reduced;
+use crate::pickles::{Reduced, reduced};
 
 #[pyclass(frozen, module = "sorites")]
 pub struct Model(pub sorites::Model);
@@ -31,8 +32,12 @@ impl Model {
 impl Model {
     #[staticmethod]
     #[pyo3(signature = (path, encoding = None))]
-    fn read(py: Python, path: PathBuf, encoding: Option<&str>) -> Result<Self> {
-        py.detach(|| Ok(Model(sorites::Model::read(text_file(path, encoding)?)?)))
+    fn read(py: Python, path: &Bound<PyAny>, encoding: Option<&str>) -> Result<Self> {
+        let paths: Vec<PathBuf> =
+            path.extract().or_else(|_: PyErr| path.extract().map(|it| vec![it]))?;
+        let files =
+            paths.into_iter().map(|it| text_file(it, encoding)).collect::<Result<Vec<_>>>()?;
+        Ok(Model(py.detach(|| sorites::Model::read_all(&files))?))
     }
 
     #[staticmethod]
@@ -63,8 +68,8 @@ impl Model {
         PyArray1::from_iter(py, self.0.facts().map(|fact| fact.weight()))
     }
 
-    fn with_weights(&self, weights: PyArrayLike1<f64, AllowTypeChange>) -> Result<Self> {
-        Ok(Model(self.0.with_weights(weights.as_array().to_vec())?))
+    fn with_weights(&self, weights: &Bound<PyAny>) -> Result<Self> {
+        Ok(Model(self.0.with_weights(floats::<Ix1>("weights", weights)?.to_vec())?))
     }
 
     #[staticmethod]
@@ -73,7 +78,7 @@ impl Model {
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> Reduced<'py, Vec<u8>> {
-        Ok((py.get_type::<Self>().getattr("_restore")?, (py.detach(|| self.0.pack()),)))
+        reduced::<Self, _>(py, py.detach(|| self.0.pack()))
     }
 
     fn __len__(&self) -> usize {

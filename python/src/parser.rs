@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use numpy::ndarray::Array2;
-use numpy::{AllowTypeChange, PyArray1, PyArray2, PyArrayLike2};
+use numpy::{PyArray1, PyArray2};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyInt};
@@ -11,13 +11,18 @@ use sorites::__ir::ScoreKind;
 use sorites::{Count, Input, Inside, map_in_order};
 
 use crate::algorithm::Algorithm;
+use crate::arrays::floats;
 use crate::errors::{Error, Failure, Result, invalid, warn};
 use crate::model::Model;
+use crate::pickles::{self, Reduced, Versioned, versioned};
 use crate::results::{Derivation, Gradients};
-use crate::support::in_parallel;
+use crate::threads::{detached, in_parallel};
 
 #[pyclass(frozen, module = "sorites")]
-pub struct Parser(sorites::Parser);
+pub struct Parser(sorites::Parser, Recipe);
+
+/// What it was made of: an algorithm or its name, a model, and any token for unknown words.
+type Recipe = (Py<PyAny>, Py<Model>, Option<String>);
 
 /// An input as Python gives it.
 enum Example {
@@ -26,7 +31,7 @@ enum Example {
 }
 
 /// A log weight for each two positions.
-type Scores<'py> = Option<PyArrayLike2<'py, f64, AllowTypeChange>>;
+type Scores<'py> = Option<Bound<'py, PyAny>>;
 
 impl Example {
     fn of(given: &Bound<PyAny>) -> PyResult<Example> {
@@ -42,6 +47,15 @@ impl Example {
 }
 
 impl Parser {
+    fn of(py: Python, recipe: Recipe) -> Result<Parser> {
+        let (algorithm, model) = (Algorithm::of(recipe.0.bind(py))?, &recipe.1.get().0);
+        let parser = py.detach(|| sorites::Parser::new(&algorithm, model))?;
+        Ok(Parser(
+            recipe.2.as_deref().into_iter().try_fold(parser, sorites::Parser::with_unknown)?,
+            recipe,
+        ))
+    }
+
     fn read(&self, example: &Example) -> std::result::Result<Input, sorites::Error> {
         match example {
             Example::Line(line) => self.0.input(line),
@@ -56,8 +70,9 @@ impl Parser {
         scores: Scores,
         job: impl FnOnce(&Input) -> Result<T> + Send,
     ) -> Result<T> {
-        let (example, scores) = (Example::of(given)?, scores.map(|it| it.as_array().to_owned()));
-        given.py().detach(|| match scores {
+        let (example, scores) =
+            (Example::of(given)?, scores.map(|it| floats("scores", &it)).transpose()?);
+        detached(given.py(), || match scores {
             None => job(&self.read(&example)?),
             Some(scores) => job(&self.scored(self.read(&example)?.sentences(), &scores)?),
         })
@@ -97,10 +112,21 @@ impl Parser {
         model: Option<&Bound<PyAny>>,
         unknown: Option<&str>,
     ) -> Result<Self> {
-        let (py, algorithm, model) = (algorithm.py(), Algorithm::of(algorithm)?, Model::of(model)?);
-        let parser = py.detach(|| sorites::Parser::new(&algorithm, &model))?;
-        warn(py, parser.warnings())?;
-        Ok(Parser(unknown.into_iter().try_fold(parser, sorites::Parser::with_unknown)?))
+        let py = algorithm.py();
+        let model = Py::new(py, Model(Model::of(model)?))?;
+        let parser =
+            Parser::of(py, (algorithm.clone().unbind(), model, unknown.map(String::from)))?;
+        warn(py, parser.0.warnings())?;
+        Ok(parser)
+    }
+
+    #[staticmethod]
+    fn _restore(py: Python, state: Versioned) -> Result<Self> {
+        Parser::of(py, pickles::state(state)?.extract()?)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Reduced<'py, Versioned<'py>> {
+        versioned::<Self>(py, &self.1)
     }
 
     #[pyo3(signature = (input, scores = None))]
@@ -121,25 +147,17 @@ impl Parser {
         }
         let examples: Vec<_> =
             inputs.try_iter()?.map(|it| Example::of(&it?)).collect::<PyResult<_>>()?;
-        let (mut found, mut checked) = (Vec::new(), std::time::Instant::now());
+        let mut found = Vec::new();
         let work = |(place, example): (usize, &Example)| {
             let best = self
                 .read(example)
                 .and_then(|input| Ok(self.0.best(&input)?.map(|it| Derivation::new(it, &input))));
             best.map_err(|error| Error::new_err(format!("inputs[{place}]: {error}")))
         };
-        // Python can see Ctrl-C only between batches, and on its own thread.
-        let (mut rest, mut size) = (examples.iter().enumerate(), 256);
-        while rest.len() > 0 {
-            let keep = |best: PyResult<_>| best.map(|best| found.push(best));
-            in_parallel(inputs.py(), threads, || {
-                Ok(map_in_order(rest.by_ref().take(size), work, keep)?)
-            })?;
-            inputs.py().check_signals()?;
-            size *= 1 + usize::from(
-                std::mem::replace(&mut checked, std::time::Instant::now()).elapsed().as_secs() < 1,
-            );
-        }
+        let keep = |best: PyResult<_>| best.map(|best| found.push(best));
+        in_parallel(inputs.py(), threads, || {
+            Ok(map_in_order(examples.iter().enumerate(), work, keep)?)
+        })?;
         Ok(found)
     }
 

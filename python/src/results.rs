@@ -3,8 +3,11 @@
 use numpy::{PyArray1, PyArray2};
 use pyo3::prelude::*;
 use sorites::__inspect::svg;
-use sorites::__runtime::insight::Part;
+use sorites::__runtime::trees::Part;
 use sorites::Input;
+
+use crate::errors::Result;
+use crate::pickles::{self, Reduced, Versioned, reduced, versioned};
 
 #[pyclass(frozen, module = "sorites")]
 pub struct Derivation {
@@ -76,6 +79,16 @@ impl Derivation {
         self.inner.result()
     }
 
+    #[staticmethod]
+    fn _restore(state: Versioned) -> Result<Self> {
+        let (packed, sentences): (Vec<u8>, _) = pickles::state(state)?.extract()?;
+        Ok(Derivation { inner: sorites::Derivation::unpack(&packed)?, sentences })
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Reduced<'py, Versioned<'py>> {
+        versioned::<Self>(py, (self.inner.pack(), &self.sentences))
+    }
+
     fn _repr_svg_(&self) -> Option<String> {
         let links = || {
             Some(svg::links(self.inner.links()?, [self.sentences.first()?, self.sentences.last()?]))
@@ -113,6 +126,15 @@ impl Tree {
         py.import("sorites._nltk")?.call_method1("tree", (Vec::from_iter(parts),))
     }
 
+    #[staticmethod]
+    fn _restore(bytes: &[u8]) -> Result<Self> {
+        Ok(Tree(sorites::Tree::unpack(bytes)?))
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Reduced<'py, Vec<u8>> {
+        reduced::<Self, _>(py, self.0.pack())
+    }
+
     fn _repr_svg_(&self) -> String {
         svg::tree(&self.0)
     }
@@ -123,5 +145,18 @@ impl Tree {
 
     fn __repr__(&self) -> String {
         format!("<Tree {}>", self.0)
+    }
+}
+
+#[pymethods]
+impl Gradients {
+    #[staticmethod]
+    fn _restore(state: Versioned) -> PyResult<Self> {
+        let (log_weight, facts, scores) = pickles::state(state)?.extract()?;
+        Ok(Gradients { log_weight, facts, scores })
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Reduced<'py, Versioned<'py>> {
+        versioned::<Self>(py, (self.log_weight, &self.facts, &self.scores))
     }
 }

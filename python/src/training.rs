@@ -9,7 +9,8 @@ use sorites::{Column, FitSettings, InputFormat, Settings};
 use crate::algorithm::Algorithm;
 use crate::errors::{Failure, Result, invalid, warn};
 use crate::model::{Model, text_file};
-use crate::support::{Reduced, in_parallel};
+use crate::pickles::{Reduced, reduced};
+use crate::threads::in_parallel;
 
 #[pyclass(frozen, module = "sorites._native")]
 pub struct Corpus(sorites::Corpus);
@@ -98,7 +99,7 @@ impl Counts {
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> Reduced<'py, Vec<u8>> {
-        Ok((py.get_type::<Self>().getattr("_restore")?, (py.detach(|| self.0.pack()),)))
+        reduced::<Self, _>(py, py.detach(|| self.0.pack()))
     }
 }
 
@@ -155,7 +156,9 @@ impl Trainer {
     }
 
     fn resume(&mut self, py: Python, path: PathBuf) -> Result<()> {
-        Ok(py.detach(|| self.inner.resume(path))?)
+        let shown = self.inner.warnings().len();
+        py.detach(|| self.inner.resume(path))?;
+        Ok(warn(py, &self.inner.warnings()[shown..])?)
     }
 }
 

@@ -4,6 +4,7 @@ import pickle
 import runpy
 import sys
 import threading
+import time
 from xml.etree import ElementTree
 
 import nltk
@@ -43,17 +44,25 @@ def test_a_batch_keeps_its_order_and_a_missing_parse_is_none():
 
 
 def test_other_threads_run_while_one_parses():
-    """With so long an interval, a thread gives way only where it releases the GIL."""
-    parser, results, interval = Parser("cky", CATALAN), [], sys.getswitchinterval()
-    worker = threading.Thread(target=lambda: results.append(parser.log_weight(["a"] * 300)))
+    """With so long an interval, a thread gives way only where it releases the GIL. So this thread
+    can stop the worker only if that happens in a parse, and the worker parses until it has."""
+    parser, interval = Parser("cky", CATALAN), sys.getswitchinterval()
+    stop, was_stopped, deadline = [], [], time.monotonic() + 60
+
+    def work():
+        while not stop and time.monotonic() < deadline:
+            parser.log_weight(["a"] * 100)
+        was_stopped.append(bool(stop))
+
+    worker = threading.Thread(target=work)
     sys.setswitchinterval(1000)
     try:
         worker.start()
-        assert results == []
+        stop.append(True)
     finally:
         sys.setswitchinterval(interval)
     worker.join()
-    assert len(results) == 1
+    assert was_stopped == [True]
 
 
 def test_nltk_grammars_go_in_and_its_trees_come_out(samples):
@@ -67,7 +76,8 @@ def test_nltk_grammars_go_in_and_its_trees_come_out(samples):
 
 def test_awkward_symbols_stay_as_they_are():
     label, words = nltk.Nonterminal("it's"), ["(", '"', "\\", "a b", "<script>"]
-    tree = Parser("cky", nltk.CFG(label, [nltk.Production(label, words)])).parse(words).tree
+    with pytest.warns(sorites.ModelWarning, match='can equal the word "a b"'):
+        tree = Parser("cky", nltk.CFG(label, [nltk.Production(label, words)])).parse(words).tree
     assert tree.to_nltk() == nltk.Tree("it's", words)
     assert texts(tree._repr_svg_()) == ["it's", *words]
 
