@@ -227,7 +227,7 @@ impl<'a> System<'a> {
                 self.required = self.required.simplified();
             }
             let bounds = Bounds::new(counter, &self.required);
-            self.required = self.required.eliminate(counter);
+            self.required = std::mem::take(&mut self.required).eliminate(counter);
             bounds
         };
         let mut ranges: Vec<_> = free.into_iter().rev().map(peel).collect();

@@ -77,7 +77,7 @@ impl Space {
             enforced.extend(
                 domain.constraints().filter(|constraint| constraint.coefficient(counter) != 0),
             );
-            domain = domain.eliminate(counter).simplified();
+            domain = std::mem::take(&mut domain).eliminate(counter).simplified();
             bounds
         };
         let (lanes, terms) = (lane.map(&mut peel), term.map(&mut peel));

@@ -68,35 +68,52 @@ impl Polyhedron {
     }
 
     /// The shadow of the set along `dim`.
-    pub fn eliminate(&self, dim: Dim) -> Polyhedron {
-        let (bounds, others): (Vec<_>, Vec<_>) =
-            self.constraints().partition(|c| c.coefficient(dim) != 0);
-        let (lower, upper): (Vec<_>, Vec<_>) =
-            bounds.into_iter().partition(|c| c.coefficient(dim) > 0);
-        let combined = lower.iter().flat_map(|low| {
-            upper.iter().map(move |high| {
-                low.clone() * -high.coefficient(dim) + high.clone() * low.coefficient(dim)
-            })
+    pub fn eliminate(mut self, dim: Dim) -> Polyhedron {
+        let (mut lower, mut upper) = (Vec::new(), Vec::new());
+        self.constraints.retain(|terms, &mut constant| {
+            let Some(&(_, by)) = terms.iter().find(|term| term.0 == dim) else { return true };
+            let side = if by > 0 { &mut lower } else { &mut upper };
+            side.push((Affine { terms: terms.clone(), constant }, by.abs()));
+            false
         });
-        others.into_iter().chain(combined).collect()
+        for (low, by_low) in &lower {
+            for (high, by_high) in &upper {
+                self.require(low.clone() * *by_high + high.clone() * *by_low);
+            }
+        }
+        self
     }
 
     /// The shadow of the set on the dimensions that `keep` accepts.
     pub fn project(&self, keep: impl Fn(Dim) -> bool) -> Polyhedron {
         let mut shadow = self.clone();
-        loop {
-            let growth = |&dim: &Dim| {
-                let signs = shadow.constraints.keys().flatten().filter(|term| term.0 == dim);
-                let (lower, upper) = signs
-                    .fold((0, 0), |(l, u), term| if term.1 > 0 { (l + 1, u) } else { (l, u + 1) });
-                lower * upper - lower - upper
-            };
-            match shadow.dims().into_iter().filter(|&dim| !keep(dim)).min_by_key(growth) {
-                Some(dim) if !shadow.is_contradictory() => shadow = shadow.eliminate(dim),
-                Some(_) => return Polyhedron::default().with((-1).into()),
-                None => return shadow,
+        while let Some(dim) = shadow.cheapest_to_eliminate(&keep) {
+            if shadow.is_contradictory() {
+                return Polyhedron::default().with((-1).into());
+            }
+            shadow = shadow.eliminate(dim);
+        }
+        shadow
+    }
+
+    /// Of the dimensions that are not to be kept, the first that adds the fewest constraints.
+    fn cheapest_to_eliminate(&self, keep: &dyn Fn(Dim) -> bool) -> Option<Dim> {
+        // Each dimension, with how many bounds it has from below and from above.
+        let mut bounds: Vec<(Dim, [i64; 2])> = Vec::new();
+        for terms in self.constraints.keys() {
+            for &(dim, by) in terms {
+                let place = bounds.iter().position(|it| it.0 == dim).unwrap_or(bounds.len());
+                if place == bounds.len() {
+                    bounds.push((dim, [0; 2]));
+                }
+                bounds[place].1[usize::from(by < 0)] += 1;
             }
         }
+        let growths = bounds
+            .into_iter()
+            .filter(|it| !keep(it.0))
+            .map(|(dim, [lower, upper])| (lower * upper - lower - upper, dim));
+        growths.min().map(|it| it.1)
     }
 
     fn is_contradictory(&self) -> bool {
