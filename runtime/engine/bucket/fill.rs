@@ -27,6 +27,9 @@ use crate::core::semiring::Semiring;
 /// Looking at the range of the values costs as much as a small task, so it is done once in this many.
 const PATIENCE: usize = 16;
 
+/// A task that sums over more terms takes long enough to ask after it whether to stop.
+const MANY_TERMS: i32 = 64;
+
 /// A chart and the scratch space for filling it. It serves one input at a time.
 #[derive(Debug)]
 pub(super) struct Workspace<S> {
@@ -98,7 +101,9 @@ impl<S: Semiring> Workspace<S> {
             let has_failed =
                 self.run::<K>(pass, task, &frame, watch.is_some_and(Watch::is_rescaling))?;
             self.chart.check()?;
-            if number % PATIENCE == 0 {
+            if number % PATIENCE == 0
+                || self.runs.0.first().is_some_and(|run| run.terms > MANY_TERMS)
+            {
                 interrupt::check()?;
             }
             if has_failed && K::IS_IN_FLOATS {
