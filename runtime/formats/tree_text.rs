@@ -125,15 +125,12 @@ pub(crate) fn spell<S: AsRef<str>>(nodes: &[(usize, S)]) -> String {
     last.map_or(EMPTY.to_string(), |depth| text + &")".repeat(depth))
 }
 
-/// A tree without the weight that may follow it, as in `A(b) # 0.5`, and that weight. Unless
-/// `may_be_leaf`, a lone symbol is left to be the start of a string.
-pub(crate) fn split_weight(text: &str, may_be_leaf: bool) -> (&str, Option<&str>) {
+/// A tree without the weight that Tiburon prints after it, as in `A(b) # 0.5`. Tiburon's own training
+/// takes no notice of that either.
+pub(crate) fn without_weight(text: &str) -> &str {
     let is_weighted = |&(tree, weight): &(&str, &str)| {
-        let is_leaf =
-            may_be_leaf && tree.ends_with(' ') && tree.split_ascii_whitespace().count() == 1;
+        let is_leaf = tree.ends_with(' ') && tree.split_ascii_whitespace().count() == 1;
         (tree.trim_end().ends_with(')') || is_leaf) && weight.trim().parse::<f64>().is_ok()
     };
-    text.rsplit_once('#')
-        .filter(is_weighted)
-        .map_or((text, None), |(tree, it)| (tree, Some(it.trim())))
+    text.rsplit_once('#').filter(is_weighted).map_or(text, |it| it.0)
 }

@@ -131,7 +131,7 @@ fn an_arc_in_plf_has_any_number_of_scores() {
 
 #[test]
 fn a_tree_of_tiburons_may_have_its_weight_after_it() {
-    let files = [("g", "q\nq -> A(b) # 0.5\nq -> c # 0.5\n"), ("in", "2\nA(b) # 1.5\nc # 1\n")];
+    let files = [("g", "q\nq -> A(b) # 0.5\nq -> c # 0.5\n"), ("in", "3\nA(b) # 0.1\nc # 0.9\n")];
     script(&files, "sorites train rtg --model g in --iterations 1 -o -")
         .shows("A(b) # 0.75\nq -> c # 0.25", "");
     script(&files, "sorites parse rtg --model g in --semiring inside")

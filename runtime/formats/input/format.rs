@@ -95,7 +95,7 @@ impl InputFormat {
             let fault = |cause| Fault::new(line, cause);
             match program.tapes.get(place) {
                 Some(tape) if tape.kind == TapeKind::Trees => {
-                    written.sentences.push(trees(self.split_weight(field, place).0).map_err(fault)?)
+                    written.sentences.push(trees(tree_text::without_weight(field)).map_err(fault)?)
                 }
                 Some(_) => written.sentences.push(self.field(field, first_line, terms)?),
                 None if written.scores.len() < program.scored.len() => {
@@ -134,23 +134,9 @@ impl InputFormat {
         text.split(if is_tabbed { "\t" } else { SEPARATOR })
     }
 
-    /// How many times an example counts, by what a corpus of Tiburon's says of it.
+    /// How many times an example counts, which only a corpus of Tiburon's says.
     pub(crate) fn weight(self, text: &str) -> Result<f64, String> {
-        let InputFormat::Tiburon(_) = self else { return Ok(1.0) };
-        let (count, text) = self.split_count(text);
-        let own = text
-            .split(SEPARATOR)
-            .zip(0..)
-            .filter_map(|(field, place)| self.split_weight(field, place).1);
-        count.into_iter().chain(own).map(weight).product()
-    }
-
-    /// A field without any weight that follows its tree, and that weight.
-    fn split_weight(self, field: &str, place: usize) -> (&str, Option<&str>) {
-        match self {
-            InputFormat::Tiburon(_) => tree_text::split_weight(field, place == 0),
-            _ => (field, None),
-        }
+        self.split_count(text).0.map_or(Ok(1.0), weight)
     }
 
     /// Any count that an example starts with, and the rest of it.
