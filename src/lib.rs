@@ -58,7 +58,8 @@ pub use sorites_treebank::{Induction, Score, Treebank};
 #[doc(hidden)]
 pub use {sorites_compiler as __compiler, sorites_inspect as __inspect, sorites_ir as __ir};
 
-/// The algorithm that the text of a rule file describes. Messages call the text `name`.
+/// The algorithm that the text of a rule file describes. Messages call the text `name`, and
+/// `include` lines take that for its path.
 ///
 /// The engines run its plan as it is, so this needs no toolchain and takes milliseconds. On most
 /// rules the result is about as fast as generated code.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use sorites::__runtime::io::check_replaceable;
 use sorites::align::{Accuracy, Aligner, Bitext, Decoding, Gold, Lexicon, Method, Pair};
-use sorites::{Error, TextFile, map_in_order};
+use sorites::{Error, map_in_order};
 use sorites_commands::{Failure, Reading, Threads, progress, say, show_warnings, spare_inputs};
 
 use crate::rules;
@@ -106,9 +106,27 @@ impl Align {
         }
     }
 
+    /// A shipped method, or else that of a rule file.
+    fn named(&self, name: &PathBuf) -> Result<Method, Failure> {
+        if let Some(method) = name.to_str().and_then(Method::named) {
+            return Ok(method);
+        }
+        if !name.exists() {
+            let names = Vec::from_iter(Method::names()).join(", ");
+            return Err(Failure::Usage(format!(
+                "{} is no rule file, and none of {names}",
+                name.display()
+            )));
+        }
+        let checked = rules::checked(name, &self.reading)?;
+        for output in [&self.save, &self.lexicon].into_iter().flatten() {
+            rules::spare(output, name, &checked)?;
+        }
+        Ok(Method::custom(&name.display().to_string(), rules::algorithm(&checked)))
+    }
+
     fn method(&self) -> Result<Method, Failure> {
-        let given =
-            self.algorithm.as_deref().map(|it| named(&self.reading.file(it))).transpose()?;
+        let given = self.algorithm.as_ref().map(|name| self.named(name)).transpose()?;
         let mut method = match self.model.first() {
             Some(path) => Method::saved_in(path, given)?,
             None => given.unwrap_or_default(),
@@ -201,20 +219,4 @@ fn write_links(out: &mut impl Write, links: &[(usize, usize)]) -> io::Result<()>
         write!(out, "{}{i}-{j}", if place == 0 { "" } else { " " })?;
     }
     writeln!(out)
-}
-
-fn named(file: &TextFile) -> Result<Method, Failure> {
-    let name = file.path();
-    if let Some(method) = name.to_str().and_then(Method::named) {
-        return Ok(method);
-    }
-    if !name.exists() {
-        let names = Vec::from_iter(Method::names()).join(", ");
-        return Err(Failure::Usage(format!(
-            "{} is no rule file, and none of {names}",
-            name.display()
-        )));
-    }
-    let algorithm = rules::algorithm(&rules::checked(file)?);
-    Ok(Method::custom(&name.display().to_string(), algorithm))
 }

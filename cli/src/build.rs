@@ -5,7 +5,7 @@ use std::io;
 use std::path::PathBuf;
 
 use sorites::__runtime::io::{check_replaceable, is_stream, replace_with};
-use sorites_commands::{Failure, Reading, spare_inputs};
+use sorites_commands::{Failure, Reading};
 
 use crate::{native, rules};
 
@@ -23,8 +23,8 @@ pub struct Build {
 
 impl Build {
     pub fn run(self) -> Result<(), Failure> {
-        let checked = rules::checked(&self.reading.file(&self.rules))?;
-        spare_inputs(&self.output, [&self.rules])?;
+        let checked = rules::checked(&self.rules, &self.reading)?;
+        rules::spare(&self.output, &self.rules, &checked)?;
         check_replaceable(&self.output)?;
         let path = native::program(&checked)?;
         let mut program = File::open(&path).map_err(|cause| Failure::unreadable(&path, cause))?;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use serde::Serialize;
-use sorites::__compiler::{Severity, check};
+use sorites::__compiler::Severity;
 use sorites::Report;
 use sorites_commands::{Failure, Reading, json};
 
@@ -35,9 +35,9 @@ struct Record<'a> {
 impl Check {
     pub fn run(self) -> Result<(), Failure> {
         if !self.json {
-            return rules::checked(&self.reading.file(&self.rules)).map(drop);
+            return rules::checked(&self.rules, &self.reading).map(drop);
         }
-        match check(&rules::source(&self.reading.file(&self.rules))?) {
+        match rules::check(&self.rules, &self.reading)? {
             Ok(checked) => print_json(&checked.warnings),
             Err(report) => print_json(&report).and(Err(Failure::Reported)),
         }
@@ -46,9 +46,10 @@ impl Check {
 
 pub fn print_json(report: &Report) -> Result<(), Failure> {
     for diagnostic in report.diagnostics() {
-        let (line, column) = report.source().locate(diagnostic.span);
+        let source = report.sources().of(diagnostic.span);
+        let (line, column) = source.locate(diagnostic.span);
         let severity = if diagnostic.severity == Severity::Error { "error" } else { "warning" };
-        let (file, help) = (report.source().name(), diagnostic.help.as_deref());
+        let (file, help) = (source.name(), diagnostic.help.as_deref());
         let record = Record { severity, message: &diagnostic.message, file, line, column, help };
         writeln!(io::stdout(), "{}", json(&record))?;
     }

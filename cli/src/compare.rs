@@ -35,7 +35,7 @@ pub struct Compare {
 impl Compare {
     pub fn run(self) -> Result<(), Failure> {
         let names = [&self.first, &self.second];
-        let [first, second] = names.map(|name| rules::checked(&self.reading.file(name)));
+        let [first, second] = names.map(|name| rules::checked(name, &self.reading));
         let (files, like) = (
             [first?, second?],
             (!self.model.is_empty()).then(|| self.reading.model(&self.model)).transpose()?,
@@ -67,11 +67,8 @@ impl Compare {
             ))),
             Verdict::Agree { inputs, parsed, unused } => {
                 for (file, unused) in files.iter().zip(unused) {
-                    for line in unused.into_iter().map(|rule| file.rule_line(rule)) {
-                        say(format_args!(
-                            "warning: {}:{line}: no derivation used this rule",
-                            file.source().name()
-                        ));
+                    for place in unused.into_iter().map(|rule| file.rule_place(rule)) {
+                        say(format_args!("warning: {place}: no derivation used this rule"));
                     }
                 }
                 Ok(writeln!(out, "equal on all {inputs} inputs, of which {parsed} have a parse")?)

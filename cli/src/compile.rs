@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use sorites::__compiler::{FACADE_RUNTIME, compile};
 use sorites::__runtime::io::replace;
-use sorites_commands::{Failure, Reading, json, spare_inputs};
+use sorites_commands::{Failure, Reading, json};
 
 use crate::{check, rules};
 
@@ -26,16 +26,16 @@ pub struct Compile {
 
 impl Compile {
     pub fn run(self) -> Result<(), Failure> {
-        let code =
-            match sorites::__compiler::check(&rules::source(&self.reading.file(&self.rules))?) {
-                Err(report) if self.json => {
-                    return check::print_json(&report).and(Err(Failure::Reported));
-                }
-                checked => compile(&rules::shown(checked)?, FACADE_RUNTIME).to_source(),
-            };
+        let checked = match rules::check(&self.rules, &self.reading)? {
+            Err(report) if self.json => {
+                return check::print_json(&report).and(Err(Failure::Reported));
+            }
+            checked => rules::shown(checked)?,
+        };
+        let code = compile(&checked, FACADE_RUNTIME).to_source();
         match &self.output {
             Some(path) => {
-                spare_inputs(path, [&self.rules]).and_then(|()| Ok(replace(path, &code)?))
+                rules::spare(path, &self.rules, &checked).and_then(|()| Ok(replace(path, &code)?))
             }
             None if self.json => {
                 Ok(writeln!(io::stdout(), "{}", json(&serde_json::json!({ "code": code })))?)

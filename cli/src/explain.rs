@@ -27,7 +27,7 @@ pub struct Explain {
 
 impl Explain {
     pub fn run(self) -> Result<(), Failure> {
-        let checked = rules::checked(&self.loading.reading.file(&self.rules))?;
+        let checked = rules::checked(&self.rules, &self.loading.reading)?;
         let mut text = if self.latex { checked.latex() } else { explain(&checked) };
         if self.input.is_some() || !self.loading.model.is_empty() {
             text += &self.profile(&checked)?;

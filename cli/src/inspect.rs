@@ -52,7 +52,7 @@ fn at(examples: &Examples, line: usize, cause: impl Display) -> Failure {
 
 impl Inspect {
     pub fn run(self) -> Result<(), Failure> {
-        let checked = rules::checked(&self.loading.reading.file(&self.algorithm))?;
+        let checked = rules::checked(&self.algorithm, &self.loading.reading)?;
         let patterns = self.query.as_ref().map(|text| query(&checked.program, text));
         let patterns = patterns.transpose().map_err(rules::refusal)?;
         let algorithm = self.algorithm(&checked)?;

@@ -6,13 +6,14 @@ use crate::{native, rules};
 
 /// Only a rule file under `--engine native` is compiled. A shipped algorithm never is.
 pub fn run(job: Job) -> Result<(), Failure> {
-    let (name, strategy) = job.rules();
-    let algorithm = match (rules::shipped(name.path()), strategy.engine) {
-        (Some(shipped), _) => (shipped.algorithm)(),
-        (None, Some(EngineName::Native)) => {
-            return native::hand_over(&native::program(&rules::checked(&name)?)?);
-        }
-        (None, _) => rules::algorithm(&rules::checked(&name)?),
-    };
-    job.run(algorithm)
+    let (name, reading, strategy) = job.rules();
+    if let Some(shipped) = rules::shipped(name) {
+        return job.run((shipped.algorithm)(), &[]);
+    }
+    let checked = rules::checked(name, reading)?;
+    let included = checked.sources().included_paths();
+    match strategy.engine {
+        Some(EngineName::Native) => native::hand_over(&native::program(&checked)?, included),
+        _ => job.run(rules::algorithm(&checked), included),
+    }
 }

@@ -12,7 +12,7 @@ use crate::report::Report;
 /// Compiles rule files into `OUT_DIR`, from a `build.rs`.
 ///
 /// `cky.rules` becomes `cky.rs`, which defines `pub fn algorithm() -> Algorithm`. Cargo runs the
-/// script again whenever a rule file changes.
+/// script again whenever a rule file changes, or a file that one includes.
 ///
 /// ```no_run
 /// # use sorites_compiler::{Build, BuildError};
@@ -94,7 +94,7 @@ impl Build {
             let text = fs::read(path)
                 .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
                 .map_err(|source| BuildError::Io { path: path.clone(), source })?;
-            match self.source(&Source::new(path.display().to_string(), text)) {
+            match self.generate(&Source::new(path.display().to_string(), text).at(path)) {
                 Ok(code) => fs::write(&target, code)
                     .map_err(|source| BuildError::Io { path: target.clone(), source })?,
                 Err(report) => reports.push(report),
@@ -104,8 +104,13 @@ impl Build {
         if reports.is_empty() { Ok(()) } else { Err(BuildError::Rules(reports)) }
     }
 
-    fn source(&self, source: &Source) -> Result<String, Report> {
-        let checked = check(source)?;
+    fn generate(&self, source: &Source) -> Result<String, Report> {
+        let checked = check(source);
+        let report = checked.as_ref().map_or_else(|errors| errors, |checked| &checked.warnings);
+        for path in report.sources().included_paths() {
+            println!("cargo::rerun-if-changed={}", path.display());
+        }
+        let checked = checked?;
         checked.warnings.to_string().lines().for_each(|line| println!("cargo::warning={line}"));
         Ok(compile(&checked, self.runtime).to_source())
     }

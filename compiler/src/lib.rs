@@ -32,10 +32,10 @@ mod tables;
 #[cfg(test)]
 mod testing;
 
-pub use sorites_dsl::{Diagnostic, Severity, Source};
+pub use sorites_dsl::{Diagnostic, MOST_READ, Severity, Source, Sources, read_utf8};
 
 pub use build::{Build, BuildError};
-pub use check::{Checked, check, query};
+pub use check::{Checked, check, check_reading, query};
 pub use emit::{FACADE_RUNTIME, Generated, compile};
 pub use explain::explain;
 pub use passes::plan;
@@ -43,5 +43,5 @@ pub use report::Report;
 
 /// The rule file in the standard layout, with its comments, unless it has syntax errors.
 pub fn format(source: &Source) -> Result<String, Report> {
-    sorites_dsl::format(source).map_err(|errors| Report::new(source.clone(), errors))
+    sorites_dsl::format(source).map_err(|errors| Report::new(source.clone().into(), errors))
 }

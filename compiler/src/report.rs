@@ -2,29 +2,29 @@
 
 use std::fmt;
 
-use sorites_dsl::{Diagnostic, Source};
+use sorites_dsl::{Diagnostic, Sources};
 
 /// What the compiler has to say about a rule file. It displays as rustc's messages do.
 #[derive(Clone)]
 pub struct Report {
-    source: Source,
+    sources: Sources,
     diagnostics: Vec<Diagnostic>,
 }
 
 impl Report {
-    pub(crate) fn new(source: Source, mut diagnostics: Vec<Diagnostic>) -> Self {
+    pub(crate) fn new(sources: Sources, mut diagnostics: Vec<Diagnostic>) -> Self {
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         diagnostics.dedup();
-        Report { source, diagnostics }
+        Report { sources, diagnostics }
     }
 
-    /// The rule file.
+    /// The rule file, and those that it includes.
     #[doc(hidden)]
-    pub fn source(&self) -> &Source {
-        &self.source
+    pub fn sources(&self) -> &Sources {
+        &self.sources
     }
 
-    /// The diagnostics, in the order of the file.
+    /// The diagnostics, in the order of the files.
     #[doc(hidden)]
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
@@ -34,7 +34,7 @@ impl Report {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let shown =
-            self.diagnostics.iter().map(|diagnostic| diagnostic.render(&self.source, false));
+            self.diagnostics.iter().map(|diagnostic| diagnostic.render(&self.sources, false));
         f.write_str(&shown.collect::<Vec<_>>().join("\n\n"))
     }
 }

@@ -2,11 +2,13 @@
 
 pub use sorites_ir::Comparison;
 
-use crate::diagnostic::Span;
+use crate::source::Span;
 
 /// Everything up to a full stop.
 #[derive(Clone, Debug)]
 pub enum Statement {
+    /// `include "common.rules".` or `include cky.`, with the place of all that.
+    Include(Included, Span),
     /// `input tokens(word, end).`
     Input(Item),
     /// `normalize move(A, _), stop(A).`, with any name after `as`.
@@ -39,6 +41,15 @@ pub enum Statement {
     Directive(Item),
     /// An inference rule.
     Rule(Rule),
+}
+
+/// What an `include` line names.
+#[derive(Clone, Debug)]
+pub enum Included {
+    /// A file, by its path from the folder of the one that includes it.
+    File(String),
+    /// A file that ships with Sorites.
+    Shipped(String),
 }
 
 /// `head += factors for conditions.`, `head :- conditions.` or `head.`

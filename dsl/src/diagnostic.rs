@@ -1,61 +1,10 @@
 //! Errors and warnings about a rule file, and their display in the manner of rustc.
 
-use std::ops::Range;
+use std::collections::BTreeSet;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-/// The text of a rule file and the name to report it under.
-#[derive(Clone, Debug)]
-pub struct Source {
-    name: String,
-    text: String,
-    first_line: usize,
-}
-
-impl Source {
-    /// A whole file.
-    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Source { name: name.into(), text: text.into(), first_line: 1 }
-    }
-
-    /// Numbers the lines from `line`, for rules that stand inside another file.
-    pub fn starting_at(self, line: usize) -> Self {
-        Source { first_line: line, ..self }
-    }
-
-    /// The name to report.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The text.
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-
-    /// The line and column, both from 1, at which `span` starts.
-    pub fn locate(&self, span: Span) -> (usize, usize) {
-        let before = &self.text[..span.start];
-        let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
-        (self.first_line + before.matches('\n').count(), column)
-    }
-}
-
-/// A range of bytes in a [`Source`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Span {
-    /// The first byte.
-    pub start: usize,
-    /// One past the last byte.
-    pub end: usize,
-}
-
-impl Span {
-    /// The bytes, for slicing.
-    pub fn range(self) -> Range<usize> {
-        self.start..self.end
-    }
-}
+use crate::source::{Sources, Span};
 
 /// Whether a diagnostic stops the compilation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,21 +54,29 @@ impl Diagnostic {
     }
 
     /// The diagnostic with its source lines, with or without terminal colours.
-    pub fn render(&self, source: &Source, colour: bool) -> String {
-        let remark = self.labels.iter().find(|label| label.0 == self.span);
-        let primary = AnnotationKind::Primary.span(self.span.range()).label(remark.map(|l| &l.1));
-        let others = self.labels.iter().filter(|label| label.0 != self.span);
-        let snippet = Snippet::source(&source.text)
-            .path(&source.name)
-            .line_start(source.first_line)
-            .annotation(primary)
-            .annotations(others.map(|l| AnnotationKind::Context.span(l.0.range()).label(&l.1)));
+    pub fn render(&self, sources: &Sources, colour: bool) -> String {
+        let snippet = |file: usize| {
+            let source = &sources.files()[file];
+            let others = self.labels.iter().filter(|it| it.0 != self.span && it.0.file == file);
+            let context = others.map(|it| AnnotationKind::Context.span(it.0.range()).label(&it.1));
+            let remark = self.labels.iter().find(|label| label.0 == self.span);
+            let primary =
+                AnnotationKind::Primary.span(self.span.range()).label(remark.map(|it| &it.1));
+            Snippet::source(source.text())
+                .path(source.name())
+                .line_start(source.first_line())
+                .annotations((file == self.span.file).then_some(primary))
+                .annotations(context)
+        };
+        let mut other_files = BTreeSet::from_iter(self.labels.iter().map(|label| label.0.file));
+        other_files.remove(&self.span.file);
         let level = match self.severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
         let report = Group::with_title(level.primary_title(&self.message))
-            .element(snippet)
+            .element(snippet(self.span.file))
+            .elements(other_files.into_iter().map(snippet))
             .elements(self.help.iter().map(|help| Level::HELP.message(help)));
         if colour { Renderer::styled() } else { Renderer::plain() }.render(&[report])
     }

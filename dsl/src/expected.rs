@@ -2,8 +2,9 @@
 
 use pest::error::{Error, ErrorVariant, InputLocation};
 
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::Diagnostic;
 use crate::grammar::Rule;
+use crate::source::Span;
 
 /// Explains why `chunk`, which starts at byte `offset` of its file, is not a statement.
 pub(crate) fn explain(error: &Error<Rule>, chunk: &str, offset: usize) -> Diagnostic {
@@ -17,9 +18,9 @@ pub(crate) fn explain(error: &Error<Rule>, chunk: &str, offset: usize) -> Diagno
     let expected = list(possible);
     let (span, message) = if found.is_empty() {
         let end = offset + before.trim_end().len();
-        (Span { start: end, end }, format!("expected {expected}, found the end of the file"))
+        (Span::new(end, end), format!("expected {expected}, found the end of the file"))
     } else {
-        let span = Span { start: offset + at, end: offset + at + found.len() };
+        let span = Span::new(offset + at, offset + at + found.len());
         (span, format!("expected {expected}, found `{}`", printable(found)))
     };
     Diagnostic::error(span, message).help(hint(possible, before, rest))
@@ -99,6 +100,8 @@ fn hint(possible: &[Rule], before: &str, rest: &str) -> &'static str {
         "the comparisons are `<`, `<=`, `=`, `!=`, `>=` and `>`"
     } else if wants(Rule::stop) && (rest.is_empty() || starts_line) {
         "end the statement before this with a full stop"
+    } else if before.trim() == "include" {
+        "write `include \"common.rules\".` for a file, or `include cky.` for a shipped algorithm"
     } else if wants(Rule::no_word) {
         "an assumption is written `assume no rule(_, []).`"
     } else if wants(Rule::add_sign) {

@@ -1,8 +1,9 @@
 //! Lays a rule file out in the one standard way. Only blanks and line breaks change.
 
-use crate::diagnostic::{Diagnostic, Source};
+use crate::diagnostic::Diagnostic;
 use crate::grammar::Rule;
 use crate::parse::parse;
+use crate::source::Source;
 use crate::tokens::{Token, tokens};
 
 const WIDTH: usize = 120;

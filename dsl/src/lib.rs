@@ -8,12 +8,16 @@ mod diagnostic;
 mod expected;
 mod format;
 mod grammar;
+mod include;
 mod latex;
 mod limits;
 mod parse;
+mod source;
 mod tokens;
 
-pub use diagnostic::{Diagnostic, Severity, Source, Span};
+pub use diagnostic::{Diagnostic, Severity};
 pub use format::{format, one_line};
+pub use include::{Loaded, MOST_READ, Read, load, read_utf8};
 pub use latex::latex;
 pub use parse::parse;
+pub use source::{Source, Sources, Span};

@@ -3,9 +3,12 @@
 use pest::iterators::Pair;
 
 use crate::ast::Statement;
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::Diagnostic;
 use crate::grammar::Rule;
+use crate::source::{Source, Span};
 
+/// These three count a file together with all that it includes.
+const MAX_FILES: usize = 64;
 const MAX_KIB: usize = 256;
 const MAX_STATEMENTS: usize = 1000;
 /// Later passes recurse over terms. A list nests once an element.
@@ -46,22 +49,35 @@ pub(crate) fn of_chunk(chunk: Pair<Rule>) -> Option<Diagnostic> {
         }
         depth > MAX_NESTING
     })?;
-    let span = Span { start: bracket.as_span().start(), end: bracket.as_span().end() };
+    let span = Span::new(bracket.as_span().start(), bracket.as_span().end());
     let message = format!("brackets nest more than {MAX_NESTING} deep");
     Some(Diagnostic::error(span, message).help("take the term apart over several rules"))
 }
 
+/// Refuses a line that would add one more file to those that have been read.
+pub(crate) fn of_inclusion(read: &[Source], next: &Source, line: Span) -> Result<(), Diagnostic> {
+    let bytes: usize = read.iter().chain([next]).map(|source| source.text().len()).sum();
+    let (limit, help) = match () {
+        () if read.len() == MAX_FILES => (format!("{MAX_FILES} files"), "join some of them"),
+        () if bytes > MAX_KIB << 10 => (format!("{MAX_KIB} KiB"), FACTS),
+        () => return Ok(()),
+    };
+    let message = format!("a rule file and those that it includes are at most {limit}");
+    Err(Diagnostic::error(line, message).help(help))
+}
+
+/// Takes out all the statements if they are too many.
+pub(crate) fn of_program(statements: &mut Vec<Statement>) -> Option<Diagnostic> {
+    let count = Some(statements.len()).filter(|&count| count > MAX_STATEMENTS)?;
+    statements.clear();
+    let message =
+        format!("a rule file has at most {MAX_STATEMENTS} statements, and this has {count}");
+    Some(Diagnostic::error(Span::default(), message).help(FACTS))
+}
+
 /// Takes out the statements that are too large or too many, and says why.
 pub(crate) fn enforce(statements: &mut Vec<Statement>) -> Vec<Diagnostic> {
-    if statements.len() > MAX_STATEMENTS {
-        let message = format!(
-            "a rule file has at most {MAX_STATEMENTS} statements, and this has {}",
-            statements.len()
-        );
-        statements.clear();
-        return vec![Diagnostic::error(Span::default(), message).help(FACTS)];
-    }
-    let mut errors = Vec::new();
+    let mut errors = Vec::from_iter(of_program(statements));
     statements
         .retain(|statement| of_statement(statement).map(|error| errors.push(error)).is_none());
     errors

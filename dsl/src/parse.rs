@@ -3,10 +3,11 @@
 use pest::Parser;
 use sorites_ir::{MAX_INTEGER, text};
 
-use crate::ast::{self, Comparison, Condition, Factor, Item, Statement, Term, TermKind};
-use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::ast::{self, Comparison, Condition, Factor, Included, Item, Statement, Term, TermKind};
+use crate::diagnostic::Diagnostic;
 use crate::grammar::{Grammar, Rule};
 use crate::limits::MAX_LIST;
+use crate::source::{Source, Span};
 use crate::{expected, limits};
 
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
@@ -14,12 +15,23 @@ type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 /// A file with more than this is hardly a rule file.
 const MAX_ERRORS: usize = 50;
 
-/// The statements that could be read, and an error for each that could not.
+/// The statements of one file that could be read, and an error for each that could not.
 pub fn parse(source: &Source) -> (Vec<Statement>, Vec<Diagnostic>) {
+    parse_file(source, 0)
+}
+
+/// The same for the file that has this index among those that include each other.
+pub(crate) fn parse_file(source: &Source, file: usize) -> (Vec<Statement>, Vec<Diagnostic>) {
+    let (statements, mut errors) = read(source, file);
+    errors.iter_mut().for_each(|error| error.span.file = file);
+    (statements, errors)
+}
+
+fn read(source: &Source, file: usize) -> (Vec<Statement>, Vec<Diagnostic>) {
     if let Some(error) = limits::of_text(source.text()) {
         return (Vec::new(), vec![error]);
     }
-    let mut reader = Reader { offset: 0, errors: Vec::new() };
+    let mut reader = Reader { file, offset: 0, errors: Vec::new() };
     let mut statements = Vec::new();
     let chunks = Grammar::parse(Rule::chunks, source.text()).expect("any text is a list of chunks");
     for chunk in chunks.filter(|pair| pair.as_rule() == Rule::chunk) {
@@ -60,6 +72,7 @@ fn all(pair: Pair, rule: Rule) -> impl Iterator<Item = Pair> {
 }
 
 struct Reader {
+    file: usize,
     /// Where the current chunk starts in the file.
     offset: usize,
     errors: Vec<Diagnostic>,
@@ -70,11 +83,20 @@ impl Reader {
         // pest counts the blanks before an absent optional part as a part of the match.
         let last = pair.clone().into_inner().next_back();
         let end = last.map_or(self.offset + pair.as_span().end(), |last| self.span(&last).end);
-        Span { start: self.offset + pair.as_span().start(), end }
+        Span { file: self.file, start: self.offset + pair.as_span().start(), end }
     }
 
     fn statement(&mut self, pair: Pair) -> Option<Statement> {
         Some(match pair.as_rule() {
+            Rule::include => {
+                let (span, named) = (self.span(&pair), pair.into_inner().nth(1)?);
+                let kind = if named.as_rule() == Rule::string {
+                    Included::File
+                } else {
+                    Included::Shipped
+                };
+                Statement::Include(kind(self.unquote(&named)), span)
+            }
             Rule::inference => Statement::Rule(self.rule(pair)?),
             Rule::init => Statement::Init(self.rule(pair)?),
             Rule::seed => Statement::Seed(self.rule(pair)?),

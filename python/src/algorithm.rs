@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
+use sorites::__compiler::{Source, check};
 use sorites::{Search, TextFile, algorithms};
 
 use crate::errors::{Result, RuleError, invalid};
@@ -18,6 +19,12 @@ pub struct Algorithm {
 }
 
 impl Algorithm {
+    /// The recipe gets the text of the included files too, so a pickle opens where those are absent.
+    fn of_source(source: Source) -> Result<Algorithm> {
+        let checked = check(&source).map_err(|report| RuleError::new_err(report.to_string()))?;
+        Algorithm::_restore((source.name().into(), Some(checked.sources().expanded()), None))
+    }
+
     /// Takes an instance, or the name of a shipped one.
     pub fn of(given: &Bound<PyAny>) -> Result<sorites::Algorithm> {
         match given.cast::<Algorithm>() {
@@ -37,13 +44,14 @@ impl Algorithm {
     #[staticmethod]
     #[pyo3(signature = (text, name = "<rules>".to_string()))]
     fn from_rules(text: String, name: String) -> Result<Self> {
-        Algorithm::_restore((name, Some(text), None))
+        Algorithm::of_source(Source::new(name, text))
     }
 
     #[staticmethod]
     fn read(path: PathBuf) -> Result<Self> {
         let file = TextFile::from(path);
-        Algorithm::from_rules(String::from_utf8_lossy(&file.bytes()?).into(), file.name())
+        let source = Source::new(file.name(), String::from_utf8_lossy(&file.bytes()?));
+        Algorithm::of_source(source.at(file.path()))
     }
 
     #[staticmethod]

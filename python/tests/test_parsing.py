@@ -131,6 +131,16 @@ def test_models_and_algorithms_pickle(samples, tmp_path):
     assert Parser(algorithm).count("a b c") == 3
 
 
+def test_a_pickle_holds_the_files_that_its_rules_include(tmp_path):
+    (tmp_path / "main.rules").write_text('include "token.rules". goal += token * token.')
+    (tmp_path / "token.rules").write_text("token += word(_, _, _). % No line break.")
+    pickled = pickle.dumps(Algorithm.read(tmp_path / "main.rules"))
+    (tmp_path / "token.rules").unlink()
+    assert Parser(pickle.loads(pickled)).count("a b c") == 9
+    with pytest.raises(sorites.RuleError, match="cannot read .*token.rules"):
+        Algorithm.read(tmp_path / "main.rules")
+
+
 def test_a_pickle_of_version_1_opens_and_a_cut_one_is_refused(root):
     model = pickle.loads((root / "tests/stored/model-1.pickle").read_bytes())
     assert model.facts == ['p(a, [-1, f("b")])', "q"]

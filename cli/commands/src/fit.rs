@@ -35,9 +35,9 @@ pub struct Fit {
 }
 
 impl Fit {
-    /// `rules` is the file of the algorithm, if it has one.
-    pub(crate) fn run(self, algorithm: Algorithm, rules: Option<&PathBuf>) -> Result<(), Failure> {
-        let inputs = Vec::from_iter(rules.into_iter().chain([&self.corpus]));
+    /// `rules` are the files that the algorithm comes from.
+    pub(crate) fn run(self, algorithm: Algorithm, rules: &[PathBuf]) -> Result<(), Failure> {
+        let inputs = Vec::from_iter(rules.iter().chain([&self.corpus]));
         self.saving.check(&inputs, &self.common.loading.model)?;
         let algorithm = self.common.strategy.apply(algorithm)?;
         self.common.threads.run(|| self.fit(&algorithm))

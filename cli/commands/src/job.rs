@@ -4,17 +4,19 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use sorites_runtime::{Algorithm, TextFile};
+use sorites_runtime::Algorithm;
 
 use crate::common::Common;
 use crate::failure::{Failure, exit};
 use crate::fit::Fit;
 use crate::parse::Parse;
+use crate::reading::Reading;
 use crate::shards::{Count, Update};
 use crate::strategy::Strategy;
 use crate::train::Train;
 
 /// Comes before the arguments of `sorites`, where that hands them on to a program it has built.
+/// An `--included=PATH` follows it for each file that the rules include.
 pub const ON_BEHALF: &str = "on-behalf-of-sorites";
 
 /// Each command has the name of the type of its options.
@@ -38,8 +40,13 @@ macro_rules! commands {
         #[command(name = "sorites", version)]
         enum Standalone {
             $($(#[$about])* $name($name),)*
-            #[command(subcommand, hide = true, name = ON_BEHALF)]
-            OnBehalf(Job),
+            #[command(hide = true, name = ON_BEHALF)]
+            OnBehalf {
+                #[arg(long)]
+                included: Vec<PathBuf>,
+                #[command(subcommand)]
+                job: Job,
+            },
         }
 
         impl Job {
@@ -50,10 +57,11 @@ macro_rules! commands {
                 }
             }
 
-            /// Runs the command with the algorithm of those rules.
-            pub fn run(self, algorithm: Algorithm) -> Result<(), Failure> {
+            /// Runs the command with the algorithm of those rules. No output may replace their file, or
+            /// one of those that it includes.
+            pub fn run(self, algorithm: Algorithm, included: &[PathBuf]) -> Result<(), Failure> {
                 match self {
-                    $(Job::$name { algorithm: rules, options } => options.run(algorithm, Some(&rules)),)*
+                    $(Job::$name { algorithm: rules, options } => options.run(algorithm, &[&[rules], included].concat()),)*
                 }
             }
         }
@@ -61,8 +69,8 @@ macro_rules! commands {
         /// The `main` of a program that has one algorithm.
         pub fn standalone(algorithm: Algorithm) -> ExitCode {
             exit(match Standalone::parse() {
-                $(Standalone::$name(options) => options.run(algorithm, None),)*
-                Standalone::OnBehalf(job) => job.run(algorithm),
+                $(Standalone::$name(options) => options.run(algorithm, &[]),)*
+                Standalone::OnBehalf { included, job } => job.run(algorithm, &included),
             })
         }
     };
@@ -82,9 +90,9 @@ commands! {
 }
 
 impl Job {
-    /// The rules, and how they are to be run.
-    pub fn rules(&self) -> (TextFile, &Strategy) {
+    /// The argument that names the rules, how they are to be read, and how they are to be run.
+    pub fn rules(&self) -> (&Path, &Reading, &Strategy) {
         let (rules, common) = self.parts();
-        (common.loading.reading.file(rules), &common.strategy)
+        (rules, &common.loading.reading, &common.strategy)
     }
 }

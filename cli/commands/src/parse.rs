@@ -40,7 +40,7 @@ pub struct Parse {
 }
 
 impl Parse {
-    pub(crate) fn run(self, algorithm: Algorithm, _: Option<&PathBuf>) -> Result<(), Failure> {
+    pub(crate) fn run(self, algorithm: Algorithm, _: &[PathBuf]) -> Result<(), Failure> {
         let is_other_than = |kind| self.semiring.is_some_and(|chosen| chosen != kind);
         if self.kbest.is_some() && is_other_than(Kind::Viterbi)
             || self.samples.is_some() && is_other_than(Kind::Inside)

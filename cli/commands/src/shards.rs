@@ -59,13 +59,10 @@ fn trainer(algorithm: &Algorithm, common: &Common, settings: Settings) -> Result
 }
 
 impl Count {
-    /// `rules` is the file of the algorithm, if it has one.
-    pub(crate) fn run(self, algorithm: Algorithm, rules: Option<&PathBuf>) -> Result<(), Failure> {
+    /// `rules` are the files that the algorithm comes from.
+    pub(crate) fn run(self, algorithm: Algorithm, rules: &[PathBuf]) -> Result<(), Failure> {
         let (common, mut settings) = (&self.common, Settings::default());
-        spare_inputs(
-            &self.output,
-            rules.into_iter().chain([&self.shard]).chain(&common.loading.model),
-        )?;
+        spare_inputs(&self.output, rules.iter().chain([&self.shard]).chain(&common.loading.model))?;
         check_replaceable(&self.output)?;
         (settings.viterbi, settings.normalize) = (self.viterbi, self.normalize.clone());
         settings.unknown = common.loading.unknown.clone();
@@ -81,8 +78,8 @@ impl Count {
 }
 
 impl Update {
-    pub(crate) fn run(self, algorithm: Algorithm, rules: Option<&PathBuf>) -> Result<(), Failure> {
-        spare_inputs(&self.output, rules.into_iter().chain(&self.counts))?;
+    pub(crate) fn run(self, algorithm: Algorithm, rules: &[PathBuf]) -> Result<(), Failure> {
+        spare_inputs(&self.output, rules.iter().chain(&self.counts))?;
         let mut trainer = trainer(&algorithm, &self.common, self.updating.settings())?;
         trainer.model().check_writable(&self.output)?;
         let mut total = trainer.counts(&Corpus::from_examples("nothing", []), |_| ())?;

@@ -90,15 +90,15 @@ enum InitialName {
 }
 
 impl Train {
-    /// `rules` is the file of the algorithm, if it has one.
-    pub(crate) fn run(self, algorithm: Algorithm, rules: Option<&PathBuf>) -> Result<(), Failure> {
+    /// `rules` are the files that the algorithm comes from.
+    pub(crate) fn run(self, algorithm: Algorithm, rules: &[PathBuf]) -> Result<(), Failure> {
         if !self.viterbi && self.common.strategy.search().check_result(false).is_err() {
             return Err(Failure::Usage(
                 "best-first search finds only the best derivation, so it needs --viterbi"
                     .to_string(),
             ));
         }
-        let inputs = Vec::from_iter(rules.into_iter().chain([&self.corpus]).chain(&self.held_out));
+        let inputs = Vec::from_iter(rules.iter().chain([&self.corpus]).chain(&self.held_out));
         self.saving.check(&inputs, &self.common.loading.model)?;
         let algorithm = self.common.strategy.apply(algorithm)?;
         self.common.threads.run(|| self.train(&algorithm))

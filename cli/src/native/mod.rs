@@ -6,6 +6,7 @@
 mod cargo;
 mod workspace;
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -46,17 +47,20 @@ pub fn program(checked: &Checked) -> Result<PathBuf, Failure> {
     }
     let wait =
         if folder.join("target").exists() { "" } else { "; the first time takes a few minutes" };
-    say(format_args!("note: compiling {}{wait}", checked.source().name()));
+    say(format_args!("note: compiling {}{wait}", checked.sources().root().name()));
     workspace::write(&folder, &compile(checked, "::sorites_runtime").to_source())
         .map_err(unusable)?;
     keep(&cargo::build(&folder)?, &program).map_err(unusable)?;
     Ok(program)
 }
 
-/// Lets a program run the present command line in this one's place.
-pub fn hand_over(program: &Path) -> Result<(), Failure> {
+/// Lets a program run the present command line in this one's place. `included` are the files
+/// that the rules include.
+pub fn hand_over(program: &Path, included: &[PathBuf]) -> Result<(), Failure> {
     let mut command = Command::new(program);
-    command.arg(ON_BEHALF).args(env::args_os().skip(1));
+    let option =
+        |path: &PathBuf| [OsStr::new("--included"), path.as_os_str()].join(OsStr::new("="));
+    command.arg(ON_BEHALF).args(included.iter().map(option)).args(env::args_os().skip(1));
     #[cfg(unix)]
     let cause = std::os::unix::process::CommandExt::exec(&mut command);
     #[cfg(not(unix))]

@@ -5,6 +5,8 @@ mod compare;
 mod corpora;
 mod dependencies;
 mod faults;
+#[cfg(unix)]
+mod includes;
 mod inspect;
 mod lattices;
 mod limits;

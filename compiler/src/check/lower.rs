@@ -131,7 +131,7 @@ impl<'a> Lowering<'a> {
             self.add(&mut difference, -1, right);
             return Condition::Integers(difference, how);
         }
-        let span = Span { start: left.span.start, end: right.span.end };
+        let span = Span { end: right.span.end, ..left.span };
         match (self.pattern(left), self.pattern(right)) {
             (left, right) if left.is_flat() && right.is_flat() => {
                 Condition::Terms(left, how, right)

@@ -12,7 +12,7 @@ mod sorts;
 mod spelling;
 
 use sorites_dsl::ast::{self, Statement};
-use sorites_dsl::{Diagnostic, Severity, Source, Span};
+use sorites_dsl::{Diagnostic, Loaded, Read, Severity, Source, Sources, Span};
 use sorites_ir::{Atom, Program};
 
 use crate::report::Report;
@@ -29,46 +29,62 @@ pub struct Checked {
     pub warnings: Report,
     /// The facts that `assume no` lines name.
     pub excluded: Vec<Atom>,
-    /// Where each of the program's rules stands in the source.
-    spans: Vec<Span>,
+    /// Each of the program's rules as it was written.
+    written: Vec<ast::Rule>,
 }
 
 impl Checked {
     /// The text of a rule, on one line.
     pub fn rule_text(&self, rule: usize) -> String {
-        sorites_dsl::one_line(&format!("{}.", &self.source().text()[self.spans[rule].range()]))
+        let span = self.written[rule].span;
+        sorites_dsl::one_line(&format!("{}.", &self.sources().of(span).text()[span.range()]))
     }
 
-    /// The line on which a rule starts.
-    pub fn rule_line(&self, rule: usize) -> usize {
-        self.source().locate(self.spans[rule]).0
+    /// The file and the line on which a rule starts, as in `cky.rules:7`.
+    pub fn rule_place(&self, rule: usize) -> String {
+        let span = self.written[rule].span;
+        let source = self.sources().of(span);
+        format!("{}:{}", source.name(), source.locate(span).0)
     }
 
-    /// The rule file.
-    pub fn source(&self) -> &Source {
-        self.warnings.source()
+    /// The same, but only the line unless the file is an included one.
+    pub fn rule_line(&self, rule: usize) -> String {
+        match self.written[rule].span {
+            span @ Span { file: 0, .. } => self.sources().root().locate(span).0.to_string(),
+            _ => self.rule_place(rule),
+        }
+    }
+
+    /// The rule file, and those that it includes.
+    pub fn sources(&self) -> &Sources {
+        self.warnings.sources()
     }
 
     /// The inference rules, for a paper.
     pub fn latex(&self) -> String {
-        sorites_dsl::latex(inference_rules(&sorites_dsl::parse(self.source()).0))
+        sorites_dsl::latex(self.written.iter())
     }
 }
 
-/// Parses and checks a rule file.
+/// Parses and checks a rule file, with any that it includes.
 pub fn check(source: &Source) -> Result<Checked, Report> {
-    let (statements, mut diagnostics) = sorites_dsl::parse(source);
+    check_reading(source, &sorites_dsl::read_utf8)
+}
+
+/// The same, where `read` gives the text of an included file.
+pub fn check_reading(source: &Source, read: Read) -> Result<Checked, Report> {
+    let Loaded { sources, statements, errors: mut diagnostics } = sorites_dsl::load(source, read);
     let is_whole = diagnostics.is_empty();
     let analysed = analyse(&statements, is_whole, &mut diagnostics);
-    let warnings = Report::new(source.clone(), diagnostics);
+    let warnings = Report::new(sources, diagnostics);
     let Some((program, excluded)) = analysed else { return Err(warnings) };
-    let spans = inference_rules(&statements).map(|rule| rule.span).collect();
-    Ok(Checked { program, warnings, excluded, spans })
+    let written = inference_rules(&statements).cloned().collect();
+    Ok(Checked { program, warnings, excluded, written })
 }
 
 /// The program and the facts that it excludes, if there is no error.
 ///
-/// A file that is not whole has lost statements to syntax errors. What is absent from it is then
+/// A file that is not whole has lost statements to syntax errors or to a failed `include`. What is absent from it is then
 /// not held against it.
 fn analyse(
     statements: &[Statement],
@@ -130,7 +146,7 @@ fn analyse(
                 filters.extend(search::filter(lowering, item));
             }
             Statement::Directive(item) => out.extend(declarations::directive(item)),
-            Statement::Input(_) => {}
+            Statement::Include(..) | Statement::Input(_) => {}
         }
     }
     for init in &inits {

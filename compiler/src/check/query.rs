@@ -20,12 +20,12 @@ pub fn query(program: &Program, text: &str) -> Result<Vec<Atom>, Report> {
             atoms(program, &rule.head, &mut errors)
         }
         _ => {
-            let span = Span { start: 0, end: source.text().len() };
+            let span = Span::new(0, source.text().len());
             errors.push(Diagnostic::error(span, "a query is one item").help(EXAMPLE));
             Vec::new()
         }
     };
-    if errors.is_empty() { Ok(atoms) } else { Err(Report::new(source, errors)) }
+    if errors.is_empty() { Ok(atoms) } else { Err(Report::new(source.into(), errors)) }
 }
 
 const EXAMPLE: &str = "write `phrase(np, _, _)` or just `phrase`, for example";

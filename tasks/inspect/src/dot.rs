@@ -4,7 +4,7 @@ use sorites_runtime::PackedForest;
 
 /// A box adds up the edges into an item, and a circle multiplies the premises of one edge. `line`
 /// gives the line of each rule.
-pub fn dot(forest: &PackedForest, line: impl Fn(usize) -> usize) -> String {
+pub fn dot(forest: &PackedForest, line: impl Fn(usize) -> String) -> String {
     let mut lines = vec!["rankdir=BT; ordering=in; node [shape=box];".to_string()];
     for (head, node) in forest.nodes.iter().enumerate() {
         let (item, weight) = (escaped(&node.item), node.log_weight);
@@ -12,7 +12,7 @@ pub fn dot(forest: &PackedForest, line: impl Fn(usize) -> usize) -> String {
             if node.edges.is_empty() { ("", ", style=rounded") } else { ("⊕ ", "") };
         lines.push(format!("n{head} [label=\"{sign}{item}\\n{weight:.4}\"{style}];"));
         for (place, edge) in node.edges.iter().enumerate() {
-            let (product, line) = (format!("n{head}_{place}"), line(edge.rule));
+            let (product, line) = (format!("n{head}_{place}"), escaped(&line(edge.rule)));
             lines.push(format!("{product} [label=\"⊗ {line}\", shape=circle, margin=0];"));
             lines.extend(edge.premises.iter().map(|premise| format!("n{premise} -> {product};")));
             lines.push(format!("{product} -> n{head};"));

@@ -7,13 +7,14 @@ use std::path::{Path, PathBuf};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 /// The folder and the name of each crate. One may depend only on those before it.
-const CRATES: [(&str, &str); 13] = [
+const CRATES: [(&str, &str); 14] = [
+    ("grammars", "sorites-rules"),
     ("compiler/ir", "sorites-ir"),
     ("dsl", "sorites-dsl"),
     ("compiler", "sorites-compiler"),
     ("compiler/macros", "sorites-macros"),
     ("runtime", "sorites-runtime"),
-    ("grammars", "sorites-grammars"),
+    ("grammars/compiled", "sorites-grammars"),
     ("tasks/align", "sorites-align"),
     ("tasks/inspect", "sorites-inspect"),
     ("tasks/treebank", "sorites-treebank"),

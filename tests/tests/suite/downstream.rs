@@ -1,5 +1,5 @@
-//! A crate outside the workspace is rebuilt when its rule file changes, and told the line of an
-//! error.
+//! A crate outside the workspace is rebuilt when its rule file or an included one changes, and told
+//! the line of an error.
 
 use std::fs;
 use std::path::Path;
@@ -62,6 +62,18 @@ fn edits_rebuild_and_errors_point_at_their_line() {
     assert_eq!(run(), "3 9 4 ");
     write("built.rules", pairs);
     assert_eq!(run(), "9 9 4 ");
+
+    write("src/shared.rules", tokens);
+    write("built.rules", "include \"src/shared.rules\".");
+    write("included.rules", "include \"src/shared.rules\". goal += 1.");
+    assert_eq!(run(), "3 4 4 ");
+    write("src/shared.rules", pairs);
+    assert_eq!(run(), "9 10 4 ");
+    // With the build script at rest, only the macro can notice the edit.
+    write("built.rules", tokens);
+    assert_eq!(run(), "3 10 4 ");
+    write("src/shared.rules", tokens);
+    assert_eq!(run(), "3 4 4 ");
 
     let broken = "% Two good lines.\ngoal += 1.\ngoal += 1 for Oops != a.";
     for file in ["built.rules", "included.rules"] {

@@ -35,8 +35,8 @@ fn a_long_rule_breaks_before_its_conditions_and_then_between_items() {
 
 #[test]
 fn shipped_files_are_formatted() {
-    for shipped in sorites::algorithms::ALL {
-        assert_eq!(formatted(shipped.rules), shipped.rules, "{}", shipped.name);
+    for (name, text) in sorites_rules::ALGORITHMS.iter().chain(sorites_rules::COMMON) {
+        assert_eq!(formatted(text), *text, "{name}");
     }
 }
 

@@ -28,7 +28,7 @@ pub(super) fn dead_rules(statements: &[Statement], program: &Program) -> Vec<Dia
             if has_goal || head == program.goal {
                 warnings.push(stuck(item, has_goal));
             }
-        } else if !used.contains(&head) && reported.insert(head) {
+        } else if !used.contains(&head) && !is_included(written) && reported.insert(head) {
             let others = used.iter().map(|&relation| program.relation(relation));
             let help = match meant(&written.head, others) {
                 Some(meant) => did_you_mean(&written.head, meant),
@@ -42,6 +42,11 @@ pub(super) fn dead_rules(statements: &[Statement], program: &Program) -> Vec<Dia
         }
     }
     warnings
+}
+
+/// A file that is shared may well offer more than this one needs.
+fn is_included(rule: &ast::Rule) -> bool {
+    rule.span.file > 0
 }
 
 fn stuck(item: &ast::Item, has_goal: bool) -> Diagnostic {
