@@ -100,7 +100,7 @@ fn a_bad_include_is_one_error_at_its_line() {
 fn an_included_file_is_read_as_any_other_is() {
     let files: [(&str, &[u8]); 2] =
         [("a", b"include \"b\"."), ("b", b"goal += word(\"h\xe9ron\", _, _).\r\n")];
-    script(&files, "echo héron | sorites parse a --encoding latin1 --semiring count")
+    script(&files, r"printf 'h\351ron' | sorites parse a --encoding latin1 --semiring count")
         .shows("1\n", "");
     script(&files, "sorites check a").shows("", "this is not UTF-8 text\n --> b:1:14");
 }

@@ -114,7 +114,9 @@ fn an_interrupt_leaves_a_checkpoint_and_nothing_else() {
     let folder = tempfile::tempdir().unwrap();
     let output = folder.path().join("model");
     let arguments = format!("train cky {TOY} grammars/samples/cky.txt -o {}", output.display());
-    let mut command = Command::new(env!("CARGO_BIN_EXE_sorites"));
+    // Tests that run in the background inherit an ignored SIGINT, which the command would respect.
+    let mut command = Command::new("env");
+    command.args(["--default-signal=INT", env!("CARGO_BIN_EXE_sorites")]);
     command.current_dir(root()).args(arguments.split(' ')).args(["--iterations", "1000000000"]);
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut figures = BufReader::new(child.stdout.take().unwrap()).lines();

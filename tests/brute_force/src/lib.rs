@@ -72,7 +72,9 @@ fn tokens(sentence: &str) -> Vec<(Value, i64)> {
 }
 
 fn parse_rules(text: &str) -> Vec<ast::Rule> {
-    let statements = sorites_dsl::parse(&Source::new("rules", text)).0.into_iter();
+    let statements = sorites_dsl::load(&Source::new("rules", text), &sorites_dsl::read_utf8)
+        .statements
+        .into_iter();
     statements
         .filter_map(
             |statement| if let Statement::Rule(rule) = statement { Some(rule) } else { None },
