@@ -103,6 +103,7 @@ pub mod generated {
     pub mod data {
         pub use sorites_ir as ir;
         pub use sorites_ir::Sort::{Position, Term};
+        pub use sorites_ir::Weight;
         pub use sorites_ir::constant::Condition::*;
         pub use sorites_ir::constant::Pattern::*;
         pub use sorites_ir::constant::{Item, Relation, Rule, Sum, list, owned};

@@ -2,7 +2,9 @@
 //! them.
 
 use sorites_ir::text::applied;
-use sorites_ir::{Atom, Condition, Pattern, Relation, RelationId, Sort, TapeId, Var, Variable};
+use sorites_ir::{
+    Atom, Condition, Pattern, Relation, RelationId, Sort, TapeId, Var, Variable, Weight,
+};
 
 use crate::geometry::{Affine, Dim, Polyhedron};
 
@@ -106,7 +108,7 @@ pub(crate) struct Clause {
     /// The index of the author's rule that it is a part of.
     pub origin: usize,
     pub head: Item,
-    pub weight: f64,
+    pub weight: Weight,
     pub body: Body,
     /// Over `Dim::Var(v)` for each position variable `Var(v)`.
     pub domain: Polyhedron,
@@ -160,7 +162,7 @@ impl Clause {
             };
             applied(name, [term(&key.pattern)].into_iter().chain(key.positions().map(position)))
         });
-        let weight = (self.weight != 1.0).then(|| self.weight.to_string());
+        let weight = (!self.weight.is_one()).then(|| self.weight.to_string());
         let factors =
             self.body.factors.iter().map(|atom| {
                 applied(&relations[atom.relation.0].name, atom.arguments.iter().map(term))

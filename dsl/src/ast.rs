@@ -1,6 +1,6 @@
 //! The syntax tree of a rule file. It records what was written and judges none of it.
 
-pub use sorites_ir::Comparison;
+pub use sorites_ir::{Aggregator, Comparison};
 
 use crate::source::Span;
 
@@ -57,6 +57,8 @@ pub enum Included {
 pub struct Rule {
     /// The consequence.
     pub head: Item,
+    /// `+=`, `max=` or `min=` and its place, unless the head is only true or false.
+    pub aggregator: Option<(Aggregator, Span)>,
     /// What is multiplied. It is empty exactly when the head is only true or false.
     pub factors: Vec<Factor>,
     /// The side conditions.
@@ -65,10 +67,10 @@ pub struct Rule {
     pub span: Span,
 }
 
-/// One operand of `*`.
+/// One operand of `*`, or of `+` under `max=` and `min=`.
 #[derive(Clone, Debug)]
 pub enum Factor {
-    /// A constant weight.
+    /// A constant weight, score or cost.
     Weight(f64, Span),
     /// The value of an item.
     Item(Item),

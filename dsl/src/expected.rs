@@ -64,6 +64,7 @@ fn describe(rule: Rule, possible: &[Rule]) -> Option<&'static str> {
     Some(match rule {
         Rule::term | Rule::variable => "a term",
         Rule::number | Rule::name | Rule::open_list if wants_term => return None,
+        Rule::summands => "an item or a number",
         Rule::factors | Rule::number => "an item or a weight",
         Rule::name if possible.contains(&Rule::number) => return None,
         Rule::name if possible.contains(&Rule::input_word) => "a rule or a declaration",
@@ -74,6 +75,7 @@ fn describe(rule: Rule, possible: &[Rule]) -> Option<&'static str> {
         Rule::add_sign => "`+=`",
         Rule::if_sign => "`:-`",
         Rule::times => "`*`",
+        Rule::add => "`+`",
         Rule::for_word => "`for`",
         Rule::no_word => "`no`",
         Rule::by_word => "`by`",
@@ -104,6 +106,10 @@ fn hint(possible: &[Rule], before: &str, rest: &str) -> &'static str {
         "write `include \"common.rules\".` for a file, or `include cky.` for a shipped algorithm"
     } else if wants(Rule::no_word) {
         "an assumption is written `assume no rule(_, []).`"
+    } else if wants(Rule::add_sign) && starts(&["max", "min"]) {
+        "write `max=` or `min=`, with no blank before the `=`"
+    } else if wants(Rule::add) {
+        "under `max=` and `min=`, join the items of a body with `+`, and put side conditions after `for`"
     } else if wants(Rule::add_sign) {
         "write `head += body.` for a weighted rule, or `head :- conditions.` for a true or false one"
     } else if wants(Rule::times) && starts(&["+"]) {

@@ -59,8 +59,11 @@ impl Page {
 
     /// A long statement breaks before its conditions, and then between its items.
     fn statement(&mut self, statement: &[Token]) {
-        let stay_together =
-            |a: &Token, b: &Token| b.is_nested || b.kind != Rule::times && a.kind != Rule::comma;
+        let stay_together = |a: &Token, b: &Token| {
+            b.is_nested
+                || !matches!(b.kind, Rule::times | Rule::add | Rule::subtract)
+                    && a.kind != Rule::comma
+        };
         let mut is_first = true;
         for half in statement.chunk_by(|_, next| next.kind != Rule::for_word) {
             for (place, piece) in half.chunk_by(stay_together).enumerate() {

@@ -3,7 +3,9 @@
 use pest::Parser;
 use sorites_ir::{MAX_INTEGER, text};
 
-use crate::ast::{self, Comparison, Condition, Factor, Included, Item, Statement, Term, TermKind};
+use crate::ast::{
+    self, Aggregator, Comparison, Condition, Factor, Included, Item, Statement, Term, TermKind,
+};
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Grammar, Rule};
 use crate::limits::MAX_LIST;
@@ -134,19 +136,48 @@ impl Reader {
     fn rule(&mut self, pair: Pair) -> Option<ast::Rule> {
         let span = self.span(&pair);
         let head = self.items(pair.clone()).pop()?;
-        let factors = all(pair.clone(), Rule::factors).flat_map(Pair::into_inner);
-        let factors = factors.filter_map(|factor| self.factor(factor)).collect();
+        let aggregator = pair.clone().into_inner().find_map(|it| self.aggregator(&it));
+        let lists = all(pair.clone(), Rule::factors).chain(all(pair.clone(), Rule::summands));
+        let factors = self.factors(lists.flat_map(Pair::into_inner));
         let conditions = all(pair, Rule::conditions).flat_map(|list| all(list, Rule::condition));
         let conditions = conditions.filter_map(|condition| self.condition(condition)).collect();
-        Some(ast::Rule { head, factors, conditions, span })
+        Some(ast::Rule { head, aggregator, factors, conditions, span })
     }
 
-    fn factor(&mut self, pair: Pair) -> Option<Factor> {
-        match pair.as_rule() {
-            Rule::item => Some(Factor::Item(self.item(pair))),
-            Rule::number => Some(Factor::Weight(pair.as_str().parse().ok()?, self.span(&pair))),
-            _ => None,
+    fn aggregator(&self, pair: &Pair) -> Option<(Aggregator, Span)> {
+        let aggregator = match pair.as_rule() {
+            Rule::add_sign => Aggregator::Sum,
+            Rule::max_sign => Aggregator::Max,
+            Rule::min_sign => Aggregator::Min,
+            _ => return None,
+        };
+        Some((aggregator, self.span(pair)))
+    }
+
+    /// `pairs` are the operands of a body and the operators between them.
+    fn factors<'a>(&mut self, pairs: impl Iterator<Item = Pair<'a>>) -> Vec<Factor> {
+        let (mut factors, mut is_subtracted) = (Vec::new(), false);
+        for pair in pairs {
+            let span = self.span(&pair);
+            match pair.as_rule() {
+                Rule::number => {
+                    let number: f64 =
+                        pair.as_str().parse().expect("the grammar admits only floats");
+                    factors
+                        .push(Factor::Weight(if is_subtracted { -number } else { number }, span));
+                }
+                Rule::item => {
+                    if is_subtracted {
+                        let error = Diagnostic::error(span, "only a number can be subtracted");
+                        self.errors
+                            .push(error.help("add the item, and give its facts the other sign"));
+                    }
+                    factors.push(Factor::Item(self.item(pair)));
+                }
+                operator => is_subtracted = operator == Rule::subtract,
+            }
         }
+        factors
     }
 
     fn condition(&mut self, pair: Pair) -> Option<Condition> {

@@ -14,7 +14,7 @@ use super::search::Search;
 use super::weighting::Weighting;
 use super::{agenda, bucket};
 use crate::core::error::{Error, Fault};
-use crate::core::input::{Input, lattice};
+use crate::core::input::Input;
 use crate::core::pool::Cache;
 use crate::core::semiring::{self, Inside, Semiring, Viterbi};
 
@@ -126,7 +126,7 @@ impl Loaded {
             return self.forest(weighting, input, Wanted::LikelyItems)?.goal_value();
         };
         paths.iter().try_fold(S::zero(), |sum, (path, log_weight)| {
-            Ok(sum.plus(&lattice::weight::<S>(*log_weight).times(&self.value(weighting, path)?)))
+            Ok(sum.plus(&S::from_log_weight(*log_weight).times(&self.value(weighting, path)?)))
         })
     }
 

@@ -44,7 +44,7 @@ impl Parser {
     /// facts that find no use.
     pub fn new(algorithm: &Algorithm, model: &Model) -> Result<Parser, Error> {
         budget::check_setting()?;
-        let model = &*model.as_read_by(&algorithm.program);
+        let model = &*model.as_read_by(&algorithm.program)?;
         let loaded = Loaded::new(algorithm, Ground::new(&algorithm.program, model))?;
         let warnings = ground::warnings(&loaded.ground, model);
         Ok(Parser { loaded, stand_in: None, warnings, lookalikes: OnceLock::new() })
@@ -167,7 +167,7 @@ impl Parser {
             let (relation, weight) =
                 (&program.relation(relation).name, parameters.weights[fact.index()]);
             values[fact.index()] =
-                value(Fact { relation, arguments, terms, weight, beyond_range: None });
+                value(Fact { relation, arguments, terms, weight, logarithm: None });
         }
         let weighting =
             Weighting::from_values(&self.loaded.ground, FactValues::Given(Arc::new(values)))?;

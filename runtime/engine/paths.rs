@@ -2,7 +2,7 @@
 
 use crate::core::derivation::Derivation;
 use crate::core::error::Error;
-use crate::core::input::{Input, lattice};
+use crate::core::input::Input;
 use crate::core::random::Random;
 use crate::core::semiring::{Inside, Semiring};
 use crate::core::sorting;
@@ -64,7 +64,8 @@ pub(crate) fn samples(
 /// The logarithm of the total of some weights, which are given as logarithms, and the part that each
 /// has of it.
 pub(crate) fn shares(log_weights: &[f64]) -> (f64, Vec<f64>) {
-    let weights = log_weights.iter().filter(|it| it.is_finite()).map(|&it| lattice::weight(it));
+    let weights =
+        log_weights.iter().filter(|it| it.is_finite()).map(|&it| Inside::from_log_weight(it));
     let total = weights.fold(Inside::zero(), |sum, it| sum.plus(&it)).ln();
     let share = |it: &f64| if it.is_finite() { (it - total).exp() } else { 0.0 };
     (total, log_weights.iter().map(share).collect())

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use sorites_ir::Role;
+use sorites_ir::{Aggregator, Role};
 
 use crate::core::error::{Error, Warning};
 use crate::engine::ground::Ground;
@@ -90,11 +90,15 @@ impl Search {
         {
             let fact =
                 ground.terms.symbols().show_item(&program.relation(relation).name, arguments);
-            return Err(too_heavy(&format!("{fact} weighs {weight}")));
+            return Err(too_heavy(&match program.aggregator {
+                Aggregator::Sum => format!("{fact} weighs {weight}"),
+                Aggregator::Max => format!("{fact} has a positive score"),
+                Aggregator::Min => format!("{fact} has a negative cost"),
+            }));
         }
         let rules = program.rules_for(Role::Model).chain(program.rules_for(Role::Chart));
         let mut rules = rules.map(|(_, rule)| rule).filter(|it| used.contains(&it.head.relation));
-        rules.find(|rule| rule.weight > 1.0).map_or(Ok(()), |rule| {
+        rules.find(|rule| rule.weight.ln() > 0.0).map_or(Ok(()), |rule| {
             let head = &program.relation(rule.head.relation).name;
             Err(too_heavy(&format!("a rule for `{head}` has the constant {}", rule.weight)))
         })

@@ -1,6 +1,6 @@
 //! The weights of a model in one semiring.
 
-use crate::core::input::{Input, lattice};
+use crate::core::input::Input;
 use crate::engine::numeric::Circumstances;
 use crate::engine::numeric::Normalization;
 use crate::engine::numeric::Wanted;
@@ -69,14 +69,14 @@ pub(crate) struct Weighting<S> {
 impl<S: Semiring> Weighting<S> {
     /// From the weights of the model.
     pub fn new(ground: &Ground) -> Result<Self, Error> {
-        let (weights, mut beyond_range) =
-            (&ground.parameters.weights, ground.parameters.beyond_range().peekable());
-        if beyond_range.peek().is_none() {
+        let (weights, mut logarithms) =
+            (&ground.parameters.weights, ground.parameters.logarithms().peekable());
+        if logarithms.peek().is_none() {
             return Weighting::from_values(ground, FactValues::Weights(weights.clone()));
         }
         let value = |&weight: &f64| if weight > 0.0 { S::from_weight(weight) } else { S::zero() };
         let mut values = Vec::from_iter(weights.iter().map(value));
-        beyond_range.for_each(|(fact, log_weight)| values[fact] = lattice::weight(log_weight));
+        logarithms.for_each(|(fact, log_weight)| values[fact] = S::from_log_weight(log_weight));
         Weighting::from_values(ground, FactValues::Given(Arc::new(values)))
     }
 
@@ -131,7 +131,7 @@ impl<S> Normalization for Weighting<S> {
             };
             ground.parameters.iter().all(|(fact, ..)| groups.of(fact.index()).is_some())
                 && groups.totals(|fact| weights[fact]).iter().all(|&total| total <= ABOUT_ONE)
-                && ground.program.rules.iter().all(|rule| rule.weight <= 1.0)
+                && ground.program.rules.iter().all(|rule| rule.weight.ln() <= 0.0)
         })
     }
 }

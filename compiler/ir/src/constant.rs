@@ -7,6 +7,7 @@
 use crate::ids::{RelationId, TapeId, Var};
 use crate::relation::{self, Role, Sort};
 use crate::rule::{self, Comparison, Variable};
+use crate::weight::Weight;
 
 /// A relation: its name, its columns, where its items come from, and whether they are only true or
 /// false.
@@ -23,7 +24,7 @@ pub struct Rule {
     /// The consequence.
     pub head: Item,
     /// The product of the numbers in the body.
-    pub weight: f64,
+    pub weight: Weight,
     /// The items whose values are multiplied.
     pub body: &'static [Item],
     /// What must hold besides.

@@ -95,7 +95,7 @@ impl Rule {
         let conditions = self.conditions.iter().map(|c| c.show(relations, &self.variables));
         let conditions = conditions.collect::<Vec<_>>().join(", ");
         let mut factors: Vec<_> = self.body.iter().map(show).collect();
-        if self.weight != 1.0 || factors.is_empty() {
+        if !self.weight.is_one() || factors.is_empty() {
             factors.insert(0, self.weight.to_string());
         }
         let (head, factors) = (show(&self.head), factors.join(" * "));

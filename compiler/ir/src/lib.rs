@@ -18,6 +18,7 @@ mod relation;
 mod rule;
 pub mod tables;
 pub mod text;
+mod weight;
 
 pub use ids::{IndexId, IndexVec, LoopId, RelationId, StepId, StoreId, TableId, TapeId, Var};
 pub use linear::{Linear, Quotient, Range};
@@ -27,6 +28,10 @@ pub use program::{
 };
 pub use relation::{Relation, Role, Sort};
 pub use rule::{Atom, Comparison, Condition, Pattern, Rule, Variable};
+pub use weight::{Aggregator, Weight};
 
 /// The largest magnitude of an integer in a rule file or a model.
 pub const MAX_INTEGER: i64 = (1 << 30) - 1;
+
+/// The largest magnitude of a score, a cost or the logarithm of a weight.
+pub const MAX_LOGARITHM: f64 = 1e9;

@@ -6,6 +6,7 @@ use crate::ids::{RelationId, TapeId, Var};
 use crate::linear::Linear;
 use crate::relation::{Relation, Role, Sort};
 use crate::rule::{Atom, Comparison, Condition, Pattern, Rule};
+use crate::weight::{Aggregator, Weight};
 
 /// A rule file that has passed the checks.
 #[derive(Clone, Debug)]
@@ -14,6 +15,8 @@ pub struct Program {
     pub relations: Vec<Relation>,
     /// The inference rules, in the order of the file.
     pub rules: Vec<Rule>,
+    /// What the numbers in a model, and those in an example, mean to these rules.
+    pub aggregator: Aggregator,
     /// The sentences of an input, indexed by [`TapeId`].
     pub tapes: Vec<Tape>,
     /// The arcs and the spans that come with an input.
@@ -121,7 +124,7 @@ impl Program {
     pub fn without_estimates(&self) -> Program {
         let (idle, mut program) = (self.only_for_estimates(), self.clone());
         for rule in program.rules.iter_mut().filter(|rule| idle.contains(&rule.head.relation)) {
-            rule.weight = 0.0;
+            rule.weight = Weight::ZERO;
         }
         program
     }
@@ -148,6 +151,15 @@ pub enum TapeKind {
     /// A row of trees. Each node is a token, from its place in preorder to the place after its
     /// subtree.
     Trees,
+    /// A number of positions, with no words between them. No rule can name its token relation.
+    Length,
+}
+
+impl TapeKind {
+    /// Whether it is read from words, or from a lattice of them.
+    pub fn has_words(self) -> bool {
+        matches!(self, TapeKind::Tokens | TapeKind::String)
+    }
 }
 
 /// A relation over two positions of one sentence, whose items and weights come with each input.

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use crate::ids::{RelationId, Var};
 use crate::linear::Linear;
 use crate::relation::Sort;
+use crate::weight::Weight;
 
 /// An inference rule in normal form.
 ///
@@ -16,7 +17,7 @@ pub struct Rule {
     /// The consequence.
     pub head: Atom,
     /// The product of the numbers in the body.
-    pub weight: f64,
+    pub weight: Weight,
     /// The items whose values are multiplied, in the author's order.
     pub body: Vec<Atom>,
     /// What must hold besides.

@@ -119,7 +119,7 @@ fn step(clause: &Clause, program: &Program, timed: &Timed, numbers: &Numbers) ->
             .collect(),
         factors: clause.body.factors.iter().map(slots).collect(),
         weighted: !timed.relations[head.0].boolean
-            && (clause.weight != 1.0 || !clause.body.factors.is_empty()),
+            && (!clause.weight.is_one() || !clause.body.factors.is_empty()),
     }
 }
 

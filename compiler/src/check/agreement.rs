@@ -36,7 +36,7 @@ fn is_lookup(program: &Program, rule: &Rule) -> bool {
     let is_in_tokens = |var| tokens.iter().any(|token| token.vars().contains(&var));
     let mut head = rule.head.arguments.iter().zip(&program.relation(rule.head.relation).columns);
     program.relation(fact.relation).role == Role::Parameter
-        && rule.weight == 1.0
+        && rule.weight.is_one()
         && rule.conditions.is_empty()
         && !tokens.is_empty()
         && tokens.iter().all(|token| is_in_fact(&token.arguments[0]))

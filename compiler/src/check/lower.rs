@@ -7,6 +7,7 @@ use sorites_dsl::{Diagnostic, Span};
 use sorites_ir::{Atom, Comparison, Condition, Linear, Pattern, Rule, Sort, Var, Variable};
 
 use super::modes;
+use super::numbers;
 use super::relations::Relations;
 use super::sorts::Scope;
 
@@ -45,13 +46,9 @@ impl<'a> Lowering<'a> {
 
     /// The same, whether or not the body binds the variables.
     pub fn body(&mut self, head: Atom, rule: &ast::Rule) -> Rule {
-        let (mut weight, mut body) = (1.0, Vec::new());
-        for factor in &rule.factors {
-            match factor {
-                Factor::Item(item) | Factor::Root(item) => body.push(self.atom(item)),
-                Factor::Weight(factor, span) => weight = self.scale(weight, *factor, *span),
-            }
-        }
+        let weight = numbers::constant(rule, self.out);
+        let body =
+            rule.factors.iter().filter_map(Factor::item).map(|item| self.atom(item)).collect();
         for condition in &rule.conditions {
             let condition = match condition {
                 ast::Condition::Item(item) => Condition::Item(self.atom(item)),
@@ -61,15 +58,6 @@ impl<'a> Lowering<'a> {
         }
         let (conditions, variables) = (self.conditions.clone(), self.variables.clone());
         Rule { head, weight, body, conditions, variables }
-    }
-
-    fn scale(&mut self, weight: f64, factor: f64, span: Span) -> f64 {
-        if factor >= 0.0 && (weight * factor).is_finite() {
-            return weight * factor;
-        }
-        let error = Diagnostic::error(span, "a weight must be finite and not negative");
-        self.out.push(error.help("write the probability itself, not its logarithm"));
-        weight
     }
 
     pub fn atom(&mut self, item: &Item) -> Atom {

@@ -5,6 +5,7 @@ mod declarations;
 mod lints;
 mod lower;
 pub(crate) mod modes;
+mod numbers;
 pub(crate) mod query;
 mod relations;
 mod search;
@@ -91,6 +92,7 @@ fn analyse(
     is_whole: bool,
     out: &mut Vec<Diagnostic>,
 ) -> Option<(Program, Vec<Atom>)> {
+    let aggregator = numbers::aggregator(statements, out);
     let mut relations = Relations::collect(statements, out);
     let scopes = sorts::infer(statements, &mut relations, out);
     relations.assign_roles(statements);
@@ -161,6 +163,7 @@ fn analyse(
     let program = Program {
         relations,
         rules,
+        aggregator,
         tapes,
         scored,
         goal,

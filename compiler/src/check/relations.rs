@@ -71,14 +71,14 @@ impl Relations {
         let names: Option<Vec<_>> = names.collect();
         let names = match (item.name.as_str(), names) {
             ("tokens" | "string" | "trees", Some(names)) if names.len() == 2 => names,
-            ("arcs" | "spans", Some(names)) if names.len() == 1 => names,
+            ("length" | "arcs" | "spans", Some(names)) if names.len() == 1 => names,
             _ => {
                 return Err(Diagnostic::error(item.span, "this is not a kind of input").help(
-                    "write `tokens(word, end)`, `string(word, end)`, `trees(node, end)`, `arcs(arc)` or `spans(span)`, with any names for the relations",
+                    "write `tokens(word, end)`, `string(word, end)`, `trees(node, end)`, `length(end)`, `arcs(arc)` or `spans(span)`, with any names for the relations",
                 ));
             }
         };
-        if names.len() == 1 && self.tapes.is_empty() {
+        if matches!(item.name.as_str(), "arcs" | "spans") && self.tapes.is_empty() {
             self.add_tape("word", "end", TapeKind::Tokens);
         }
         if let Some(name) = names.iter().find(|n| self.all.iter().any(|r| r.name == n.name)) {
@@ -89,6 +89,7 @@ impl Relations {
         match item.name.as_str() {
             "arcs" => self.add_scored(first, ScoreKind::Arcs),
             "spans" => self.add_scored(first, ScoreKind::Spans),
+            "length" => self.add_tape(&format!("{last} token"), last, TapeKind::Length),
             "string" => self.add_tape(first, last, TapeKind::String),
             "trees" => self.add_tape(first, last, TapeKind::Trees),
             _ => self.add_tape(first, last, TapeKind::Tokens),
@@ -209,7 +210,8 @@ impl Relations {
 
     /// The name by which the author knows a sentence.
     pub fn tape_name(&self, tape: TapeId) -> &str {
-        &self[self.tapes[tape.0].token].name
+        let Tape { token, end, kind } = self.tapes[tape.0];
+        &self[if kind == TapeKind::Length { end } else { token }].name
     }
 
     pub fn finish(self) -> (Vec<Relation>, Vec<Tape>, Vec<Scored>) {

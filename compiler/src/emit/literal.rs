@@ -53,8 +53,8 @@ macro_rules! structs {
 
 structs! {
     ir::Program {
-        relations, rules, tapes, scored, goal, outputs, groups, fixed, inits, agreements, estimates,
-        beams, filters
+        relations, rules, aggregator, tapes, scored, goal, outputs, groups, fixed, inits, agreements,
+        estimates, beams, filters
     }
     ir::Tape { token, end, kind }
     ir::Scored { relation, tape, kind }
@@ -99,6 +99,7 @@ as_debugged! {
     ir::StepId => "",
     ir::TableId => "",
     ir::Var => "ir::",
+    ir::Aggregator => "ir::Aggregator::",
     ir::Comparison => "Comparison::",
     ir::ScoreKind => "ir::ScoreKind::",
     ir::TapeKind => "ir::TapeKind::",

@@ -2,7 +2,9 @@
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
-use sorites_ir::{Atom, Comparison, Condition, Linear, Pattern, Relation, RelationId, Rule, Sort};
+use sorites_ir::{
+    Atom, Comparison, Condition, Linear, Pattern, Relation, RelationId, Rule, Sort, Weight,
+};
 
 use super::expression::index;
 use super::names::{doc, stem};
@@ -51,7 +53,7 @@ impl Constants {
             let (var, tape) = (index(var), index(variable.1.tape()?.0));
             Some(quote!((#var, #tape)))
         });
-        let (head, weight) = (self.item(&rule.head), float(rule.weight));
+        let (head, weight) = (self.item(&rule.head), weight(rule.weight));
         let body = rule.body.iter().map(|atom| self.item(atom));
         let conditions = rule.conditions.iter().map(|condition| self.condition(condition));
         let text = doc(&format!("`{}`", rule.show(&self.relations)));
@@ -135,6 +137,6 @@ pub(super) fn number(value: i64) -> TokenStream {
 }
 
 /// The shortest spelling that reads back as the same weight.
-fn float(weight: f64) -> TokenStream {
-    format!("{weight:?}").parse().expect("the checks leave only finite weights")
+fn weight(weight: Weight) -> TokenStream {
+    format!("Weight::{weight:?}").parse().expect("the checks leave only finite weights")
 }

@@ -61,7 +61,7 @@ impl fmt::Display for Explanation<'_> {
             );
             let (before, after) = (written(Some(origin)), work.time(clauses.iter().copied()));
             let summary = match () {
-                () if rule.weight < self.checked.program.rules[origin].weight => {
+                () if rule.weight != self.checked.program.rules[origin].weight => {
                     "only for estimates".into()
                 }
                 () if program.relation(rule.head.relation).role == Role::Model => {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use sorites_ir::{Atom, Condition, Var};
+use sorites_ir::{Atom, Condition, Var, Weight};
 
 use super::folded::{Folded, TooLarge};
 use super::gates;
@@ -163,7 +163,7 @@ impl<'a> Splitter<'a> {
         let domain = self.domain(product.vars);
         folded.clauses.push(Clause {
             head: head.clone(),
-            weight: 1.0,
+            weight: Weight::ONE,
             body,
             domain,
             ..self.clause.clone()

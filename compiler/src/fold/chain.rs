@@ -4,6 +4,7 @@ use super::build::in_order;
 use super::folded::Folded;
 use crate::clause::{Body, Clause};
 use crate::geometry::{Affine, Dim, Polyhedron};
+use sorites_ir::Weight;
 
 /// Adds clauses that together compute `clause`. The last has all its conditions.
 pub(super) fn split(clause: &Clause, folded: &mut Folded) {
@@ -57,7 +58,8 @@ impl Chain<'_> {
         kept.retain(|dim| positions.contains(dim));
 
         let head = self.folded.add_partial_result(self.clause, label, kept);
-        let part = Clause { head: head.clone(), weight: 1.0, body, domain, ..self.clause.clone() };
+        let part =
+            Clause { head: head.clone(), weight: Weight::ONE, body, domain, ..self.clause.clone() };
         self.folded.clauses.push(part);
         Body { premises: vec![head], ..Body::default() }
     }

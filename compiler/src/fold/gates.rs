@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use sorites_ir::{Atom, Comparison, Condition, Pattern, Role, Rule, Sort, Var};
+use sorites_ir::{Atom, Comparison, Condition, Pattern, Role, Rule, Sort, Var, Weight};
 
 use super::folded::{Folded, Tokens};
 use crate::check::modes;
@@ -94,7 +94,13 @@ fn gate(
         true,
     );
     let head = Atom { relation, arguments: shared.into_iter().map(Pattern::Var).collect() };
-    Rule { head, weight: 1.0, body: Vec::new(), conditions, variables: rule.variables.clone() }
+    Rule {
+        head,
+        weight: Weight::ONE,
+        body: Vec::new(),
+        conditions,
+        variables: rule.variables.clone(),
+    }
 }
 
 /// Moves the conditions that are items of the input or the chart into the body.

@@ -30,7 +30,7 @@ pub(crate) fn for_buckets(program: &Program) -> Result<Folded, Unfit> {
     }
     let mut folded = Folded::new(program, Tokens::String);
     folded.clauses.extend(scored::clauses(program, Tokens::String));
-    for (origin, _) in program.rules_for(Role::Chart).filter(|(_, rule)| rule.weight > 0.0) {
+    for (origin, _) in program.rules_for(Role::Chart).filter(|(_, rule)| !rule.weight.is_zero()) {
         fold_within_limits(program, origin, &mut folded)
             .map_err(|limit| Unfit::Rule(origin, limit))?;
     }
@@ -84,7 +84,8 @@ pub(crate) fn unfolded(program: &Program) -> Folded {
 fn of_any_size(program: &Program, tokens: Tokens, add: impl Fn(Clause, &mut Folded)) -> Folded {
     let mut folded = Folded::new(program, tokens);
     folded.clauses.extend(scored::clauses(program, tokens));
-    for (origin, rule) in program.rules_for(Role::Chart).filter(|(_, rule)| rule.weight > 0.0) {
+    for (origin, rule) in program.rules_for(Role::Chart).filter(|(_, rule)| !rule.weight.is_zero())
+    {
         let mut rule = rule.clone();
         let mut rules =
             gates::extract_inequations(&mut rule, separate::MAX_INEQUATIONS, &mut folded);

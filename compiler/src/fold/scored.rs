@@ -1,6 +1,6 @@
 //! Brings the arcs and the spans of an input into the chart, where steps read them like any items.
 
-use sorites_ir::{Pattern, Program, Role, ScoreKind, Scored, Sort, Var, Variable};
+use sorites_ir::{Pattern, Program, Role, ScoreKind, Scored, Sort, Var, Variable, Weight};
 
 use super::folded::Tokens;
 use crate::clause::{Axiom, Body, Clause, Item, Key};
@@ -10,7 +10,7 @@ use crate::geometry::{Affine, Dim};
 pub(super) fn clauses(program: &Program, tokens: Tokens) -> impl Iterator<Item = Clause> {
     program.scored.iter().enumerate().filter_map(move |(place, scored)| {
         let (origin, _) = program.rules_for(Role::Chart).find(|(_, rule)| {
-            rule.weight > 0.0 && rule.premises().any(|atom| atom.relation == scored.relation)
+            !rule.weight.is_zero() && rule.premises().any(|atom| atom.relation == scored.relation)
         })?;
         Some(clause(place, *scored, origin, tokens))
     })
@@ -36,7 +36,7 @@ fn clause(
             positions: vec![from.clone(), to.clone()],
             slot: None,
         },
-        weight: 1.0,
+        weight: Weight::ONE,
         body: Body::default(),
         domain: [&from, &to].into_iter().flat_map(is_within).chain([least]).collect(),
         variables: names.map(|name| Variable(name.into(), Sort::Position(tape))).into(),

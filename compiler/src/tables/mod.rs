@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use sorites_ir::tables::{Entries, Facts, Table, Tabulation};
 use sorites_ir::{
-    Atom, Condition, Pattern, Program, Relation, RelationId, Role, Rule, Sort, Variable,
+    Atom, Condition, Pattern, Program, Relation, RelationId, Role, Rule, Sort, Variable, Weight,
 };
 
 use crate::clause::{Clause, Item};
@@ -90,8 +90,13 @@ impl Tables {
         let entry = self.add_table(rule, &body.premises, keys, boolean);
         let (conditions, variables) =
             (vec![Condition::Item(entry.head.clone())], entry.variables.clone());
-        let label =
-            Rule { head: self.label(head), weight: 1.0, body: Vec::new(), conditions, variables };
+        let label = Rule {
+            head: self.label(head),
+            weight: Weight::ONE,
+            body: Vec::new(),
+            conditions,
+            variables,
+        };
         self.tabulation.rules.extend([entry, label]);
     }
 
@@ -143,7 +148,7 @@ fn facts(program: &Program, clause: &Clause, lookup: &Lookup) -> Option<Facts> {
     let is_given =
         |part: &Pattern| part.is_flat() && part.vars().iter().all(|it| fact.vars().contains(it));
     let is_plain = program.relation(fact.relation).role == Role::Parameter
-        && clause.weight == 1.0
+        && clause.weight.is_one()
         && lookup.conditions.is_empty()
         && !key.is_empty()
         && label.iter().chain(&key).all(is_given);

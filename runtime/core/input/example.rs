@@ -79,11 +79,16 @@ impl Input {
     /// The example for the parser `owner`, if the rules can read its fields.
     pub(crate) fn checked(
         owner: u64,
-        Written { sentences, scores }: Written,
+        Written { mut sentences, scores }: Written,
         program: &Program,
         vocabulary: Vocabulary,
     ) -> Result<Input, Error> {
         check_fields(program, sentences.len(), scores.len())?;
+        for (field, tape) in sentences.iter_mut().zip(&program.tapes) {
+            if tape.kind == TapeKind::Length {
+                *field = field.as_length()?;
+            }
+        }
         let fits = |pairs: usize| pairs <= budget::bytes() / BYTES_A_PAIR;
         let lengths = || sentences.iter().map(Field::length);
         if lengths().any(|length| length as i64 >= MAX_INTEGER)
@@ -154,6 +159,7 @@ impl Input {
     }
 
     /// The tokens of each sentence. Those of a lattice are its arcs, and those of a tree its nodes.
+    /// Those of a length are the numbers from 0.
     pub fn sentences(&self) -> Vec<&[String]> {
         self.sentences.iter().map(|sentence| &sentence.words[..]).collect()
     }
@@ -253,6 +259,12 @@ impl Sentence {
                     .collect(),
                 ends: vec![end(words.len())],
                 words,
+                lattice: None,
+            },
+            Field::Length(length) => Sentence {
+                tokens: (0..length).map(|at| token(Term::position(0), at, at + 1)).collect(),
+                ends: vec![end(length)],
+                words: (0..length).map(|at| at.to_string()).collect(),
                 lattice: None,
             },
             Field::Trees(nodes) => Sentence {

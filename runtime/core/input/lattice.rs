@@ -2,14 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use sorites_ir::MAX_LOGARITHM;
+
 use crate::core::semiring::Semiring;
 use crate::core::term::Term;
-
-/// `exp` of this is well within the range of a float.
-pub(super) const SAFE_LOGARITHM: f64 = 500.0;
-/// Above this a logarithm is no score but a mistake. Far below zero it stands for the logarithm of
-/// zero, as do the −9e20 that cdec writes and the −1e30 with which neural networks mask a score.
-pub(crate) const MAX_LOGARITHM: f64 = 1e9;
 
 /// States are numbered from the start, which is 0, so that every arc leads forwards.
 #[derive(Clone, Debug, Default)]
@@ -42,11 +38,14 @@ pub(crate) fn word(label: &str) -> Option<String> {
     (!["<eps>", "<epsilon>", "*EPS*"].contains(&label)).then(|| label.to_string())
 }
 
-/// Whether this is the logarithm of zero, or of a weight that is within reason.
+/// Whether this is the logarithm of zero, or of a weight that is within reason. A larger one is no
+/// score but a mistake.
 pub(super) fn is_in_range(logarithm: f64) -> bool {
     logarithm <= MAX_LOGARITHM
 }
 
+/// Far below zero a number stands for the logarithm of zero, as do the −9e20 that cdec writes and
+/// the −1e30 with which neural networks mask a score.
 pub(super) fn is_of_zero(logarithm: f64) -> bool {
     logarithm < -MAX_LOGARITHM
 }
@@ -70,8 +69,9 @@ impl Lattice {
             let mut frontier = BTreeMap::new();
             frontier.extend(is_reached[from].then(|| (from, S::one())));
             while let Some((state, so_far)) = frontier.pop_first() {
-                let add =
-                    |sum: &mut S, log_weight| *sum = sum.plus(&so_far.times(&weight(log_weight)));
+                let add = |sum: &mut S, log_weight| {
+                    *sum = sum.plus(&so_far.times(&S::from_log_weight(log_weight)))
+                };
                 if let Some(&log_weight) = self.finals.get(&state) {
                     add(axioms.ends.entry(from).or_insert_with(S::zero), log_weight);
                 }
@@ -101,13 +101,4 @@ impl<S> Axioms<'_, S> {
     pub fn weights(self) -> Vec<S> {
         self.tokens.into_values().map(|token| token.1).chain(self.ends.into_values()).collect()
     }
-}
-
-/// Acoustic scores can lie beyond the range of a float, so those are squares of their roots.
-pub(crate) fn weight<S: Semiring>(log_weight: f64) -> S {
-    if log_weight.abs() <= SAFE_LOGARITHM {
-        return S::from_weight(log_weight.exp());
-    }
-    let root: S = weight(log_weight / 2.0);
-    root.times(&root)
 }

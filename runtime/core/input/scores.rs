@@ -4,9 +4,9 @@ use std::sync::OnceLock;
 
 use sorites_ir::ScoreKind;
 
-use super::lattice::{self, SAFE_LOGARITHM};
+use super::lattice;
 use super::token::Token;
-use crate::core::semiring::Semiring;
+use crate::core::semiring::{SAFE_LOGARITHM, Semiring};
 use crate::core::term::Term;
 
 /// Two positions, and the natural logarithm of their weight.
@@ -90,7 +90,7 @@ impl Scores {
 
     /// The value of each.
     pub fn values<S: Semiring>(&self) -> impl Iterator<Item = S> {
-        self.log_weights.iter().map(|&log_weight| lattice::weight(log_weight))
+        self.log_weights.iter().map(|&log_weight| S::from_log_weight(log_weight))
     }
 
     /// The log weight of the item with these arguments.

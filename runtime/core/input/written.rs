@@ -4,7 +4,8 @@ use sorites_ir::Program;
 
 use super::lattice::Lattice;
 use super::scores::Listed;
-use crate::core::error::Error;
+use crate::core::budget;
+use crate::core::error::{Error, Fault};
 
 /// An example as it was written.
 pub(crate) struct Written {
@@ -20,6 +21,8 @@ pub(crate) enum Field {
     Lattice(Lattice),
     /// Each node in preorder, with the place after its subtree.
     Trees(Vec<(String, usize)>),
+    /// So many tokens, with no words.
+    Length(usize),
 }
 
 impl Field {
@@ -33,7 +36,23 @@ impl Field {
             Field::Words(words) => words.len(),
             Field::Lattice(lattice) => lattice.last,
             Field::Trees(nodes) => nodes.len(),
+            Field::Length(length) => *length,
         }
+    }
+
+    /// The field as `input length` reads it: its one word is a number.
+    pub fn as_length(&self) -> Result<Field, Error> {
+        let text = match self {
+            Field::Length(length) => return Ok(Field::Length(*length)),
+            Field::Words(words) => words.join(" "),
+            _ => String::new(),
+        };
+        if text.is_empty() || !text.bytes().all(|it| it.is_ascii_digit()) {
+            let cause = format!("`input length` reads a whole number, and this is `{text:.30}`");
+            return Err(Fault::new(1, cause).into());
+        }
+        let length = text.parse().unwrap_or(usize::MAX);
+        budget::check_tokens(length).map(|()| Field::Length(length))
     }
 }
 

@@ -39,10 +39,11 @@ impl Draft {
     /// Starts from those facts of a model whose signatures `keep` accepts. None may be added again.
     pub fn from_model(model: &Model, terms: Terms, keep: impl Fn(Signature) -> bool) -> Draft {
         let mut draft = Draft { terms, signatures: model.signatures.clone(), ..Draft::default() };
-        let Provenance { later_files, first_prior, .. } = &*model.provenance;
+        let Provenance { later_files, first_prior, numbers, .. } = &*model.provenance;
         draft.provenance = Provenance {
             later_files: later_files.clone(),
             first_prior: *first_prior,
+            numbers: numbers.clone(),
             ..Provenance::default()
         };
         for (fact, signature, arguments) in model.facts.iter().filter(|it| keep(it.1)) {
@@ -90,6 +91,8 @@ impl Draft {
         }
         self.repeats.push((fact, self.lines_before + entry.line));
         let (first, total) = (&mut self.origins[fact.index()], &mut self.weights[fact.index()]);
+        let earlier = if first.has_weight { *total } else { 0.0 };
+        self.provenance.numbers.note_repeat(fact.index(), earlier, entry.weight.unwrap_or(0.0));
         first.has_weight |= entry.weight.is_some();
         *total += if first.has_weight { weight } else { 0.0 };
         if total.is_finite() {
@@ -126,9 +129,9 @@ impl Draft {
         Ok(())
     }
 
-    /// Keeps the logarithm of the last fact's weight, if that lies beyond the range of a float.
-    fn note_last(&mut self, beyond_range: Option<f64>) {
-        self.provenance.log_weights.extend(beyond_range.map(|it| (self.weights.len() - 1, it)));
+    /// Keeps the logarithm of the last fact's weight, if that is more exact than the weight.
+    fn note_last(&mut self, logarithm: Option<f64>) {
+        self.provenance.log_weights.extend(logarithm.map(|it| (self.weights.len() - 1, it)));
     }
 
     /// Adds a fact that no file lists and that is known to be new.
@@ -170,14 +173,16 @@ impl Model {
     #[doc(hidden)]
     pub fn compacted(&self) -> Model {
         let (mut draft, mut terms) = (Draft::default(), Vec::new());
-        for Fact { relation, arguments, weight, beyond_range, .. } in
+        draft.provenance.numbers = self.provenance.numbers.clone();
+        draft.provenance.numbers.forget_repeats();
+        for Fact { relation, arguments, weight, logarithm, .. } in
             self.facts().filter(|it| it.weight > 0.0)
         {
             terms.clear();
             terms.extend(arguments.iter().map(|&it| draft.terms.import(it, self.terms.symbols())));
             let signature = draft.signature(relation, terms.len());
             draft.push(signature, &terms, weight);
-            draft.note_last(beyond_range);
+            draft.note_last(logarithm);
         }
         draft.finish(&self.name, self.format.clone())
     }

@@ -62,6 +62,7 @@ impl Size {
 impl Model {
     /// A source of sentences of at most `max_length` words, if the model is a grammar that has any.
     pub fn generator(&self, max_length: usize) -> Result<Generator<'_>, Error> {
+        self.check_signs()?;
         let grammar = Grammar::of(self).map_err(Error::CannotGenerate)?;
         let mut numbers = FxHashMap::from_iter([(grammar.start, 0)]);
         let mut number = |name| {

@@ -83,7 +83,7 @@ impl<'a> Grammar<'a> {
                     parent,
                     body: body(list).ok_or_else(misfit)?,
                     weight: fact.weight,
-                    beyond_range: fact.beyond_range,
+                    beyond_range: fact.beyond_range(),
                 }),
                 _ => return Err(misfit()),
             }

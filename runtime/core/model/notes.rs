@@ -6,16 +6,27 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::store::Signature;
-use super::weighted::{FEATURE, Model, TIE};
+use super::weighted::{FEATURE, Fact, Model, TIE};
 use crate::core::term::{Shape, Term};
 
 /// A name, the number of the fact that it is given to, and the weight of the note.
 pub(crate) type Note = (Term, usize, f64);
 
+fn is_note(name: &str, arity: usize) -> bool {
+    arity == 2 && (name == TIE || name == FEATURE)
+}
+
+impl Fact<'_> {
+    pub(crate) fn is_note(&self) -> bool {
+        is_note(self.relation, self.arguments.len())
+    }
+}
+
 impl Model {
     /// Whether these facts are there for training, though no rule reads them.
     pub(crate) fn is_note(&self, signature: Signature) -> bool {
-        matches!(&self.signatures[signature.0], (name, 2) if name == TIE || name == FEATURE)
+        let (name, arity) = &self.signatures[signature.0];
+        is_note(name, *arity)
     }
 
     /// The name of each tie, and the numbers of its facts. A fact is in the first that names it.

@@ -2,18 +2,23 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::numbers::Numbers;
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Provenance {
     /// The lines of several files are numbered right through. This has the name of each file but the
     /// first, and how many lines come before it.
     pub later_files: Vec<(String, usize)>,
-    /// The numbers of the facts whose weights lie beyond the range of a float, in ascending order,
-    /// with the logarithms of those weights. The model has the [`nearest_weight`] for each.
+    /// The numbers of the facts whose weights come from scores or lie beyond the range of a float, in
+    /// ascending order, with the logarithms of those weights. The model has the [`nearest_weight`] for each.
     pub log_weights: Vec<(usize, f64)>,
     /// The text of an automaton. How many labels an arc has may be for the rules to settle.
     pub automaton: Option<String>,
     /// The first line that gives a fact a prior of its own, which training does not use.
     pub first_prior: Option<usize>,
+    /// A packed model has this as a part of its own.
+    #[serde(skip)]
+    pub numbers: Numbers,
 }
 
 /// The float that comes nearest to a weight, with all its digits.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use sorites_ir::Pattern;
+use sorites_ir::{Aggregator, Pattern};
 
 use super::format::Format;
 use super::provenance::Provenance;
@@ -50,8 +50,8 @@ pub struct Fact<'a> {
     pub(crate) arguments: &'a [Term],
     pub(crate) terms: &'a Terms,
     pub(crate) weight: f64,
-    /// The logarithm of its weight, if that lies beyond the range of a float.
-    pub(crate) beyond_range: Option<f64>,
+    /// The logarithm of its weight, if that is more exact than the weight.
+    pub(crate) logarithm: Option<f64>,
 }
 
 impl<'a> Fact<'a> {
@@ -76,8 +76,19 @@ impl<'a> Fact<'a> {
     }
 
     /// Its weight. For one that lies beyond the range of a float, this is the nearest that does not.
+    /// In a model that was just read from `.facts`, it is the number as written, even if that is a
+    /// score or a cost.
     pub fn weight(&self) -> f64 {
         self.weight
+    }
+
+    pub(crate) fn log_weight(&self) -> f64 {
+        self.logarithm.unwrap_or_else(|| self.weight.ln())
+    }
+
+    /// The logarithm of its weight, if that lies beyond the range of a float.
+    pub(crate) fn beyond_range(&self) -> Option<f64> {
+        self.logarithm.filter(|it| !it.exp().is_normal())
     }
 }
 
@@ -102,7 +113,7 @@ impl Model {
             arguments,
             terms: &self.terms,
             weight: self.weights[fact.index()],
-            beyond_range: self.provenance.log_weight(fact.index(), self.weights[fact.index()]),
+            logarithm: self.provenance.log_weight(fact.index(), self.weights[fact.index()]),
         })
     }
 
@@ -122,9 +133,11 @@ impl Model {
         self.facts.of(Signature(signature.unwrap_or(usize::MAX)))
     }
 
-    /// The same facts with other weights, in the order of [`Model::facts`].
+    /// The same facts with other weights, in the order of [`Model::facts`]. They may be negative only
+    /// in a model that has a negative score or cost already.
     pub fn with_weights(&self, weights: Vec<f64>) -> Result<Model, Error> {
-        let is_weight = |weight: &f64| (0.0..f64::INFINITY).contains(weight);
+        let is_signed = self.weights.iter().any(|&it| it < 0.0);
+        let is_weight = |weight: &f64| weight.is_finite() && (is_signed || *weight >= 0.0);
         match weights.len() == self.weights.len() && weights.iter().all(is_weight) {
             true => Ok(self.reweighed(Arc::new(
                 weights.into_iter().map(|it| self.format.representable(it)).collect(),
@@ -136,9 +149,14 @@ impl Model {
     /// The same for weights that are known to be good.
     pub(crate) fn reweighed(&self, weights: Arc<Vec<f64>>) -> Model {
         let origins = self.origins.iter().map(|&origin| Origin { has_weight: true, ..origin });
-        let provenance =
-            Arc::new(Provenance { automaton: None, ..Provenance::clone(&self.provenance) });
-        Model { weights, origins: Arc::new(origins.collect()), provenance, ..self.clone() }
+        let mut provenance = Provenance { automaton: None, ..Provenance::clone(&self.provenance) };
+        provenance.numbers.forget_repeats();
+        Model {
+            weights,
+            origins: Arc::new(origins.collect()),
+            provenance: Arc::new(provenance),
+            ..self.clone()
+        }
     }
 
     pub(crate) fn show(&self, fact: ItemId) -> String {
@@ -162,8 +180,13 @@ impl Model {
             [self.line(fact), line].map(|it| self.provenance.locate(&self.name, it));
         let place = if file == own { String::new() } else { format!(" of {file}") };
         let more = and_more(self.repeats.len());
+        let kept = match self.provenance.numbers.aggregator() {
+            Aggregator::Max if self.format == Format::Facts => "its greatest score",
+            Aggregator::Min if self.format == Format::Facts => "its least cost",
+            _ => "the sum of any weights",
+        };
         let message = format!(
-            "{} repeats line {first}{place}{more}; it counts once, with the sum of any weights",
+            "{} repeats line {first}{place}{more}; it counts once, with {kept}",
             self.show(fact)
         );
         Some(self.warning(line, message))

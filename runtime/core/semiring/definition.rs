@@ -1,5 +1,7 @@
 //! What a semiring is, and the laws that one may declare.
 
+use sorites_ir::Weight;
+
 use super::encoding::FloatEncoding;
 use crate::core::error::Error;
 
@@ -46,6 +48,17 @@ pub trait Semiring: Clone + PartialEq + Send + Sync + 'static {
 
     /// The value of a fact or a constant of this weight, which is positive and finite.
     fn from_weight(weight: f64) -> Self;
+
+    /// The same from the natural logarithm of the weight, which is finite. A weight beyond the
+    /// range of a float is the square of its root.
+    #[doc(hidden)]
+    fn from_log_weight(log_weight: f64) -> Self {
+        if log_weight.abs() <= SAFE_LOGARITHM {
+            return Self::from_weight(log_weight.exp());
+        }
+        let root = Self::from_log_weight(log_weight / 2.0);
+        root.times(&root)
+    }
 
     /// The value of either of two derivations.
     fn plus(&self, other: &Self) -> Self;
@@ -123,11 +136,18 @@ pub(crate) fn check_laws<S: Semiring>() -> Result<(), Error> {
         .map_or(Ok(()), |(_, law)| Err(Error::MissingLaw { law, needed_by: "a generated parser" }))
 }
 
+/// `exp` of this is well within the range of a float.
+pub(crate) const SAFE_LOGARITHM: f64 = 500.0;
+
 /// A cycle whose weight is within this of one is taken to weigh exactly one, as 0.1 + 0.2 + 0.7
 /// was meant to.
 pub(super) const UNIT_CYCLE_TOLERANCE: f64 = 1e-13;
 
 /// The value of a rule's constant weight. Most rules have none.
-pub(crate) fn constant<S: Semiring>(weight: f64) -> S {
-    if weight == 1.0 { S::one() } else { S::from_weight(weight) }
+pub(crate) fn constant<S: Semiring>(weight: Weight) -> S {
+    match weight {
+        Weight::Plain(1.0) => S::one(),
+        Weight::Plain(weight) => S::from_weight(weight),
+        Weight::Log(log_weight) => S::from_log_weight(log_weight),
+    }
 }

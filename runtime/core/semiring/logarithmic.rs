@@ -35,6 +35,10 @@ impl Semiring for Log {
         Log(weight.ln())
     }
 
+    fn from_log_weight(log_weight: f64) -> Self {
+        Log(log_weight)
+    }
+
     fn plus(&self, other: &Self) -> Self {
         let (large, small) = (self.0.max(other.0), self.0.min(other.0));
         Log(if large.is_finite() { large + (small - large).exp().ln_1p() } else { large })
@@ -88,6 +92,10 @@ impl Semiring for Tropical {
 
     fn from_weight(weight: f64) -> Self {
         Tropical::of(Viterbi::from_weight(weight))
+    }
+
+    fn from_log_weight(log_weight: f64) -> Self {
+        Tropical::of(Viterbi(log_weight))
     }
 
     fn plus(&self, other: &Self) -> Self {

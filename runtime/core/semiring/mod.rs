@@ -12,7 +12,7 @@ mod viterbi;
 pub use boolean::Boolean;
 pub use count::Count;
 pub use definition::{Laws, Semiring};
-pub(crate) use definition::{WeightOrder, check_laws, constant};
+pub(crate) use definition::{SAFE_LOGARITHM, WeightOrder, check_laws, constant};
 pub(crate) use encoding::{Float, FloatEncoding};
 pub use expectation::{Entropy, Expectation};
 pub use inside::Inside;

@@ -38,6 +38,10 @@ impl Semiring for Viterbi {
         Viterbi(weight.ln())
     }
 
+    fn from_log_weight(log_weight: f64) -> Self {
+        Viterbi(log_weight)
+    }
+
     fn plus(&self, other: &Self) -> Self {
         Viterbi(self.0.max(other.0))
     }

@@ -126,7 +126,7 @@ impl Queries {
         };
         let mut catalog = Catalog::default();
         let has_edges =
-            |rule: &Rule| rule.weight > 0.0 && !program.relation(rule.head.relation).boolean;
+            |rule: &Rule| !rule.weight.is_zero() && !program.relation(rule.head.relation).boolean;
         let rules = program.rules_for(Role::Chart).filter(|(_, rule)| has_edges(rule));
         let rules = rules.filter_map(|(index, rule)| {
             Some(Halves::new(rule, program, plan)?.plan(index, &mut catalog, known))

@@ -35,9 +35,8 @@ impl Parameters {
         }
     }
 
-    /// The facts whose weights lie beyond the range of a float, by their numbers and with the
-    /// logarithms of those weights.
-    pub fn beyond_range(&self) -> impl Iterator<Item = (usize, f64)> {
+    /// The facts whose weights are known exactly only as logarithms, by their numbers and with those.
+    pub fn logarithms(&self) -> impl Iterator<Item = (usize, f64)> {
         let facts = self.provenance.log_weights.iter().map(|it| it.0);
         facts.filter_map(|fact| Some((fact, self.provenance.log_weight(fact, self.weights[fact])?)))
     }

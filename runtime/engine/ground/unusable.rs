@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use sorites_ir::{Program, RelationId, Role, Rule, TapeKind};
+use sorites_ir::{Program, RelationId, Role, Rule};
 
 use super::bound::Ground;
 use super::vocabulary::vocabulary;
@@ -37,7 +37,7 @@ pub(crate) fn warnings(ground: &Ground, model: &Model) -> Vec<Warning> {
     warnings.extend(counts(ground, model));
     // Outside a grammar, it takes the rules to tell which strings are words.
     if !model.is_grammar() {
-        let sentences = program.tapes.iter().filter(|tape| tape.kind != TapeKind::Trees);
+        let sentences = program.tapes.iter().filter(|tape| tape.kind.has_words());
         let words =
             LazyCell::new(|| Vec::from_iter(sentences.map(|tape| vocabulary(ground, tape))));
         warnings.extend(model.no_token_warning(&|it| words.iter().any(|words| words.contains(it))));

@@ -119,7 +119,7 @@ impl Stage {
             initial: vec![],
             triggers: vec![],
         };
-        for (tag, rule) in rules.filter(|(_, rule)| rule.weight > 0.0) {
+        for (tag, rule) in rules.filter(|(_, rule)| !rule.weight.is_zero()) {
             let (clause, query) =
                 (stage.clauses.len(), Query::new(rule, &[], &mut stage.catalog, known));
             let is_weighted = !known.relations[rule.head.relation.0].boolean;
@@ -320,6 +320,6 @@ impl Derived {
 fn constants<S: Semiring>(rules: &[Rule]) -> Vec<S> {
     rules
         .iter()
-        .map(|rule| if rule.weight > 0.0 { semiring::constant(rule.weight) } else { S::zero() })
+        .map(|rule| if rule.weight.is_zero() { S::zero() } else { semiring::constant(rule.weight) })
         .collect()
 }

@@ -108,6 +108,10 @@ impl Semiring for MaxSum {
         MaxSum(weight.ln())
     }
 
+    fn from_log_weight(log_weight: f64) -> Self {
+        MaxSum(log_weight)
+    }
+
     #[inline(always)]
     fn plus(&self, other: &Self) -> Self {
         MaxSum(if other.0 > self.0 { other.0 } else { self.0 })

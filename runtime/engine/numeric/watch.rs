@@ -62,7 +62,7 @@ impl Circumstances<'_> {
 
 /// A condition holds however light its item is, so such an item must never vanish.
 fn has_weighted_conditions(program: &Program) -> bool {
-    let rules = program.rules.iter().filter(|rule| rule.weight > 0.0);
+    let rules = program.rules.iter().filter(|rule| !rule.weight.is_zero());
     let items = rules.flat_map(|rule| &rule.conditions).filter_map(Condition::item);
     items
         .map(|item| program.relation(item.relation))

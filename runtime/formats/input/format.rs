@@ -77,13 +77,13 @@ impl InputFormat {
             budget::check_tokens(pieces.filter(|it| !it.is_empty()).count())?;
         }
         if self == InputFormat::Penn {
-            let sentences = vec![Field::Words(penn::one_tree(text)?.words)];
+            let sentences = vec![only_sentence(Field::Words(penn::one_tree(text)?.words), program)];
             return Ok(Written { sentences, scores: Vec::new() });
         }
         if let InputFormat::Conllu(column) = self {
             let sentence = conllu::Sentence::new(text, 1)?;
             let scores = program.scored.iter().map(|it| Listed::from_conllu(it.kind, &sentence));
-            let sentences = vec![Field::of_words(&sentence.tokens(column))];
+            let sentences = vec![only_sentence(Field::of_words(&sentence.tokens(column)), program)];
             return Ok(Written { sentences, scores: scores.collect::<Result<_, _>>()? });
         }
         let (count, text) = self.split_count(text);
@@ -99,7 +99,7 @@ impl InputFormat {
                 }
                 Some(_) => written.sentences.push(self.field(field, first_line, terms)?),
                 None if written.scores.len() < program.scored.len() => {
-                    written.scores.push(Listed::read(field).map_err(fault)?)
+                    written.scores.push(Listed::read(field, program.aggregator).map_err(fault)?)
                 }
                 None => written.scores.push(Listed::All),
             }
@@ -184,6 +184,11 @@ impl Written {
         }
         Ok(())
     }
+}
+
+/// The one sentence of a treebank's example, or its length if that is all that the rules read.
+fn only_sentence(words: Field, program: &Program) -> Field {
+    if program.tapes[0].kind == TapeKind::Length { Field::Length(words.length()) } else { words }
 }
 
 pub(super) fn is_count(line: &str) -> bool {

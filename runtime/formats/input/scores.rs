@@ -1,26 +1,36 @@
 //! Reads the arcs or the spans that come with an example.
 
-use sorites_ir::ScoreKind;
+use sorites_ir::{Aggregator, ScoreKind};
 
 use super::conllu;
 use crate::core::error::Fault;
 use crate::core::input::Listed;
-use crate::formats::spelling::{found, weight};
+use crate::core::model::log_weight;
+use crate::formats::spelling::{found, signed, weight};
 
 impl Listed {
-    /// Reads `I-J` or `I-J:WEIGHT` for each, or `*` for all.
-    pub fn read(field: &str) -> Result<Listed, String> {
+    /// Reads `I-J` or `I-J:WEIGHT` for each, or `*` for all. Under `max=` and `min=`, the number is a
+    /// score or a cost.
+    pub fn read(field: &str, aggregator: Aggregator) -> Result<Listed, String> {
         if field.trim() == "*" {
             return Ok(Listed::All);
         }
         let entry = |text: &str| {
-            let (pair, given) = text.split_once(':').unwrap_or((text, "1"));
+            let (pair, given) = text.split_once(':').map_or((text, None), |it| (it.0, Some(it.1)));
             let positions =
                 pair.split_once('-').and_then(|(i, j)| i.parse().ok().zip(j.parse().ok()));
             let (from, to) = positions.ok_or_else(|| {
                 format!("expected two positions such as `0-2` or `0-2:0.5`, found {}", found(text))
             })?;
-            Ok((from, to, weight(given)?.ln()))
+            Ok((
+                from,
+                to,
+                match given {
+                    None => 0.0,
+                    Some(given) if aggregator == Aggregator::Sum => weight(given)?.ln(),
+                    Some(given) => log_weight(signed(given)?, aggregator)?,
+                },
+            ))
         };
         field.split_whitespace().map(entry).collect::<Result<_, _>>().map(Listed::Only)
     }

@@ -4,13 +4,13 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
-use sorites_ir::MAX_INTEGER;
 use sorites_ir::text::{ESCAPES, continues_name, quote_atom, starts_atom, unescape};
+use sorites_ir::{Aggregator, MAX_INTEGER};
 
 use crate::core::error::Fault;
 use crate::core::model::{Draft, Entry, Fact, Model};
 use crate::core::term::{Shape, Term, Terms};
-use crate::formats::spelling::{beyond_range, found, symbol, weight, with_power_of_ten};
+use crate::formats::spelling::{beyond_range, found, signed, symbol, with_power_of_ten};
 
 /// Reading and printing recurse over the brackets of a term, though not along a list.
 const MAX_NESTING: usize = 256;
@@ -24,12 +24,21 @@ pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
 }
 
 pub(super) fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
-    let mut speller = Speller::default();
-    model.listed_facts().try_for_each(|it| match it.beyond_range {
-        Some(log_weight) => {
-            writeln!(out, "{} = {}.", speller.spell(&it), with_power_of_ten(log_weight))
+    let (mut speller, aggregator) = (Speller::default(), model.provenance.numbers.aggregator());
+    model.listed_facts().try_for_each(|fact| {
+        let spelt = speller.spell(&fact);
+        match (aggregator, fact.beyond_range()) {
+            // No score stands for the weight zero, but to be absent does.
+            (Aggregator::Max | Aggregator::Min, _) if fact.weight == 0.0 => Ok(()),
+            (Aggregator::Max, _) if !fact.is_note() => {
+                writeln!(out, "{spelt} = {:?}.", fact.log_weight())
+            }
+            (Aggregator::Min, _) if !fact.is_note() => {
+                writeln!(out, "{spelt} = {:?}.", 0.0 - fact.log_weight())
+            }
+            (_, Some(log_weight)) => writeln!(out, "{spelt} = {}.", with_power_of_ten(log_weight)),
+            (_, None) => writeln!(out, "{spelt} = {:?}.", fact.weight),
         }
-        None => writeln!(out, "{} = {:?}.", speller.spell(&it), it.weight),
     })
 }
 
@@ -69,7 +78,7 @@ impl<'a> Reader<'a> {
         let log_weight = written.and_then(beyond_range);
         let weight = written
             .filter(|_| log_weight.is_none())
-            .map(weight)
+            .map(signed)
             .transpose()
             .map_err(|cause| self.fault(cause))?;
         if !self.eat('.') {

@@ -10,7 +10,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 use sorites_ir::{MAX_INTEGER, Program, Role};
 
-use crate::core::error::Fault;
+use crate::core::error::{Error, Fault};
 use crate::core::model::{Draft, Entry, Format, Model, START};
 use crate::core::sorting;
 use crate::core::term::{Shape, Term};
@@ -36,9 +36,9 @@ pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
 }
 
 impl Model {
-    /// The model as these rules read it. Only an automaton can differ, since its text may not show
-    /// whether it is an acceptor or a transducer, and an acceptor is a transducer too.
-    pub(crate) fn as_read_by(&self, program: &Program) -> Cow<'_, Model> {
+    /// The model as these rules read it. They settle what its numbers mean. They also settle whether
+    /// an automaton is an acceptor or a transducer, which its text may not show.
+    pub(crate) fn as_read_by(&self, program: &Program) -> Result<Cow<'_, Model>, Error> {
         let reread = |text: &String| {
             let arcs = program.relations_with(Role::Parameter).map(|id| program.relation(id));
             let [arity @ (3 | 4)] =
@@ -51,7 +51,10 @@ impl Model {
             read_with(text, Some(arity - 2), &mut draft).ok()?;
             Some(draft.finish(&self.name, Format::OpenFst))
         };
-        self.provenance.automaton.as_ref().and_then(reread).map_or(Cow::Borrowed(self), Cow::Owned)
+        match self.provenance.automaton.as_ref().and_then(reread) {
+            Some(model) => Ok(Cow::Owned(model.under(program.aggregator)?.into_owned())),
+            None => self.under(program.aggregator),
+        }
     }
 }
 
@@ -152,7 +155,7 @@ pub(super) fn write(model: &Model) -> Result<String, String> {
             _ => return Err(format!("{fact} is no part of an automaton")),
         };
         let cost = if fact.weight > 0.0 {
-            format!("{:?}", 0.0 - fact.beyond_range.unwrap_or(fact.weight.ln()))
+            format!("{:?}", 0.0 - fact.log_weight())
         } else {
             "Infinity".into()
         };

@@ -4,11 +4,11 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use sorites_ir::MAX_INTEGER;
+use sorites_ir::{MAX_INTEGER, MAX_LOGARITHM};
 
 use crate::core::error::Error;
-use crate::core::input::lattice::MAX_LOGARITHM;
-use crate::core::model::{Facts, Format, Model, Origin, Provenance, Signature};
+
+use crate::core::model::{Facts, Format, Model, Numbers, Origin, Provenance, Signature};
 use crate::core::term::{Shape, Term, Terms};
 use crate::formats::stored::{self, Stored};
 
@@ -47,6 +47,11 @@ impl Stored for (Packed, Provenance) {
     const VERSION: u32 = 2;
 }
 
+impl Stored for (Packed, Provenance, Numbers) {
+    const FORMAT: &str = Packed::FORMAT;
+    const VERSION: u32 = 3;
+}
+
 impl Model {
     /// What [`Model::unpack`] reads.
     #[doc(hidden)]
@@ -79,7 +84,11 @@ impl Model {
             weights: self.weights.clone(),
             origins: self.origins.iter().map(|it| (it.line, it.has_weight)).collect(),
         };
-        stored::pack(&(packed, Provenance::clone(&self.provenance)))
+        stored::pack(&(
+            packed,
+            Provenance::clone(&self.provenance),
+            self.provenance.numbers.clone(),
+        ))
     }
 
     /// The model that [`Model::pack`] was given.
@@ -87,9 +96,12 @@ impl Model {
     pub fn unpack(bytes: &[u8]) -> Result<Model, Error> {
         match stored::version(bytes) {
             Some(1) => stored::unpack(bytes, |packed: Packed| packed.model(Provenance::default())),
-            _ => {
+            Some(2) => {
                 stored::unpack(bytes, |(packed, provenance): (Packed, _)| packed.model(provenance))
             }
+            _ => stored::unpack(bytes, |(packed, provenance, numbers): (Packed, Provenance, _)| {
+                packed.model(Provenance { numbers, ..provenance })
+            }),
         }
     }
 }
@@ -131,12 +143,13 @@ impl Packed {
             facts.push(Signature(signature), rest.split_off(..self.signatures.get(signature)?.1)?);
         }
         let origins = self.origins.iter().map(|&(line, has_weight)| Origin { line, has_weight });
+        let is_signed = matches!(provenance.numbers, Numbers::AsWritten { .. });
         let is_whole = facts.len() == self.weights.len()
             && provenance
                 .log_weights
                 .iter()
                 .all(|it| it.0 < facts.len() && it.1.abs() <= MAX_LOGARITHM)
-            && self.weights.iter().all(|it| (0.0..f64::INFINITY).contains(it));
+            && self.weights.iter().all(|it| it.is_finite() && (is_signed || *it >= 0.0));
         is_whole.then(|| Model {
             origins: Arc::new(origins.collect()),
             name: self.name,

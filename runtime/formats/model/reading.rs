@@ -93,6 +93,9 @@ fn add_up(mut parts: Vec<Part>) -> Result<Model, Error> {
         formats.push(first.format);
     }
     formats.dedup();
+    if formats.len() > 1 {
+        draft.provenance.numbers.note_mixed_formats();
+    }
     Ok(draft.finish(&name, if formats.len() == 1 { formats.remove(0) } else { Format::Facts }))
 }
 

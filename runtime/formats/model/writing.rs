@@ -36,7 +36,7 @@ impl Model {
     /// Reading it back gives the same weights to the bit. Each file is replaced atomically.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
-        match self.format_for(path) {
+        match self.format_for(path)? {
             Format::Facts => files::replace_with(path, |out| self.write_facts(out)),
             Format::Transduction => {
                 let start = transduction::check(self).map_err(|cause| unwritable(path, cause))?;
@@ -58,7 +58,7 @@ impl Model {
     /// Fails where [`Model::write`] would, and writes nothing.
     pub fn check_writable(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
-        match self.format_for(path) {
+        match self.format_for(path)? {
             Format::Facts => files::check_room(path, self.weights.len() * BYTES_A_FACT),
             Format::Transduction => {
                 transduction::check(self).map_err(|cause| unwritable(path, cause))?;
@@ -71,15 +71,20 @@ impl Model {
         }
     }
 
-    fn format_for(&self, path: &Path) -> &Format {
-        match (files::extension(path), &self.format) {
+    /// Only `.facts` can hold a negative number.
+    fn format_for(&self, path: &Path) -> Result<&Format, Error> {
+        let format = match (files::extension(path), &self.format) {
             (Some("facts"), _) => &Format::Facts,
             (Some("pcfg"), Format::Facts) => &Format::Nltk,
             (Some("itg" | "litg" | "ltg" | "plitg"), Format::Facts) => &Format::Transduction,
             (Some("rtg" | "xr" | "xrs"), Format::Facts) => &Format::Tiburon(None),
             (Some("fst"), Format::Facts) => &Format::OpenFst,
             (_, own) => own,
+        };
+        if *format != Format::Facts {
+            self.check_signs()?;
         }
+        Ok(format)
     }
 
     /// The files of a format that is checked by reading it back.
@@ -122,7 +127,9 @@ impl Model {
             model
                 .facts()
                 .filter(|fact| fact.weight > 0.0)
-                .map(|fact| (fact.to_string(), fact.beyond_range.unwrap_or(fact.weight).to_bits()))
+                .map(|fact| {
+                    (fact.to_string(), fact.beyond_range().unwrap_or(fact.weight).to_bits())
+                })
                 .collect()
         };
         let (own, reread) = (weights(self), weights(&reread.map_err(|error| error.to_string())?));

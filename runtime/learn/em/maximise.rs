@@ -17,7 +17,8 @@ impl Model {
     /// The same facts, with weights that sum to one as the `normalize` lines of these rules say.
     /// This turns counts into probabilities.
     pub fn normalized(&self, algorithm: &Algorithm) -> Model {
-        let model = self.as_read_by(&algorithm.program);
+        // A model that the rules cannot read is refused when a parser is made from it.
+        let Ok(model) = self.as_read_by(&algorithm.program) else { return self.clone() };
         let ground = Ground::new(&algorithm.program, &model);
         let all = groups_where(&ground, |_| true);
         let weights = maximise(&ground, model.weights.to_vec(), &all, &Settings::default());

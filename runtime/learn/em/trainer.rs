@@ -60,7 +60,7 @@ impl Trainer {
             settings.normalize.as_ref().map(|name| algorithm.with_groups(name)).transpose()?;
         let algorithm = named.as_ref().unwrap_or(algorithm);
         let survey = corpus.survey(&algorithm.program)?;
-        let model = model.as_read_by(&algorithm.program).into_owned();
+        let model = model.as_read_by(&algorithm.program)?.into_owned();
         let Initialised { model, given, refusal } =
             init::initialise(algorithm, model, corpus.examples()?, corpus.format)?;
         let mut parser = Parser::new(algorithm, &model)?;

@@ -114,7 +114,7 @@ impl Fitter {
         }
         gold::check_outputs(algorithm)?;
         let (examples, fingerprint) = gold::read(corpus, &algorithm.program)?;
-        let model = model.as_read_by(&algorithm.program).into_owned();
+        let model = model.as_read_by(&algorithm.program)?.into_owned();
         let model = inventory::complete(algorithm, model, &examples, corpus.format)?;
         let (model, parents) = inventory::with_classes(model, settings.unknown.as_deref());
         let parser = Parser::new(algorithm, &model)?;

@@ -198,10 +198,14 @@ impl<'a> WordRule<'a> {
                         .filter_map(|it| it.as_integer()),
                 );
                 match is_new {
-                    true => draft.push(signature, &arguments, sum * self.rest.weight * product),
-                    false => {
-                        draft.accumulate(signature, &arguments, sum * self.rest.weight * product)
+                    true => {
+                        draft.push(signature, &arguments, sum * self.rest.weight.to_f64() * product)
                     }
+                    false => draft.accumulate(
+                        signature,
+                        &arguments,
+                        sum * self.rest.weight.to_f64() * product,
+                    ),
                 }
             });
         });

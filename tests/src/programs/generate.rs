@@ -3,6 +3,7 @@
 //! Each relation is given its columns first, and each variable has a name that shows its sort, so
 //! most drafts pass the checks. One that does not is drawn again.
 
+use sorites_ir::Aggregator;
 use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
@@ -59,6 +60,9 @@ struct Generator {
     random: Rng,
     sentences: usize,
     weights: Weights,
+    aggregator: Aggregator,
+    /// Whether the last sentence is a length, with no words.
+    ends_in_length: bool,
     relations: Vec<Relation>,
     /// The variables that the rule being drawn has bound so far.
     bound: BTreeSet<&'static str>,
@@ -83,7 +87,21 @@ impl Generator {
         let weights =
             [Ordinary, Ordinary, Extreme, Extreme, Drifting, Normalized][random.usize(..6)];
         let sentences = 1 + usize::from(random.u8(..4) == 0);
-        Generator { random, sentences, weights, relations: Vec::new(), bound: BTreeSet::new() }
+        let aggregator = match random.u8(..8) {
+            0 => Aggregator::Max,
+            1 => Aggregator::Min,
+            _ => Aggregator::Sum,
+        };
+        let ends_in_length = random.u8(..10) == 0;
+        Generator {
+            random,
+            sentences,
+            weights,
+            aggregator,
+            ends_in_length,
+            relations: Vec::new(),
+            bound: BTreeSet::new(),
+        }
     }
 
     fn chance(&mut self, percent: u8) -> bool {
@@ -100,10 +118,14 @@ impl Generator {
 
     fn trial(mut self) -> Trial {
         use Column::*;
-        let mut trial = Trial::default();
+        let mut trial = Trial { aggregator: self.aggregator, ..Trial::default() };
         for (sentence, name) in ["e", "f"].into_iter().enumerate().take(self.sentences) {
-            trial.declarations.push(format!("input tokens({name}, {name}_end)"));
-            self.declare(name, &[Symbol, Position(sentence), Position(sentence)], Kind::Input);
+            if self.ends_in_length && sentence + 1 == self.sentences {
+                trial.declarations.push(format!("input length({name}_end)"));
+            } else {
+                trial.declarations.push(format!("input tokens({name}, {name}_end)"));
+                self.declare(name, &[Symbol, Position(sentence), Position(sentence)], Kind::Input);
+            }
             self.declare(&format!("{name}_end"), &[Position(sentence)], Kind::Input);
         }
         let scored = self.chance(12).then(|| self.pick(&["arcs", "spans"]));
@@ -181,7 +203,8 @@ impl Generator {
             it.columns.iter().filter(|&&own| own == head.columns[column]).count() == 2
         };
         let spans = Vec::from_iter(all.iter().filter(is_span));
-        let span = if self.chance(60) { spans[0] } else { self.pick(&spans) };
+        let first = *spans.first()?;
+        let span = if self.chance(60) { first } else { self.pick(&spans) };
         let (mut ends, (from, to)) =
             (["A", "B"].into_iter(), if self.chance(80) { ("A", "B") } else { ("B", "A") });
         let link = span.columns.iter().map(|&own| match own {
@@ -202,7 +225,7 @@ impl Generator {
             Kind::Boolean => Rule { head: item(to), factors: None, conditions: body },
             _ => Rule {
                 head: item(to),
-                factors: Some([body, vec![format!("{:?}", self.weight())]].concat()),
+                factors: Some([body, vec![format!("{:?}", self.number())]].concat()),
                 conditions: Vec::new(),
             },
         })
@@ -241,7 +264,7 @@ impl Generator {
             conditions.extend(self.comparison());
         }
         if self.chance(45) {
-            factors.push(format!("{:?}", self.weight()));
+            factors.push(format!("{:?}", self.number()));
         }
         self.random.shuffle(&mut factors);
         let factors = (head.kind != Kind::Boolean).then_some(factors);
@@ -353,6 +376,17 @@ impl Generator {
         })
     }
 
+    /// A weight, or the score or the cost that stands for one. Some of those lie beyond any float.
+    fn number(&mut self) -> f64 {
+        let weight = self.weight();
+        let stretch = if self.weights == Weights::Extreme { 5.0 } else { 1.0 };
+        match self.aggregator {
+            Aggregator::Sum => weight,
+            Aggregator::Max => stretch * weight.ln(),
+            Aggregator::Min => -stretch * weight.ln(),
+        }
+    }
+
     fn weight(&mut self) -> f64 {
         let weights = self.weights;
         let exponents = match weights {
@@ -390,7 +424,7 @@ impl Generator {
                 });
                 facts.insert(
                     applied(&name, arguments),
-                    if self.chance(3) { 0.0 } else { self.weight() },
+                    if self.chance(3) { 0.0 } else { self.number() },
                 );
             }
         }
@@ -411,8 +445,11 @@ impl Generator {
                 .map(|_| if self.chance(4) { "z" } else { self.pick(&["x", "y"]) });
             Vec::from_iter(words.map(String::from))
         }));
+        let length = fields[self.sentences - 1].len();
+        if self.ends_in_length {
+            fields[self.sentences - 1] = vec![length.to_string()];
+        }
         if let Some(kind) = scored {
-            let length = fields[self.sentences - 1].len();
             let pairs = (0..=length).flat_map(|from| (1..=length).map(move |to| (from, to)));
             let pairs = pairs.filter(|&(from, to)| from < to || kind == "arcs" && from > to);
             let mut pairs = Vec::from_iter(pairs);
@@ -420,7 +457,7 @@ impl Generator {
             fields.push(
                 pairs
                     .into_iter()
-                    .map(|(from, to)| format!("{from}-{to}:{:?}", self.weight()))
+                    .map(|(from, to)| format!("{from}-{to}:{:?}", self.number()))
                     .collect(),
             );
         }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use sorites_ir::Aggregator;
+
 /// One inference rule.
 #[derive(Clone, Debug)]
 pub struct Rule {
@@ -14,6 +16,7 @@ pub struct Rule {
 /// A rule file with a model and inputs. It displays as a report of all three.
 #[derive(Clone, Debug, Default)]
 pub struct Trial {
+    pub(super) aggregator: Aggregator,
     pub(super) declarations: Vec<String>,
     pub(super) rules: Vec<Rule>,
     pub(super) facts: Vec<(String, f64)>,
@@ -24,7 +27,7 @@ pub struct Trial {
 impl Trial {
     /// The text of the rule file.
     pub fn rules(&self) -> String {
-        let rules = self.rules.iter().map(Rule::to_string);
+        let rules = self.rules.iter().map(|rule| rule.text(self.aggregator));
         self.declarations.iter().cloned().chain(rules).map(|line| line + ".\n").collect()
     }
 
@@ -42,17 +45,19 @@ impl Trial {
     }
 }
 
-impl fmt::Display for Rule {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let keyword = match &self.factors {
-            None => write!(f, "{}", self.head).map(|()| ":-"),
-            Some(factors) if factors.is_empty() => write!(f, "{} += 1", self.head).map(|()| "for"),
-            Some(factors) => write!(f, "{} += {}", self.head, factors.join(" * ")).map(|()| "for"),
-        }?;
+impl Rule {
+    fn text(&self, aggregator: Aggregator) -> String {
+        let (one, times) = if aggregator == Aggregator::Sum { ("1", " * ") } else { ("0", " + ") };
+        let (head, sign) = (&self.head, aggregator.symbol());
+        let (start, keyword) = match &self.factors {
+            None => (head.clone(), ":-"),
+            Some(factors) if factors.is_empty() => (format!("{head} {sign} {one}"), "for"),
+            Some(factors) => (format!("{head} {sign} {}", factors.join(times)), "for"),
+        };
         if self.conditions.is_empty() {
-            Ok(())
+            start
         } else {
-            write!(f, " {keyword} {}", self.conditions.join(", "))
+            format!("{start} {keyword} {}", self.conditions.join(", "))
         }
     }
 }

@@ -106,8 +106,10 @@ fn a_weight_that_is_no_weight_gets_its_line_and_cause_in_every_format() {
         ("NaN", "not finite"),
     ] {
         for text in formats.map(|format| format.replace("WEIGHT", weight)) {
-            let error =
-                Model::from_text("model", &text).map(|it| facts(&it)).unwrap_err().to_string();
+            // In `.facts` a negative number could be a score, until the rules are known.
+            let bound = Model::from_text("model", &text)
+                .and_then(|it| Parser::new(&algorithms::cky(), &it));
+            let error = bound.unwrap_err().to_string();
             assert!(error.starts_with("model:2: ") && error.contains(cause), "{text}: {error}");
         }
     }

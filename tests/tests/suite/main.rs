@@ -20,11 +20,13 @@ mod found_grammars;
 mod generation;
 mod known_answers;
 mod lattices;
+mod lengths;
 mod models;
 mod numeric;
 mod oversized;
 mod random_programs;
 mod reverse;
+mod scores;
 mod search;
 mod semirings;
 mod snapshots;
@@ -34,10 +36,17 @@ mod transduction;
 mod tree_transducers;
 mod treebanks;
 
-use sorites::{Algorithm, Error, Model, Parser, Semiring};
+use sorites::{Algorithm, Engine, Error, Model, Parser, Semiring};
 
 fn parser(algorithm: &Algorithm, model: &str) -> Parser {
     Parser::new(algorithm, &Model::from_text("model", model).unwrap()).unwrap()
+}
+
+/// A rule file on each engine.
+fn engines(rules: &str) -> [Algorithm; 3] {
+    let algorithm = sorites::from_rules("rules", rules).unwrap();
+    [Engine::Bucket, Engine::Agenda, Engine::Interpreter]
+        .map(|it| algorithm.clone().with_engine(it).unwrap())
 }
 
 /// A parser on each engine.

@@ -2,16 +2,10 @@
 
 use std::f64::consts::LN_10;
 
-use sorites::{Algorithm, Corpus, Engine, Initial, Inside, Log, Model, Settings, Trainer};
+use sorites::{Corpus, Initial, Inside, Log, Model, Settings, Trainer};
 use sorites_tests::assert_close;
 
-use crate::{parser, value};
-
-fn engines(rules: &str) -> [Algorithm; 3] {
-    let algorithm = sorites::from_rules("rules", rules).unwrap();
-    [Engine::Bucket, Engine::Agenda, Engine::Interpreter]
-        .map(|it| algorithm.clone().with_engine(it).unwrap())
-}
+use crate::{engines, parser, value};
 
 const PATH: &str = "normalize p(_).  path(0) += 1.  path(J) += path(I) * word(W, I, J) * p(W).";
 const RARE: &str = r#"p("a") = 1e-100. p("b") = 1."#;

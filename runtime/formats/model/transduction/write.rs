@@ -20,7 +20,7 @@ const KINDS: [&[(&str, usize)]; 4] = [
 
 /// The start symbol, or why the model would not read back the same.
 pub(crate) fn check(model: &Model) -> Result<&str, String> {
-    if let Some(fact) = model.facts().find(|fact| fact.beyond_range.is_some()) {
+    if let Some(fact) = model.facts().find(|fact| fact.beyond_range().is_some()) {
         return Err(format!("the weight of {fact} lies beyond the range of a float"));
     }
     let (symbols, facts) = (model.terms.symbols(), || model.listed_facts());

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use sorites_ir::Pattern;
+use sorites_ir::{Pattern, TapeKind};
 
 /// A model and an input.
 #[derive(Clone, Debug)]
@@ -12,6 +12,8 @@ pub struct Case {
     /// Each token with how many children it takes, as far as there are tokens left. In a string that
     /// is none.
     pub(super) sentences: Vec<Vec<(String, usize)>>,
+    /// What the rules read from each.
+    pub(super) kinds: Vec<TapeKind>,
     /// The shapes that no fact may have.
     pub(super) excluded: Vec<Pattern>,
     /// The atoms that were made up, and so can be told apart or not.
@@ -31,7 +33,11 @@ impl Case {
 
     /// The input, as a line.
     pub fn input(&self) -> String {
-        Vec::from_iter(self.sentences.iter().map(|tokens| spell(tokens))).join(" ||| ")
+        let fields = self.sentences.iter().zip(&self.kinds).map(|(tokens, kind)| match kind {
+            TapeKind::Length => tokens.len().to_string(),
+            _ => spell(tokens),
+        });
+        Vec::from_iter(fields).join(" ||| ")
     }
 
     pub(super) fn allows(&self, fact: &Pattern) -> bool {

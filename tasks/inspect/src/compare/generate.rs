@@ -20,8 +20,8 @@ pub(super) struct Generator {
     /// The shapes of a given model's facts, with its own symbols and words made all alike.
     shapes: Option<Vec<Pattern>>,
     excluded: Vec<Pattern>,
-    /// For each sentence, whether it has trees.
-    has_trees: Vec<bool>,
+    /// What the rules read from each sentence.
+    kinds: Vec<TapeKind>,
     random: Rng,
     /// How many symbols and words the current model has.
     variety: (usize, usize),
@@ -36,12 +36,7 @@ impl Generator {
             shapes: scope.like.map(|model| shapes(model, &sorts)),
             sorts,
             excluded: excluded.collect(),
-            has_trees: files[0]
-                .program
-                .tapes
-                .iter()
-                .map(|tape| tape.kind == TapeKind::Trees)
-                .collect(),
+            kinds: files[0].program.tapes.iter().map(|tape| tape.kind).collect(),
             random: Rng::with_seed(scope.seed),
             variety: (1, 1),
         }
@@ -53,8 +48,13 @@ impl Generator {
         let is_free =
             |name: &String| self.sorts.constants().all(|it| *it != Pattern::Atom(name.clone()));
         let symbols = SYMBOLS.map(String::from).into_iter().filter(is_free).collect();
-        let mut case =
-            Case { facts: vec![], sentences: vec![], excluded: self.excluded.clone(), symbols };
+        let mut case = Case {
+            facts: vec![],
+            sentences: vec![],
+            kinds: self.kinds.clone(),
+            excluded: self.excluded.clone(),
+            symbols,
+        };
         let forms = self.shapes.as_ref().map_or(self.sorts.templates.len(), Vec::len);
         // A cycle makes a count endless, which hides other differences, so some models leave forms out.
         let (most, presence) =
@@ -83,19 +83,19 @@ impl Generator {
             !it.is_empty() && !it.contains(char::is_whitespace) && !it.contains("|||")
         });
         let (words, longest) =
-            (Vec::from_iter(words), longest.div_ceil(self.has_trees.len()).max(longest.min(2)));
+            (Vec::from_iter(words), longest.div_ceil(self.kinds.len()).max(longest.min(2)));
         let common = self.random.bool().then(|| self.random.usize(..=longest));
-        let sentence = |&has_trees: &bool| {
+        let sentence = |&kind: &TapeKind| {
             let length = common.unwrap_or_else(|| self.random.usize(..=longest));
             let token = |_| {
                 (
                     words[self.random.usize(..words.len())].to_string(),
-                    self.random.usize(..=2 * usize::from(has_trees)),
+                    self.random.usize(..=2 * usize::from(kind == TapeKind::Trees)),
                 )
             };
             (0..length).map(token).collect()
         };
-        self.has_trees.iter().map(sentence).collect()
+        self.kinds.iter().map(sentence).collect()
     }
 
     fn fact(&mut self, form: usize) -> Pattern {

@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use sorites_compiler::Checked;
-use sorites_ir::{Role, TapeKind};
+use sorites_ir::{Role, Tape, TapeKind};
 use sorites_runtime::{Algorithm, Count, Error, Inside, Model, Parser, Semiring};
 
 pub use case::Case;
@@ -108,8 +108,9 @@ fn values([first, second]: &[Parser; 2], case: &Case) -> Result<[Value; 2], Erro
 
 /// Compares the number of derivations and their total weight.
 pub fn compare(files: [&Checked; 2], scope: Scope) -> Result<Verdict, Error> {
-    let [first, second] =
-        files.map(|file| file.program.tapes.iter().map(|tape| tape.kind == TapeKind::Trees));
+    // `tokens` and `string` read a string alike.
+    let kind = |tape: &Tape| if tape.kind.has_words() { TapeKind::Tokens } else { tape.kind };
+    let [first, second] = files.map(|file| file.program.tapes.iter().map(kind));
     if !first.eq(second) {
         return Err(Error::Setting(
             "the two rule files have different kinds or numbers of `input` lines",
