@@ -2,8 +2,8 @@
 
 use crate::core::input::Input;
 use crate::engine::numeric::Circumstances;
-use crate::engine::numeric::Normalization;
 use crate::engine::numeric::Wanted;
+use crate::engine::numeric::{LARGEST_ORDINARY, ModelWeights};
 use std::convert::Infallible;
 use std::sync::{Arc, OnceLock};
 
@@ -64,6 +64,7 @@ pub(crate) struct Weighting<S> {
     pub tables: Cache,
     floats: Cache,
     is_normalized: OnceLock<bool>,
+    are_ordinary: OnceLock<bool>,
 }
 
 impl<S: Semiring> Weighting<S> {
@@ -88,6 +89,7 @@ impl<S: Semiring> Weighting<S> {
             tables: Cache::default(),
             floats: Cache::default(),
             is_normalized: OnceLock::new(),
+            are_ordinary: OnceLock::new(),
         })
     }
 
@@ -123,7 +125,7 @@ impl<S: Semiring> Weighting<S> {
     }
 }
 
-impl<S> Normalization for Weighting<S> {
+impl<S> ModelWeights for Weighting<S> {
     fn is_normalized(&self, ground: &Ground) -> bool {
         *self.is_normalized.get_or_init(|| {
             let (FactValues::Weights(weights), groups) = (&self.facts, ground.groups()) else {
@@ -132,6 +134,19 @@ impl<S> Normalization for Weighting<S> {
             ground.parameters.iter().all(|(fact, ..)| groups.of(fact.index()).is_some())
                 && groups.totals(|fact| weights[fact]).iter().all(|&total| total <= ABOUT_ONE)
                 && ground.program.rules.iter().all(|rule| rule.weight.ln() <= 0.0)
+        })
+    }
+
+    fn are_ordinary(&self, ground: &Ground) -> bool {
+        *self.are_ordinary.get_or_init(|| {
+            let constants = ground.program.rules.iter().map(|rule| rule.weight.to_f64());
+            ground
+                .parameters
+                .weights
+                .iter()
+                .copied()
+                .chain(constants)
+                .all(|it| it <= LARGEST_ORDINARY)
         })
     }
 }

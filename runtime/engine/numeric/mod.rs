@@ -22,4 +22,4 @@ mod watch;
 
 pub(crate) use float::{FloatSemiring, MaxSum, Scaled, SumProduct};
 pub(crate) use policy::{Backward, Fill, Values, WithGoal, backward, fill, with_chart};
-pub(crate) use watch::{Circumstances, Normalization, Wanted, Watch};
+pub(crate) use watch::{Circumstances, LARGEST_ORDINARY, ModelWeights, Wanted, Watch};

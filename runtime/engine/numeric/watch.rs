@@ -9,7 +9,7 @@
 
 use std::cell::{Cell, OnceCell};
 
-use sorites_ir::{Condition, Program, Role};
+use sorites_ir::{Atom, Condition, Program, Role, Rule};
 
 use super::float::Scaled;
 use super::range_flags::{self, Raised};
@@ -24,6 +24,9 @@ const FAR_FROM_UNDERFLOW: f64 = 1e-200;
 /// Where no weight is above one, only their number can make contexts add up to so much. In an input
 /// of this many tokens it would have to grow fivefold with each, with no probability to offset that.
 const MOST_TOKENS: i64 = 128;
+/// An expected count is a weight times its reverse value. Where that has underflowed, the count is
+/// negligible only if the weight is not huge. This leaves room for a rule to multiply several.
+pub(crate) const LARGEST_ORDINARY: f64 = 1e20;
 
 /// Which items of a chart its reader depends on.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,9 +38,12 @@ pub(crate) enum Wanted {
 }
 
 /// The weights of a model, in whatever semiring.
-pub(crate) trait Normalization {
+pub(crate) trait ModelWeights {
     /// Whether they are probabilities, in the sense of the `normalize` lines.
     fn is_normalized(&self, ground: &Ground) -> bool;
+
+    /// Whether no fact and no constant weighs more than [`LARGEST_ORDINARY`].
+    fn are_ordinary(&self, ground: &Ground) -> bool;
 }
 
 /// What the policy knows of the chart that is to be filled.
@@ -45,7 +51,7 @@ pub(crate) trait Normalization {
 pub(crate) struct Circumstances<'a> {
     pub wanted: Wanted,
     pub input: &'a Input,
-    pub weights: &'a dyn Normalization,
+    pub weights: &'a dyn ModelWeights,
     pub ground: &'a Ground,
 }
 
@@ -54,6 +60,7 @@ impl Circumstances<'_> {
     fn lets_items_vanish(&self) -> bool {
         self.wanted == Wanted::LikelyItems
             && !has_weighted_conditions(&self.ground.program)
+            && !has_parameterless_cycle(&self.ground.program)
             && !self.input.is_weighted()
             && self.input.lengths.iter().sum::<i64>() <= MOST_TOKENS
             && self.weights.is_normalized(self.ground)
@@ -67,6 +74,28 @@ fn has_weighted_conditions(program: &Program) -> bool {
     items
         .map(|item| program.relation(item.relation))
         .any(|it| it.role == Role::Chart && !it.boolean)
+}
+
+/// Whether some relations pass weight round among themselves with no parameter, token or second item
+/// to lessen it. Such a sum can diverge, however light the item that feeds it.
+fn has_parameterless_cycle(program: &Program) -> bool {
+    let lessens = |atom: &&Atom| {
+        !program.relation(atom.relation).boolean
+            && program.tapes.iter().all(|tape| tape.end != atom.relation)
+    };
+    let step = |rule: &Rule| match Vec::from_iter(rule.body.iter().filter(lessens))[..] {
+        [only] => Some((only.relation, rule.head.relation)),
+        _ => None,
+    };
+    let mut steps =
+        Vec::from_iter(program.rules.iter().filter(|rule| !rule.weight.is_zero()).filter_map(step));
+    // Taking away each step that no other leads to leaves some only if there is a cycle.
+    while let Some(first) =
+        steps.iter().position(|step| steps.iter().all(|other| other.1 != step.0))
+    {
+        steps.swap_remove(first);
+    }
+    !steps.is_empty()
 }
 
 /// Watches one pass in floats, on the thread that started it.
@@ -130,7 +159,11 @@ impl<'a> Watch<'a> {
     /// Whether a backward pass can be trusted. Where the values are rescaled to about one, a reverse
     /// value is about the item's posterior, and one that underflows is not that of a likely item.
     pub(super) fn trusts_backward(&self) -> bool {
-        let is_harmless = self.is_rescaling() && self.circumstances.wanted == Wanted::LikelyItems;
-        is_harmless && range_flags::raised() == Raised::Underflow || !self.is_spoilt()
+        let Circumstances { wanted, weights, ground, .. } = self.circumstances;
+        let is_harmless = self.is_rescaling()
+            && wanted == Wanted::LikelyItems
+            && range_flags::raised() == Raised::Underflow
+            && weights.are_ordinary(ground);
+        is_harmless || !self.is_spoilt()
     }
 }

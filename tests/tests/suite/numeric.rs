@@ -120,3 +120,30 @@ fn a_term_that_is_far_lighter_than_its_sum_is_not_lost() {
     assert_close(total("goal += at(0, M) * f_end(M)."), -2000.0 * LN_10);
     assert_close(total("goal += at(_, M) * f_end(M)."), 100.0 * 0.2_f64.ln());
 }
+
+#[test]
+fn a_cycle_diverges_however_light_the_item_that_feeds_it() {
+    let rules = format!(
+        "{PATH} goal += 0.5.  goal += round(_).  round(N) += path(N) * end(N).  round(N) += round(N)."
+    );
+    for algorithm in engines(&rules) {
+        let found = crate::try_value::<Inside>(&parser(&algorithm, RARE), "a a a a a");
+        assert!(matches!(found, Err(sorites::Error::Diverges { .. })), "{found:?}");
+    }
+}
+
+#[test]
+fn a_huge_weight_keeps_its_expected_count() {
+    let rules = "normalize jump(_).  span(I, I) += jump(_).
+        span(J, K) += span(I, K) * word(W, I, J) * p(W) * 1.5e-40.
+        goal += end(N) * span(_, N).";
+    let model = Model::from_text("model", r#"jump(2) = 1.89e294. p("y") = 1.81e108."#).unwrap();
+    for algorithm in engines(rules) {
+        let mut settings = Settings::default();
+        settings.initial = Initial::Given;
+        let corpus = || Corpus::from_reader("corpus", &b"y"[..]).unwrap();
+        let trainer = Trainer::new(&algorithm, model.clone(), corpus(), settings).unwrap();
+        // Every derivation has `jump(2)` once.
+        assert_close(trainer.counts(&corpus(), |_| ()).unwrap().values()[0], 1.0);
+    }
+}
