@@ -9,6 +9,7 @@ use super::ground::Ground;
 use super::logic::Stage;
 use super::numeric::Wanted;
 use super::oracle::StoredGraph;
+use super::oversize::{Fill, SizeCheck};
 use super::reverse::{Flows, Reversible};
 use super::search::Search;
 use super::weighting::Weighting;
@@ -31,6 +32,7 @@ pub(crate) struct Loaded {
     bucket: Option<bucket::Engine>,
     agenda: OnceLock<agenda::Engine>,
     oracle: OnceLock<Stage>,
+    size_check: SizeCheck,
 }
 
 enum Chosen<'a> {
@@ -53,6 +55,7 @@ impl Loaded {
             bucket: bucket.map(|parser| bucket::Engine::new(parser, &ground)),
             agenda: OnceLock::new(),
             oracle: OnceLock::new(),
+            size_check: SizeCheck::default(),
             ground,
         };
         if engine == Engine::Agenda {
@@ -88,6 +91,13 @@ impl Loaded {
         })
     }
 
+    /// A search that prunes may do less work on the whole of an input than on its stretches.
+    fn check_size(&self, input: &Input, fill: Fill) -> Result<(), Error> {
+        let is_measurable = self.algorithm.search == Search::Exhaustive
+            && input.has_stretches(&self.ground.program);
+        if is_measurable { self.size_check.run(input, fill) } else { Ok(()) }
+    }
+
     #[inline(never)]
     pub fn weighting<S: Semiring>(&self) -> Result<Arc<Weighting<S>>, Error> {
         self.weightings.get(|| Weighting::new(&self.ground))
@@ -101,6 +111,7 @@ impl Loaded {
         wanted: Wanted,
     ) -> Result<Forest<'a, S>, Error> {
         let ground = &self.ground;
+        self.check_size(input, &|stretch| self.forest(weighting, stretch, wanted).map(drop))?;
         let solved: Box<dyn Solved<S>> =
             match self.engine_for(input, semiring::check_laws::<S>())? {
                 Chosen::Bucket(engine) => {
@@ -163,6 +174,7 @@ impl Loaded {
         wanted: Wanted,
     ) -> Result<Box<dyn Reversible + 'a>, Error> {
         let ground = &self.ground;
+        self.check_size(input, &|stretch| self.inside_chart(weighting, stretch, wanted).map(drop))?;
         let chart: Box<dyn Reversible> = match self.engine_for(input, Ok(()))? {
             Chosen::Bucket(engine) => Box::new(engine.fill(ground, weighting, input, wanted)?),
             Chosen::Agenda(engine) => Box::new(engine.fill(ground, weighting, input, wanted)?),

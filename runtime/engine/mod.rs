@@ -14,6 +14,7 @@ pub(crate) mod logic;
 pub(crate) mod marginals;
 pub(crate) mod numeric;
 pub(crate) mod oracle;
+mod oversize;
 pub(crate) mod parser;
 pub(crate) mod paths;
 pub(crate) mod reason;

@@ -138,6 +138,9 @@ impl<D: Borrow<Derived>> Reversible for StoredGraph<'_, Inside, D> {
             &mut self.reverse,
             |rule| !agreeing.contains(&program.rules[rule].head.relation),
         );
+        if self.reverse.iter().any(Inside::has_diverged) {
+            return Err(Error::InfiniteExpectation);
+        }
         let counts = agreeing.iter().flat_map(|&relation| self.agreed(relation)).collect();
         Ok(Outflow { counts, items, ..Outflow::default() })
     }

@@ -6,7 +6,6 @@ use std::f64::consts::LN_10;
 use sorites_ir::MAX_LOGARITHM;
 
 use crate::core::error::Fault;
-
 use crate::formats::text::NAME_THE_ENCODING;
 
 /// The text of a file, with plain line feeds. A byte that is not UTF-8 becomes U+FFFD, which a
@@ -56,7 +55,7 @@ pub(crate) fn weight(text: &str) -> Result<f64, String> {
 /// The same for a number that may be a score or a cost, and so negative.
 pub(crate) fn signed(text: &str) -> Result<f64, String> {
     match text.parse::<f64>() {
-        Ok(number) if number < 0.0 && number.is_finite() => Ok(number),
+        Ok(number) if number != 0.0 && number.is_finite() => Ok(number),
         Ok(f64::NEG_INFINITY) => Err(format!("the weight {text} is not finite")),
         _ => weight(text),
     }

@@ -51,6 +51,21 @@ fn the_budget_for_a_chart_can_be_set() {
     assert_eq!([status("1"), status("100")], [1, 0]);
 }
 
+/// Stretches of a long input are tried first. Here only the first of them would be too large.
+#[test]
+fn a_long_input_that_is_costly_in_one_place_is_parsed() {
+    let rules = "run(I, J) += word(\"a\", I, J). run(I, K) += run(I, J) * run(J, K).
+        upto(0) += 1. upto(J) += upto(I) * run(I, J). upto(J) += upto(I) * word(\"b\", I, J).
+        goal += upto(N) * end(N).";
+    let files = [("runs.rules", rules), ("in", &("a ".repeat(40) + &"b ".repeat(2000)))];
+    for engine in ["agenda", "interpret"] {
+        let line = format!(
+            "SORITES_MEMORY=8 sorites parse runs.rules in --semiring boolean --engine {engine}"
+        );
+        script(&files, &line).shows("true", "");
+    }
+}
+
 #[test]
 fn what_is_beyond_a_limit_is_refused_with_that_limit() {
     let nested = format!("p({}a{}).", "f(".repeat(100_000), ")".repeat(100_000));

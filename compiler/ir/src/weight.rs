@@ -67,7 +67,7 @@ impl Weight {
 
     /// Whether multiplying by it changes nothing.
     pub fn is_one(self) -> bool {
-        self == Weight::ONE || self == Weight::Log(0.0)
+        self == Weight::ONE
     }
 
     /// The weight, as far as a float can hold it.

@@ -1,10 +1,11 @@
 //! Folds a clause that is too large for the search, by multiplying in one neighbour at a time.
 
+use sorites_ir::Weight;
+
 use super::build::in_order;
 use super::folded::Folded;
 use crate::clause::{Body, Clause};
 use crate::geometry::{Affine, Dim, Polyhedron};
-use sorites_ir::Weight;
 
 /// Adds clauses that together compute `clause`. The last has all its conditions.
 pub(super) fn split(clause: &Clause, folded: &mut Folded) {

@@ -1,6 +1,7 @@
 //! An example with its words looked up in a model.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 
 use rustc_hash::FxHashMap;
 use sorites_ir::{MAX_INTEGER, Program, TapeId, TapeKind};
@@ -38,6 +39,8 @@ pub struct Input {
     pub(crate) paths: Option<Vec<(Input, f64)>>,
     unknown: Vec<String>,
     effort: Effort,
+    /// For a stretch of another input, how many bytes its chart may take.
+    share: Option<usize>,
 }
 
 /// Where the words of an example are looked up.
@@ -65,6 +68,7 @@ pub(crate) struct Sentence {
 #[derive(Debug, Default)]
 struct Effort {
     items: AtomicU64,
+    bytes: AtomicUsize,
     was_pruned: AtomicBool,
 }
 
@@ -154,6 +158,7 @@ impl Input {
             paths: None,
             unknown,
             effort: Effort::default(),
+            share: None,
         };
         Input { best_weights: input.has_lattice().then(|| input.token_weights()), ..input }
     }
@@ -204,6 +209,59 @@ impl Input {
     pub(crate) fn record_effort(&self, items: usize, was_pruned: bool) {
         self.effort.items.store(items as u64, Ordering::Relaxed);
         self.effort.was_pruned.fetch_or(was_pruned, Ordering::Relaxed);
+    }
+
+    /// How many bytes its chart may take.
+    pub(crate) fn budget(&self) -> usize {
+        self.share.unwrap_or_else(budget::bytes)
+    }
+
+    pub(crate) fn record_size(&self, bytes: usize) {
+        self.effort.bytes.fetch_max(bytes, Ordering::Relaxed);
+    }
+
+    /// How many bytes the largest part of any of its charts took.
+    pub(crate) fn size(&self) -> usize {
+        self.effort.bytes.load(Ordering::Relaxed)
+    }
+
+    /// Whether [`Input::stretch`] can cut it: it has only strings, and is no stretch itself.
+    pub(crate) fn has_stretches(&self, program: &Program) -> bool {
+        self.share.is_none()
+            && self.scores.is_empty()
+            && !self.has_lattice()
+            && !program.reads_trees()
+    }
+
+    /// The same part of each sentence, as an input whose chart may take `share` bytes. The whole
+    /// runs from 0 to 1.
+    pub(crate) fn stretch(&self, part: Range<f64>, share: usize) -> Input {
+        let mut numbers = 0..;
+        let mut cut = |sentence: &Sentence| {
+            let [from, to] =
+                [part.start, part.end].map(|at| (at * sentence.tokens.len() as f64) as usize);
+            let mut token =
+                |word, from, to| Token { word, from, to, number: numbers.next().unwrap_or(0) };
+            let tokens = sentence.tokens[from..to]
+                .iter()
+                .zip(0..)
+                .map(|(it, at)| token(it.word, at, at + 1));
+            let (tokens, end) = (Vec::from_iter(tokens), (to - from) as i64);
+            let ends = vec![token(Term::default(), end, end)];
+            Sentence { tokens, ends, words: sentence.words[from..to].to_vec(), lattice: None }
+        };
+        let sentences = Vec::from_iter(self.sentences.iter().map(&mut cut));
+        Input {
+            owner: self.owner,
+            lengths: sentences.iter().map(|it| it.tokens.len() as i64).collect(),
+            sentences,
+            scores: Vec::new(),
+            best_weights: None,
+            paths: None,
+            unknown: self.unknown.clone(),
+            effort: Effort::default(),
+            share: Some(share),
+        }
     }
 
     /// Whether any of its sentences is a lattice.

@@ -66,6 +66,12 @@ impl Numbers {
         }
     }
 
+    /// The first fact that is listed several times, and at least once with a negative number.
+    pub fn first_negative_repeat(&self) -> Option<usize> {
+        let Numbers::AsWritten { repeated, .. } = self else { return None };
+        repeated.iter().find(|it| it.1.least < 0.0).map(|it| *it.0)
+    }
+
     pub fn extremes(&self, fact: usize) -> Option<Extremes> {
         let Numbers::AsWritten { repeated, .. } = self else { return None };
         repeated.get(&fact).copied()

@@ -35,6 +35,11 @@ impl Provenance {
         Some(self.log_weights[place].1).filter(|&it| nearest_weight(it) == weight)
     }
 
+    /// The same for all the facts that have one, by their numbers.
+    pub fn logarithms(&self, weights: &[f64]) -> impl Iterator<Item = (usize, f64)> {
+        self.log_weights.iter().copied().filter(|&(fact, it)| nearest_weight(it) == weights[fact])
+    }
+
     /// The file that a line is in, and its number there.
     pub fn locate<'a>(&'a self, first_file: &'a str, line: usize) -> (&'a str, usize) {
         let later = self.later_files.iter().rfind(|file| file.1 < line);

@@ -52,7 +52,11 @@ impl Model {
 
     /// Refuses a negative number, which no weight is.
     pub(crate) fn check_signs(&self) -> Result<(), Error> {
-        (0..self.weights.len()).try_for_each(|fact| self.check_sign(ItemId::new(fact)))
+        let negative = self.weights.iter().position(|&weight| weight < 0.0);
+        // The sum for a repeated fact may hide a negative number.
+        let first =
+            negative.into_iter().chain(self.provenance.numbers.first_negative_repeat()).min();
+        first.map_or(Ok(()), |fact| self.check_sign(ItemId::new(fact)))
     }
 
     fn check_sign(&self, fact: ItemId) -> Result<(), Error> {

@@ -146,7 +146,7 @@ pub(super) const UNIT_CYCLE_TOLERANCE: f64 = 1e-13;
 /// The value of a rule's constant weight. Most rules have none.
 pub(crate) fn constant<S: Semiring>(weight: Weight) -> S {
     match weight {
-        Weight::Plain(1.0) => S::one(),
+        _ if weight.is_one() => S::one(),
         Weight::Plain(weight) => S::from_weight(weight),
         Weight::Log(log_weight) => S::from_log_weight(log_weight),
     }

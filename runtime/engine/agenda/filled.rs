@@ -107,6 +107,7 @@ impl<'a, S: Semiring> Filled<'a, S> {
             )?,
         };
         with_chart!(&values, chart => input.record_effort(chart.items(), chart.was_pruned));
+        with_chart!(&values, chart => input.record_size(chart.sites.bytes() + chart.cells.bytes()));
         let width = if let Pruning::Beam(width) = pruning { Some(width) } else { None };
         Ok(Filled { instance, values, width })
     }

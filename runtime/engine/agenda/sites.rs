@@ -15,7 +15,7 @@ use super::offers::{Arrived, Index, Offered, Offers};
 use super::queue::Queue;
 use super::row::UNIT;
 use super::site::{BucketId, Edge, Site, Spot};
-use crate::core::budget::{self, too_large};
+use crate::core::budget::too_large;
 use crate::core::error::Error;
 use crate::core::input::Input;
 use crate::core::interrupt;
@@ -106,7 +106,7 @@ impl Sites {
         input: &Input,
         applies: impl Iterator<Item = bool>,
     ) -> Result<(), Error> {
-        self.budget = budget::bytes();
+        self.budget = input.budget();
         self.lengths.clone_from(&input.lengths);
         let longest = self.lengths.iter().copied().fold(1, i64::max);
         if plan.stores.iter().any(|store| longest >> Positions::width(store.positions) != 0) {
@@ -136,11 +136,14 @@ impl Sites {
 
     /// Fails if these and `other_bytes` take more memory than one chart may, or if the work is interrupted.
     pub(super) fn check_size(&self, other_bytes: usize) -> Result<(), Error> {
-        let bytes = size_of_val(&self.offered.offers[..])
+        if self.bytes() + other_bytes > self.budget { Err(too_large()) } else { interrupt::check() }
+    }
+
+    /// About how much memory they take.
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.offered.offers[..])
             + 2 * size_of_val(&self.edges[..])
             + 4 * size_of_val(&self.spots[..])
-            + other_bytes;
-        if bytes > self.budget { Err(too_large()) } else { interrupt::check() }
     }
 
     /// How many entries each index has.

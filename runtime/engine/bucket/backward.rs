@@ -84,7 +84,7 @@ impl<S: Semiring> Workspace<S> {
                             apply(step, pass.plan.steps[step].table, To::Weights)
                         });
                     } else {
-                        Equations::new(pass, chart, steps, &frame, runs)
+                        Equations::new(pass, chart, steps, &frame, runs)?
                             .reverse(chart, back.reverse);
                     }
                 }

@@ -13,7 +13,7 @@ use crate::engine::numeric::scale;
 use super::cells::{CHUNK, Cells};
 use super::code::{Cell, Frame, MAX_ROWS, Rows};
 use super::matrix::Scratch;
-use crate::core::budget::{self, too_large};
+use crate::core::budget::too_large;
 use crate::core::error::Error;
 use crate::core::semiring::Semiring;
 use crate::engine::tables::Label;
@@ -115,7 +115,7 @@ impl<S: Semiring> Chart<S> {
         labels: usize,
         frame: &Frame,
     ) -> Result<(), Error> {
-        self.budget = budget::bytes();
+        self.budget = frame.input.budget();
         let Directory { extents, blocks, offsets, stores, owners } = &mut self.directory;
         for label in stores.iter_mut().flat_map(|store| store.live.drain(..)) {
             (extents[label.index()], blocks[label.index()]) = (NOWHERE, 0);
@@ -295,7 +295,7 @@ impl<S: Semiring> Chart<S> {
     /// False if there is no room for these cells.
     #[inline(always)]
     fn zero(&mut self, start: usize, end: usize) -> bool {
-        let has_room = self.cells.zero(start, end);
+        let has_room = end * size_of::<f64>() <= self.budget && self.cells.zero(start, end);
         self.is_exhausted |= !has_room;
         has_room
     }

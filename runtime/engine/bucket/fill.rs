@@ -119,6 +119,7 @@ impl<S: Semiring> Workspace<S> {
             }
         }
         self.order = order;
+        pass.input.record_size(self.chart.used() * size_of::<f64>());
         Ok(true)
     }
 
@@ -163,7 +164,7 @@ impl<S: Semiring> Workspace<S> {
             Task::Loop(index) => {
                 let steps = &pass.plan.loops[index].steps;
                 let Some(tables) = pass.weights.closures[index] else {
-                    return Equations::new(pass, &self.chart, steps, frame, &mut self.runs)
+                    return Equations::new(pass, &self.chart, steps, frame, &mut self.runs)?
                         .solve(&mut self.chart);
                 };
                 // A closure's heads lie where its premises do, and so have the same exponents.

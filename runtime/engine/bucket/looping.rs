@@ -12,11 +12,15 @@ use super::pass::Pass;
 use super::reverse_chart::Reverse;
 use super::table::Group;
 use super::weights::Weighted;
+use crate::core::budget::too_large;
 use crate::core::error::Error;
 use crate::core::items::ItemId;
 use crate::core::semiring::Semiring;
 use crate::engine::graph::{Graph, GraphBuilder, Reached, nothing_below};
 use crate::engine::tables::Label;
+
+/// About what a [`Candidate`] takes, with its share of the unknowns and of the graph.
+const BYTES_A_CANDIDATE: usize = 160;
 
 /// An item of the bucket.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -51,13 +55,14 @@ impl<S: Semiring> Equations<S> {
         steps: &[StepId],
         frame: &Frame,
         runs: &mut Runs,
-    ) -> Self {
+    ) -> Result<Self, Error> {
         let mut bucket = Equations {
             unknowns: vec![],
             numbers: FxHashMap::default(),
             candidates: vec![],
             coefficients: vec![],
         };
+        let room = pass.input.budget() / BYTES_A_CANDIDATE;
         for &step in steps {
             let (table, looping) = (pass.table(step), &pass.plan.steps[step].looping);
             pass.enumerate(step, frame, runs);
@@ -69,9 +74,13 @@ impl<S: Semiring> Equations<S> {
                         .iter()
                         .for_each(|run| bucket.add_edges(chart, table, group, looping, run));
                 }
+                if bucket.candidates.len() > room {
+                    return Err(too_large());
+                }
             }
         }
-        bucket
+        pass.input.record_size(bucket.candidates.len() * BYTES_A_CANDIDATE);
+        Ok(bucket)
     }
 
     fn add_edges(

@@ -14,6 +14,11 @@ const MAX_ROUNDS: usize = 2000;
 /// Iteration is given up for Newton's method, which can tell divergence, at this log weight.
 const RUNAWAY: f64 = 1e4;
 
+/// See [`System::is_critical`]. Newton's method leaves about 10¹³ at a double root, and this much is
+/// reached where a cycle returns all but a few millionths of what goes round it.
+const CRITICAL: f64 = 1e11;
+const NUDGE: f64 = 1e-14;
+
 /// `x[head] += coefficient * x[unknowns[0]] * …`
 pub(super) struct Monomial<S> {
     pub head: usize,
@@ -72,6 +77,28 @@ impl<S: Semiring> System<S> {
             rounds += 1;
         }
         false
+    }
+
+    /// Whether a solution is a double root, as that of `x = 1/2 + x²/2` is. Its derivatives are then
+    /// infinite, and the finite ones that the Jacobian gives only show where Newton's method stopped.
+    ///
+    /// The test nudges the equations, and compares the second-order change in the solution with the
+    /// first-order one.
+    pub fn is_critical(&self, solution: &[S]) -> bool {
+        let is_linear = self.monomials.iter().all(|it| it.unknowns.len() < 2);
+        let Some(score) = S::SCORE.filter(|_| !is_linear && !S::LAWS.idempotent) else {
+            return false;
+        };
+        let inverse = Elimination::new(solution.len(), self.jacobian(solution).collect());
+        let nudge = S::from_weight(NUDGE);
+        let mut first = Vec::from_iter(solution.iter().map(|it| it.times(&nudge)));
+        inverse.apply(&mut first);
+        let mut second = self.growth(solution, &first, 2);
+        inverse.apply(&mut second);
+        first
+            .iter()
+            .zip(&second)
+            .any(|(first, second)| (score.ln)(second) - (score.ln)(first) > (CRITICAL * NUDGE).ln())
     }
 
     pub fn jacobian(&self, values: &[S]) -> impl Iterator<Item = Update<S>> {

@@ -81,6 +81,13 @@ impl Graph {
             weight,
         });
         Elimination::new(members.len(), transposed.collect()).apply(&mut flows);
+        if system.is_critical(&solution) {
+            let infinite = S::one().star();
+            flows
+                .iter_mut()
+                .filter(|it| !it.is_zero())
+                .for_each(|flow| *flow = flow.times(&infinite));
+        }
         members.iter().zip(flows).for_each(|(&member, flow)| reverse[member as usize] = flow);
     }
 }

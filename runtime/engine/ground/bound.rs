@@ -94,7 +94,7 @@ impl Ground {
     /// Runs a stage from the axioms of `input`, within the budget for a chart.
     pub fn run(&self, stage: &Stage, input: &Input) -> Result<Derived, Error> {
         let axioms = self.axioms(input, &self.derived.items);
-        stage.run_within_budget(axioms, input.symbols(&self.terms), &input.lengths, &|_, _| true)
+        stage.run_within_budget(axioms, &self.terms, input, &|_, _| true)
     }
 
     /// The items that present `input`, numbered after those of `below`.

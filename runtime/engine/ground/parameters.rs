@@ -37,8 +37,7 @@ impl Parameters {
 
     /// The facts whose weights are known exactly only as logarithms, by their numbers and with those.
     pub fn logarithms(&self) -> impl Iterator<Item = (usize, f64)> {
-        let facts = self.provenance.log_weights.iter().map(|it| it.0);
-        facts.filter_map(|fact| Some((fact, self.provenance.log_weight(fact, self.weights[fact])?)))
+        self.provenance.logarithms(&self.weights)
     }
 
     /// The logarithm of the weight of a leaf of a derivation, which is zero unless it is a parameter.

@@ -8,10 +8,11 @@ use super::query::{Operand, Query};
 use super::view::{Catalog, Known, ViewId};
 use crate::core::budget;
 use crate::core::error::Error;
+use crate::core::input::Input;
 use crate::core::interrupt;
 use crate::core::items::{ItemId, Items};
 use crate::core::semiring::{self, Semiring};
-use crate::core::term::{Symbols, Term};
+use crate::core::term::{Symbols, Term, Terms};
 use crate::engine::graph::{Below, Graph, GraphBuilder, Reached};
 
 /// Rules that are ready to run over the items below them, as often as need be.
@@ -164,16 +165,14 @@ impl Stage {
     pub(crate) fn run_within_budget(
         &self,
         axioms: Items,
-        symbols: Symbols,
-        lengths: &[i64],
+        terms: &Terms,
+        input: &Input,
         gate: Gate,
     ) -> Result<Derived, Error> {
-        let mut sink = Budgeted {
-            edges: GraphBuilder::default(),
-            gate,
-            room: budget::bytes() / BYTES_AN_EDGE,
-        };
-        let items = self.run_into(axioms, symbols, lengths, &mut sink);
+        let room = input.budget() / BYTES_AN_EDGE;
+        let mut sink = Budgeted { edges: GraphBuilder::default(), gate, room };
+        let items = self.run_into(axioms, input.symbols(terms), &input.lengths, &mut sink);
+        input.record_size((room - sink.room) * BYTES_AN_EDGE);
         if sink.is_full() {
             return interrupt::check().and(Err(budget::too_large()));
         }

@@ -7,6 +7,7 @@ mod earleyx;
 mod facts;
 mod johnson;
 mod latent;
+mod meaning;
 mod nltk;
 mod openfst;
 mod packed;

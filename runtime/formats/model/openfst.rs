@@ -5,12 +5,10 @@
 //! Parallel arcs are different paths, but a model has each fact once. So an arc that is like an earlier
 //! one leads to a new state `parallel(To, N)`, from where an empty arc goes on to `To`.
 
-use std::borrow::Cow;
-
 use rustc_hash::FxHashMap;
 use sorites_ir::{MAX_INTEGER, Program, Role};
 
-use crate::core::error::{Error, Fault};
+use crate::core::error::Fault;
 use crate::core::model::{Draft, Entry, Format, Model, START};
 use crate::core::sorting;
 use crate::core::term::{Shape, Term};
@@ -35,27 +33,17 @@ pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
     read_with(text, None, model)
 }
 
-impl Model {
-    /// The model as these rules read it. They settle what its numbers mean. They also settle whether
-    /// an automaton is an acceptor or a transducer, which its text may not show.
-    pub(crate) fn as_read_by(&self, program: &Program) -> Result<Cow<'_, Model>, Error> {
-        let reread = |text: &String| {
-            let arcs = program.relations_with(Role::Parameter).map(|id| program.relation(id));
-            let [arity @ (3 | 4)] =
-                Vec::from_iter(arcs.filter(|it| it.name == ARC).map(|it| it.columns.len()))[..]
-            else {
-                return None;
-            };
-            self.facts_of(ARC, arity).next().is_none().then_some(())?;
-            let mut draft = Draft::default();
-            read_with(text, Some(arity - 2), &mut draft).ok()?;
-            Some(draft.finish(&self.name, Format::OpenFst))
-        };
-        match self.provenance.automaton.as_ref().and_then(reread) {
-            Some(model) => Ok(Cow::Owned(model.under(program.aggregator)?.into_owned())),
-            None => self.under(program.aggregator),
-        }
-    }
+/// The automaton of `model` again, if the rules read arcs with another number of labels than it was
+/// read with.
+pub(super) fn reread(model: &Model, program: &Program) -> Option<Model> {
+    let text = model.provenance.automaton.as_ref()?;
+    let parameters = program.relations_with(Role::Parameter).map(|id| program.relation(id));
+    let arities = parameters.filter(|it| it.name == ARC).map(|it| it.columns.len());
+    let [arity @ (3 | 4)] = Vec::from_iter(arities)[..] else { return None };
+    model.facts_of(ARC, arity).next().is_none().then_some(())?;
+    let mut draft = Draft::default();
+    read_with(text, Some(arity - 2), &mut draft).ok()?;
+    Some(draft.finish(&model.name, Format::OpenFst))
 }
 
 /// `wanted` is how many labels the facts of arcs should have, if the rules are known.

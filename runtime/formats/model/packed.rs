@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use sorites_ir::{MAX_INTEGER, MAX_LOGARITHM};
 
 use crate::core::error::Error;
-
 use crate::core::model::{Facts, Format, Model, Numbers, Origin, Provenance, Signature};
 use crate::core::term::{Shape, Term, Terms};
 use crate::formats::stored::{self, Stored};

@@ -135,9 +135,8 @@ impl Case {
 
 fn fitting(parser: &Parser, stage: &Stage, input: &Input, gold: &Gold) -> Result<Derived, Error> {
     let (ground, outputs) = (parser.ground(), Outputs::new(parser.ground(), input));
-    let (axioms, symbols) =
-        (ground.axioms(input, &ground.derived.items), input.symbols(&ground.terms));
-    stage.run_within_budget(axioms, symbols, &input.lengths, &|relation, arguments| {
+    let axioms = ground.axioms(input, &ground.derived.items);
+    stage.run_within_budget(axioms, &ground.terms, input, &|relation, arguments| {
         outputs.matches(relation, arguments).all(|found| gold.admits(&found))
     })
 }

@@ -6,7 +6,7 @@ use sorites::{Error, Expectation, Inside, Marginal, Parser};
 use sorites_tests::random::{self, Sample};
 use sorites_tests::{assert_close, cases};
 
-use crate::{parsers, value};
+use crate::{engines, parser, parsers, value};
 
 fn log_weight(algorithm: &sorites::Algorithm, sample: &Sample, line: &str) -> f64 {
     value::<Inside>(&Parser::new(algorithm, &sample.model()).unwrap(), line).ln()
@@ -165,5 +165,21 @@ fn posteriors_in_a_worked_example() {
         assert_close(posterior("phrase('X', 0, 2)").unwrap(), 0.5);
         assert_close(posterior("rule('X', [\"x\"])").unwrap(), 3.0);
         assert_eq!(posterior("phrase('X', 0, 3)"), None);
+    }
+}
+
+/// `e` weighs the least root of `x = p x² + q`. With `q = 1 - p` and `p` up to a half that is 1, and a tree
+/// has `p / (1 - 2p)` binary nodes on average.
+#[test]
+fn a_critical_cycle_has_a_weight_but_no_expected_counts() {
+    let rules = "e += p * e * e. e += q. goal += e * end(_).";
+    let chart = "e(I) += p * e(I) * e(I). e(I) += q * end(I). goal += e(_).";
+    for algorithm in [rules, chart].into_iter().flat_map(engines) {
+        let critical = parser(&algorithm, "p = 0.5. q = 0.5.");
+        assert!((value::<Inside>(&critical, "a").ln()).abs() < 1e-6);
+        let input = critical.input("a").unwrap();
+        assert!(matches!(critical.marginals(&input), Err(Error::InfiniteExpectation)));
+        let near = everything(&parser(&algorithm, "p = 0.499. q = 0.501."), "p", "a").unwrap();
+        assert!((near[0].posterior - 249.5).abs() < 1e-6, "{near:?}");
     }
 }
