@@ -4,7 +4,7 @@
 // The generator is shared with the library, which uses more of it.
 #![allow(dead_code)]
 
-#[path = "src/programs/generate.rs"]
+#[path = "src/programs/generate/mod.rs"]
 mod generate;
 #[path = "src/programs/trial.rs"]
 mod trial;

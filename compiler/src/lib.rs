@@ -18,6 +18,7 @@
 mod agenda;
 mod bucket;
 mod build;
+mod builtins;
 mod check;
 mod choice;
 mod clause;
@@ -25,6 +26,7 @@ mod emit;
 mod explain;
 mod fold;
 mod geometry;
+mod modes;
 mod passes;
 mod report;
 mod schedule;

@@ -62,6 +62,11 @@ fn list(possible: &[Rule]) -> String {
 fn describe(rule: Rule, possible: &[Rule]) -> Option<&'static str> {
     let wants_term = possible.contains(&Rule::variable);
     Some(match rule {
+        Rule::operand => "a number, a variable or a function",
+        Rule::signature => "a name and a number of arguments",
+        Rule::over if !possible.contains(&Rule::times) => "`/`",
+        Rule::in_word if !possible.contains(&Rule::comparison) => "`in`",
+        Rule::close_brace => "`}`",
         Rule::term | Rule::variable => "a term",
         Rule::number | Rule::name | Rule::open_list if wants_term => return None,
         Rule::summands => "an item or a number",
@@ -104,6 +109,14 @@ fn hint(possible: &[Rule], before: &str, rest: &str) -> &'static str {
         "end the statement before this with a full stop"
     } else if before.trim() == "include" {
         "write `include \"common.rules\".` for a file, or `include cky.` for a shipped algorithm"
+    } else if wants(Rule::signature) || wants(Rule::over) && !wants(Rule::times) {
+        "a relation is named with its number of arguments, as in `input facts(emit/2).` or `grow best/2.`"
+    } else if wants(Rule::operand) || wants(Rule::over) {
+        "braces hold numbers, variables, facts, `+ - * /`, `exp`, `log`, `sqrt`, `abs`, `pow`, `min`, `max` and `number`"
+    } else if before.trim_start().starts_with("posterior ") && !wants(Rule::close) {
+        "write `posterior likely(X, I, J) from coarse(X, I, J) in first.`, where `first` is the goal of that pass"
+    } else if wants(Rule::close_brace) {
+        "a set is written `{}`, `{X, Y}` or `{X|Rest}`"
     } else if wants(Rule::no_word) {
         "an assumption is written `assume no rule(_, []).`"
     } else if wants(Rule::add_sign) && starts(&["max", "min"]) {

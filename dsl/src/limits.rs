@@ -16,7 +16,9 @@ const MAX_NESTING: usize = 32;
 pub(crate) const MAX_LIST: usize = 64;
 /// Factors and conditions together.
 const MAX_BODY: usize = 256;
-const MAX_ARGUMENTS: usize = 32;
+pub(crate) const MAX_ARGUMENTS: usize = 32;
+/// In one pair of braces.
+pub(crate) const MAX_OPERANDS: usize = 128;
 
 pub(crate) fn not_utf8(span: Span) -> Diagnostic {
     Diagnostic::error(span, "this is not UTF-8 text")
@@ -92,7 +94,7 @@ fn of_statement(statement: &Statement) -> Option<Diagnostic> {
         );
     }
     let wide =
-        rule.premises().chain([&rule.head]).find(|item| item.arguments.len() > MAX_ARGUMENTS)?;
+        rule.items().chain([&rule.head]).find(|item| item.arguments.len() > MAX_ARGUMENTS)?;
     let message = format!("this item has more than {MAX_ARGUMENTS} arguments");
     Some(Diagnostic::error(wide.span, message).help("gather some of them in a list"))
 }

@@ -46,8 +46,8 @@ impl Lexer<'_> {
             return children.zip(0..).for_each(|(child, at)| self.add(child, (kind, at), offset));
         }
         let (opens, closes) = (
-            matches!(kind, Rule::open | Rule::open_list),
-            matches!(kind, Rule::close | Rule::close_list),
+            matches!(kind, Rule::open | Rule::open_list | Rule::open_brace),
+            matches!(kind, Rule::close | Rule::close_list | Rule::close_brace),
         );
         let (start, end) = (offset + span.start(), offset + span.end());
         self.tokens.push(Token {
@@ -57,7 +57,8 @@ impl Lexer<'_> {
             is_glued: self.glues_next
                 || closes
                 || matches!(kind, Rule::comma | Rule::bar | Rule::stop)
-                || (kind, place.0) == (Rule::open, Rule::item),
+                || kind == Rule::open && matches!(place.0, Rule::item | Rule::call | Rule::facts)
+                || place.0 == Rule::signature && place.1 > 0,
             is_nested: self.depth > 0,
         });
         self.glues_next = opens || kind == Rule::bar || (kind, place.1) == (Rule::minus, 0);

@@ -1,4 +1,5 @@
-//! Compiles every shipped algorithm, and puts its text beside its code.
+//! Compiles every shipped algorithm, and puts its text beside its code. The code of one that ships as
+//! a plan goes unused, but any error in its rules stops the build here.
 
 use std::error::Error;
 use std::path::Path;

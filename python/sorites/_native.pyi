@@ -86,6 +86,18 @@ class Parser:
         self, input: _Input, relation: str, scores: ArrayLike | None = None
     ) -> dict[str, float]:
         """How often a derivation is expected to use each item of a relation."""
+    def values(
+        self,
+        input: _Input,
+        relation: str,
+        scores: ArrayLike | None = None,
+        *,
+        semiring: str = "inside",
+    ) -> dict[str, float]:
+        """Each item of a relation, with its log weight under 'inside' or 'viterbi'.
+
+        The other semirings are 'count' and 'boolean'.
+        """
     def gradients(self, input: _Input, scores: ArrayLike | None = None) -> Gradients: ...
     def why_no_parse(self, input: _Input) -> str | None: ...
 

@@ -6,9 +6,9 @@ use numpy::ndarray::Array2;
 use numpy::{PyArray1, PyArray2};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyFloat, PyInt};
+use pyo3::types::{PyFloat, PyInt, IntoPyDict, PyDict};
 use sorites::__ir::ScoreKind;
-use sorites::{Count, Input, Inside, map_in_order};
+use sorites::{Count, Input, Inside, map_in_order, Boolean, Semiring, Viterbi};
 
 use crate::algorithm::Algorithm;
 use crate::arrays::floats;
@@ -72,10 +72,13 @@ impl Parser {
     ) -> Result<T> {
         let (example, scores) =
             (Example::of(given)?, scores.map(|it| floats("scores", &it)).transpose()?);
-        detached(given.py(), || match scores {
-            None => job(&self.read(&example)?),
-            Some(scores) => job(&self.scored(self.read(&example)?.sentences(), &scores)?),
-        })
+        let (result, warnings) = detached(given.py(), || {
+            let input = self.read(&example)?;
+            let input = scores.map(|it| self.scored(input.sentences(), &it)).unwrap_or(Ok(input))?;
+            Ok((job(&input), self.0.dropped_heads(&input)))
+        })?;
+        warn(given.py(), warnings)?;
+        result
     }
 
     /// What is no arc or no span has a place in the matrix, and is passed over.
@@ -96,6 +99,12 @@ impl Parser {
         let entries = entries
             .filter(|&(from, to, _)| from < to || kind == ScoreKind::Arcs && from > to && to > 0);
         Ok(self.0.input_with_scores(&sentences, vec![entries.collect()])?)
+    }
+
+    fn values_as<S: Semiring, T: Send>(&self, input: &Bound<PyAny>, relation: &str, scores: Scores, convert: fn(S) -> T) -> Result<Vec<(String, T)>> {
+        self.with_input(input, scores, |input| {
+            Ok(self.0.values(input, relation)?.into_iter().map(|(item, value)| (item, convert(value))).collect())
+        })
     }
 
     fn no_parse(&self, input: &Input) -> Failure {
@@ -151,14 +160,15 @@ impl Parser {
         let work = |(place, example): (usize, &Example)| {
             let best = self
                 .read(example)
-                .and_then(|input| Ok(self.0.best(&input)?.map(|it| Derivation::new(it, &input))));
+                .and_then(|input| Ok((self.0.best(&input)?.map(|it| Derivation::new(it, &input)), self.0.dropped_heads(&input))));
             best.map_err(|error| Error::new_err(format!("inputs[{place}]: {error}")))
         };
         let keep = |best: PyResult<_>| best.map(|best| found.push(best));
         in_parallel(inputs.py(), threads, || {
             Ok(map_in_order(examples.iter().enumerate(), work, keep)?)
         })?;
-        Ok(found)
+        warn(inputs.py(), found.iter().flat_map(|it| &it.1))?;
+        Ok(found.into_iter().map(|it| it.0).collect())
     }
 
     #[pyo3(signature = (input, k, scores = None))]
@@ -177,12 +187,22 @@ impl Parser {
     fn count<'py>(&self, input: &Bound<'py, PyAny>, scores: Scores) -> Result<Bound<'py, PyAny>> {
         let count =
             self.with_input(input, scores, |input| Ok(self.0.value::<Count>(input)?.to_string()))?;
-        let kind = if count == "inf" {
-            input.py().get_type::<PyFloat>()
-        } else {
-            input.py().get_type::<PyInt>()
-        };
-        Ok(kind.call1((count,))?)
+        Ok(integer(input.py(), count)?)
+    }
+
+    #[pyo3(signature = (input, relation, scores = None, *, semiring = "inside"))]
+    fn values<'py>(&self, input: &Bound<'py, PyAny>, relation: &str, scores: Scores, semiring: &str) -> Result<Bound<'py, PyDict>> {
+        let py = input.py();
+        Ok(match semiring {
+            "inside" => self.values_as(input, relation, scores, Inside::ln)?.into_py_dict(py),
+            "viterbi" => self.values_as(input, relation, scores, Viterbi::ln)?.into_py_dict(py),
+            "boolean" => self.values_as(input, relation, scores, |Boolean(it)| it)?.into_py_dict(py),
+            "count" => {
+                let counts = self.values_as(input, relation, scores, |it: Count| it.to_string())?.into_iter();
+                counts.map(|(item, count)| Ok((item, integer(py, count)?))).collect::<PyResult<Vec<_>>>()?.into_py_dict(py)
+            }
+            _ => return Err(invalid("the semiring is 'inside', 'viterbi', 'count' or 'boolean'")),
+        }?)
     }
 
     #[pyo3(signature = (input, relation, scores = None))]
@@ -228,4 +248,10 @@ impl Parser {
             Ok(self.0.best(input)?.is_none().then(|| self.0.no_parse_reason(input)))
         })
     }
+}
+
+/// A count as Python's `int`, or else as infinity.
+fn integer(py: Python, count: String) -> PyResult<Bound<PyAny>> {
+    let kind = if count == "inf" { py.get_type::<PyFloat>() } else { py.get_type::<PyInt>() };
+    kind.call1((count,))
 }

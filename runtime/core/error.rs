@@ -114,6 +114,21 @@ pub enum Error {
     /// The weights put a cycle exactly at the edge of divergence.
     #[error("an expected count is infinite, because a cycle is at the edge of divergence")]
     InfiniteExpectation,
+    /// A part of a rule has no meaning for some values: braces that give a negative weight, say, or a
+    /// `grow` that does not stop.
+    #[error("{file}:{line}: {cause}")]
+    #[non_exhaustive]
+    Rule {
+        /// The name of the rule file.
+        file: String,
+        /// The line of the rule, from 1.
+        line: usize,
+        /// What went wrong, and for which values.
+        cause: String,
+    },
+    /// Values were asked for by a name that no relation has.
+    #[error("the rules have no relation named `{0}`")]
+    UnknownRelation(String),
     /// The semiring does not declare a law that the computation relies on.
     #[error("{needed_by} needs a {law} semiring")]
     #[non_exhaustive]

@@ -124,6 +124,12 @@ impl Algorithm {
         self.outputs(SURPRISAL)
     }
 
+    /// Whether the rules mention a relation with this name.
+    #[doc(hidden)]
+    pub fn has_relation(&self, name: &str) -> bool {
+        self.program.relations.iter().any(|relation| relation.name == name)
+    }
+
     /// Whether the rules read two sentences and have an `output link` line.
     #[doc(hidden)]
     pub fn links_two_sentences(&self) -> bool {

@@ -42,26 +42,52 @@ enum Chosen<'a> {
 }
 
 impl Loaded {
+    /// If the rules need more facts than the model's, this parses nothing itself, and starts no engine.
     pub fn new(algorithm: &Algorithm, ground: Ground) -> Result<Loaded, Error> {
         static COUNT: AtomicU64 = AtomicU64::new(0);
+        let loaded = Loaded::idle(COUNT.fetch_add(1, Ordering::Relaxed), algorithm, ground)?;
+        Ok(if algorithm.program.needs_more_facts() { loaded } else { loaded.started() })
+    }
+
+    /// The same algorithm for the same inputs, with all the facts that it needs.
+    pub fn with_ground(&self, ground: Ground) -> Result<Loaded, Error> {
+        Loaded::idle(self.id, &self.algorithm, ground).map(Loaded::started)
+    }
+
+    fn idle(id: u64, algorithm: &Algorithm, ground: Ground) -> Result<Loaded, Error> {
         algorithm.search.check_weights(&ground)?;
-        let engine = algorithm.engine();
-        let bucket =
-            (engine == Engine::Bucket).then(|| algorithm.engines.parsers.bucket.as_ref()).flatten();
-        let loaded = Loaded {
-            id: COUNT.fetch_add(1, Ordering::Relaxed),
+        Ok(Loaded {
+            id,
             algorithm: algorithm.clone(),
             weightings: Cache::default(),
-            bucket: bucket.map(|parser| bucket::Engine::new(parser, &ground)),
+            bucket: None,
             agenda: OnceLock::new(),
             oracle: OnceLock::new(),
             size_check: SizeCheck::default(),
             ground,
-        };
-        if engine == Engine::Agenda {
-            loaded.agenda();
+        })
+    }
+
+    fn started(mut self) -> Loaded {
+        match self.algorithm.engine() {
+            Engine::Bucket => {
+                self.bucket = self
+                    .algorithm
+                    .engines
+                    .parsers
+                    .bucket
+                    .as_ref()
+                    .map(|it| bucket::Engine::new(it, &self.ground));
+            }
+            Engine::Agenda => _ = self.agenda(),
+            _ => {}
         }
-        Ok(loaded)
+        self
+    }
+
+    /// The rules as they are written, for the interpreter.
+    pub fn oracle(&self) -> &Stage {
+        self.oracle.get_or_init(|| self.ground.chart_stage())
     }
 
     fn agenda(&self) -> &agenda::Engine {
@@ -83,7 +109,7 @@ impl Loaded {
         let may_fall_back =
             self.algorithm.falls_back && self.algorithm.search == Search::Exhaustive;
         if self.algorithm.engine() == Engine::Interpreter || laws.is_err() && may_fall_back {
-            return Ok(Chosen::Oracle(self.oracle.get_or_init(|| self.ground.chart_stage())));
+            return Ok(Chosen::Oracle(self.oracle()));
         }
         laws.map(|()| match &self.bucket {
             Some(bucket) if !input.is_sparse() => Chosen::Bucket(bucket),
@@ -125,20 +151,6 @@ impl Loaded {
                 }
             };
         Ok(Forest::new(ground, weighting.clone(), input, solved))
-    }
-
-    /// The value of `goal`.
-    pub fn value<S: Semiring>(
-        &self,
-        weighting: &Arc<Weighting<S>>,
-        input: &Input,
-    ) -> Result<S, Error> {
-        let Some(paths) = &input.paths else {
-            return self.forest(weighting, input, Wanted::LikelyItems)?.goal_value();
-        };
-        paths.iter().try_fold(S::zero(), |sum, (path, log_weight)| {
-            Ok(sum.plus(&S::from_log_weight(*log_weight).times(&self.value(weighting, path)?)))
-        })
     }
 
     /// A semiring that cannot rank items gets the beam of the best or the total weights.
@@ -205,6 +217,8 @@ impl Loaded {
     pub fn finish(&self, mut flows: Flows) -> Result<(Vec<f64>, Vec<Inside>), Error> {
         self.bucket.iter().try_for_each(|engine| engine.reverse_tables(&mut flows))?;
         self.agenda.get().into_iter().try_for_each(|engine| engine.reverse_tables(&mut flows))?;
-        flows.finish(&self.ground)
+        let (mut counts, derived) = flows.finish(&self.ground)?;
+        self.ground.parameters.add_derivatives(&mut counts);
+        Ok((counts, derived))
     }
 }

@@ -41,7 +41,8 @@ pub struct Marginal {
     /// The natural logarithm of the total weight of its contexts.
     pub log_reverse: f64,
     /// How often a derivation is expected to use it. For an item that no derivation uses twice,
-    /// that is its probability.
+    /// that is its probability. For a fact that is read within braces, it is the derivative of the log
+    /// weight by the fact's. That may be negative, and `log_reverse` is then NaN.
     pub posterior: f64,
 }
 
@@ -103,7 +104,7 @@ impl<'a> Marginals<'a> {
     /// The expected count of each fact, in the order of [`Model::facts`](crate::Model::facts). It
     /// is the derivative of the log weight by the logarithm of the fact's.
     pub fn counts(&self) -> &[f64] {
-        &self.counts
+        &self.counts[..self.loaded.ground.parameters.from_model]
     }
 
     fn collect(&self, is_wanted: impl Fn(RelationId) -> bool) -> Vec<Marginal> {
@@ -112,11 +113,30 @@ impl<'a> Marginals<'a> {
         let relations =
             (0..program.relations.len()).map(RelationId).filter(|&relation| is_wanted(relation));
         let marginals = relations.flat_map(|relation| {
-            self.items(relation, 0.0).into_iter().map(move |(arguments, value, reverse)| Marginal {
+            let used = self.items(relation, 0.0).into_iter().map(|(arguments, value, reverse)| {
+                (
+                    arguments,
+                    value,
+                    reverse.times(&self.chart.total()).ln(),
+                    value.times(&reverse).to_f64(),
+                )
+            });
+            let facts = self
+                .loaded
+                .ground
+                .parameters
+                .of(relation)
+                .filter(|it| self.counts[it.0.index()] < 0.0);
+            let negative = facts.map(|(fact, it)| {
+                (it.to_vec(), self.weighting.value(fact), f64::NAN, self.counts[fact.index()])
+            });
+            let mut all = Vec::from_iter(used.chain(negative));
+            sorting::sort_by(&mut all, |a, b| self.loaded.ground.compare(&a.0, &b.0));
+            all.into_iter().map(move |(arguments, value, log_reverse, posterior)| Marginal {
                 item: symbols.show_item(&program.relation(relation).name, &arguments),
                 log_value: value.ln(),
-                log_reverse: reverse.times(&self.chart.total()).ln(),
-                posterior: value.times(&reverse).to_f64(),
+                log_reverse,
+                posterior,
             })
         });
         marginals.collect()
@@ -138,7 +158,7 @@ impl<'a> Marginals<'a> {
                 }
             });
         }
-        sorting::sort_by(&mut items, |a, b| a.0.cmp(&b.0));
+        sorting::sort_by(&mut items, |a, b| self.loaded.ground.compare(&a.0, &b.0));
         items
     }
 
@@ -156,19 +176,13 @@ impl<'a> Marginals<'a> {
         match ground.program.relation(relation).role {
             Role::Chart => self.chart.visit(relation, visit),
             Role::Input if self.has_reverse_values(relation) => self.chart.visit(relation, visit),
-            Role::Input => {
-                let axioms = ground.axioms(self.input, &ground.derived.items);
-                let weights = self.input.weights();
-                for &item in axioms.of(relation) {
-                    let value =
-                        weights.as_ref().map_or(Inside::one(), |it| it[axioms.offset(item)]);
-                    visit(&|| axioms.get(item).1.to_vec(), value, &Inside::zero);
-                }
-            }
+            Role::Input => ground.each_axiom(self.input, relation, &mut |arguments, value| {
+                visit(&|| arguments.clone(), value, &Inside::zero)
+            }),
             _ => {
                 for (fact, arguments) in ground.parameters.of(relation) {
                     let (value, count) = (self.weighting.value(fact), self.counts[fact.index()]);
-                    let reverse = || Inside::from_weight(count).times(&value.reciprocal());
+                    let reverse = || Inside::from_weight(count.max(0.0)).times(&value.reciprocal());
                     visit(&|| arguments.to_vec(), value, &reverse);
                 }
                 let items = &ground.derived.items;

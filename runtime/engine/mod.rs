@@ -3,6 +3,7 @@
 pub(crate) mod agenda;
 pub(crate) mod algorithm;
 pub(crate) mod bucket;
+mod builtin;
 pub(crate) mod decode;
 pub(crate) mod evaluator;
 mod forest;
@@ -17,6 +18,7 @@ pub(crate) mod oracle;
 mod oversize;
 pub(crate) mod parser;
 pub(crate) mod paths;
+mod preparation;
 pub(crate) mod reason;
 pub(crate) mod reverse;
 mod scratch;

@@ -65,6 +65,14 @@ impl<'a, S: Semiring, D: Borrow<Derived>> StoredGraph<'a, S, D> {
 }
 
 impl<S: Semiring, D: Borrow<Derived>> Solved<S> for StoredGraph<'_, S, D> {
+    fn each_item(&self, relation: RelationId, visit: &mut dyn FnMut(Vec<Term>, S)) {
+        let items = &self.derived.borrow().items;
+        items
+            .of(relation)
+            .iter()
+            .for_each(|&item| visit(items.get(item).1.to_vec(), self.value(item).clone()));
+    }
+
     fn goal_value(&self) -> S {
         self.goal.map_or_else(S::zero, |goal| self.value(goal).clone())
     }

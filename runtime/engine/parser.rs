@@ -4,19 +4,22 @@ use std::collections::HashSet;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use sorites_ir::ScoreKind;
+use sorites_ir::{RelationId, ScoreKind};
 
+use super::builtin::DroppedHeads;
+use super::preparation::{Preparation, own_engines};
+use super::reverse::{Flows, Outflow, Reversible};
 use crate::core::budget;
 use crate::core::derivation::Derivation;
 use crate::core::error::{Error, Warning};
 use crate::core::input::{Field, Input, Listed, Written};
-use crate::core::model::{Fact, Model};
+use crate::core::items::ItemId;
+use crate::core::model::Model;
 use crate::core::random::Random;
 use crate::core::semiring::{Boolean, Count, Entropy, Inside, Semiring, Viterbi};
 use crate::core::term::Shape;
 use crate::engine::algorithm::Algorithm;
 use crate::engine::decode::{self, Link, Outputs, PackedForest, Posteriors};
-use crate::engine::evaluator::Evaluator;
 use crate::engine::forest::{Forest, Inference};
 use crate::engine::ground::{self, Ground};
 use crate::engine::loaded::Loaded;
@@ -25,7 +28,7 @@ use crate::engine::numeric::Wanted;
 use crate::engine::paths;
 use crate::engine::reason::{Lookalikes, no_parse};
 use crate::engine::reverse::Counting;
-use crate::engine::weighting::{FactValues, Weighting};
+use crate::engine::weighting::Weighting;
 use crate::formats::input::InputFormat;
 
 /// An [`Algorithm`] with a [`Model`], ready for inputs.
@@ -33,7 +36,10 @@ use crate::formats::input::InputFormat;
 /// Making one does all the work that depends on the model alone, so keep it for as long as the
 /// model stays the same. Any number of threads can share it.
 pub struct Parser {
-    pub(crate) loaded: Loaded,
+    /// With the facts of the model alone.
+    base: Loaded,
+    preparation: Preparation,
+    dropped_heads: DroppedHeads,
     stand_in: Option<String>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) lookalikes: OnceLock<Lookalikes>,
@@ -45,14 +51,52 @@ impl Parser {
     pub fn new(algorithm: &Algorithm, model: &Model) -> Result<Parser, Error> {
         budget::check_setting()?;
         let model = &*model.as_read_by(&algorithm.program)?;
-        let loaded = Loaded::new(algorithm, Ground::new(&algorithm.program, model))?;
-        let warnings = ground::warnings(&loaded.ground, model);
-        Ok(Parser { loaded, stand_in: None, warnings, lookalikes: OnceLock::new() })
+        let base = Loaded::new(algorithm, Ground::new(&algorithm.program, model))?;
+        Ok(Parser {
+            warnings: ground::warnings(&base.ground, model),
+            preparation: Preparation::new(&base)?,
+            base,
+            dropped_heads: DroppedHeads::default(),
+            stand_in: None,
+            lookalikes: OnceLock::new(),
+        })
     }
 
     /// The model, bound to the rules.
     pub(crate) fn ground(&self) -> &Ground {
-        &self.loaded.ground
+        &self.base.ground
+    }
+
+    /// The engines of every input that has none of its own.
+    pub(crate) fn shared(&self) -> &Loaded {
+        if let Preparation::Once(loaded) = &self.preparation { loaded } else { &self.base }
+    }
+
+    /// The engines that parse an input.
+    pub(crate) fn loaded<'a>(&'a self, input: &'a Input) -> &'a Loaded {
+        own_engines(input).filter(|it| it.id == self.base.id).unwrap_or(self.shared())
+    }
+
+    /// What flows out of the chart of an input, in a form that the [`Flows`] of the shared engines can add up.
+    pub(crate) fn shared_outflow(&self, input: &Input, outflow: Outflow) -> Result<Outflow, Error> {
+        let Some(loaded) = own_engines(input) else { return Ok(outflow) };
+        let weighting = loaded.weighting()?;
+        let mut flows = Flows::new(&loaded.ground, &weighting);
+        flows.add_all(&outflow, 1.0);
+        let counts =
+            loaded.finish(flows)?.0.into_iter().take(self.ground().parameters.len()).enumerate();
+        let counts = counts
+            .filter(|it| it.1 != 0.0)
+            .map(|(fact, count)| (ItemId::new(fact), count))
+            .collect();
+        Ok(Outflow { counts, ..Outflow::default() })
+    }
+
+    /// The count of each fact of the model, from the [`Flows`] of the shared engines.
+    pub(crate) fn counts(&self, flows: Flows) -> Result<Vec<f64>, Error> {
+        let (mut counts, _) = self.shared().finish(flows)?;
+        counts.truncate(self.ground().parameters.len());
+        Ok(counts)
     }
 
     /// Takes the weights of `model`, which has the same facts as its own.
@@ -61,15 +105,17 @@ impl Parser {
     /// its present weights, which is what lets training resume exactly.
     pub(crate) fn reweigh(&mut self, algorithm: &Algorithm, model: &Model) -> Result<(), Error> {
         let old =
-            std::mem::replace(&mut self.loaded.ground.parameters.weights, model.weights.clone());
+            std::mem::replace(&mut self.base.ground.parameters.weights, model.weights.clone());
         let is_same =
             old.iter().zip(&*model.weights).all(|(&old, &new)| (old > 0.0) == (new > 0.0));
-        drop((old, std::mem::take(&mut self.loaded.weightings)));
+        drop((old, std::mem::take(&mut self.base.weightings)));
         if is_same {
-            return algorithm.search.check_weights(&self.loaded.ground);
+            algorithm.search.check_weights(&self.base.ground)?;
+        } else {
+            let ground = Ground::new(&algorithm.program, model).with_groups_of(&self.base.ground);
+            self.base = Loaded::new(algorithm, ground)?;
         }
-        let ground = Ground::new(&algorithm.program, model).with_groups_of(&self.loaded.ground);
-        self.loaded = Loaded::new(algorithm, ground)?;
+        self.preparation = Preparation::new(&self.base)?;
         Ok(())
     }
 
@@ -78,7 +124,7 @@ impl Parser {
     /// If the model has classes of unknown words, such as `UNK-LC-ing` beside `UNK`, a word is read
     /// as the finest that fits it.
     pub fn with_unknown(self, token: &str) -> Result<Parser, Error> {
-        self.loaded
+        self.base
             .ground
             .terms
             .find(Shape::String(token))
@@ -91,39 +137,48 @@ impl Parser {
         &self.warnings
     }
 
+    /// A warning for each rule that drops a head on this input, because the head would build a term
+    /// that occurs nowhere and is not declared to `grow`. A parser warns of each rule once.
+    ///
+    /// The search takes a few hundredths of a second at most, over all inputs, so it can miss a head
+    /// that is seldom dropped. It takes nothing if the compiler found no such rule.
+    pub fn dropped_heads(&self, input: &Input) -> Vec<Warning> {
+        let input = input.paths.iter().flatten().next().map_or(input, |path| &path.0);
+        if input.owner == self.base.id {
+            self.dropped_heads.search(&self.loaded(input).ground, input)
+        } else {
+            Vec::new()
+        }
+    }
+
     /// For each sentence, the words that some rule can find in the model.
     #[doc(hidden)]
     pub fn vocabularies(&self) -> Vec<HashSet<String>> {
-        self.loaded
+        self.base
             .ground
             .program
             .tapes
             .iter()
-            .map(|tape| ground::vocabulary(&self.loaded.ground, tape))
+            .map(|tape| ground::vocabulary(&self.base.ground, tape))
             .collect()
     }
 
     /// The sentence and the kind of each `input arcs` or `input spans` line.
     #[doc(hidden)]
     pub fn scored(&self) -> Vec<(usize, ScoreKind)> {
-        self.loaded
-            .ground
-            .program
-            .scored
-            .iter()
-            .map(|scored| (scored.tape.0, scored.kind))
-            .collect()
+        self.base.ground.program.scored.iter().map(|scored| (scored.tape.0, scored.kind)).collect()
     }
 
     /// Reads a line of tokens that are separated by blanks, with `|||` between sentences. A lattice
-    /// in PLF can stand for any sentence.
+    /// in PLF can stand for any sentence. If the rules have `input facts`, those are the last field.
     pub fn input(&self, line: &str) -> Result<Input, Error> {
         self.input_as(line, InputFormat::Auto)
     }
 
     /// Reads an example in one format.
     pub fn input_as(&self, text: &str, format: InputFormat) -> Result<Input, Error> {
-        self.loaded.ground.read_input(self.loaded.id, text, format, self.stand_in.as_deref())
+        let written = format.read(text, &self.ground().program, &self.ground().terms)?;
+        self.preparation.input(&self.base, written, self.stand_in.as_deref())
     }
 
     /// Takes one list of tokens for each sentence that the rules read.
@@ -145,33 +200,77 @@ impl Parser {
         let written = Written {
             sentences: sentences.iter().map(|words| Field::of_words(words.as_ref())).collect(),
             scores: scores.into_iter().map(Listed::Only).collect(),
+            facts: None,
         };
-        self.ground().input(self.loaded.id, written, self.stand_in.as_deref())
+        self.preparation.input(&self.base, written, self.stand_in.as_deref())
     }
 
     /// The value of `goal` in the semiring `S`, which is zero where there is no parse.
     #[inline(never)]
     pub fn value<S: Semiring>(&self, input: &Input) -> Result<S, Error> {
-        self.loaded.value(&self.loaded.weighting()?, input)
+        self.value_by(input, &Loaded::weighting)
     }
 
-    /// Gives each fact the value that `value` says, for a semiring that needs more than its weight.
-    /// No such value may be zero.
-    pub fn evaluator<S: Semiring>(
+    /// The same, where `weighting` gives the values of the facts.
+    pub(crate) fn value_by<S: Semiring>(
         &self,
-        mut value: impl FnMut(Fact) -> S,
-    ) -> Result<Evaluator<'_, S>, Error> {
-        let Ground { program, terms, parameters, .. } = &self.loaded.ground;
-        let mut values = vec![S::zero(); parameters.len()];
-        for (fact, relation, arguments) in parameters.iter() {
-            let (relation, weight) =
-                (&program.relation(relation).name, parameters.weights[fact.index()]);
-            values[fact.index()] =
-                value(Fact { relation, arguments, terms, weight, logarithm: None });
+        input: &Input,
+        weighting: &dyn Fn(&Loaded) -> Result<Arc<Weighting<S>>, Error>,
+    ) -> Result<S, Error> {
+        let Some(paths) = &input.paths else {
+            let loaded = self.loaded(input);
+            return loaded.forest(&weighting(loaded)?, input, Wanted::LikelyItems)?.goal_value();
+        };
+        paths.iter().try_fold(S::zero(), |sum, (path, log_weight)| {
+            Ok(sum.plus(&S::from_log_weight(*log_weight).times(&self.value_by(path, weighting)?)))
+        })
+    }
+
+    /// The items or facts of the relations with this name, each as a rule file would spell it and
+    /// with its value in the semiring `S`. They are in the order of their terms. The goal need not use them.
+    pub fn values<S: Semiring>(
+        &self,
+        input: &Input,
+        name: &str,
+    ) -> Result<Vec<(String, S)>, Error> {
+        let relations = self.ground().program.relations.iter().zip((0..).map(RelationId));
+        let named = Vec::from_iter(relations.filter(|it| it.0.name == name).map(|it| it.1));
+        if named.is_empty() {
+            return Err(Error::UnknownRelation(name.to_string()));
         }
-        let weighting =
-            Weighting::from_values(&self.loaded.ground, FactValues::Given(Arc::new(values)))?;
-        Ok(Evaluator { loaded: &self.loaded, weighting: Arc::new(weighting) })
+        self.base.algorithm.search.check_result(false)?;
+        // Tables leave out the words that the model lacks, wherever those cannot matter to the goal.
+        let (loaded, has_all_words) =
+            (self.loaded(input), input.unknown_words().is_empty() || own_engines(input).is_some());
+        let own = (!has_all_words)
+            .then(|| loaded.with_ground(loaded.ground.with_words_of(input)))
+            .transpose()?;
+        let loaded = own.as_ref().unwrap_or(loaded);
+        let forest = loaded.forest(&loaded.weighting()?, input, Wanted::AllItems)?;
+        Ok(named.into_iter().flat_map(|relation| forest.values(relation)).collect())
+    }
+
+    pub(crate) fn forest<'a, S: Semiring>(
+        &'a self,
+        input: &'a Input,
+        wanted: Wanted,
+    ) -> Result<Forest<'a, S>, Error> {
+        let loaded = self.loaded(input);
+        loaded.forest(&loaded.weighting()?, input, wanted)
+    }
+
+    /// The chart of inside weights, even where there is no parse.
+    pub(crate) fn inside_chart<'a>(
+        &'a self,
+        input: &'a Input,
+        wanted: Wanted,
+    ) -> Result<Box<dyn Reversible + 'a>, Error> {
+        let loaded = self.loaded(input);
+        loaded.inside_chart(&loaded.weighting()?, input, wanted)
+    }
+
+    pub(crate) fn outputs<'a>(&'a self, input: &'a Input) -> Outputs<'a> {
+        Outputs::new(&self.loaded(input).ground, input)
     }
 
     /// The derivation of greatest weight, if there is any.
@@ -185,12 +284,11 @@ impl Parser {
     /// The `k` derivations of greatest weight, from the best, or all if there are fewer. The work
     /// grows with the number found.
     pub fn k_best(&self, input: &Input, k: usize) -> Result<Vec<Derivation>, Error> {
-        self.loaded.algorithm.search.check_result(k <= 1)?;
+        self.base.algorithm.search.check_result(k <= 1)?;
         if let Some(paths) = &input.paths {
             return paths::k_best(paths, k, &|path| self.k_best(path, k));
         }
-        let mut forest =
-            self.loaded.forest(&self.loaded.weighting()?, input, Wanted::LikelyItems)?;
+        let mut forest = self.forest(input, Wanted::LikelyItems)?;
         let found = decode::k_best(&mut forest, k)?;
         let (mut derivations, mut ceiling) = (present(&forest, &found), f64::INFINITY);
         // Rounding must not put tied derivations out of order.
@@ -217,8 +315,7 @@ impl Parser {
                 self.samples(path, 1, seed)
             });
         }
-        let mut forest =
-            self.loaded.forest(&self.loaded.weighting()?, input, Wanted::LikelyItems)?;
+        let mut forest = self.forest(input, Wanted::LikelyItems)?;
         let found = decode::samples(&mut forest, count, Random::new(seed, 0))?;
         Ok(present(&forest, &found))
     }
@@ -229,14 +326,13 @@ impl Parser {
     ///
     /// Only edges with a posterior of at least 0.0001 are tried, and the heaviest into each item.
     pub fn max_posterior(&self, input: &Input) -> Result<Option<Derivation>, Error> {
-        let outputs = Outputs::new(&self.loaded.ground, input);
-        let Some(posteriors) = Marginals::new(&self.loaded, input, Wanted::LikelyItems)?
+        let outputs = self.outputs(input);
+        let Some(posteriors) = Marginals::new(self.loaded(input), input, Wanted::LikelyItems)?
             .map(|marginals| Posteriors::new(&marginals, &outputs))
         else {
             return Ok(None);
         };
-        let mut forest =
-            self.loaded.forest(&self.loaded.weighting()?, input, Wanted::LikelyItems)?;
+        let mut forest = self.forest(input, Wanted::LikelyItems)?;
         match decode::consensus(&mut forest, &posteriors)? {
             Some(steps) => Ok(Some(outputs.present(&forest, &steps))),
             None => self.best(input),
@@ -245,38 +341,30 @@ impl Parser {
 
     /// Every derivation, if there is any. This can be very large.
     pub fn packed_forest(&self, input: &Input) -> Result<Option<PackedForest>, Error> {
-        Ok(decode::packed(&mut self.loaded.forest(
-            &self.loaded.weighting()?,
-            input,
-            Wanted::AllItems,
-        )?))
+        Ok(decode::packed(&mut self.forest(input, Wanted::AllItems)?))
     }
 
     /// The reverse values and posteriors of the items and the facts, if there is a parse.
     pub fn marginals<'a>(&'a self, input: &'a Input) -> Result<Option<Marginals<'a>>, Error> {
-        Marginals::new(&self.loaded, input, Wanted::AllItems)
+        Marginals::new(self.loaded(input), input, Wanted::AllItems)
     }
 
     /// The links whose posteriors are at least `floor`, each with its posterior and in ascending
     /// order, if there is a parse. Their positions are those of the input, even in a lattice.
     pub fn link_posteriors(&self, input: &Input, floor: f64) -> Result<Option<Vec<Link>>, Error> {
-        let Some(mut chart) =
-            self.loaded.reversible(&self.loaded.weighting()?, input, Wanted::LikelyItems)?
-        else {
+        let mut chart = self.inside_chart(input, Wanted::LikelyItems)?;
+        if chart.total().is_zero() {
             return Ok(None);
-        };
+        }
         chart.reverse(Counting::Nothing)?;
-        Ok(Some(decode::link_posteriors(&*chart, &Outputs::new(&self.loaded.ground, input), floor)))
+        Ok(Some(decode::link_posteriors(&*chart, &self.outputs(input), floor)))
     }
 
     /// The input's inside weight, and that of each of its prefixes from the empty one, as the
     /// rules' `output surprisal` line presents them. The list is empty if they have no such line.
     pub fn prefixes(&self, input: &Input) -> Result<(Inside, Vec<Inside>), Error> {
-        let chart = self.loaded.inside_chart(&self.loaded.weighting()?, input, Wanted::AllItems)?;
-        Ok((
-            chart.total(),
-            Outputs::new(&self.loaded.ground, input).prefixes(&*chart).unwrap_or_default(),
-        ))
+        let chart = self.inside_chart(input, Wanted::AllItems)?;
+        Ok((chart.total(), self.outputs(input).prefixes(&*chart).unwrap_or_default()))
     }
 }
 
@@ -307,7 +395,7 @@ fn present<S: Semiring>(forest: &Forest<S>, derivations: &[Vec<Inference>]) -> V
 impl fmt::Debug for Parser {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Parser")
-            .field("facts", &self.loaded.ground.parameters.len())
+            .field("facts", &self.base.ground.parameters.len())
             .finish_non_exhaustive()
     }
 }

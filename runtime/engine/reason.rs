@@ -52,7 +52,11 @@ pub(crate) fn no_parse(
         unknown.iter().take(MAX_NAMED).map(|word| describe(word, ground, lookalikes)),
     );
     match unknown.len() {
-        0 if input.sentences.iter().all(|it| it.tokens.is_empty()) => EMPTY_LINE.to_string(),
+        0 if ground.program.example_facts.is_empty()
+            && input.sentences.iter().all(|it| it.tokens.is_empty()) =>
+        {
+            EMPTY_LINE.to_string()
+        }
         0 if input.was_pruned() => "none is within the beam".to_string(),
         0 => headless(input, ground).unwrap_or_else(|| "the rules do not derive it".to_string()),
         1 => format!("unknown word {}", named[0]),

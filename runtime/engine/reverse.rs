@@ -63,6 +63,9 @@ impl Outflow {
 pub(crate) type Visitor<'a> =
     &'a mut dyn FnMut(&dyn Fn() -> Vec<Term>, Inside, &dyn Fn() -> Inside);
 
+/// The same in any semiring, with the item's place in an engine's chart instead of its reverse value.
+pub(crate) type ItemVisitor<'a, S, Place> = &'a mut dyn FnMut(&dyn Fn() -> Vec<Term>, S, Place);
+
 /// A chart of inside weights that can be run backwards.
 pub(crate) trait Reversible {
     /// The value of the goal.

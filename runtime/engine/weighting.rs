@@ -127,14 +127,16 @@ impl<S: Semiring> Weighting<S> {
 
 impl<S> ModelWeights for Weighting<S> {
     fn is_normalized(&self, ground: &Ground) -> bool {
-        *self.is_normalized.get_or_init(|| {
-            let (FactValues::Weights(weights), groups) = (&self.facts, ground.groups()) else {
-                return false;
-            };
-            ground.parameters.iter().all(|(fact, ..)| groups.of(fact.index()).is_some())
-                && groups.totals(|fact| weights[fact]).iter().all(|&total| total <= ABOUT_ONE)
-                && ground.program.rules.iter().all(|rule| rule.weight.ln() <= 0.0)
-        })
+        // The facts that are not the model's are in no group.
+        ground.parameters.len() == ground.parameters.from_model
+            && *self.is_normalized.get_or_init(|| {
+                let (FactValues::Weights(weights), groups) = (&self.facts, ground.groups()) else {
+                    return false;
+                };
+                ground.parameters.iter().all(|(fact, ..)| groups.of(fact.index()).is_some())
+                    && groups.totals(|fact| weights[fact]).iter().all(|&total| total <= ABOUT_ONE)
+                    && ground.program.rules.iter().all(|rule| rule.weight.ln() <= 0.0)
+            })
     }
 
     fn are_ordinary(&self, ground: &Ground) -> bool {

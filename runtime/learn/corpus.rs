@@ -6,7 +6,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use sorites_ir::Program;
 
-use crate::core::error::{Error, Fault};
+use crate::core::error::{Error, Fault, Warning};
+use crate::engine::parser::Parser;
 use crate::formats::input::{InputFormat, examples};
 use crate::formats::spelling::weight;
 use crate::formats::stored::{self, Stored};
@@ -201,5 +202,17 @@ impl Corpus {
             examples += 1;
         }
         Ok(Survey { examples, fingerprint: fingerprint.to_string() })
+    }
+
+    /// What [`Parser::dropped_heads`] finds in the first examples. Any that is bad is reported later.
+    pub(crate) fn dropped_heads(&self, parser: &Parser) -> Result<Vec<Warning>, Error> {
+        if parser.ground().program.droppable.is_empty() {
+            return Ok(Vec::new());
+        }
+        let inputs = self
+            .examples()?
+            .take(100)
+            .filter_map(|it| parser.input_as(&it.ok()?.text, self.format).ok());
+        Ok(inputs.flat_map(|input| parser.dropped_heads(&input)).collect())
     }
 }

@@ -33,14 +33,17 @@ include!(concat!(env!("OUT_DIR"), "/unusual.rs"));
 /// The generated code of the first few [random programs](crate::programs), by their seeds.
 pub const RANDOM_PROGRAMS: &[fn() -> Algorithm] = include!(concat!(env!("OUT_DIR"), "/random.rs"));
 
-/// Every case, the shipped ones first.
+/// Every case, the shipped ones first. Those that read scores, or facts from each example, are held
+/// against libraries in `python/tests/test_published.py` instead.
 pub fn all() -> impl Iterator<Item = Case> {
     let shipped = algorithms::ALL.iter().map(|it| Case {
         name: it.name,
         rules: it.rules,
         compiled: it.algorithm,
     });
-    shipped.chain(UNUSUAL.iter().copied())
+    shipped
+        .filter(|it| ["input facts", "max=", "min="].iter().all(|part| !it.rules.contains(part)))
+        .chain(UNUSUAL.iter().copied())
 }
 
 /// The case with this name.
@@ -119,7 +122,8 @@ impl Case {
             "edit_distance" => "copy; substitute; delete; insert",
             "ccg" => {
                 "start(a); lex(a, W); lex(N, W); lex(fun(a, right, a), W); lex(fun(N, left, N), W); \
-                 lex(fun(fun(a, left, N), right, fun(N, right, a)), W); compose(right, right); compose(left, right)"
+                 lex(fun(fun(a, left, N), right, fun(N, right, a)), W); compose(right, right); compose(left, right); \
+                 compose(right, [left, right])"
             }
             "rtg" | "rtg_trees" => {
                 "start(N); rule(N, [tree(W, [])]); rule(N, [tree(W, [N])]); rule(N, [N, tree(W, [])]); rule(N, []); \
@@ -138,6 +142,7 @@ impl Case {
             "wfst" => {
                 "start(N); stop(N); arc(N, W, W, N); arc(N, W, [], N); arc(N, [], W, N); arc(N, [], [], N)"
             }
+            "unigram" => "piece([W]); piece([W]); piece([W, W]); piece([W, W, W])",
             "hmm" => "start(N); stop(N); transition(N, N); emission(N, W)",
             "ibm1" => "lex(W, W); lex([], W)",
             "itg" => {

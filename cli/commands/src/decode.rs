@@ -10,7 +10,7 @@ use sorites_runtime::{
 };
 
 use crate::annotate::Annotator;
-use crate::record::Record;
+use crate::record::{Record, Value, Values};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Kind {
@@ -47,6 +47,8 @@ pub struct Decoder {
     pub seed: u64,
     pub restores_labels: bool,
     pub counts_items: bool,
+    /// The relations whose values are wanted.
+    pub values: Vec<String>,
     /// Where the output is CoNLL-U.
     pub annotator: Option<Annotator>,
 }
@@ -61,6 +63,8 @@ impl Decoder {
                 reason: (!has_parse).then(|| self.parser.no_parse_reason(&input)),
                 pruned: input.was_pruned(),
                 items: self.counts_items.then(|| input.items()),
+                values: self.values(&input, has_parse)?,
+                warnings: self.parser.dropped_heads(&input),
                 ..record
             })
         };
@@ -73,6 +77,42 @@ impl Decoder {
         record.sentence =
             self.annotator.map(|it| it.apply(text.as_deref().ok(), record.derivation.as_ref()));
         (line, record)
+    }
+
+    /// Each item of the relations that `--values` names, with what the semiring's own field would say of it.
+    fn values(&self, input: &Input, has_parse: bool) -> Result<Option<Values>, Error> {
+        let (parser, mut values) = (&self.parser, Vec::new());
+        let marginals = if self.kind == Kind::Expectation && has_parse && !self.values.is_empty() {
+            parser.marginals(input)?
+        } else {
+            None
+        };
+        for name in &self.values {
+            values.extend(match self.kind {
+                Kind::Viterbi => {
+                    shown(parser.values(input, name)?, |it: Viterbi| Value::Number(it.ln()))
+                }
+                Kind::Tropical => {
+                    shown(parser.values(input, name)?, |it: Viterbi| Value::Number(0.0 - it.ln()))
+                }
+                Kind::Inside | Kind::Log => {
+                    shown(parser.values(input, name)?, |it: Inside| Value::Number(it.ln()))
+                }
+                Kind::Entropy => {
+                    shown(parser.values(input, name)?, |it: Entropy| Value::Number(it.nats()))
+                }
+                Kind::Count => {
+                    shown(parser.values(input, name)?, |it: Count| Value::Count(it.to_string()))
+                }
+                Kind::Boolean => shown(parser.values(input, name)?, |Boolean(it)| Value::Truth(it)),
+                Kind::Expectation | Kind::Posterior | Kind::Forest => marginals
+                    .iter()
+                    .flat_map(|it| it.of(name))
+                    .map(|it| (it.item, Value::Number(it.posterior)))
+                    .collect(),
+            });
+        }
+        Ok((!self.values.is_empty()).then_some(Values(values)))
     }
 
     /// The record for an input, and whether the input has a parse.
@@ -134,4 +174,8 @@ impl Decoder {
 fn value<S: Semiring>(value: S, record: impl Fn(S) -> Record) -> (Record, bool) {
     let has_parse = !value.is_zero();
     (record(value), has_parse)
+}
+
+fn shown<S>(values: Vec<(String, S)>, show: impl Fn(S) -> Value) -> Vec<(String, Value)> {
+    values.into_iter().map(|(item, value)| (item, show(value))).collect()
 }

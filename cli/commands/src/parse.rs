@@ -5,13 +5,13 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use sorites_runtime::io::Line;
-use sorites_runtime::{Algorithm, InputFormat, map_in_order};
+use sorites_runtime::{Algorithm, Error, InputFormat, map_in_order};
 
 use crate::annotate::Annotator;
 use crate::common::Common;
 use crate::decode::{Decoder, Kind};
 use crate::failure::{Failure, say};
-use crate::loading::Examples;
+use crate::loading::{Examples, show_warnings};
 use crate::record::{self, Record};
 
 /// The options of `parse`.
@@ -29,6 +29,10 @@ pub struct Parse {
     /// Draw N derivations in proportion to their weights
     #[arg(long, value_name = "N")]
     samples: Option<NonZeroUsize>,
+    /// Give the value of each item of this relation too. It can be given several times
+    #[arg(long, value_name = "RELATION", conflicts_with_all = ["kbest", "samples"])]
+    values: Vec<String>,
+
     /// Give trees in the labels of the treebank, without binarisation, parents or substates
     #[arg(long)]
     restore_labels: bool,
@@ -57,11 +61,14 @@ impl Parse {
             Kind::Viterbi
         });
         self.check_search(kind)?;
+        self.check_values(kind, &algorithm)?;
         let parser = self.common.loading.parser(&algorithm)?;
         let Examples { name, format, lines } =
             self.common.loading.examples(self.input.as_deref(), &algorithm)?;
-        let is_one_derivation =
-            matches!(kind, Kind::Viterbi | Kind::Posterior) && !is_list && self.samples.is_none();
+        let is_one_derivation = matches!(kind, Kind::Viterbi | Kind::Posterior)
+            && !is_list
+            && self.samples.is_none()
+            && self.values.is_empty();
         let (is_conllu, mut has_errors) =
             (matches!(format, InputFormat::Conllu(_)) && !self.common.json, false);
         let decoder = Decoder {
@@ -74,11 +81,13 @@ impl Parse {
             seed: self.common.seed,
             restores_labels: self.restore_labels,
             counts_items: self.stats,
+            values: self.values.clone(),
             annotator: Annotator::new(&algorithm).filter(|_| is_one_derivation && is_conllu),
         };
         let work = |line: Result<Line, Failure>| line.map(|line| decoder.record(line));
         let deliver = |result: Result<(usize, Record), Failure>| {
             let (number, record) = result?;
+            show_warnings(&record.warnings);
             if let Some(error) = &record.error {
                 has_errors = true;
                 say(format_args!("error: {name}:{number}: {error}"));
@@ -97,10 +106,22 @@ impl Parse {
         if has_errors { Err(Failure::Reported) } else { Ok(()) }
     }
 
+    fn check_values(&self, kind: Kind, algorithm: &Algorithm) -> Result<(), Failure> {
+        let refusal = match self.values.iter().find(|name| !algorithm.has_relation(name)) {
+            Some(name) => Error::UnknownRelation(name.clone()).to_string(),
+            None if !self.values.is_empty() && matches!(kind, Kind::Posterior | Kind::Forest) => {
+                "--values does not go with the posterior or the forest semiring".into()
+            }
+            None => return Ok(()),
+        };
+        Err(Failure::Usage(refusal))
+    }
+
     /// Refuses at once what the library would refuse on every line.
     fn check_search(&self, kind: Kind) -> Result<(), Failure> {
         let is_best_only = matches!(kind, Kind::Viterbi | Kind::Tropical | Kind::Boolean)
             && self.samples.is_none()
+            && self.values.is_empty()
             && self.kbest.is_none_or(|k| k.get() == 1);
         let checked = self.common.strategy.search().check_result(is_best_only);
         checked.map_err(|refusal| Failure::Usage(refusal.to_string()))

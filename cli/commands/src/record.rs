@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use serde::Serialize;
-use sorites_runtime::{Derivation, Inside, Marginals, PackedForest};
+use serde::{Serialize, Serializer};
+use sorites_runtime::{Derivation, Inside, Marginals, PackedForest, Warning};
 
 /// The value on one line.
 pub fn json(value: &impl Serialize) -> String {
@@ -36,6 +36,8 @@ pub struct Record {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expected_counts: Option<BTreeMap<String, f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub values: Option<Values>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub forest: Option<Vec<Node>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub kbest: Option<Vec<Record>>,
@@ -63,9 +65,29 @@ pub struct Record {
     pub error: Option<String>,
     #[serde(skip)]
     pub derivation: Option<Derivation>,
+    /// These go to standard error.
+    #[serde(skip)]
+    pub warnings: Vec<Warning>,
     /// The lines of CoNLL-U that are printed in place of all this.
     #[serde(skip)]
     pub sentence: Option<String>,
+}
+
+/// Items with their values. In JSON they are an object that keeps this order.
+pub struct Values(pub Vec<(String, Value)>);
+
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Value {
+    Number(f64),
+    Count(String),
+    Truth(bool),
+}
+
+impl Serialize for Values {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(item, value)| (item, value)))
+    }
 }
 
 #[derive(Serialize)]
@@ -163,12 +185,18 @@ impl fmt::Display for Record {
             .iter()
             .flatten()
             .map(|(fact, count)| format!("{fact} = {count:.9}"));
+        let values = self.values.iter().flat_map(|it| &it.0).map(|(item, value)| match value {
+            Value::Number(number) => format!("{item} = {number:.9}"),
+            Value::Count(count) => format!("{item} = {count}"),
+            Value::Truth(truth) => format!("{item} = {truth}"),
+        });
         let listed = self.kbest.iter().chain(&self.samples).flatten().map(Record::to_string);
         let search = [
             self.items.map(|items| format!("{items} items")),
             self.pruned.then(|| "pruned".to_string()),
         ];
-        let fields = numbers.into_iter().chain(own).flatten().chain(counts).chain(listed);
+        let fields =
+            numbers.into_iter().chain(own).flatten().chain(counts).chain(values).chain(listed);
         let fields = fields.chain(search.into_iter().flatten());
         f.write_str(&fields.collect::<Vec<_>>().join("\t"))
     }

@@ -1,6 +1,8 @@
 //! The `sorites` command, run as a user runs it.
 
 mod align;
+#[cfg(unix)]
+mod builtins;
 mod compare;
 mod corpora;
 mod dependencies;

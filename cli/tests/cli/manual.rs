@@ -5,17 +5,22 @@ use std::path::Path;
 
 use crate::{root, run, sorites};
 
+/// The pages that write their own files.
+const SELF_CONTAINED: [&str; 2] = ["docs/tutorial.md", "docs/language.md"];
+
 #[test]
 fn transcripts_are_true() {
     let pages = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages = pages.filter(|page| !page.ends_with("tutorial.md"));
+    let pages = pages.filter(|page| !SELF_CONTAINED.iter().any(|it| page.ends_with(it)));
     let commands = pages.chain([root().join("README.md")]).map(|page| follow(&page, root()));
     assert!(commands.sum::<usize>() > 0);
 }
 
 #[test]
-fn the_tutorial_works_from_an_empty_folder() {
-    assert!(follow(&root().join("docs/tutorial.md"), tempfile::tempdir().unwrap().path()) > 0);
+fn the_tutorial_and_the_language_work_from_an_empty_folder() {
+    for page in SELF_CONTAINED {
+        assert!(follow(&root().join(page), tempfile::tempdir().unwrap().path()) > 0);
+    }
 }
 
 /// Saves each block that is marked `file=NAME`, runs each `console` block, and counts the commands.

@@ -8,8 +8,10 @@
 
 pub mod agenda;
 pub mod bucket;
+mod builtin;
 pub mod constant;
 mod display;
+mod formula;
 mod ids;
 mod linear;
 mod plans;
@@ -20,11 +22,14 @@ pub mod tables;
 pub mod text;
 mod weight;
 
+pub use builtin::{Builtin, Droppable, Operation, Place};
+pub use formula::{Formula, Function};
 pub use ids::{IndexId, IndexVec, LoopId, RelationId, StepId, StoreId, TableId, TapeId, Var};
 pub use linear::{Linear, Quotient, Range};
 pub use plans::Plans;
 pub use program::{
-    Argument, Beam, Estimate, Group, Init, Output, Program, ScoreKind, Scored, Tape, TapeKind,
+    Argument, Beam, Estimate, ExampleFacts, Group, Init, Output, Pass, Program, ScoreKind, Scored,
+    Tape, TapeKind,
 };
 pub use relation::{Relation, Role, Sort};
 pub use rule::{Atom, Comparison, Condition, Pattern, Rule, Variable};

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::builtin::{Builtin, Droppable};
 use crate::ids::{RelationId, TapeId, Var};
 use crate::linear::Linear;
 use crate::relation::{Relation, Role, Sort};
@@ -40,6 +41,14 @@ pub struct Program {
     pub beams: Vec<Beam>,
     /// The relations that are declared to be filters.
     pub filters: Vec<RelationId>,
+    /// The relations that `input facts` lines name.
+    pub example_facts: Vec<ExampleFacts>,
+    /// The uses of built-in predicates.
+    pub builtins: Vec<Builtin>,
+    /// The rules whose heads may be dropped.
+    pub droppable: Vec<Droppable>,
+    /// If there are `posterior` lines, the passes that they ask for and then the one for `goal` itself.
+    pub passes: Vec<Pass>,
 }
 
 impl Program {
@@ -62,6 +71,50 @@ impl Program {
     /// The place of a relation among the scored ones, if it is one.
     pub fn scored_place(&self, relation: RelationId) -> Option<usize> {
         self.scored.iter().position(|scored| scored.relation == relation)
+    }
+
+    /// The built-in predicate whose facts these are, if any.
+    pub fn builtin(&self, relation: RelationId) -> Option<&Builtin> {
+        self.builtins.iter().find(|builtin| builtin.relation == relation)
+    }
+
+    /// Whether the rules read facts other than the model's.
+    pub fn needs_more_facts(&self) -> bool {
+        self.relations.iter().any(|it| matches!(it.role, Role::Example | Role::Computed))
+    }
+
+    /// The inference rules, and those that built-in predicates add.
+    pub fn rules_and_demands(&self) -> impl Iterator<Item = &Rule> {
+        let added = self
+            .builtins
+            .iter()
+            .flat_map(|it| [&it.calls].into_iter().chain(it.operation.negated()));
+        self.rules.iter().chain(added)
+    }
+
+    /// Whether a rule cannot be run without an input.
+    pub fn reads_input(&self, rule: &Rule) -> bool {
+        rule.variables.iter().any(|it| it.1 != Sort::Term)
+            || rule
+                .premises()
+                .any(|it| matches!(self.relation(it.relation).role, Role::Input | Role::Chart))
+    }
+
+    /// Whether examples bring facts of their own, or earlier passes give them some.
+    pub fn has_facts_for_each_input(&self) -> bool {
+        !self.example_facts.is_empty() || !self.passes.is_empty()
+    }
+
+    /// The facts that are read within braces.
+    pub fn facts_in_braces(&self) -> impl Iterator<Item = &Atom> {
+        self.builtins.iter().flat_map(|builtin| builtin.operation.facts())
+    }
+
+    /// Whether there is just one sentence, and no rule reads it. An example may then be its facts alone.
+    pub fn ignores_its_sentence(&self) -> bool {
+        let mut premises = self.rules_and_demands().flat_map(Rule::premises);
+        matches!(self.tapes[..], [tape] if tape.kind.has_words())
+            && premises.all(|it| self.relation(it.relation).role != Role::Input)
     }
 
     /// Whether any input is a row of trees.
@@ -101,7 +154,9 @@ impl Program {
         while let Some(relation) = pending.pop() {
             if found.insert(relation) {
                 let rules = self.rules.iter().filter(|rule| rule.head.relation == relation);
-                pending.extend(rules.flat_map(Rule::premises).map(|atom| atom.relation));
+                let read = self.builtin(relation).into_iter().flat_map(|it| it.operation.reads());
+                pending
+                    .extend(rules.flat_map(Rule::premises).chain(read).map(|atom| atom.relation));
             }
         }
         found
@@ -182,6 +237,26 @@ pub enum ScoreKind {
     Spans,
 }
 
+/// A relation whose facts come with each example.
+#[derive(Clone, Debug)]
+pub struct ExampleFacts {
+    /// The relation.
+    pub relation: RelationId,
+    /// For each column in which the rules look only for positions, their sentence.
+    pub tapes: Vec<Option<TapeId>>,
+}
+
+/// One run of the rules over an example. In each, `goal` has the value of another item.
+#[derive(Clone, Debug)]
+pub struct Pass {
+    /// The relation of that item.
+    pub goal: RelationId,
+    /// A fact with no arguments that holds in this pass alone. It is a condition of the pass's rules for `goal`.
+    pub switch: RelationId,
+    /// Facts for later passes, each with the items whose posteriors add up to its weight.
+    pub posteriors: Vec<(Atom, Atom)>,
+}
+
 /// An `output` declaration.
 #[derive(Clone, Debug)]
 pub struct Output {
@@ -242,7 +317,7 @@ pub struct Estimate {
     pub roots: Vec<bool>,
 }
 
-/// An `init` or a `seed` rule. These are the only places where new terms are built.
+/// An `init` or a `seed` rule. Its head may build new terms.
 #[derive(Clone, Debug)]
 pub struct Init {
     /// The fact to add weight to, over the variables of `rule`.

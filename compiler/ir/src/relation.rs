@@ -1,6 +1,7 @@
 //! Relations, and what their columns hold.
 
 use crate::ids::TapeId;
+use crate::text::quote_atom;
 
 /// A name and an arity.
 #[derive(Clone, Debug)]
@@ -16,6 +17,11 @@ pub struct Relation {
 }
 
 impl Relation {
+    /// Its name and its number of arguments, as in `best/2`.
+    pub fn signature(&self) -> String {
+        format!("{}/{}", quote_atom(&self.name), self.columns.len())
+    }
+
     /// The columns that hold positions, each with its sentence.
     pub fn positions(&self) -> impl Iterator<Item = (usize, TapeId)> {
         self.columns.iter().enumerate().filter_map(|(column, sort)| Some((column, sort.tape()?)))
@@ -51,6 +57,10 @@ impl Sort {
 pub enum Role {
     /// The facts of the model.
     Parameter,
+    /// The facts that come with each example.
+    Example,
+    /// Facts that are worked out before an engine runs: by a built-in predicate, or by an earlier pass.
+    Computed,
     /// The tokens or the length of a sentence, or its arcs or spans.
     Input,
     /// Rules that depend on the model alone.
@@ -61,4 +71,13 @@ pub enum Role {
     Init,
     /// The compiler's own rules, which turn a model into tables.
     Table,
+    /// The compiler's own rules, which find the inputs of a built-in predicate.
+    Demand,
+}
+
+impl Role {
+    /// Whether the items are facts, which no rule derives and whose columns take any term.
+    pub fn has_facts(self) -> bool {
+        matches!(self, Role::Parameter | Role::Example | Role::Computed)
+    }
 }

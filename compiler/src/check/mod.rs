@@ -2,24 +2,27 @@
 
 mod agreement;
 mod declarations;
+mod growth;
 mod lints;
 mod lower;
-pub(crate) mod modes;
+
 mod numbers;
+mod posteriors;
 pub(crate) mod query;
 mod relations;
 mod search;
 mod sorts;
 mod spelling;
+mod strata;
+mod translation;
 
-use sorites_dsl::ast::{self, Statement};
-use sorites_dsl::{Diagnostic, Loaded, Read, Severity, Source, Sources, Span};
+use sorites_dsl::{Loaded, Read, Source, Sources, Span, ast};
 use sorites_ir::{Atom, Program};
 
 use crate::report::Report;
-use lower::Lowering;
+use translation::Translated;
+
 pub use query::query;
-use relations::{Relations, inference_rules};
 
 /// A rule file that has passed the checks.
 #[derive(Clone, Debug)]
@@ -76,114 +79,8 @@ pub fn check(source: &Source) -> Result<Checked, Report> {
 pub fn check_reading(source: &Source, read: Read) -> Result<Checked, Report> {
     let Loaded { sources, statements, errors: mut diagnostics } = sorites_dsl::load(source, read);
     let is_whole = diagnostics.is_empty();
-    let analysed = analyse(&statements, is_whole, &mut diagnostics);
+    let translated = translation::translate(&statements, &sources, is_whole, &mut diagnostics);
     let warnings = Report::new(sources, diagnostics);
-    let Some((program, excluded)) = analysed else { return Err(warnings) };
-    let written = inference_rules(&statements).cloned().collect();
+    let Some(Translated { program, excluded, written }) = translated else { return Err(warnings) };
     Ok(Checked { program, warnings, excluded, written })
-}
-
-/// The program and the facts that it excludes, if there is no error.
-///
-/// A file that is not whole has lost statements to syntax errors or to a failed `include`. What is absent from it is then
-/// not held against it.
-fn analyse(
-    statements: &[Statement],
-    is_whole: bool,
-    out: &mut Vec<Diagnostic>,
-) -> Option<(Program, Vec<Atom>)> {
-    let aggregator = numbers::aggregator(statements, out);
-    let mut relations = Relations::collect(statements, out);
-    let scopes = sorts::infer(statements, &mut relations, out);
-    relations.assign_roles(statements);
-    let misspellings = lints::misspellings(statements, &relations);
-    let has_misspellings = !misspellings.is_empty();
-    // A misspelt item passes for a parameter, and would have its positions come from the model.
-    out.retain(|diagnostic| diagnostic.severity == Severity::Error || !has_misspellings);
-
-    let (mut rules, mut outputs, mut groups, mut inits) = (vec![], vec![], vec![], vec![]);
-    let (mut estimates, mut beams, mut filters, mut dependent) = (vec![], vec![], vec![], vec![]);
-    let (mut agreements, mut fixed, mut excluded) = (vec![], vec![], vec![]);
-    for (statement, scope) in statements.iter().zip(&scopes) {
-        match statement {
-            Statement::Rule(rule) => rules.push(Lowering::new(&relations, scope, out).rule(rule)),
-            Statement::Init(rule) | Statement::Seed(rule) => {
-                let (head, is_seed) =
-                    (relations.add_init(rule), matches!(statement, Statement::Seed(_)));
-                let lowering = Lowering::new(&relations, scope, out);
-                inits.extend(declarations::init(lowering, rule, head, is_seed));
-            }
-            Statement::Agree(item) => {
-                let lowering = Lowering::new(&relations, scope, &mut dependent);
-                agreements.extend(agreement::relation(lowering, item).map(|it| (it, item.span)));
-            }
-            Statement::Normalize(items, name) => {
-                let lowering = Lowering::new(&relations, scope, &mut dependent);
-                groups.extend(declarations::group(lowering, items, name.clone()));
-            }
-            Statement::Fixed(items) => {
-                let mut lowering = Lowering::new(&relations, scope, &mut dependent);
-                let mut pattern =
-                    |it: &ast::Item| Some((declarations::parameter(&mut lowering, it)?, it.span));
-                fixed.extend(items.iter().filter_map(&mut pattern));
-            }
-            Statement::AssumeNo(item) => {
-                let mut lowering = Lowering::new(&relations, scope, &mut dependent);
-                excluded.extend(declarations::parameter(&mut lowering, item));
-            }
-            Statement::Output { output, from } => {
-                let lowering = Lowering::new(&relations, scope, &mut dependent);
-                outputs.extend(declarations::output(lowering, output, from));
-            }
-            Statement::Estimate(rule) => {
-                let lowering = Lowering::new(&relations, scope, &mut dependent);
-                estimates.extend(search::estimate(lowering, rule).map(|it| (it, rule.span)));
-            }
-            Statement::Beam(rule, by) => {
-                let lowering = Lowering::new(&relations, scope, &mut dependent);
-                beams.extend(search::beam(lowering, rule, by));
-            }
-            Statement::Filter(item) => {
-                let lowering = Lowering::new(&relations, scope, &mut dependent);
-                filters.extend(search::filter(lowering, item));
-            }
-            Statement::Directive(item) => out.extend(declarations::directive(item)),
-            Statement::Include(..) | Statement::Input(_) => {}
-        }
-    }
-    for init in &inits {
-        relations.set_columns(&init.rule);
-    }
-    let goal = relations.goal(statements).map_err(|error| dependent.push(error)).ok();
-    if is_whole {
-        out.extend(dependent.into_iter().chain(misspellings));
-    }
-    let (relations, tapes, scored) = relations.finish();
-    let ((estimates, spans), goal): ((_, Vec<_>), _) = (estimates.into_iter().unzip(), goal?);
-    let program = Program {
-        relations,
-        rules,
-        aggregator,
-        tapes,
-        scored,
-        goal,
-        outputs,
-        groups,
-        fixed: fixed.iter().map(|it| it.0.clone()).collect(),
-        inits,
-        agreements: agreements.iter().map(|it| it.0).collect(),
-        estimates,
-        beams,
-        filters,
-    };
-    out.extend(search::circular_estimates(&program, &spans));
-    out.extend(agreements.iter().filter_map(|&(id, span)| agreement::flaw(&program, id, span)));
-    out.extend(
-        fixed.iter().filter_map(|(facts, span)| declarations::trained(&program, facts, *span)),
-    );
-    if out.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
-        return None;
-    }
-    out.extend(lints::others(statements, &program, has_misspellings));
-    Some((program, excluded))
 }

@@ -34,12 +34,34 @@ impl Relations {
         if relations.tapes.is_empty() {
             relations.add_tape("word", "end", TapeKind::Tokens);
         }
+        for statement in statements {
+            match statement {
+                Statement::Facts(signatures) => {
+                    out.extend(signatures.iter().filter_map(|it| {
+                        relations.declare(&it.name, it.arity, Role::Example, it.span).err()
+                    }));
+                }
+                // Several lines may add to one relation.
+                Statement::Posterior { fact, .. }
+                    if relations
+                        .find(fact)
+                        .is_none_or(|id| relations[id].role != Role::Computed) =>
+                {
+                    out.extend(
+                        relations
+                            .declare(&fact.name, fact.arguments.len(), Role::Computed, fact.span)
+                            .err(),
+                    );
+                }
+                _ => {}
+            }
+        }
         let mut first_rules = HashMap::new();
         for rule in inference_rules(statements) {
             out.extend(relations.define(rule, &mut first_rules).err());
         }
         for rule in statements.iter().filter_map(Statement::rule) {
-            for item in rule.premises().chain([&rule.head]) {
+            for item in rule.items().chain([&rule.head]) {
                 out.extend(relations.misused_input(item));
                 relations.intern(&item.name, item.arguments.len(), Role::Parameter);
             }
@@ -53,6 +75,27 @@ impl Relations {
             self.all.push(Relation { name: name.to_string(), columns, role, boolean: false });
             RelationId(self.all.len() - 1)
         })
+    }
+
+    /// Adds a relation whose facts do not come from the model.
+    fn declare(
+        &mut self,
+        name: &str,
+        arity: usize,
+        role: Role,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
+        if self
+            .all
+            .iter()
+            .any(|it| it.name == name && (it.role == Role::Input || it.columns.len() == arity))
+        {
+            let error =
+                Diagnostic::error(span, format!("`{name}` already belongs to another input"));
+            return Err(error.help("give each input its own names"));
+        }
+        self.intern(name, arity, role);
+        Ok(())
     }
 
     fn add_tape(&mut self, token: &str, end: &str, kind: TapeKind) {
@@ -74,7 +117,7 @@ impl Relations {
             ("length" | "arcs" | "spans", Some(names)) if names.len() == 1 => names,
             _ => {
                 return Err(Diagnostic::error(item.span, "this is not a kind of input").help(
-                    "write `tokens(word, end)`, `string(word, end)`, `trees(node, end)`, `length(end)`, `arcs(arc)` or `spans(span)`, with any names for the relations",
+                    "write `tokens(word, end)`, `string(word, end)`, `trees(node, end)`, `length(end)`, `arcs(arc)`, `spans(span)` or `facts(emit/2)`, with any names for the relations",
                 ));
             }
         };
@@ -112,8 +155,10 @@ impl Relations {
         let (head, boolean) = (&rule.head, rule.factors.is_empty());
         let id = self.intern(&head.name, head.arguments.len(), Role::Model);
         let (relation, signature) = (&mut self.all[id.0], signature(head));
-        if relation.role == Role::Input {
-            return Err(Diagnostic::error(head.span, format!("`{signature}` is an input"))
+        if relation.role != Role::Model {
+            let kind =
+                if relation.role == Role::Computed { "holds posteriors" } else { "is an input" };
+            return Err(Diagnostic::error(head.span, format!("`{signature}` {kind}"))
                 .label(head.span, "a rule cannot derive it")
                 .help("derive a relation of another name from it"));
         }
@@ -134,8 +179,14 @@ impl Relations {
     /// An input's name with another arity would otherwise pass for a parameter with no facts.
     fn misused_input(&self, item: &Item) -> Option<Diagnostic> {
         let is_known = self.find(item).is_some_and(|id| self[id].role != Role::Parameter);
-        let input = self.all.iter().find(|r| r.role == Role::Input && r.name == item.name)?;
-        let arguments = ["N", "I, J", "W, I, J"][input.columns.len() - 1];
+        let input = self
+            .all
+            .iter()
+            .find(|r| matches!(r.role, Role::Input | Role::Example) && r.name == item.name)?;
+        let arguments = match (input.role, input.columns.len()) {
+            (Role::Input, arity) => ["N", "I, J", "W, I, J"][arity - 1].to_string(),
+            (_, arity) => vec!["_"; arity].join(", "),
+        };
         (!is_known).then(|| {
             let message = format!("the input `{}` has the wrong number of arguments", item.name);
             Diagnostic::error(item.span, message)
@@ -151,7 +202,7 @@ impl Relations {
             head.role == Role::Model
                 && (signature(&rule.head) == format!("{GOAL}/0")
                     || head.positions().next().is_some()
-                    || rule.premises().any(|item| is_per_input(self[self.id(item)].role)))
+                    || rule.items().any(|item| is_per_input(self[self.id(item)].role)))
         }) {
             let id = self.id(&rule.head);
             self.all[id.0].role = Role::Chart;
@@ -200,7 +251,11 @@ impl Relations {
     }
 
     pub fn find(&self, item: &Item) -> Option<RelationId> {
-        self.ids.get(&(item.name.clone(), item.arguments.len())).copied()
+        self.named(&item.name, item.arguments.len())
+    }
+
+    pub fn named(&self, name: &str, arity: usize) -> Option<RelationId> {
+        self.ids.get(&(name.to_string(), arity)).copied()
     }
 
     /// The relation of an item that stands in a rule.

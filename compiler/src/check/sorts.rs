@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use sorites_dsl::ast::{self, Comparison, Condition, Item, Statement, Term, TermKind};
 use sorites_dsl::{Diagnostic, Span};
-use sorites_ir::{RelationId, Role, Sort, TapeId};
+use sorites_ir::{ExampleFacts, RelationId, Role, Sort, TapeId};
 
 use super::relations::Relations;
 
@@ -62,12 +62,12 @@ fn links<'a>(statements: &'a [Statement], relations: &Relations) -> Vec<Link<'a>
     let mut links = Vec::new();
     for (statement, written) in statements.iter().enumerate() {
         let items: Vec<&Item> = match (written, written.rule()) {
-            (_, Some(rule)) => rule.premises().chain([&rule.head]).collect(),
-            (Statement::Output { from, .. }, _) => vec![from],
+            (_, Some(rule)) => rule.items().chain([&rule.head]).collect(),
+            (Statement::Output { from, .. } | Statement::Posterior { from, .. }, _) => vec![from],
             _ => Vec::new(),
         };
         for item in items {
-            let found = relations.find(item).filter(|&id| relations[id].role != Role::Parameter);
+            let found = relations.find(item).filter(|&id| !relations[id].role.has_facts());
             let Some(relation) = found else { continue };
             for (column, argument) in item.arguments.iter().enumerate() {
                 let variables = summands(argument);
@@ -144,6 +144,39 @@ fn conflict(link: &Link, scope: &Scope, relations: &Relations) -> Option<Diagnos
     Some(error.label(origin, position(tape)).label(link.span, found).help(help))
 }
 
+/// The relations whose facts come with each example. A column of one holds positions if every
+/// variable that stands in it is a position of one sentence, and nothing there is a label.
+pub(super) fn example_facts(
+    statements: &[Statement],
+    scopes: &[Scope],
+    relations: &Relations,
+) -> Vec<ExampleFacts> {
+    let rules = statements.iter().zip(scopes).filter_map(|(it, scope)| Some((it.rule()?, scope)));
+    let items =
+        Vec::from_iter(rules.flat_map(|(rule, scope)| rule.items().map(move |item| (item, scope))));
+    let sentence = |relation: RelationId, column: usize| {
+        let uses = items
+            .iter()
+            .filter(|it| relations.id(it.0) == relation)
+            .map(|it| (&it.0.arguments[column], it.1));
+        let mut tapes = uses
+            .filter(|it| !matches!(it.0.kind, TermKind::Anything | TermKind::Integer(_)))
+            .map(|(term, scope)| match &term.kind {
+                TermKind::Variable(name) => scope.get(name).map(|it| it.0),
+                _ => None,
+            });
+        tapes.next()?.filter(|&first| tapes.all(|other| other == Some(first)))
+    };
+    let declared =
+        relations.iter().zip((0..).map(RelationId)).filter(|it| it.0.role == Role::Example);
+    declared
+        .map(|(own, relation)| ExampleFacts {
+            relation,
+            tapes: (0..own.columns.len()).map(|column| sentence(relation, column)).collect(),
+        })
+        .collect()
+}
+
 /// Swapped arguments turn a column of labels into one of positions, and nothing else shows it.
 fn position_from_model(
     rule: &ast::Rule,
@@ -154,7 +187,7 @@ fn position_from_model(
     let is_parameter = |item: &Item| relations[relations.id(item)].role == Role::Parameter;
     let compared = rule.conditions.iter().flat_map(|condition| match condition {
         Condition::Compare(left, _, right) => [summands(left), summands(right)].concat(),
-        Condition::Item(_) => Vec::new(),
+        _ => Vec::new(),
     });
     let compared: Vec<_> = compared.map(|(name, _)| name).collect();
     let (name, span) = rule.head.arguments.iter().flat_map(summands).find(|&(name, _)| {

@@ -54,8 +54,14 @@ macro_rules! structs {
 structs! {
     ir::Program {
         relations, rules, aggregator, tapes, scored, goal, outputs, groups, fixed, inits, agreements,
-        estimates, beams, filters
+        estimates, beams, filters,
+        example_facts, builtins, droppable, passes
     }
+    ir::ExampleFacts { relation, tapes }
+    ir::Builtin { relation, operation, calls, demand, place }
+    ir::Droppable { relation, calls, terms, place }
+    ir::Place { file, line, text }
+    ir::Pass { goal, switch, posteriors }
     ir::Tape { token, end, kind }
     ir::Scored { relation, tape, kind }
     ir::Output { name, arguments, from, tapes }
@@ -94,6 +100,7 @@ as_debugged! {
     bool => "",
     usize => "",
     i64 => "",
+    f64 => "",
     ir::TapeId => "",
     ir::StoreId => "",
     ir::StepId => "",
@@ -101,6 +108,7 @@ as_debugged! {
     ir::Var => "ir::",
     ir::Aggregator => "ir::Aggregator::",
     ir::Comparison => "Comparison::",
+    ir::Function => "ir::Function::",
     ir::ScoreKind => "ir::ScoreKind::",
     ir::TapeKind => "ir::TapeKind::",
     ir::tables::Vocabulary => "ir::tables::Vocabulary::",
@@ -146,33 +154,38 @@ impl Literal for String {
     }
 }
 
-impl Literal for ir::Argument {
-    fn write(&self, constants: &mut Constants) -> TokenStream {
-        match self {
-            ir::Argument::Term(it) => variant(quote!(ir::Argument::Term), it, constants),
-            ir::Argument::Integer(it) => variant(quote!(ir::Argument::Integer), it, constants),
+/// Every variant is listed, with a name for each of its fields.
+macro_rules! enums {
+    ($($module:ident $(::$name:ident)+ { $($variant:ident $(($($field:ident),*))?),* })*) => {$(
+        impl Literal for $module $(::$name)+ {
+            fn write(&self, constants: &mut Constants) -> TokenStream {
+                let variant = match self {$(
+                    Self::$variant $(($($field),*))? => {
+                        $($(let $field = $field.write(constants);)*)?
+                        quote!($variant $(($(#$field),*))?)
+                    }
+                )*};
+                quote!($module $(::$name)+::#variant)
+            }
         }
-    }
+    )*};
 }
 
-impl Literal for ir::tables::Entries {
-    fn write(&self, constants: &mut Constants) -> TokenStream {
-        match self {
-            Self::Derived(it) => variant(quote!(ir::tables::Entries::Derived), it, constants),
-            Self::Facts(it) => variant(quote!(ir::tables::Entries::Facts), it, constants),
-        }
+enums! {
+    ir::Argument { Term(term), Integer(sum) }
+    ir::Formula { Constant(number), Number(var), Fact(atom), Apply(function, operands) }
+    ir::Operation {
+        Weight(formula), Test(left, how, right), Not(rule), Build(term), Find(term), TakeApart(term),
+        Solve(coefficient, rest), Empty, Insert, Remove, Element
     }
+    ir::tables::Entries { Derived(rule), Facts(facts) }
 }
 
 impl<T: Literal> Literal for Option<T> {
     fn write(&self, constants: &mut Constants) -> TokenStream {
-        self.as_ref().map_or(quote!(None), |value| variant(quote!(Some), value, constants))
+        let value = self.as_ref().map(|value| value.write(constants));
+        value.map_or(quote!(None), |value| quote!(Some(#value)))
     }
-}
-
-fn variant(path: TokenStream, value: &impl Literal, constants: &mut Constants) -> TokenStream {
-    let value = value.write(constants);
-    quote!(#path(#value))
 }
 
 impl<T: Literal> Literal for Vec<T> {

@@ -6,10 +6,10 @@ use std::fmt;
 use sorites_ir::{Atom, Condition, Pattern, RelationId, Var};
 
 use super::work::Work;
-use crate::check::modes;
 use crate::clause::{Clause, Item};
 use crate::fold::MAX_POSITIONS;
 use crate::geometry::{Affine, Polyhedron};
+use crate::modes;
 
 /// The exponents of `n` and of `k`.
 type Degree = (usize, usize);

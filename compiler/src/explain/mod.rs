@@ -1,5 +1,6 @@
 //! Says what the passes have made of a rule file.
 
+mod builtins;
 mod complexity;
 mod layout;
 mod work;
@@ -65,7 +66,7 @@ impl fmt::Display for Explanation<'_> {
                     "only for estimates".into()
                 }
                 () if program.relation(rule.head.relation).role == Role::Model => {
-                    "once a model".into()
+                    builtins::when(program).into()
                 }
                 () if clauses.is_empty() => "never applies".into(),
                 () if before == after => after.to_string(),
@@ -80,6 +81,7 @@ impl fmt::Display for Explanation<'_> {
                 }
             }
         }
+        builtins::write(f, program)?;
         match self.plans.chosen_bucket() {
             Some(planned) => layout::of_buckets(f, planned, work),
             None => layout::of_agenda(f, &self.plans.agenda, work),

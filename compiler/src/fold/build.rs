@@ -7,9 +7,9 @@ use sorites_ir::{Atom, Condition, Var, Weight};
 use super::folded::{Folded, TooLarge};
 use super::gates;
 use super::search::{Kind, Problem, Product, TERMS, Vars};
-use crate::check::modes;
 use crate::clause::{Body, Clause, Item};
 use crate::geometry::{Affine, Dim, Polyhedron};
+use crate::modes;
 
 /// The search keeps sets of each in the bits of a word.
 const MAX_LEAVES: usize = 64;

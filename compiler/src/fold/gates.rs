@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use sorites_ir::{Atom, Comparison, Condition, Pattern, Role, Rule, Sort, Var, Weight};
 
 use super::folded::{Folded, Tokens};
-use crate::check::modes;
+use crate::modes;
 
 /// Rules that mean what `rule` does, and whose conditions mention no item that depends on the input
 /// and no position of their own. The last has its head.

@@ -6,7 +6,7 @@
 
 mod agenda;
 mod buckets;
-mod invariants;
+pub(crate) mod invariants;
 mod steps;
 mod times;
 

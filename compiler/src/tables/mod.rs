@@ -147,7 +147,7 @@ fn facts(program: &Program, clause: &Clause, lookup: &Lookup) -> Option<Facts> {
     );
     let is_given =
         |part: &Pattern| part.is_flat() && part.vars().iter().all(|it| fact.vars().contains(it));
-    let is_plain = program.relation(fact.relation).role == Role::Parameter
+    let is_plain = program.relation(fact.relation).role.has_facts()
         && clause.weight.is_one()
         && lookup.conditions.is_empty()
         && !key.is_empty()

@@ -9,8 +9,8 @@ use std::collections::BTreeSet;
 use sorites_ir::tables::Vocabulary;
 use sorites_ir::{Atom, Comparison, Condition, Pattern, RelationId, Var};
 
-use crate::check::modes;
 use crate::clause::{Clause, Key};
+use crate::modes;
 
 /// How the keys of a clause are used.
 #[derive(Debug)]

@@ -1,5 +1,6 @@
 //! The algorithms that ship with Sorites, compiled from their rule files.
 
+use sorites_compiler::{Source, check, plan};
 use sorites_runtime::Algorithm;
 
 /// A shipped algorithm.
@@ -14,83 +15,129 @@ pub struct Shipped {
     pub algorithm: fn() -> Algorithm,
 }
 
+/// The text of a rule file, which the build script has put beside the generated code.
+macro_rules! text {
+    ($name:ident) => {
+        include_str!(concat!(env!("OUT_DIR"), "/", stringify!($name), ".rules"))
+    };
+}
+
+/// A `generated` algorithm has Rust code of its own. A `planned` one is compiled when it is asked for,
+/// in a few milliseconds, and so adds nothing to the build.
+macro_rules! algorithm {
+    (generated $name:ident) => {{
+        mod compiled {
+            include!(concat!(env!("OUT_DIR"), "/", stringify!($name), ".rs"));
+        }
+        compiled::algorithm()
+    }};
+    (planned $name:ident) => {
+        planned(concat!(stringify!($name), ".rules"), text!($name))
+    };
+}
+
+fn planned(file: &str, rules: &str) -> Algorithm {
+    let checked =
+        check(&Source::new(file, rules)).expect("the build script has checked these rules");
+    Algorithm::planned(checked.program, plan)
+}
+
 macro_rules! ship {
-    ($($(#[$doc:meta])* $name:ident,)*) => {
+    ($($(#[$doc:meta])* $how:ident $name:ident,)*) => {
         $(
             $(#[$doc])*
-            #[doc = concat!("\n```text\n", include_str!(concat!(env!("OUT_DIR"), "/", stringify!($name), ".rules")), "```")]
+            #[doc = concat!("\n```text\n", text!($name), "```")]
             pub fn $name() -> Algorithm {
-                mod compiled {
-                    include!(concat!(env!("OUT_DIR"), "/", stringify!($name), ".rs"));
-                }
-                compiled::algorithm()
+                algorithm!($how $name)
             }
         )*
 
         /// Every shipped algorithm.
-        pub const ALL: &[Shipped] = &[$(Shipped {
-            name: stringify!($name),
-            rules: include_str!(concat!(env!("OUT_DIR"), "/", stringify!($name), ".rules")),
-            algorithm: $name,
-        }),*];
+        pub const ALL: &[Shipped] = &[$(Shipped { name: stringify!($name), rules: text!($name), algorithm: $name }),*];
     };
 }
 
 ship! {
     /// The binary bracketings of a sentence, under scores for its spans.
-    brackets,
-    /// Combinatory categorial grammar, with application and composition.
-    ccg,
+    generated brackets,
+    /// Combinatory categorial grammar, with application and composition of any degree.
+    generated ccg,
     /// The weight of a case-factor diagram.
-    cfd,
+    generated cfd,
     /// Bottom-up parsing with a context-free grammar that has no empty productions.
-    cky,
-    /// The same, within the spans that each input allows.
-    constrained_cky,
+    generated cky,
+    /// A context-free grammar whose rule weights come with each example.
+    planned compound_pcfg,
+    /// The parser of [`cky`], within the spans that each input allows.
+    generated constrained_cky,
     /// Tagging with a conditional random field.
-    crf,
+    generated crf,
+    /// Connectionist temporal classification.
+    planned ctc,
     /// Dependency parsing with the dependency model with valence.
-    dmv,
+    generated dmv,
+    /// Dynamic time warping of two series of numbers.
+    planned dtw,
     /// Earley's parser for any context-free grammar, with one word of look-ahead.
-    earley,
+    generated earley,
     /// Weighted edit distance between two sentences.
-    edit_distance,
+    generated edit_distance,
     /// Projective dependency parsing, under scores for the arcs of each sentence.
-    eisner,
+    generated eisner,
+    /// Projective dependency parsing, under scores for arcs and for adjacent siblings.
+    planned eisner2,
     /// Graham, Harrison and Ruzzo's parser for any context-free grammar.
-    ghr,
+    generated ghr,
+    /// The shortest tour of some cities.
+    planned held_karp,
     /// Tagging with a hidden Markov model.
-    hmm,
+    generated hmm,
     /// Word alignment by IBM Model 1.
-    ibm1,
+    generated ibm1,
     /// Bottom-up biparsing with an inversion transduction grammar.
-    itg,
+    generated itg,
+    /// The best way to break a paragraph into lines.
+    planned knuth_plass,
     /// Left-corner parsing with any context-free grammar.
-    left_corner,
+    generated left_corner,
+    /// Tagging under the scores of each example.
+    planned linear_chain,
     /// Top-down biparsing with a linear inversion transduction grammar.
-    litg,
+    generated litg,
+    /// Local alignment of two sequences, with affine gaps.
+    planned local_alignment,
     /// Top-down biparsing with a linear transduction grammar.
-    ltg,
+    generated ltg,
     /// Top-down biparsing with a preterminalised linear inversion transduction grammar.
-    plitg,
+    generated plitg,
     /// The prefix probabilities of a sentence under any context-free grammar.
-    prefix,
+    generated prefix,
+    /// The recurrent neural network transducer.
+    planned rnnt,
     /// The weight of a tree under a regular tree grammar.
-    rtg,
-    /// The trees that such a grammar generates.
-    rtg_trees,
+    generated rtg,
+    /// The trees that a regular tree grammar generates.
+    generated rtg_trees,
+    /// Labelled segmentation under the scores of each example.
+    planned semi_markov,
+    /// The shortest path between two vertices of a graph.
+    planned shortest_path,
+    /// The binary tree with the best scores for its labelled spans.
+    planned span_cky,
     /// Bottom-up parsing with a tree-adjoining grammar.
-    tag,
+    generated tag,
     /// Word alignment by a hidden Markov model in each direction, trained to agree.
-    two_way_hmm,
+    generated two_way_hmm,
     /// The same by IBM Model 1.
-    two_way_ibm1,
+    generated two_way_ibm1,
+    /// Segmentation into the pieces of a unigram model.
+    planned unigram,
     /// The weight of a string under a finite automaton.
-    wfsa,
+    generated wfsa,
     /// The weight of a pair of strings under a finite transducer.
-    wfst,
+    generated wfst,
     /// The weight of a tree with a tree or a string, under an xR or xRS transducer.
-    xr,
+    generated xr,
     /// The trees or strings that such a transducer makes of a tree.
-    xr_outputs,
+    generated xr_outputs,
 }

@@ -1,20 +1,23 @@
 //! An example with its words looked up in a model.
 
+use std::any::Any;
 use std::ops::Range;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 
 use rustc_hash::FxHashMap;
 use sorites_ir::{MAX_INTEGER, Program, TapeId, TapeKind};
 
-use super::lattice::Lattice;
 use super::paths;
 use super::scores::{Listed, Scores};
+use super::sentence::Sentence;
 use super::token::Token;
 use super::written::{Field, Written, check_fields};
 use crate::core::budget::{self, too_large};
 use crate::core::error::{Error, Fault};
 use crate::core::semiring::{Semiring, Viterbi};
-use crate::core::term::{Symbols, Term, Terms};
+use crate::core::term::{Shape, Symbols, Term, Terms};
 use crate::core::word_class;
 use crate::core::words::Respellings;
 
@@ -41,27 +44,28 @@ pub struct Input {
     effort: Effort,
     /// For a stretch of another input, how many bytes its chart may take.
     share: Option<usize>,
+    /// The engines for this input alone, if it has facts of its own.
+    pub(crate) prepared: Prepared,
 }
+
+/// What a later layer of the runtime has made for one input.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Prepared(pub Option<Arc<dyn Any + Send + Sync>>);
+
+// A parser, which is what it holds, changes only by filling caches.
+impl UnwindSafe for Prepared {}
+impl RefUnwindSafe for Prepared {}
 
 /// Where the words of an example are looked up.
 #[derive(Clone, Copy)]
 pub(crate) struct Vocabulary<'a> {
     pub terms: &'a Terms,
     pub respellings: &'a Respellings,
-    /// A word that is not among the terms becomes a class of this, or else this, if there is one.
+    /// The atoms and integers among the labels of the example's facts, by their spellings. A token that
+    /// is not a word among the terms may be one of these.
+    pub labels: &'a FxHashMap<String, Term>,
+    /// Any other word becomes a class of this, or else this, if there is one.
     pub stand_in: Option<&'a str>,
-}
-
-/// A string, a lattice or a row of trees, as axioms. The tokens are numbered first, and then the ends.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Sentence {
-    /// In the order of their positions, and then of their words.
-    pub tokens: Vec<Token>,
-    /// The word of each, as it was written.
-    pub words: Vec<String>,
-    pub ends: Vec<Token>,
-    /// With the term for the word of each arc.
-    lattice: Option<(Lattice, Vec<Term>)>,
 }
 
 /// What the parses of an input have done so far.
@@ -83,11 +87,11 @@ impl Input {
     /// The example for the parser `owner`, if the rules can read its fields.
     pub(crate) fn checked(
         owner: u64,
-        Written { mut sentences, scores }: Written,
+        Written { mut sentences, scores, facts }: Written,
         program: &Program,
         vocabulary: Vocabulary,
     ) -> Result<Input, Error> {
-        check_fields(program, sentences.len(), scores.len())?;
+        check_fields(program, sentences.len(), scores.len(), facts.is_some())?;
         for (field, tape) in sentences.iter_mut().zip(&program.tapes) {
             if tape.kind == TapeKind::Length {
                 *field = field.as_length()?;
@@ -121,7 +125,7 @@ impl Input {
         owner: u64,
         fields: Vec<Field>,
         mut scores: Vec<Scores>,
-        Vocabulary { terms, respellings, stand_in }: Vocabulary,
+        Vocabulary { terms, respellings, labels, stand_in }: Vocabulary,
     ) -> Input {
         let (mut unknown, mut foreign) = (Vec::new(), FxHashMap::default());
         let find = |word: &str| respellings.find(word, terms);
@@ -130,12 +134,14 @@ impl Input {
                 word_class::stand_ins(stand_in?, word, is_first, |word| find(word).is_some())
                     .find_map(|class| find(&class))
             };
-            find(word).or_else(stand_ins).unwrap_or_else(|| {
-                *foreign.entry(word.to_string()).or_insert_with(|| {
-                    unknown.push(word.to_string());
-                    terms.foreign(unknown.len() - 1)
-                })
-            })
+            find(word).or_else(|| labels.get(word).copied()).or_else(stand_ins).unwrap_or_else(
+                || {
+                    *foreign.entry(word.to_string()).or_insert_with(|| {
+                        unknown.push(word.to_string());
+                        terms.foreign(unknown.len() - 1)
+                    })
+                },
+            )
         };
         for field in &fields {
             if let Field::Words(words) = field {
@@ -159,6 +165,7 @@ impl Input {
             unknown,
             effort: Effort::default(),
             share: None,
+            prepared: Prepared::default(),
         };
         Input { best_weights: input.has_lattice().then(|| input.token_weights()), ..input }
     }
@@ -228,6 +235,7 @@ impl Input {
     /// Whether [`Input::stretch`] can cut it: it has only strings, and is no stretch itself.
     pub(crate) fn has_stretches(&self, program: &Program) -> bool {
         self.share.is_none()
+            && self.prepared.0.is_none()
             && self.scores.is_empty()
             && !self.has_lattice()
             && !program.reads_trees()
@@ -261,6 +269,7 @@ impl Input {
             unknown: self.unknown.clone(),
             effort: Effort::default(),
             share: Some(share),
+            prepared: Prepared::default(),
         }
     }
 
@@ -294,81 +303,12 @@ impl Input {
         weights.collect()
     }
 
+    /// Adds the unknown words to the terms that it was read for. They get the numbers that its tokens have for them.
+    pub(crate) fn intern_unknown_words(&self, terms: &mut Terms) {
+        self.unknown.iter().for_each(|word| _ = terms.intern(Shape::String(word)));
+    }
+
     pub(crate) fn symbols<'a>(&'a self, terms: &'a Terms) -> Symbols<'a> {
         Symbols { terms, foreign: &self.unknown }
-    }
-}
-
-impl Sentence {
-    fn new(field: Field, term: &mut impl FnMut(&str, bool) -> Term) -> Sentence {
-        let token = |word, from: usize, to: usize| Token {
-            word,
-            from: from as i64,
-            to: to as i64,
-            number: 0,
-        };
-        let end = |at| token(Term::default(), at, at);
-        match field {
-            Field::Words(words) => Sentence {
-                tokens: words
-                    .iter()
-                    .enumerate()
-                    .map(|(at, word)| token(term(word, at == 0), at, at + 1))
-                    .collect(),
-                ends: vec![end(words.len())],
-                words,
-                lattice: None,
-            },
-            Field::Length(length) => Sentence {
-                tokens: (0..length).map(|at| token(Term::position(0), at, at + 1)).collect(),
-                ends: vec![end(length)],
-                words: (0..length).map(|at| at.to_string()).collect(),
-                lattice: None,
-            },
-            Field::Trees(nodes) => Sentence {
-                tokens: nodes
-                    .iter()
-                    .enumerate()
-                    .map(|(at, it)| token(term(&it.0, false), at, it.1))
-                    .collect(),
-                ends: vec![end(nodes.len())],
-                words: nodes.into_iter().map(|node| node.0).collect(),
-                lattice: None,
-            },
-            Field::Lattice(lattice) => {
-                let arcs = lattice.arcs.iter();
-                let terms: Vec<_> = arcs
-                    .map(|arc| {
-                        arc.word.as_ref().map(|word| term(word, arc.from == 0)).unwrap_or_default()
-                    })
-                    .collect();
-                let axioms = lattice.axioms::<Viterbi>(&terms);
-                Sentence {
-                    tokens: axioms
-                        .tokens
-                        .keys()
-                        .map(|&(from, to, word)| token(word, from, to))
-                        .collect(),
-                    words: axioms.tokens.values().map(|(word, _)| word.to_string()).collect(),
-                    ends: axioms.ends.keys().map(|&at| end(at)).collect(),
-                    lattice: Some((lattice, terms)),
-                }
-            }
-        }
-    }
-
-    pub fn is_lattice(&self) -> bool {
-        self.lattice.is_some()
-    }
-
-    /// The place among the tokens of the one with these arguments, or else among the ends.
-    pub fn find(&self, arguments: &[Term]) -> usize {
-        let position = |at: usize| arguments[at].as_integer().expect("it is a position");
-        match arguments {
-            [word, _, _] => self.tokens.partition_point(|it| {
-                (it.from, it.to, it.word) < (position(1), position(2), *word)
-            }),
-            _ => self.ends.partition_point(|it| it.from < position(0)),
-        }
     }
 }

@@ -4,11 +4,12 @@ mod example;
 pub(crate) mod lattice;
 mod paths;
 mod scores;
+mod sentence;
 mod token;
 mod written;
 
 pub use example::Input;
-pub(crate) use example::Vocabulary;
+pub(crate) use example::{Prepared, Vocabulary};
 pub(crate) use lattice::{Arc, Lattice, word};
 pub(crate) use scores::{Listed, Scores};
 pub use token::Token;

@@ -6,12 +6,16 @@ use super::lattice::Lattice;
 use super::scores::Listed;
 use crate::core::budget;
 use crate::core::error::{Error, Fault};
+use crate::core::model::Model;
 
 /// An example as it was written.
+#[derive(Default)]
 pub(crate) struct Written {
     pub sentences: Vec<Field>,
     /// As many as were given.
     pub scores: Vec<Listed>,
+    /// With the weights that their numbers stand for.
+    pub facts: Option<Model>,
 }
 
 /// One of its sentences.
@@ -56,19 +60,20 @@ impl Field {
     }
 }
 
-/// Every sentence must be there, and any arcs or spans may be.
+/// Every sentence must be there, and so must the field for any `input facts`. Arcs or spans may be.
 pub(crate) fn check_fields(
     program: &Program,
     sentences: usize,
     scores: usize,
+    has_facts: bool,
 ) -> Result<(), Error> {
-    let expected = program.tapes.len();
+    let expected = program.tapes.len() + usize::from(!program.example_facts.is_empty());
+    let found = sentences + usize::from(has_facts);
     match () {
-        () if sentences != expected => Err(Error::Fields { expected, found: sentences }),
-        () if scores > program.scored.len() => Err(Error::Fields {
-            expected: expected + program.scored.len(),
-            found: sentences + scores,
-        }),
+        () if found != expected => Err(Error::Fields { expected, found }),
+        () if scores > program.scored.len() => {
+            Err(Error::Fields { expected: expected + program.scored.len(), found: found + scores })
+        }
         () => Ok(()),
     }
 }

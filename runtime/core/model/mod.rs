@@ -17,7 +17,7 @@ pub use generate::Generator;
 pub(crate) use grammar::Grammar;
 pub use grammar::{Production, Symbol};
 pub(crate) use numbers::Numbers;
-pub(crate) use provenance::Provenance;
+pub(crate) use provenance::{Provenance, nearest_weight};
 pub(crate) use scores::log_weight;
 pub(crate) use store::{Facts, Signature};
 pub use weighted::{Fact, Model};

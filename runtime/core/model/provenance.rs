@@ -22,7 +22,7 @@ pub(crate) struct Provenance {
 }
 
 /// The float that comes nearest to a weight, with all its digits.
-pub(super) fn nearest_weight(log_weight: f64) -> f64 {
+pub(crate) fn nearest_weight(log_weight: f64) -> f64 {
     log_weight.exp().clamp(f64::MIN_POSITIVE, f64::MAX)
 }
 

@@ -152,10 +152,27 @@ impl Terms {
 
     /// The term that a ground pattern stands for.
     pub(crate) fn find_pattern(&self, pattern: &Pattern) -> Option<Term> {
-        let parts = pattern.parts().iter().map(|part| self.find_pattern(part));
+        self.find_instance(pattern, &[])
+    }
+
+    /// The term that a pattern stands for under the bindings of its variables.
+    pub(crate) fn find_instance(
+        &self,
+        pattern: &Pattern,
+        bindings: &[Option<Term>],
+    ) -> Option<Term> {
+        if let Pattern::Var(var) = pattern {
+            return *bindings.get(var.0)?;
+        }
+        let parts = pattern.parts().iter().map(|part| self.find_instance(part, bindings));
         let parts: Vec<_> = parts.collect::<Option<_>>()?;
         let name = functor(pattern).and_then(|name| self.find(Shape::Atom(name)));
         self.find(shape_of(pattern, name, &parts)?)
+    }
+
+    /// How many there are, without the integers. Each new one has this for its [`Term::bits`].
+    pub(crate) fn len(&self) -> usize {
+        self.arena.nodes.len()
     }
 
     /// Every term but the integers.
@@ -239,7 +256,13 @@ impl<'a> Symbols<'a> {
             Shape::Integer(value) => value.to_string(),
             Shape::Atom(name) => quote_atom(name).into_owned(),
             Shape::String(text) => quote_string(text),
-            Shape::Compound(name, arguments) => self.show_item(&self.plain(name), arguments),
+            Shape::Compound(name, arguments) => match self.members(term) {
+                Some(members) => format!(
+                    "{{{}}}",
+                    Vec::from_iter(members.iter().map(|&it| self.show(it))).join(", ")
+                ),
+                None => self.show_item(&self.plain(name), arguments),
+            },
             Shape::Nil | Shape::Cons(..) => {
                 let (mut elements, mut rest) = (Vec::new(), term);
                 while let Shape::Cons(first, tail) = self.shape(rest) {
@@ -251,7 +274,7 @@ impl<'a> Symbols<'a> {
         }
     }
 
-    /// The term as a pattern, unless that would be more than `depth` deep.
+    /// The term as a pattern, unless it holds a set or is more than `depth` deep.
     pub(crate) fn pattern(self, term: Term, depth: usize) -> Option<Pattern> {
         let part = |part: Term| self.pattern(part, depth.checked_sub(1)?);
         Some(match self.shape(term) {
@@ -260,6 +283,7 @@ impl<'a> Symbols<'a> {
             Shape::String(text) => Pattern::String(text.to_string()),
             Shape::Nil => Pattern::Nil,
             Shape::Cons(first, rest) => Pattern::Cons(Box::new([part(first)?, part(rest)?])),
+            Shape::Compound(..) if self.members(term).is_some() => return None,
             Shape::Compound(name, parts) => Pattern::Compound(
                 self.plain(name),
                 parts.iter().copied().map(part).collect::<Option<_>>()?,

@@ -4,6 +4,7 @@ mod digest;
 mod id;
 mod index;
 mod interner;
+mod sets;
 
 pub(crate) use digest::Digest;
 pub(crate) use id::Shape;

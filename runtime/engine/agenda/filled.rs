@@ -18,7 +18,7 @@ use crate::core::semiring::{Inside, Semiring};
 use crate::core::term::Term;
 use crate::engine::ground::{self, Ground};
 use crate::engine::numeric::{self, MaxSum, Scaled, SumProduct, Values, Wanted, with_chart};
-use crate::engine::reverse::{Counting, Outflow, Reversible, Visitor};
+use crate::engine::reverse::{Counting, ItemVisitor, Outflow, Reversible, Visitor};
 use crate::engine::search::Search;
 use crate::engine::weighting::Weighting;
 
@@ -132,6 +132,17 @@ impl<'a, S: Semiring> Filled<'a, S> {
         self
     }
 
+    /// Visits each item of a relation.
+    pub(super) fn each_item(&self, relation: RelationId, visit: ItemVisitor<S, usize>) {
+        let Some(store) = self.instance.store_of(relation) else { return };
+        let sites = self.outline().sites;
+        for site in sites.all().filter(|&site| sites.store(site) == store) {
+            let mut item =
+                |(label, cell)| visit(&|| self.item(site, label).1, self.get(cell), cell);
+            with_chart!(&self.values, chart => chart.row(site, &self.instance.tables.sizes).for_each(&mut item));
+        }
+    }
+
     pub(super) fn outline(&self) -> Outline<'_> {
         with_chart!(&self.values, chart => Outline { sites: &chart.sites, labels: &chart.cells.labels })
     }
@@ -178,18 +189,13 @@ impl Reversible for Filled<'_, Inside> {
     }
 
     fn visit(&self, relation: RelationId, visit: Visitor) {
-        let Some(store) = self.instance.store_of(relation) else { return };
         let reverse = |cell: usize| match &self.values {
             Values::Exact(chart) => chart.reverse[cell],
             Values::SumProduct(chart) => Inside::from_weight(chart.reverse[cell].0),
             Values::MaxSum(_) => unreachable!("inside weights are sums of products"),
         };
-        let sites = self.outline().sites;
-        for site in sites.all().filter(|&site| sites.store(site) == store) {
-            let mut item = |(label, cell)| {
-                visit(&|| self.item(site, label).1, self.get(cell), &|| reverse(cell))
-            };
-            with_chart!(&self.values, chart => chart.row(site, &self.instance.tables.sizes).for_each(&mut item));
-        }
+        self.each_item(relation, &mut |arguments, value, cell| {
+            visit(arguments, value, &|| reverse(cell))
+        });
     }
 }

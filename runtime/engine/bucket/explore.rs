@@ -75,6 +75,10 @@ struct Places {
 }
 
 impl<S: Semiring> Solved<S> for Explorer<'_, S> {
+    fn each_item(&self, relation: RelationId, visit: &mut dyn FnMut(Vec<Term>, S)) {
+        self.filled.each_item(relation, &mut |arguments, value, _| visit(arguments(), value));
+    }
+
     fn goal_value(&self) -> S {
         self.goal_value.clone()
     }

@@ -17,7 +17,7 @@ use crate::core::semiring::{Inside, Semiring};
 use crate::core::term::Term;
 use crate::engine::ground::Ground;
 use crate::engine::numeric::{self, MaxSum, Scaled, SumProduct, Values, Wanted, with_chart};
-use crate::engine::reverse::{Counting, Outflow, Reversible, Visitor};
+use crate::engine::reverse::{Counting, ItemVisitor, Outflow, Reversible, Visitor};
 use crate::engine::tables::Label;
 use crate::engine::weighting::Weighting;
 
@@ -69,6 +69,35 @@ impl<S: Semiring> Filled<'_, S> {
     }
 
     #[inline(always)]
+    /// Visits each item of a relation.
+    pub(super) fn each_item(&self, relation: RelationId, visit: ItemVisitor<S, (Label, Cell)>) {
+        let Instance { engine, ground, tables, input, .. } = &self.instance;
+        let Some(home) = home_of(&engine.parser.plan, relation) else { return };
+        let numbering = &tables.labels.numbering;
+        let labels = numbering.derived.items.of(engine.parser.plan.homes[home].labels).iter();
+        let mut labels: Vec<_> = labels.map(|&item| (item, numbering.number(item))).collect();
+        labels.retain(|&(_, label)| self.directory().is_live(label));
+
+        let positions = ground.program.relation(relation).positions();
+        let lengths: Vec<_> = positions.map(|(_, tape)| input.lengths[tape.0]).collect();
+        let mut place = vec![0; lengths.len()];
+        loop {
+            if let Some(cell) = self.instance.cell(home, &place) {
+                for &(item, label) in &labels {
+                    let value = self.get(label, cell);
+                    if !value.is_zero() {
+                        let positions = || place.iter().map(|&at| Term::position(at));
+                        let arguments = || self.instance.arguments(home, item, positions());
+                        visit(&arguments, value, (label, cell));
+                    }
+                }
+            }
+            let Some(next) = (0..place.len()).rfind(|&at| place[at] < lengths[at]) else { break };
+            place[next] += 1;
+            place[next + 1..].fill(0);
+        }
+    }
+
     pub(super) fn directory(&self) -> &Directory {
         with_chart!(&self.values, workspace => &workspace.chart.directory)
     }
@@ -113,30 +142,8 @@ impl Reversible for Filled<'_, Inside> {
     }
 
     fn visit(&self, relation: RelationId, visit: Visitor) {
-        let Instance { engine, ground, tables, input, .. } = &self.instance;
-        let Some(home) = home_of(&engine.parser.plan, relation) else { return };
-        let numbering = &tables.labels.numbering;
-        let labels = numbering.derived.items.of(engine.parser.plan.homes[home].labels).iter();
-        let mut labels: Vec<_> = labels.map(|&item| (item, numbering.number(item))).collect();
-        labels.retain(|&(_, label)| self.directory().is_live(label));
-
-        let positions = ground.program.relation(relation).positions();
-        let lengths: Vec<_> = positions.map(|(_, tape)| input.lengths[tape.0]).collect();
-        let mut place = vec![0; lengths.len()];
-        loop {
-            if let Some(cell) = self.instance.cell(home, &place) {
-                for &(item, label) in &labels {
-                    let value = self.get(label, cell);
-                    if !value.is_zero() {
-                        let positions = || place.iter().map(|&at| Term::position(at));
-                        let arguments = || self.instance.arguments(home, item, positions());
-                        visit(&arguments, value, &|| self.reverse_value(label, cell));
-                    }
-                }
-            }
-            let Some(next) = (0..place.len()).rfind(|&at| place[at] < lengths[at]) else { break };
-            place[next] += 1;
-            place[next + 1..].fill(0);
-        }
+        self.each_item(relation, &mut |arguments, value, (label, cell)| {
+            visit(arguments, value, &|| self.reverse_value(label, cell))
+        });
     }
 }

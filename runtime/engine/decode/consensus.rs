@@ -33,7 +33,7 @@ impl Posteriors {
     pub fn new(marginals: &Marginals, outputs: &Outputs) -> Posteriors {
         let mut posteriors =
             Posteriors { items: FxHashMap::default(), outputs: FxHashMap::default() };
-        for relation in [Role::Parameter, Role::Model, Role::Chart]
+        for relation in [Role::Parameter, Role::Example, Role::Computed, Role::Model, Role::Chart]
             .into_iter()
             .flat_map(|role| outputs.program.relations_with(role))
         {

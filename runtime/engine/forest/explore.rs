@@ -1,6 +1,7 @@
 //! All the derivations of one input, explored from the goal downwards.
 
 use std::cell::Cell;
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use sorites_ir::{RelationId, Role, Rule};
@@ -34,6 +35,9 @@ pub(crate) trait Solved<S> {
 
     /// The value of an item that depends on the input.
     fn value(&self, item: ItemId) -> &S;
+
+    /// Visits the arguments and the value of each item of a relation that rules derive from the input.
+    fn each_item(&self, relation: RelationId, visit: &mut dyn FnMut(Vec<Term>, S));
 
     /// The edges into `item` whose values `keep` accepts, in any order and possibly repeated.
     fn edges(&mut self, item: ItemId, keep: &dyn Fn(&S) -> bool) -> Vec<Edge>;
@@ -73,10 +77,35 @@ impl<'a, S: Semiring> Forest<'a, S> {
         }
     }
 
+    /// Each item of a relation as it is spelt, with its value, in the order of their terms.
+    pub fn values(&self, relation: RelationId) -> Vec<(String, S)> {
+        let (Ground { program, parameters, derived, .. }, mut items, mut values) =
+            (self.ground, Vec::new(), Vec::new());
+        let mut add = |arguments, value| {
+            items.push((arguments, values.len()));
+            values.push(value);
+        };
+        parameters
+            .of(relation)
+            .for_each(|(fact, arguments)| add(arguments.to_vec(), self.value(fact)));
+        derived
+            .items
+            .of(relation)
+            .iter()
+            .for_each(|&item| add(self.item(item).1.to_vec(), self.value(item)));
+        match program.relation(relation).role {
+            Role::Chart => self.solved.each_item(relation, &mut add),
+            Role::Input => self.ground.each_axiom(self.input, relation, &mut add),
+            _ => {}
+        }
+        let spelt = spelt_in_order(&program.relation(relation).name, items, self.symbols());
+        spelt.into_iter().map(|(item, place)| (item, values[place].clone())).collect()
+    }
+
     /// Whether the item is where derivations end: an axiom, or only true or false.
     pub fn is_leaf(&self, item: ItemId) -> bool {
         let relation = self.ground.program.relation(self.item(item).0);
-        relation.boolean || matches!(relation.role, Role::Parameter | Role::Input)
+        relation.boolean || relation.role.has_facts() || relation.role == Role::Input
     }
 
     /// The edges into an item whose values `keep` accepts. A leaf has none.
@@ -98,7 +127,7 @@ impl<'a, S: Semiring> Forest<'a, S> {
             ),
             false => self.solved.edges(item, keep),
         };
-        put_in_order(&mut edges, &|&premise| self.item(premise).1);
+        put_in_order(&mut edges, self.ground, &|&premise| self.item(premise).1);
         edges
     }
 
@@ -137,10 +166,33 @@ impl Forest<'_, Inside> {
     }
 }
 
-fn put_in_order<'a>(edges: &mut Vec<Edge>, arguments: &dyn Fn(&ItemId) -> &'a [Term]) {
+/// `items` are the arguments of each, and a number that goes with it.
+fn spelt_in_order(
+    name: &str,
+    mut items: Vec<(Vec<Term>, usize)>,
+    symbols: Symbols,
+) -> Vec<(String, usize)> {
+    sorting::sort_by(&mut items, |a, b| {
+        let orderings = a.0.iter().zip(&b.0).map(|(&a, &b)| symbols.compare(a, b));
+        orderings.fold(Ordering::Equal, Ordering::then)
+    });
+    items
+        .into_iter()
+        .map(|(arguments, number)| (symbols.show_item(name, &arguments), number))
+        .collect()
+}
+
+fn put_in_order<'a>(
+    edges: &mut Vec<Edge>,
+    ground: &Ground,
+    arguments: &dyn Fn(&ItemId) -> &'a [Term],
+) {
     sorting::sort_by(edges, |a, b| {
         let [these, those] = [a, b].map(|edge| edge.premises.iter().map(arguments));
-        a.rule.cmp(&b.rule).then_with(|| these.cmp(those))
+        let orderings = these.zip(those).map(|(a, b)| ground.compare(a, b));
+        a.rule
+            .cmp(&b.rule)
+            .then_with(|| { orderings }.find(|it| it.is_ne()).unwrap_or(Ordering::Equal))
     });
     edges.dedup_by(|a, b| a.rule == b.rule && a.premises == b.premises);
 }

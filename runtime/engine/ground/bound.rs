@@ -1,8 +1,9 @@
 //! The items that are the same for every input, and the axioms that present one input.
 
+use std::cmp::Ordering;
 use std::sync::{Arc, OnceLock};
 
-use sorites_ir::{Atom, Condition, Pattern, Program, Relation, RelationId, Role, Rule};
+use sorites_ir::{Atom, Condition, Operation, Pattern, Program, Relation, RelationId, Role, Rule};
 
 use super::groups::Groups;
 use super::parameters::Parameters;
@@ -10,7 +11,8 @@ use crate::core::error::Error;
 use crate::core::input::{Input, Token, Vocabulary, Written};
 use crate::core::items::{ItemId, Items};
 use crate::core::model::{Format, Model};
-use crate::core::term::{Term, Terms};
+use crate::core::semiring::Semiring;
+use crate::core::term::{Shape, Term, Terms};
 use crate::core::words::Respellings;
 use crate::engine::logic::{Derived, Known, Stage};
 use crate::formats::input::InputFormat;
@@ -21,7 +23,11 @@ pub struct Ground {
     pub(crate) program: Arc<Program>,
     /// The terms of the model and the constants of the rules.
     pub(crate) terms: Terms,
+    /// How many of them are written somewhere. Any others were built under `grow`.
+    pub(crate) mentioned: usize,
     respellings: Respellings,
+    /// The atoms and integers that tokens stand for, in order. Only the ground of one input has any.
+    pub(crate) other_words: Vec<Term>,
     /// Whether the model was written as facts, and not in a format that tells words apart by itself.
     pub(crate) is_from_facts: bool,
     pub(crate) parameters: Parameters,
@@ -34,13 +40,44 @@ impl Ground {
     pub(crate) fn new(program: &Arc<Program>, model: &Model) -> Ground {
         let (mut terms, parameters) = (model.terms.clone(), Parameters::new(program, model));
         intern_constants(program, &mut terms);
+        Ground::of_facts(program, terms, parameters, model.format == Format::Facts)
+    }
+
+    /// The same rules and model, with more terms and facts. The first `mentioned` terms were not built.
+    pub(crate) fn extended(
+        &self,
+        terms: Terms,
+        mentioned: usize,
+        parameters: Parameters,
+    ) -> Ground {
+        Ground {
+            mentioned,
+            ..Ground::of_facts(&self.program, terms, parameters, self.is_from_facts)
+        }
+    }
+
+    /// The same, as if the model mentioned every word of an input.
+    pub(crate) fn with_words_of(&self, input: &Input) -> Ground {
+        let mut terms = self.terms.clone();
+        input.intern_unknown_words(&mut terms);
+        self.extended(terms, self.mentioned, self.parameters.clone())
+    }
+
+    fn of_facts(
+        program: &Arc<Program>,
+        terms: Terms,
+        parameters: Parameters,
+        is_from_facts: bool,
+    ) -> Ground {
         let stage = model_stage(program, &terms, &parameters);
         let derived = stage.run(Items::starting_at(parameters.len()), terms.symbols(), &[]);
         Ground {
             program: program.clone(),
+            mentioned: terms.len(),
             terms,
             respellings: Respellings::default(),
-            is_from_facts: model.format == Format::Facts,
+            other_words: Vec::new(),
+            is_from_facts,
             parameters,
             derived,
             groups: Arc::default(),
@@ -65,8 +102,8 @@ impl Ground {
         written: Written,
         stand_in: Option<&str>,
     ) -> Result<Input, Error> {
-        let vocabulary =
-            Vocabulary { terms: &self.terms, respellings: &self.respellings, stand_in };
+        let (terms, respellings) = (&self.terms, &self.respellings);
+        let vocabulary = Vocabulary { terms, respellings, labels: &Default::default(), stand_in };
         Input::checked(owner, written, &self.program, vocabulary)
     }
 
@@ -87,7 +124,9 @@ impl Ground {
             relations: &self.program.relations,
             symbols: self.terms.symbols(),
             layers: &[&self.parameters, &self.derived.items],
-            is_live: &|relation| matches!(role(relation), Role::Input | Role::Chart | Role::Init),
+            is_live: &|relation| {
+                matches!(role(relation), Role::Input | Role::Chart | Role::Init | Role::Demand)
+            },
         })
     }
 
@@ -108,7 +147,23 @@ impl Ground {
         axioms
     }
 
-    /// The same for its sentences alone.
+    /// Visits the arguments and the value of each of those that has a relation.
+    pub(crate) fn each_axiom<S: Semiring>(
+        &self,
+        input: &Input,
+        relation: RelationId,
+        visit: &mut dyn FnMut(Vec<Term>, S),
+    ) {
+        let (axioms, weights) = (self.axioms(input, &self.derived.items), input.weights::<S>());
+        for &item in axioms.of(relation) {
+            visit(
+                axioms.get(item).1.to_vec(),
+                weights.as_ref().map_or(S::one(), |it| it[axioms.offset(item)].clone()),
+            );
+        }
+    }
+
+    /// The items that present the sentences of `input`, numbered after those of `below`.
     pub(crate) fn tokens(&self, input: &Input, below: &Items) -> Items {
         let mut axioms = Items::above(below);
         for (tape, sentence) in self.program.tapes.iter().zip(&input.sentences) {
@@ -121,6 +176,23 @@ impl Ground {
                 .for_each(|end| _ = axioms.insert(tape.end, &[Term::position(end.from)]));
         }
         axioms
+    }
+
+    /// Whether a token can be this term.
+    pub(crate) fn may_be_word(&self, term: Term) -> bool {
+        matches!(self.terms.symbols().shape(term), Shape::String(_))
+            || self.other_words.binary_search(&term).is_ok()
+    }
+
+    /// Orders lists of terms in a way that no engine has a part in. Terms come as they first appear in the model,
+    /// but those that were built come by their content.
+    pub(crate) fn compare(&self, these: &[Term], those: &[Term]) -> Ordering {
+        let is_built =
+            |term: &Term| (self.mentioned..self.terms.len()).contains(&(term.bits() as usize));
+        match these.iter().zip(those).find(|(a, b)| a != b) {
+            Some((a, b)) if is_built(a) && is_built(b) => self.terms.symbols().compare(*a, *b),
+            _ => these.cmp(those),
+        }
     }
 
     /// The other must have the same facts.
@@ -178,6 +250,14 @@ fn intern_constants(program: &Program, terms: &mut Terms) {
             }
         }
     }
+    for builtin in &program.builtins {
+        patterns.extend(builtin.operation.facts().into_iter().flat_map(|atom| &atom.arguments));
+        if let Operation::Build(term) | Operation::Find(term) | Operation::TakeApart(term) =
+            &builtin.operation
+        {
+            patterns.push(term);
+        }
+    }
     for pattern in patterns {
         terms.instantiate(pattern, &[]);
     }
@@ -185,8 +265,7 @@ fn intern_constants(program: &Program, terms: &mut Terms) {
 
 fn all_rules(program: &Program) -> impl Iterator<Item = &Rule> {
     program
-        .rules
-        .iter()
+        .rules_and_demands()
         .chain(program.inits.iter().map(|init| &init.rule))
         .chain(program.estimates.iter().map(|estimate| &estimate.rule))
 }

@@ -9,6 +9,7 @@ mod vocabulary;
 pub use bound::Ground;
 pub(crate) use bound::{arguments, model_stage};
 pub(crate) use groups::Groups;
+pub(crate) use parameters::Parameters;
 pub(crate) use unusable::is_read;
 pub(crate) use unusable::warnings;
 pub(crate) use vocabulary::vocabulary;

@@ -2,21 +2,26 @@
 
 use std::sync::Arc;
 
-use sorites_ir::{Program, RelationId, Role};
+use sorites_ir::{Program, RelationId, Role, Weight};
 
 use crate::core::items::{ItemId, Layer};
-use crate::core::model::{Facts, Model, Provenance, Signature};
+use crate::core::model::{Facts, Model, Provenance, Signature, nearest_weight};
 use crate::core::term::Term;
 
 /// Each fact has its number in the model. One that weighs zero, or that belongs to no parameter,
-/// keeps that number and is otherwise absent.
-#[derive(Debug)]
+/// keeps that number and is otherwise absent. After them come any facts of one example, and any that
+/// were computed.
+#[derive(Clone, Debug)]
 pub(crate) struct Parameters {
     facts: Arc<Facts>,
     /// The parameter that each of the model's signatures names, if any.
     pub relations: Vec<Option<RelationId>>,
     pub weights: Arc<Vec<f64>>,
     provenance: Arc<Provenance>,
+    /// How many of the facts are the model's.
+    pub from_model: usize,
+    /// A computed fact, a fact that its braces read, and the derivative of the first's log weight by the second's.
+    pub derivatives: Vec<(ItemId, ItemId, f64)>,
 }
 
 impl Parameters {
@@ -32,6 +37,36 @@ impl Parameters {
             relations,
             weights: model.weights.clone(),
             provenance: model.provenance.clone(),
+            from_model: model.weights.len(),
+            derivatives: Vec::new(),
+        }
+    }
+
+    /// Adds a fact that is not the model's, and that is known to be new.
+    pub fn push(&mut self, relation: RelationId, arguments: &[Term], weight: Weight) -> ItemId {
+        let signature =
+            self.relations.iter().rposition(|&own| own == Some(relation)).unwrap_or_else(|| {
+                self.relations.push(Some(relation));
+                self.relations.len() - 1
+            });
+        let fact = self.len();
+        Arc::make_mut(&mut self.facts).push(Signature(signature), arguments);
+        Arc::make_mut(&mut self.weights).push(match weight {
+            Weight::Plain(weight) => weight,
+            Weight::Log(log_weight) => {
+                Arc::make_mut(&mut self.provenance).log_weights.push((fact, log_weight));
+                nearest_weight(log_weight)
+            }
+        });
+        ItemId::new(fact)
+    }
+
+    /// Passes the counts of computed facts on to the facts in their braces, by the chain rule.
+    pub fn add_derivatives(&self, counts: &mut [f64]) {
+        for &(computed, fact, derivative) in &self.derivatives {
+            if counts[computed.index()] != 0.0 {
+                counts[fact.index()] += counts[computed.index()] * derivative;
+            }
         }
     }
 

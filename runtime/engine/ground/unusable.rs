@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use sorites_ir::{Program, RelationId, Role, Rule};
+use sorites_ir::{Atom, Program, RelationId, Role, Rule};
 
 use super::bound::Ground;
 use super::vocabulary::vocabulary;
@@ -57,15 +57,21 @@ fn counts(ground: &Ground, model: &Model) -> Option<Warning> {
     Some(model.warning(model.line(first), message.into()))
 }
 
-/// Every rule but the seeds, which read the models of other algorithms.
-fn own_rules(program: &Program) -> impl Iterator<Item = &Rule> {
+/// Each item that a rule reads, with that rule. Seeds are left out, since they read the models of other algorithms.
+fn items_read(program: &Program) -> impl Iterator<Item = (&Atom, &Rule)> {
     let inits = program.inits.iter().filter(|init| !init.is_seed).map(|init| &init.rule);
-    program.rules.iter().chain(inits).chain(program.estimates.iter().map(|it| &it.rule))
+    let rules =
+        program.rules_and_demands().chain(inits).chain(program.estimates.iter().map(|it| &it.rule));
+    let in_braces = program
+        .builtins
+        .iter()
+        .flat_map(|it| it.operation.facts().into_iter().map(|fact| (fact, &it.calls)));
+    rules.flat_map(|rule| rule.premises().map(move |atom| (atom, rule))).chain(in_braces)
 }
 
-/// Whether one of those reads a relation.
+/// Whether a rule other than a seed reads a relation.
 pub(crate) fn is_read(program: &Program, relation: RelationId) -> bool {
-    own_rules(program).flat_map(Rule::premises).any(|atom| atom.relation == relation)
+    items_read(program).any(|it| it.0.relation == relation)
 }
 
 fn own_parameters(program: &Program) -> impl Iterator<Item = RelationId> {
@@ -75,13 +81,11 @@ fn own_parameters(program: &Program) -> impl Iterator<Item = RelationId> {
 /// Warns of the facts of a parameter that match none of the items in the rules.
 fn unmatched(ground: &Ground, model: &Model, parameter: RelationId) -> Vec<Warning> {
     let (program, mut matchers, mut forms) = (&ground.program, Vec::new(), Vec::new());
-    for rule in own_rules(program) {
-        for atom in rule.premises().filter(|atom| atom.relation == parameter) {
-            let matcher = Matcher::new(&atom.arguments, &ground.terms).0;
-            if !matchers.contains(&matcher) {
-                matchers.push(matcher);
-                forms.push(atom.show(&program.relations, &rule.variables));
-            }
+    for (atom, rule) in items_read(program).filter(|it| it.0.relation == parameter) {
+        let matcher = Matcher::new(&atom.arguments, &ground.terms).0;
+        if !matchers.contains(&matcher) {
+            matchers.push(matcher);
+            forms.push(atom.show(&program.relations, &rule.variables));
         }
     }
     let (symbols, mut bound) = (ground.terms.symbols(), Vec::new());
@@ -123,5 +127,5 @@ fn unusable(model: &Model, facts: &[ItemId], remedy: &str) -> Option<Warning> {
 }
 
 fn signature(program: &Program, id: RelationId) -> String {
-    format!("{}/{}", program.relation(id).name, program.relation(id).columns.len())
+    program.relation(id).signature()
 }

@@ -7,7 +7,8 @@ use sorites_ir::{Atom, Program, RelationId, TapeId};
 use crate::core::error::Error;
 use crate::core::input::Input;
 use crate::core::semiring::{Inside, Semiring};
-use crate::core::term::{Shape, Term};
+use crate::core::term::Term;
+use crate::engine::ground::Ground;
 use crate::engine::logic::Matcher;
 use crate::engine::marginals::Marginals;
 use crate::engine::parser::Parser;
@@ -15,7 +16,7 @@ use crate::engine::parser::Parser;
 /// The items of an input with their inside weights, and their posteriors if it has a parse.
 #[derive(Debug)]
 pub struct Chart<'a> {
-    parser: &'a Parser,
+    ground: &'a Ground,
     input: &'a Input,
     marginals: Marginals<'a>,
 }
@@ -36,18 +37,17 @@ pub struct Item<'a> {
 impl<'a> Chart<'a> {
     /// Parses the input.
     pub fn new(parser: &'a Parser, input: &'a Input) -> Result<Self, Error> {
-        let weighting = parser.loaded.weighting()?;
-        let chart = parser.loaded.inside_chart(&weighting, input, Wanted::AllItems)?;
+        let (loaded, chart) = (parser.loaded(input), parser.inside_chart(input, Wanted::AllItems)?);
         Ok(Chart {
-            parser,
+            ground: &loaded.ground,
             input,
-            marginals: Marginals::of_chart(&parser.loaded, weighting, input, chart)?,
+            marginals: Marginals::of_chart(loaded, loaded.weighting()?, input, chart)?,
         })
     }
 
     /// The rules.
     pub fn program(&self) -> &'a Program {
-        &self.parser.ground().program
+        &self.ground.program
     }
 
     /// The natural logarithm of the input's inside weight.
@@ -68,10 +68,10 @@ impl<'a> Chart<'a> {
 
     /// The items that match a pattern, in the order of their terms.
     pub fn matching(&self, pattern: &Atom) -> Vec<Item<'_>> {
-        let (ground, relation) = (self.parser.ground(), pattern.relation);
-        // The words that the model lacks have the next numbers, in this order.
+        let (ground, relation) = (self.ground, pattern.relation);
+
         let mut terms = ground.terms.clone();
-        self.input.unknown_words().iter().for_each(|word| _ = terms.intern(Shape::String(word)));
+        self.input.intern_unknown_words(&mut terms);
         pattern.arguments.iter().for_each(|argument| _ = terms.instantiate(argument, &[]));
         let (matcher, mut bound) = (Matcher::new(&pattern.arguments, &terms).0, Vec::new());
 
@@ -91,7 +91,7 @@ impl<'a> Chart<'a> {
                 });
             }
         });
-        sorting::sort_by(&mut items, |a, b| a.arguments.cmp(&b.arguments));
+        sorting::sort_by(&mut items, |a, b| ground.compare(&a.arguments, &b.arguments));
         items
     }
 }
@@ -99,14 +99,14 @@ impl<'a> Chart<'a> {
 impl Item<'_> {
     /// As a rule file would spell it.
     pub fn show(&self) -> String {
-        let Chart { parser, input, .. } = self.chart;
+        let Chart { ground, input, .. } = self.chart;
         let name = &self.chart.program().relation(self.relation).name;
-        input.symbols(&parser.ground().terms).show_item(name, &self.arguments)
+        input.symbols(&ground.terms).show_item(name, &self.arguments)
     }
 
     /// Its terms, without quotes and without its positions.
     pub fn label(&self) -> String {
-        let symbols = self.chart.input.symbols(&self.chart.parser.ground().terms);
+        let symbols = self.chart.input.symbols(&self.chart.ground.terms);
         let columns = self.chart.program().relation(self.relation).labels();
         Vec::from_iter(columns.map(|column| symbols.plain(self.arguments[column]))).join(" ")
     }

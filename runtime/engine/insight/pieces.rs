@@ -39,11 +39,12 @@ impl Sink for FirstEdges {
 /// Up to `most` items that share no token, each the largest that is left. This runs the rules as
 /// they are written, with no beam.
 pub fn pieces(parser: &Parser, input: &Input, most: usize) -> Vec<Piece> {
-    let (ground, symbols) = (parser.ground(), input.symbols(&parser.ground().terms));
+    let loaded = parser.loaded(input);
+    let (ground, symbols) = (&loaded.ground, input.symbols(&loaded.ground.terms));
     let axioms = ground.axioms(input, &ground.derived.items);
     let mut edges =
         FirstEdges { first: axioms.first(), bodies: vec![Box::default(); axioms.ids().len()] };
-    let items = ground.chart_stage().run_into(axioms, symbols, &input.lengths, &mut edges);
+    let items = loaded.oracle().run_into(axioms, symbols, &input.lengths, &mut edges);
     let item = |offset: usize| items.get(ItemId::new(edges.first + offset));
 
     let mut tokens = Vec::new();

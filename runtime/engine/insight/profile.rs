@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::core::input::Input;
 use crate::core::items::{ItemId, Items};
-use crate::engine::logic::{Sink, Stage};
+use crate::engine::logic::Sink;
 use crate::engine::parser::Parser;
 
 /// The work of one rule.
@@ -25,7 +25,7 @@ pub struct Cost {
 #[derive(Debug)]
 pub struct Profile<'a> {
     parser: &'a Parser,
-    stage: Stage,
+
     meter: Meter,
 }
 
@@ -52,21 +52,27 @@ impl Sink for Meter {
 impl<'a> Profile<'a> {
     /// Starts with the rules that depend on the model alone.
     pub fn new(parser: &'a Parser) -> Self {
-        let ground = parser.ground();
+        let ground = &parser.shared().ground;
         let costs = vec![Cost::default(); ground.program.rules.len()];
         let mut meter = Meter { costs, heads: FxHashSet::default() };
         let stage = model_stage(&ground.program, &ground.terms, &ground.parameters);
         let nothing = Items::starting_at(ground.parameters.len());
         stage.run_into(nothing, ground.terms.symbols(), &[], &mut meter);
-        Profile { parser, stage: ground.chart_stage(), meter }
+        Profile { parser, meter }
     }
 
     /// Runs the other rules on one more input.
     pub fn add(&mut self, input: &Input) {
-        let ground = self.parser.ground();
+        let loaded = self.parser.loaded(input);
+        let ground = &loaded.ground;
         let axioms = ground.axioms(input, &ground.derived.items);
         self.meter.heads.clear();
-        self.stage.run_into(axioms, input.symbols(&ground.terms), &input.lengths, &mut self.meter);
+        loaded.oracle().run_into(
+            axioms,
+            input.symbols(&ground.terms),
+            &input.lengths,
+            &mut self.meter,
+        );
     }
 
     /// For each rule.

@@ -1,5 +1,7 @@
 //! Runs an ordered query, by nested loops over views.
 
+use std::cell::Cell;
+
 use sorites_ir::{Comparison, Linear, TapeId, Var};
 
 use super::query::{Operand, Test};
@@ -60,6 +62,8 @@ pub(crate) struct Scope<'a> {
 pub(crate) struct Bindings {
     pub values: Vec<Term>,
     pub items: Vec<ItemId>,
+    /// Whether no more bindings are wanted.
+    pub is_stopped: Cell<bool>,
 }
 
 impl Bindings {
@@ -98,6 +102,9 @@ fn run(mut ops: &[Op], scope: &Scope, bindings: &mut Bindings, found: &mut impl 
                             .iter()
                             .for_each(|&(column, var)| bindings.values[var.0] = cells[column]);
                         run(later, scope, bindings, found);
+                        if bindings.is_stopped.get() {
+                            break;
+                        }
                     }
                 }
                 return;
@@ -106,6 +113,9 @@ fn run(mut ops: &[Op], scope: &Scope, bindings: &mut Bindings, found: &mut impl 
                 for position in range(scope.lengths[tape.0], limits, bindings) {
                     bindings.values[var.0] = Term::position(position);
                     run(later, scope, bindings, found);
+                    if bindings.is_stopped.get() {
+                        break;
+                    }
                 }
                 return;
             }

@@ -1,19 +1,20 @@
 //! Derives everything that a set of rules can, with an agenda, and records each edge once.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use sorites_ir::{RelationId, Rule, Var};
 
 use super::join::{Bindings, Join, Scope};
 use super::query::{Operand, Query};
-use super::view::{Catalog, Known, ViewId};
+use super::view::{Catalog, Known, LiveViews, ViewId};
 use crate::core::budget;
 use crate::core::error::Error;
 use crate::core::input::Input;
 use crate::core::interrupt;
 use crate::core::items::{ItemId, Items};
-use crate::core::semiring::{self, Semiring};
+
+use super::derived::Derived;
 use crate::core::term::{Symbols, Term, Terms};
-use crate::engine::graph::{Below, Graph, GraphBuilder, Reached};
+use crate::engine::graph::GraphBuilder;
 
 /// Rules that are ready to run over the items below them, as often as need be.
 #[derive(Debug)]
@@ -43,13 +44,6 @@ struct Trigger {
     lookup: usize,
     vars: Vec<Var>,
     join: Join,
-}
-
-/// The items that a [`Stage`] derived, and the mul/add graph over them.
-#[derive(Debug)]
-pub struct Derived {
-    pub(crate) items: Items,
-    pub(crate) graph: Graph,
 }
 
 /// Takes the edges that a [`Stage`] finds.
@@ -187,36 +181,70 @@ impl Stage {
         lengths: &[i64],
         sink: &mut impl Sink,
     ) -> Items {
-        let (mut next, first_derived) = (axioms.first(), axioms.end());
-        let mut views = self.catalog.start();
-        let mut found = Found { items: axioms, seen: Default::default(), head: vec![] };
-        let (mut bindings, mut grown) = (Bindings::default(), Vec::new());
+        let mut run = Run::start(self, axioms, symbols, lengths, sink);
+        run.advance(symbols, sink);
+        run.found.items
+    }
+}
 
-        for (clause, join) in &self.initial {
+/// A [`Stage`] at work. Items can be added from outside whenever it has run dry.
+pub(crate) struct Run<'a> {
+    stage: &'a Stage,
+    lengths: &'a [i64],
+    found: Found,
+    views: LiveViews,
+    bindings: Bindings,
+    /// The items are their own agenda: each enters the views when its turn comes.
+    next: usize,
+    first_derived: usize,
+}
+
+impl<'a> Run<'a> {
+    /// Applies the rules that read no derived item.
+    pub fn start(
+        stage: &'a Stage,
+        axioms: Items,
+        symbols: Symbols,
+        lengths: &'a [i64],
+        sink: &mut impl Sink,
+    ) -> Self {
+        let (next, first_derived, views) = (axioms.first(), axioms.end(), stage.catalog.start());
+        let (mut found, mut bindings) =
+            (Found { items: axioms, seen: Default::default(), head: vec![] }, Bindings::default());
+        for (clause, join) in &stage.initial {
             bindings.start(join, &[], &[]);
-            let scope = Scope { catalog: &self.catalog, live: &views, symbols, lengths };
-            found.join(&self.clauses[*clause], join, (&scope, &mut bindings), sink);
+            let scope = Scope { catalog: &stage.catalog, live: &views, symbols, lengths };
+            found.join(&stage.clauses[*clause], join, (&scope, &mut bindings), sink);
         }
-        // The items are their own agenda: each enters the views when its turn comes.
-        while next < found.items.end() && !sink.is_full() {
-            let (relation, arguments) = found.items.get(ItemId::new(next));
-            if next < first_derived && !sink.admits(relation, arguments) {
-                next += 1;
+        Run { stage, lengths, found, views, bindings, next, first_derived }
+    }
+
+    /// Derives all that follows from the items so far.
+    pub fn advance(&mut self, symbols: Symbols, sink: &mut impl Sink) {
+        let Run { stage, lengths, found, views, bindings, next, first_derived } = self;
+        let mut grown = Vec::new();
+        while *next < found.items.end() && !sink.is_full() {
+            let item = ItemId::new(*next);
+            *next += 1;
+            let (relation, arguments) = found.items.get(item);
+            if item.index() < *first_derived && !sink.admits(relation, arguments) {
                 continue;
             }
-            views.add(ItemId::new(next), &found.items, symbols, |view| grown.push(view));
-            let scope = Scope { catalog: &self.catalog, live: &views, symbols, lengths };
+            views.add(item, &found.items, symbols, |view| grown.push(view));
+            let scope = Scope { catalog: &stage.catalog, live: views, symbols, lengths };
             for view in grown.drain(..) {
-                let (item, row) = views.get(ViewId::Live(view), &self.catalog).last_row();
-                for Trigger { clause, lookup, vars, join } in &self.triggers[view] {
+                let (item, row) = views.get(ViewId::Live(view), &stage.catalog).last_row();
+                for Trigger { clause, lookup, vars, join } in &stage.triggers[view] {
                     bindings.start(join, vars, row);
                     bindings.items[*lookup] = item;
-                    found.join(&self.clauses[*clause], join, (&scope, &mut bindings), sink);
+                    found.join(&stage.clauses[*clause], join, (&scope, bindings), sink);
                 }
             }
-            next += 1;
         }
-        found.items
+    }
+
+    pub fn items(&mut self) -> &mut Items {
+        &mut self.found.items
     }
 }
 
@@ -243,7 +271,7 @@ impl Found {
         self.head.clear();
         self.head.extend(clause.head.iter().map(|operand| operand.get(&bindings.values)));
         if !sink.admits(clause.relation, &self.head) {
-            return;
+            return bindings.is_stopped.set(sink.is_full());
         }
         let (head, _) = self.items.insert(clause.relation, &self.head);
         let body = clause.body_length.map(|length| &bindings.items[..length]);
@@ -253,72 +281,4 @@ impl Found {
             sink.add(head, clause.tag, body);
         }
     }
-}
-
-impl Derived {
-    /// The value of each item, given those of the items below and the rules that edges are tagged
-    /// with. An item with no edges is an axiom or is only true or false, and has the value one.
-    pub(crate) fn values<S: Semiring>(
-        &self,
-        below: Below<S>,
-        rules: &[Rule],
-    ) -> Result<Vec<S>, Error> {
-        self.values_from(Vec::new(), below, rules)
-    }
-
-    /// The same, where the first items are axioms with these values.
-    pub(crate) fn values_from<S: Semiring>(
-        &self,
-        mut values: Vec<S>,
-        below: Below<S>,
-        rules: &[Rule],
-    ) -> Result<Vec<S>, Error> {
-        let start =
-            |item| if self.graph.edges_into(item).len() == 0 { S::one() } else { S::zero() };
-        values.extend(self.items.ids().skip(values.len()).map(start));
-        self.graph.solve(&constants(rules), below, &mut values)?;
-        Ok(values)
-    }
-
-    /// Completes the reverse values of the items, and gives `reach` each part of what flows to
-    /// those below, with the tag of the edge that it comes through.
-    pub(crate) fn reverse<S: Semiring>(
-        &self,
-        below: Below<S>,
-        values: &[S],
-        rules: &[Rule],
-        reverse: &mut [S],
-        mut reach: impl FnMut(ItemId, usize, S),
-    ) {
-        self.graph.reverse(&constants(rules), below, values, reverse, |reached, flow| {
-            if let Reached::Below { item, tag } = reached {
-                reach(item, tag, flow);
-            }
-        });
-    }
-
-    /// The same, with what flows to each item below added up, over the tags that `keep` accepts.
-    pub(crate) fn outflow<S: Semiring>(
-        &self,
-        below: Below<S>,
-        values: &[S],
-        rules: &[Rule],
-        reverse: &mut [S],
-        keep: impl Fn(usize) -> bool,
-    ) -> Vec<(ItemId, S)> {
-        let mut flows = FxHashMap::default();
-        self.reverse(below, values, rules, reverse, |item, tag, flow| {
-            if keep(tag) {
-                flows.entry(item).and_modify(|sum: &mut S| *sum = sum.plus(&flow)).or_insert(flow);
-            }
-        });
-        flows.into_iter().collect()
-    }
-}
-
-fn constants<S: Semiring>(rules: &[Rule]) -> Vec<S> {
-    rules
-        .iter()
-        .map(|rule| if rule.weight.is_zero() { S::zero() } else { semiring::constant(rule.weight) })
-        .collect()
 }

@@ -15,7 +15,7 @@ use crate::core::keys::Keys;
 use crate::core::lists::Lists;
 use crate::core::packed_map::{Packed, PackedMap, Packer};
 use crate::core::semiring::Semiring;
-use crate::core::term::{Shape, Term};
+use crate::core::term::Term;
 use crate::engine::ground::Ground;
 use crate::engine::logic::{Matcher, Operand};
 use crate::engine::reverse::{Counting, Gradient};
@@ -42,7 +42,7 @@ impl Lexicon {
         };
         let ([label, key], symbols) =
             ([&plan.label, &plan.key].map(|it| operands(it)), ground.terms.symbols());
-        let is_input = |term| matches!(symbols.shape(term), Shape::String(_) | Shape::Integer(_));
+        let is_input = |term: Term| ground.may_be_word(term) || term.as_integer().is_some();
         let (mut builder, mut bound, mut terms) = (Builder::default(), Vec::new(), Vec::new());
         let (mut labels, mut numbers) = (Keys::default(), Vec::new());
         ground.parameters.of(plan.fact.relation).for_each(|(fact, arguments)| {

@@ -54,6 +54,7 @@ impl<T> TableSource<T> {
             return TableSource::PerInput(Box::new(tabulator));
         }
         let words = ground.terms.iter().filter(|&it| matches!(symbols.shape(it), Shape::String(_)));
+        let words = words.chain(ground.other_words.iter().copied());
         TableSource::Shared(Arc::new(lay_out(tabulator.run(plan, symbols, words))))
     }
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use sorites_ir::{Program, ScoreKind, TapeKind};
 
 use super::conllu::{self, Column};
+use super::facts;
 use super::fst;
 use super::plf::{self, Scores};
 use crate::core::budget;
@@ -15,7 +16,7 @@ use crate::formats::spelling::weight;
 use crate::formats::tree_text::{self, Dialect};
 
 /// How the sentences of an example are written. In all but CoNLL-U, `|||` separates them, and any
-/// arcs or spans come after them.
+/// arcs or spans come after them. Any facts come last.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum InputFormat {
@@ -78,16 +79,20 @@ impl InputFormat {
         }
         if self == InputFormat::Penn {
             let sentences = vec![only_sentence(Field::Words(penn::one_tree(text)?.words), program)];
-            return Ok(Written { sentences, scores: Vec::new() });
+            return Ok(Written { sentences, ..Written::default() });
         }
         if let InputFormat::Conllu(column) = self {
             let sentence = conllu::Sentence::new(text, 1)?;
             let scores = program.scored.iter().map(|it| Listed::from_conllu(it.kind, &sentence));
             let sentences = vec![only_sentence(Field::of_words(&sentence.tokens(column)), program)];
-            return Ok(Written { sentences, scores: scores.collect::<Result<_, _>>()? });
+            return Ok(Written {
+                sentences,
+                scores: scores.collect::<Result<_, _>>()?,
+                facts: None,
+            });
         }
         let (count, text) = self.split_count(text);
-        let mut written = Written { sentences: Vec::new(), scores: Vec::new() };
+        let ((text, facts), mut written) = (split_facts(text, program), Written::default());
         let mut line = 1 + usize::from(count.is_some());
         for (place, field) in self.fields(text, program).enumerate() {
             let first_line = line;
@@ -104,20 +109,22 @@ impl InputFormat {
                 None => written.scores.push(Listed::All),
             }
         }
+        written.facts = facts.map(|it| facts::read(it, line, program)).transpose()?;
         written.take_brackets(program).map_err(|cause| Fault::new(1, cause))?;
         Ok(written)
     }
 
     /// Finds what is plainly wrong with an example, quickly and without a model.
     pub(crate) fn check(self, text: &str, program: &Program) -> Result<(), Error> {
+        let (whole, (text, facts)) = (text, split_facts(text, program));
         let found = match self {
             InputFormat::Conllu(_) => conllu::Sentence::new(text, 1).map(|_| 1)?,
             InputFormat::Penn => penn::one_tree(text).map(|_| 1)?,
-            _ if text.trim().is_empty() => return Ok(()),
+            _ if whole.trim().is_empty() => return Ok(()),
             _ => self.fields(text, program).count(),
         };
         let sentences = found.min(program.tapes.len());
-        check_fields(program, sentences, found - sentences)
+        check_fields(program, sentences, found - sentences, facts.is_some())
     }
 
     /// What stands between the separators. Two sentences on a line that has none may have a tab between them.
@@ -183,6 +190,21 @@ impl Written {
             });
         }
         Ok(())
+    }
+}
+
+/// The other fields of an example, and the one with its facts if it should have that and does.
+fn split_facts<'a>(text: &'a str, program: &Program) -> (&'a str, Option<&'a str>) {
+    if program.example_facts.is_empty() {
+        return (text, None);
+    }
+    let separators = text.match_indices(SEPARATOR).take(program.tapes.len() + program.scored.len());
+    match separators.zip(1..).last() {
+        Some(((at, _), before)) if before >= program.tapes.len() => {
+            (&text[..at], Some(&text[at + SEPARATOR.len()..]))
+        }
+        None if program.ignores_its_sentence() => ("", Some(text)),
+        _ => (text, None),
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod conllu;
 mod examples;
+mod facts;
 mod format;
 mod fst;
 mod plf;

@@ -15,7 +15,7 @@ use crate::formats::spelling::{beyond_range, found, signed, symbol, with_power_o
 /// Reading and printing recurse over the brackets of a term, though not along a list.
 const MAX_NESTING: usize = 256;
 
-pub(super) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
+pub(crate) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
     let mut reader = Reader { rest: text, line: 1, last_line: 1 };
     while !reader.skip_blanks().is_empty() {
         reader.fact(model)?;
@@ -138,6 +138,7 @@ impl<'a> Reader<'a> {
         match self.rest.chars().next() {
             Some('"') => Ok(terms.intern(Shape::String(&self.quoted('"')?))),
             Some('[') => self.list(terms, depth),
+            Some('{') => self.set(terms, depth),
             Some('-' | '0'..='9') => Ok(terms.intern(Shape::Integer(self.integer()?))),
             Some(c) if c.is_uppercase() || c == '_' => {
                 let name = self.take_while(continues_name);
@@ -161,6 +162,16 @@ impl<'a> Reader<'a> {
         } else {
             Err(self.expected("`,` or `]`"))
         }
+    }
+
+    fn set(&mut self, terms: &mut Terms, depth: usize) -> Result<Term, Fault> {
+        self.take(1);
+        let members = if self.skip_blanks().starts_with('}') {
+            Vec::new()
+        } else {
+            self.sequence(terms, depth)?
+        };
+        if self.eat('}') { Ok(terms.set(members)) } else { Err(self.expected("`,` or `}`")) }
     }
 
     fn integer(&mut self) -> Result<i64, Fault> {

@@ -4,7 +4,7 @@
 mod berkeley;
 mod bubs;
 mod earleyx;
-mod facts;
+pub(crate) mod facts;
 mod johnson;
 mod latent;
 mod meaning;

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::core::error::Error;
 use crate::core::input::Input;
+use crate::core::semiring::Semiring;
 use crate::core::stream::map_in_order;
 use crate::engine::decode::k_best;
 use crate::engine::numeric::Wanted;
@@ -69,9 +70,9 @@ impl<'a> Expecter<'a> {
         examples: impl Iterator<Item = Result<Example, Error>> + Send,
         observe: Observer,
     ) -> Result<Totals, Error> {
-        let weighting = self.parser.loaded.weighting()?;
+        let weighting = self.parser.shared().weighting()?;
         let (mut tally, mut flows) =
-            (Tally::default(), Flows::new(self.parser.ground(), &weighting));
+            (Tally::default(), Flows::new(&self.parser.shared().ground, &weighting));
         let work = |example: Result<Example, Error>| {
             let example = example?;
             let outcome = self
@@ -100,7 +101,7 @@ impl<'a> Expecter<'a> {
             Ok::<_, Error>(())
         })?;
 
-        let (counts, _) = self.parser.loaded.finish(flows)?;
+        let counts = self.parser.counts(flows)?;
         let is_finite = (counts.iter().sum::<f64>() + tally.log_likelihood).is_finite();
         if is_finite {
             Ok(Totals { tally, counts })
@@ -149,24 +150,21 @@ impl<'a> Expecter<'a> {
     fn parse_chart(&self, input: &Input) -> Result<Option<(f64, Outflow)>, Error> {
         let parser = self.parser;
         if self.pass != Pass::BestCounts {
-            let Some(mut chart) = parser.loaded.reversible(
-                &parser.loaded.weighting()?,
-                input,
-                Wanted::LikelyItems,
-            )?
-            else {
-                return Ok(None);
+            let mut chart = parser.inside_chart(input, Wanted::LikelyItems)?;
+            let outflow = match self.pass {
+                _ if chart.total().is_zero() => return Ok(None),
+                Pass::ExpectedCounts => {
+                    parser.shared_outflow(input, chart.reverse(Counting::Agreed)?)?
+                }
+                _ => Outflow::default(),
             };
-            let flows =
-                (self.pass == Pass::ExpectedCounts).then(|| chart.reverse(Counting::Agreed));
-            let flows = flows.transpose()?.unwrap_or_default();
-            return Ok(Some((chart.total().ln(), flows)));
+            return Ok(Some((chart.total().ln(), outflow)));
         }
-        let mut forest =
-            parser.loaded.forest(&parser.loaded.weighting()?, input, Wanted::LikelyItems)?;
+        let mut forest = parser.forest(input, Wanted::LikelyItems)?;
         let Some(steps) = k_best(&mut forest, 1)?.pop() else { return Ok(None) };
-        let facts = steps.iter().filter(|step| parser.ground().parameters.holds(step.item));
+        let facts = steps.iter().filter(|step| forest.ground.parameters.holds(step.item));
         let counts = facts.map(|step| (step.item, 1.0)).collect();
-        Ok(Some((forest.log_weight(&steps), Outflow { counts, ..Outflow::default() })))
+        let outflow = parser.shared_outflow(input, Outflow { counts, ..Outflow::default() })?;
+        Ok(Some((forest.log_weight(&steps), outflow)))
     }
 }

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use sorites_ir::Program;
+
 use super::counts::Counts;
 use super::expect::{Expecter, Pass, Tally, Totals};
 use super::maximise::{groups_where, maximise};
@@ -59,6 +61,7 @@ impl Trainer {
         let named =
             settings.normalize.as_ref().map(|name| algorithm.with_groups(name)).transpose()?;
         let algorithm = named.as_ref().unwrap_or(algorithm);
+        check_braces(&algorithm.program)?;
         let survey = corpus.survey(&algorithm.program)?;
         let model = model.as_read_by(&algorithm.program)?.into_owned();
         let Initialised { model, given, refusal } =
@@ -82,6 +85,7 @@ impl Trainer {
         parser
             .warnings
             .extend(model.provenance.first_prior.map(|line| model.warning(line, unused.into())));
+        parser.warnings.extend(corpus.dropped_heads(&parser)?);
         let weights = Arc::new(first_weights(parser.ground(), &model, given, settings.initial));
         let mut trainer = Trainer {
             algorithm: algorithm.clone(),
@@ -329,6 +333,20 @@ impl Trainer {
         state.has_converged = true;
         self.set_weights(best.1)
     }
+}
+
+/// Normalising counts maximises the likelihood only where a derivation multiplies the weights themselves.
+fn check_braces(program: &Program) -> Result<(), Error> {
+    let trained = program.groups.iter().filter(|it| it.name.is_none()).flat_map(|it| &it.patterns);
+    let Some(fact) =
+        program.facts_in_braces().find(|fact| trained.clone().any(|it| it.overlaps(fact)))
+    else {
+        return Ok(());
+    };
+    let name = &program.relation(fact.relation).name;
+    Err(Error::CannotTrain(format!(
+        "`{name}` is read within braces, so EM cannot train it; use `fit`, or take it out of its `normalize` line"
+    )))
 }
 
 /// The model's weights, normalised in each group for which none of its first `given` facts has one.

@@ -95,7 +95,7 @@ impl Features {
 /// Whether each fact is one that rules multiply, and that no `fixed` line names.
 fn free_facts(ground: &Ground) -> Vec<bool> {
     let (program, mut is_free) = (&ground.program, vec![false; ground.parameters.len()]);
-    let factors = program.rules.iter().flat_map(|rule| &rule.body);
+    let factors = program.rules.iter().flat_map(|rule| &rule.body).chain(program.facts_in_braces());
     let factors = factors.filter(|it| program.relation(it.relation).role == Role::Parameter);
     let mut bound = Vec::new();
     for (atom, mark) in

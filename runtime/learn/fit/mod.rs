@@ -117,7 +117,8 @@ impl Fitter {
         let model = model.as_read_by(&algorithm.program)?.into_owned();
         let model = inventory::complete(algorithm, model, &examples, corpus.format)?;
         let (model, parents) = inventory::with_classes(model, settings.unknown.as_deref());
-        let parser = Parser::new(algorithm, &model)?;
+        let mut parser = Parser::new(algorithm, &model)?;
+        parser.warnings.extend(corpus.dropped_heads(&parser)?);
         let features = Features::new(parser.ground(), &model, &parents)?;
         let mut fitter = Fitter {
             algorithm: algorithm.clone(),
@@ -206,7 +207,10 @@ impl Fitter {
                     return Ok(true);
                 }
                 // A step that is too long can make a cycle diverge.
-                Ok(_) | Err(Error::Diverges { .. } | Error::InfiniteExpectation) => length /= 2.0,
+                Ok(_)
+                | Err(Error::Diverges { .. } | Error::InfiniteExpectation | Error::Rule { .. }) => {
+                    length /= 2.0
+                }
                 Err(error) => return Err(error),
             }
         }

@@ -6,8 +6,7 @@ use crate::core::error::Error;
 use crate::core::input::Input;
 use crate::core::semiring::Semiring;
 use crate::core::stream::map_in_order;
-use crate::engine::decode::Outputs;
-use crate::engine::logic::{Derived, Stage};
+use crate::engine::logic::Derived;
 use crate::engine::numeric::Wanted;
 use crate::engine::oracle::StoredGraph;
 use crate::engine::parser::Parser;
@@ -17,9 +16,17 @@ use crate::learn::corpus::Corpus;
 use crate::learn::progress::{Observer, Progress};
 
 pub(super) struct Objective {
-    cases: Vec<Case>,
+    cases: Vec<Kept>,
+    format: InputFormat,
     /// How many examples have no derivation that fits.
     pub skipped: usize,
+}
+
+/// What is kept of an example from one evaluation to the next.
+enum Kept {
+    Case(Box<Case>),
+    /// Facts that are not the model's change with its weights, so such a case is made anew each time.
+    Text(Labelled),
 }
 
 struct Case {
@@ -36,10 +43,17 @@ impl Objective {
         examples: Vec<Labelled>,
         observe: Observer,
     ) -> Result<Objective, Error> {
-        let (stage, mut objective) =
-            (parser.ground().chart_stage(), Objective { cases: vec![], skipped: 0 });
+        let mut objective = Objective { cases: vec![], format: corpus.format, skipped: 0 };
         let work = |labelled: Labelled| {
-            (labelled.example.line, Case::new(parser, &stage, labelled, corpus.format))
+            let (line, case) = (labelled.example.line, Case::new(parser, &labelled, corpus.format));
+            let keep = |case| {
+                if parser.ground().program.needs_more_facts() {
+                    Kept::Text(labelled)
+                } else {
+                    Kept::Case(Box::new(case))
+                }
+            };
+            (line, case.map(|case| case.map(keep)))
         };
         map_in_order(examples.into_iter(), work, |(line, case)| {
             let case = match case {
@@ -66,24 +80,16 @@ impl Objective {
 
     /// The log likelihood, and its derivative by the logarithm of each fact's weight.
     pub fn evaluate(&self, parser: &Parser) -> Result<(f64, Vec<f64>), Error> {
-        let (weighting, mut log_likelihood) = (parser.loaded.weighting()?, 0.0);
-        let [mut fitting, mut all] = [(); 2].map(|()| Flows::new(parser.ground(), &weighting));
-        let flow = |chart: &mut dyn Reversible| {
-            Ok::<_, Error>((chart.total().ln(), chart.reverse(Counting::Expected)?))
-        };
-        let work = |case: &Case| -> Result<(f64, [(f64, Outflow); 2]), Error> {
-            let whole = flow(&mut *parser.loaded.inside_chart(
-                &weighting,
-                &case.input,
-                Wanted::LikelyItems,
-            )?);
-            let part = flow(&mut StoredGraph::new(
-                &case.fitting,
-                parser.ground(),
-                &weighting,
-                &case.input,
-            )?);
-            Ok((case.weight, [part?, whole?]))
+        let (weighting, mut log_likelihood) = (parser.shared().weighting()?, 0.0);
+        let [mut fitting, mut all] =
+            [(); 2].map(|()| Flows::new(&parser.shared().ground, &weighting));
+        let work = |kept: &Kept| match kept {
+            Kept::Case(case) => case.evaluate(parser),
+            Kept::Text(labelled) => match Case::new(parser, labelled, self.format)? {
+                Ok(case) => case.evaluate(parser),
+                // Braces have made every derivation of the gold weigh zero.
+                Err(_) => Ok((1.0, [(f64::NEG_INFINITY, Outflow::default()), Default::default()])),
+            },
         };
         map_in_order(self.cases.iter(), work, |result| {
             let (weight, [part, whole]) = result?;
@@ -92,19 +98,36 @@ impl Objective {
             all.add_all(&whole.1, weight);
             Ok::<_, Error>(())
         })?;
-        let (mut gradient, expected) =
-            (parser.loaded.finish(fitting)?.0, parser.loaded.finish(all)?.0);
+        let (mut gradient, expected) = (parser.counts(fitting)?, parser.counts(all)?);
         gradient.iter_mut().zip(expected).for_each(|(count, expected)| *count -= expected);
         Ok((log_likelihood, gradient))
     }
 }
 
 impl Case {
+    /// Its weight, and the log weight and the outflow of the derivations that fit and then of all.
+    fn evaluate(&self, parser: &Parser) -> Result<(f64, [(f64, Outflow); 2]), Error> {
+        let (input, loaded) = (&self.input, parser.loaded(&self.input));
+        let flow = |chart: &mut dyn Reversible| {
+            Ok::<_, Error>((
+                chart.total().ln(),
+                parser.shared_outflow(input, chart.reverse(Counting::Expected)?)?,
+            ))
+        };
+        let whole = flow(&mut *parser.inside_chart(input, Wanted::LikelyItems)?);
+        let part = flow(&mut StoredGraph::new(
+            &self.fitting,
+            &loaded.ground,
+            &loaded.weighting()?,
+            input,
+        )?);
+        Ok((self.weight, [part?, whole?]))
+    }
+
     /// The case, or why the example is left out.
     fn new(
         parser: &Parser,
-        stage: &Stage,
-        Labelled { example, gold }: Labelled,
+        Labelled { example, gold }: &Labelled,
         format: InputFormat,
     ) -> Result<Result<Case, String>, Error> {
         let input = parser.input_as(&example.text, format)?;
@@ -115,28 +138,22 @@ impl Case {
                 format!("the gold has the length {length}, and the input {}", input.lengths[0]);
             return Err(Error::Example { line: 1, cause });
         }
-        let fitting = fitting(parser, stage, &input, &gold)?;
+        let fitting = fitting(parser, &input, gold)?;
         if fitting.items.find(parser.ground().program.goal, &[]).is_some() {
             return Ok(Ok(Case { weight: example.weight, input, fitting }));
         }
-        Ok(Err(
-            match parser
-                .loaded
-                .inside_chart(&parser.loaded.weighting()?, &input, Wanted::LikelyItems)?
-                .total()
-                .is_zero()
-            {
-                true => parser.no_parse_reason(&input),
-                false => "none of its derivations fits the gold".into(),
-            },
-        ))
+        Ok(Err(match parser.inside_chart(&input, Wanted::LikelyItems)?.total().is_zero() {
+            true => parser.no_parse_reason(&input),
+            false => "none of its derivations fits the gold".into(),
+        }))
     }
 }
 
-fn fitting(parser: &Parser, stage: &Stage, input: &Input, gold: &Gold) -> Result<Derived, Error> {
-    let (ground, outputs) = (parser.ground(), Outputs::new(parser.ground(), input));
+fn fitting(parser: &Parser, input: &Input, gold: &Gold) -> Result<Derived, Error> {
+    let (loaded, outputs) = (parser.loaded(input), parser.outputs(input));
+    let ground = &loaded.ground;
     let axioms = ground.axioms(input, &ground.derived.items);
-    stage.run_within_budget(axioms, &ground.terms, input, &|relation, arguments| {
+    loaded.oracle().run_within_budget(axioms, &ground.terms, input, &|relation, arguments| {
         outputs.matches(relation, arguments).all(|found| gold.admits(&found))
     })
 }

@@ -5,7 +5,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use sorites_compiler::{Source, check};
-use sorites_dsl::ast::{self, Condition, Factor, Item, Statement, Term, TermKind};
+use sorites_dsl::ast::{
+    self, Comparison, Condition, Factor, Formula, Function, Item, Leaf, Statement, Term, TermKind,
+};
 use sorites_ir::Program;
 
 /// Each fact of a model, as text, and its weight.
@@ -18,6 +20,13 @@ enum Value {
     Atom(String),
     String(String),
     Compound(String, Vec<Value>),
+    Set(BTreeSet<Value>),
+}
+
+impl Value {
+    fn has_part(&self, part: &Value) -> bool {
+        matches!(self, Value::Compound(_, parts) if parts.iter().any(|it| it == part || it.has_part(part)))
+    }
 }
 
 /// Values by the name of a variable, or by the place of a `_`.
@@ -28,26 +37,38 @@ type Edges = BTreeMap<(usize, Vec<Value>), f64>;
 
 /// The weight of every derivation of the goal in which no item is a part of itself, and whether
 /// there are others. `None` if there are too many to list.
-pub fn derivations(rules: &str, facts: &Facts, line: &str) -> Option<(Vec<f64>, bool)> {
-    let program = check(&Source::new("rules", rules)).expect("the rules are good").program;
-    let mut world = World::new(&program, facts, line);
-    let rules = parse_rules(rules);
-    for rule in &rules {
-        let compared = rule.conditions.iter().flat_map(|condition| match condition {
-            Condition::Compare(left, _, right) => vec![left, right],
-            Condition::Item(_) => vec![],
-        });
-        rule.premises()
-            .chain([&rule.head])
-            .flat_map(|item| &item.arguments)
-            .chain(compared)
-            .for_each(|term| world.add_constants(term));
+pub fn derivations(rules_text: &str, facts: &Facts, line: &str) -> Option<(Vec<f64>, bool)> {
+    let program = check(&Source::new("rules", rules_text)).expect("the rules are good").program;
+    let (rules, mut start) = (parse_rules(rules_text), World::new(&program, facts, line));
+    for leaf in
+        rules.iter().flat_map(|rule| rule.leaves().into_iter().chain([Leaf::Item(&rule.head)]))
+    {
+        match leaf {
+            Leaf::Item(item) => item.arguments.iter().for_each(|term| start.add_constants(term)),
+            Leaf::Term(term) => start.add_constants(term),
+        }
     }
-    while rules
-        .iter()
-        .enumerate()
-        .fold(false, |grew, (index, rule)| world.apply(index, rule) || grew)
-    {}
+    for statement in statements(rules_text) {
+        if let Statement::Grow(heads) = statement {
+            start.growing.extend(heads.into_iter().map(|it| it.name));
+        }
+    }
+    // Each round takes what the last one derived to be all there is, which settles one more stratum.
+    let has_negation =
+        rules.iter().flat_map(|it| &it.conditions).any(|it| matches!(it, Condition::Not(..)));
+    let world = loop {
+        let mut world = start.clone();
+        while rules
+            .iter()
+            .enumerate()
+            .fold(false, |grew, (index, rule)| world.apply(index, rule) || grew)
+        {}
+        let derived = BTreeSet::from_iter(world.items.keys().cloned());
+        if !has_negation || derived == start.assumed {
+            break world;
+        }
+        start.assumed = derived;
+    };
     let (goal, mut is_cyclic) = (Value::Atom("goal".into()), false);
     let weights = if world.items.contains_key(&goal) {
         world.enumerate(&goal, &mut vec![], &mut is_cyclic, &mut 200_000)?
@@ -71,29 +92,41 @@ fn tokens(sentence: &str) -> Vec<(Value, i64)> {
     tokens
 }
 
+fn statements(text: &str) -> impl Iterator<Item = Statement> {
+    sorites_dsl::load(&Source::new("rules", text), &sorites_dsl::read_utf8).statements.into_iter()
+}
+
 fn parse_rules(text: &str) -> Vec<ast::Rule> {
-    let statements = sorites_dsl::load(&Source::new("rules", text), &sorites_dsl::read_utf8)
-        .statements
-        .into_iter();
-    statements
+    statements(text)
         .filter_map(
             |statement| if let Statement::Rule(rule) = statement { Some(rule) } else { None },
         )
         .collect()
 }
 
+#[derive(Clone)]
 struct World<'a> {
     program: &'a Program,
     lengths: Vec<i64>,
     /// The terms that a head may hold.
     universe: BTreeSet<Value>,
+    /// The names of the heads that may hold any term.
+    growing: BTreeSet<String>,
     items: BTreeMap<Value, Edges>,
+    /// The items that `not` takes to be derivable.
+    assumed: BTreeSet<Value>,
 }
 
 impl<'a> World<'a> {
     fn new(program: &'a Program, facts: &Facts, line: &str) -> Self {
-        let mut world =
-            World { program, lengths: vec![], universe: BTreeSet::new(), items: BTreeMap::new() };
+        let mut world = World {
+            program,
+            lengths: vec![],
+            universe: BTreeSet::new(),
+            growing: BTreeSet::new(),
+            items: BTreeMap::new(),
+            assumed: BTreeSet::new(),
+        };
         for (fact, &weight) in facts {
             let fact = parse_rules(&format!("{fact}.")).remove(0).head;
             fact.arguments.iter().for_each(|term| world.add_constants(term));
@@ -158,17 +191,19 @@ impl<'a> World<'a> {
     /// Adds every edge of the rule among the known items, and says whether any is new.
     fn apply(&mut self, index: usize, rule: &ast::Rule) -> bool {
         let before: usize = self.items.values().map(Edges::len).sum();
-        let (mut body, mut weight) = (Vec::new(), 1.0);
-        for factor in &rule.factors {
-            match factor {
-                Factor::Item(item) => body.push(item),
-                Factor::Root(_) => unreachable!("only estimates take roots"),
-                Factor::Weight(factor, _) => weight *= factor,
-            }
-        }
+        let body = Vec::from_iter(rule.factors.iter().filter_map(Factor::item));
         for bindings in self.solutions(index, rule) {
+            let numbers = rule.factors.iter().map(|factor| match factor {
+                Factor::Item(_) | Factor::Root(_) => 1.0,
+                Factor::Weight(number, _) => *number,
+                Factor::Computed(formula, _) => self.number(formula, &bindings),
+            });
+            let weight: f64 = numbers.product();
             let ground = |item| item_value(item, &bindings);
-            let Some(head) = ground(&rule.head).filter(|head| self.may_build(head, index)) else {
+            let premises = Vec::from_iter(rule.premises().filter_map(ground));
+            let Some(head) =
+                ground(&rule.head).filter(|head| self.may_build(head, index, &premises))
+            else {
                 continue;
             };
             // What is only true or false has one derivation, however it is derived.
@@ -198,13 +233,19 @@ impl<'a> World<'a> {
                 pairs.filter_map(|(bindings, known)| unify(&pattern, known, bindings)).collect();
         }
         for condition in &rule.conditions {
+            if let Condition::Member(element, _) = condition {
+                solutions = self.guess(solutions, element);
+            }
             let Condition::Compare(left, how, right) = condition else { continue };
+            if *how == Comparison::Equal
+                && solutions.iter().all(|it| value(left, it).is_some())
+                && !matches!(right.kind, TermKind::Sum(_))
+            {
+                solutions =
+                    solutions.iter().filter_map(|it| unify(right, &value(left, it)?, it)).collect();
+            }
             solutions = self.guess(self.guess(solutions, left), right);
-            solutions.retain(|b| {
-                value(left, b)
-                    .zip(value(right, b))
-                    .is_some_and(|(left, right)| how.holds(left.cmp(&right)))
-            });
+            solutions.retain(|bindings| self.holds(condition, bindings));
         }
         solutions = rule
             .head
@@ -217,7 +258,60 @@ impl<'a> World<'a> {
                 bindings.get(&variable.0).is_none_or(|at| self.is_position(at, tape.0))
             });
         }
+        let tests = || rule.conditions.iter().filter(|it| !matches!(it, Condition::Item(_)));
+        solutions.retain(|bindings| tests().all(|condition| self.holds(condition, bindings)));
         solutions
+    }
+
+    /// For a condition whose named variables have values. An item is asked about only after `not`.
+    fn holds(&self, condition: &Condition, bindings: &Bindings) -> bool {
+        let values = |left, right| value(left, bindings).zip(value(right, bindings));
+        match condition {
+            Condition::Item(item) => {
+                let pattern = Term { kind: TermKind::Structure(item.clone()), span: item.span };
+                self.assumed.iter().any(|known| unify(&pattern, known, bindings).is_some())
+            }
+            Condition::Compare(left, how, right) => {
+                values(left, right).is_some_and(|(left, right)| how.holds(left.cmp(&right)))
+            }
+            Condition::Member(element, set) => {
+                matches!(values(element, set), Some((element, Value::Set(set))) if set.contains(&element))
+            }
+            Condition::Test(left, how, right, _) => {
+                how.holds(self.number(left, bindings).total_cmp(&self.number(right, bindings)))
+            }
+            Condition::Not(condition, _) => !self.holds(condition, bindings),
+        }
+    }
+
+    fn number(&self, formula: &Formula, bindings: &Bindings) -> f64 {
+        match formula {
+            Formula::Constant(number) => *number,
+            Formula::Number(term) => match value(term, bindings) {
+                Some(Value::Integer(integer)) => integer as f64,
+                _ => unreachable!("the cases compute only with integers"),
+            },
+            Formula::Fact(fact) => item_value(fact, bindings)
+                .and_then(|it| self.items.get(&it))
+                .map_or(0.0, |it| it.values().sum()),
+            Formula::Apply(function, operands) => {
+                let [x, y] = [0, operands.len() - 1].map(|at| self.number(&operands[at], bindings));
+                match function {
+                    Function::Add => x + y,
+                    Function::Subtract => x - y,
+                    Function::Multiply => x * y,
+                    Function::Divide => x / y,
+                    Function::Negate => -x,
+                    Function::Exp => x.exp(),
+                    Function::Log => x.ln(),
+                    Function::Sqrt => x.sqrt(),
+                    Function::Abs => x.abs(),
+                    Function::Pow => x.powf(y),
+                    Function::Min => x.min(y),
+                    Function::Max => x.max(y),
+                }
+            }
+        }
     }
 
     /// Gives the free variables of `term` every value that they could have.
@@ -242,12 +336,17 @@ impl<'a> World<'a> {
         matches!(value, Value::Integer(at) if (0..=self.lengths[tape]).contains(at))
     }
 
-    fn may_build(&self, head: &Value, rule: usize) -> bool {
-        let Value::Compound(_, arguments) = head else { return true };
+    /// A head that does not grow may still copy a term from its body.
+    fn may_build(&self, head: &Value, rule: usize, body: &[Value]) -> bool {
+        let Value::Compound(name, arguments) = head else { return true };
         let columns = &self.program.relation(self.program.rules[rule].head.relation).columns;
         arguments.iter().zip(columns).all(|(argument, sort)| match sort.tape() {
             Some(tape) => self.is_position(argument, tape.0),
-            None => self.universe.contains(argument),
+            None => {
+                self.growing.contains(name)
+                    || self.universe.contains(argument)
+                    || body.iter().any(|it| it.has_part(argument))
+            }
         })
     }
 
@@ -292,7 +391,9 @@ fn variable(term: &Term) -> Option<String> {
 fn parts(term: &Term) -> Vec<&Term> {
     match &term.kind {
         TermKind::Structure(item) => item.arguments.iter().collect(),
-        TermKind::List(elements, tail) => elements.iter().chain(tail.as_deref()).collect(),
+        TermKind::List(elements, tail) | TermKind::Set(elements, tail) => {
+            elements.iter().chain(tail.as_deref()).collect()
+        }
         TermKind::Sum(terms) => terms.iter().map(|(_, term)| term).collect(),
         _ => Vec::new(),
     }
@@ -321,6 +422,17 @@ fn value(term: &Term, bindings: &Bindings) -> Option<Value> {
             elements.iter().try_rfold(tail, |rest, first| {
                 Some(Value::Compound("|".into(), vec![value(first, bindings)?, rest]))
             })
+        }
+        TermKind::Set(elements, rest) => {
+            let Value::Set(mut set) = rest
+                .as_ref()
+                .map_or(Some(Value::Set(BTreeSet::new())), |it| value(it, bindings))?
+            else {
+                return None;
+            };
+            let elements: Vec<_> =
+                elements.iter().map(|it| value(it, bindings)).collect::<Option<_>>()?;
+            elements.into_iter().all(|it| set.insert(it)).then_some(Value::Set(set))
         }
         TermKind::Sum(terms) => {
             let signed = |(sign, term): &(i64, Term)| match value(term, bindings)? {

@@ -13,7 +13,7 @@ use super::trial::Trial;
 const TOLERANCE: f64 = 1e-6;
 
 /// The relations of a trial that can have marginals.
-const RELATIONS: [&str; 6] = ["one", "two", "three", "four", "score", "goal"];
+const RELATIONS: [&str; 7] = ["one", "two", "three", "four", "score", "given", "goal"];
 
 /// What the trials so far have reached, which shows that agreeing on them means something.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,6 +26,8 @@ pub struct Coverage {
     pub cyclic: usize,
     /// Those of them whose weight is beyond the range of a float.
     pub out_of_range: usize,
+    /// The inputs on which braces have no value, or an earlier pass diverges.
+    pub refused: usize,
 }
 
 /// All that one engine makes of one input.
@@ -33,6 +35,8 @@ pub struct Coverage {
 struct Results {
     is_derivable: bool,
     count: Count,
+    /// The number of derivations of every item.
+    items: Vec<(String, Count)>,
     /// `None` if its weight diverges.
     best: Option<Option<Derivation>>,
     /// The logarithm of each value and reverse value, with its name.
@@ -65,7 +69,7 @@ fn compare(trial: &Trial, generated: Option<Algorithm>, coverage: &mut Coverage)
         ("a wide beam", planned.with_search(Search::Beam { count: 1 << 20, threshold: 0.0 })),
     ];
     let expected = run(&oracle, &model, trial).ok()?;
-    expected.iter().for_each(|results| coverage.add(results));
+    expected.iter().for_each(|results| coverage.add(results.as_ref()));
     engines.into_iter().find_map(|(name, algorithm)| {
         let found = match run(&algorithm.ok()?, &model, trial) {
             Ok(found) => found,
@@ -73,23 +77,34 @@ fn compare(trial: &Trial, generated: Option<Algorithm>, coverage: &mut Coverage)
         };
         let mut results = found.iter().zip(&expected).zip(trial.lines());
         results.find_map(|((found, expected), line)| {
-            Some(format!("{name}, on {line:?}: {}", found.difference(expected)?))
+            let difference = match (found, expected) {
+                (Some(found), Some(expected)) => found.difference(expected)?,
+                (None, None) => return None,
+                _ => "only one of it and the oracle refuses the input".into(),
+            };
+            Some(format!("{name}, on {line:?}: {difference}"))
         })
     })
 }
 
-fn run(algorithm: &Algorithm, model: &Model, trial: &Trial) -> Result<Vec<Results>, Error> {
+/// There are no results for an input that is refused.
+fn run(algorithm: &Algorithm, model: &Model, trial: &Trial) -> Result<Vec<Option<Results>>, Error> {
     let (parser, mut settings) = (Parser::new(algorithm, model)?, Settings::default());
     settings.initial = Initial::Given;
     let corpus = |line: &str| Corpus::from_reader("line", format!("{line}\n").as_bytes());
     // There is nothing to train where the rules read no parameter.
     let trainer = Trainer::new(algorithm, model.clone(), corpus("")?, settings).ok();
     let results = trial.lines().into_iter().map(|line| {
-        let mut results = Results::new(&parser, &parser.input(&line)?)?;
+        let input = match finite(parser.input(&line)) {
+            Err(Error::Rule { .. }) | Ok(None) => return Ok(None),
+            Ok(Some(input)) => input,
+            Err(error) => return Err(error),
+        };
+        let mut results = Results::new(&parser, &input)?;
         if let Some(trainer) = trainer.as_ref().filter(|_| !results.counts.is_empty()) {
             results.counts.extend(trainer.counts(&corpus(&line)?, |_| ())?.values());
         }
-        Ok(results)
+        Ok(Some(results))
     });
     results.collect()
 }
@@ -107,6 +122,11 @@ impl Results {
         let mut results = Results {
             is_derivable: parser.value::<Boolean>(input)?.0,
             count: parser.value(input)?,
+            items: RELATIONS[..4]
+                .iter()
+                .flat_map(|name| parser.values(input, name))
+                .flatten()
+                .collect(),
             best: finite(parser.best(input))?,
             logarithms: vec![
                 ("inside".into(), finite(parser.value(input))?.map_or(f64::INFINITY, Inside::ln)),
@@ -132,10 +152,14 @@ impl Results {
             a.0 == b.0 && is_near(a.1, b.1, 1.0)
         });
         // The numeric policy lets counts far below that of any likely item vanish.
-        let counts =
-            first_difference(&self.counts, &oracle.counts, |a, b| is_near(*a, *b, b.max(1e-90)));
+        let counts = first_difference(&self.counts, &oracle.counts, |a, b| {
+            is_near(*a, *b, b.abs().max(1e-90))
+        });
         let exact = [self, oracle].map(|it| [(it.is_derivable, &it.count, &it.best)]);
-        logarithms.or(counts).or_else(|| first_difference(&exact[0], &exact[1], PartialEq::eq))
+        logarithms
+            .or(counts)
+            .or_else(|| first_difference(&self.items, &oracle.items, PartialEq::eq))
+            .or_else(|| first_difference(&exact[0], &exact[1], PartialEq::eq))
     }
 }
 
@@ -151,9 +175,10 @@ fn first_difference<T: std::fmt::Debug>(
 }
 
 impl Coverage {
-    fn add(&mut self, results: &Results) {
-        let inside = results.logarithms[0].1;
+    fn add(&mut self, results: Option<&Results>) {
         self.inputs += 1;
+        let Some(results) = results else { return self.refused += 1 };
+        let inside = results.logarithms[0].1;
         self.parsed += usize::from(inside.is_finite());
         self.cyclic += usize::from(inside.is_finite() && results.count.is_infinite());
         self.out_of_range += usize::from(inside.is_finite() && !inside.exp().is_normal());

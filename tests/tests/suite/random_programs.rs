@@ -23,8 +23,9 @@ fn random_programs_agree_with_the_oracle() {
     assert!(reports.is_empty(), "{}", reports.join("\n\n"));
 
     println!("{coverage:?}");
-    let Coverage { inputs, parsed, cyclic, out_of_range } = coverage;
-    assert!(inputs == 4 * seeds().count(), "the oracle has refused some");
+    let Coverage { inputs, parsed, cyclic, out_of_range, refused } = coverage;
+    assert!(inputs == 4 * seeds().count(), "the oracle has failed on some");
+    assert!(refused * 20 < inputs);
     assert!(parsed * 3 > inputs && cyclic * 50 > inputs && out_of_range * 50 > inputs);
 }
 

@@ -28,7 +28,7 @@ pub(super) fn misspelt(statements: &[Statement], relations: &Relations) -> Vec<D
     });
     // A seed reads the parameters of another algorithm.
     let own = statements.iter().filter(|statement| !matches!(statement, Statement::Seed(_)));
-    let items = own.filter_map(Statement::rule).flat_map(|rule| rule.premises());
+    let items = own.filter_map(Statement::rule).flat_map(|rule| rule.items());
     let suspects = items.filter(|item| {
         relations[relations.id(item)].role == Role::Parameter
             && !declared.contains(&signature(item))

@@ -21,7 +21,8 @@ pub(super) fn dead_rules(statements: &[Statement], program: &Program) -> Vec<Dia
     let (mut warnings, mut reported) = (Vec::new(), BTreeSet::new());
     for (rule, written) in program.rules.iter().zip(written) {
         let head = rule.head.relation;
-        let mut premises = rule.premises().zip(written.premises());
+        let premises = rule.premises().filter(|it| program.builtin(it.relation).is_none());
+        let mut premises = premises.zip(written.premises());
         let blocked = premises.find(|(atom, _)| !live.can_derive(atom)).map(|it| it.1);
         if let Some(item) = blocked {
             // Without a goal, most of the other rules are stuck for the same reason.
@@ -81,7 +82,9 @@ impl<'a> Live<'a> {
 
     fn can_derive(&self, atom: &Atom) -> bool {
         let mut rules = self.program.rules.iter().zip(&self.rules);
-        matches!(self.program.relation(atom.relation).role, Role::Parameter | Role::Input)
+        let role = self.program.relation(atom.relation).role;
+        role.has_facts()
+            || role == Role::Input
             || rules.any(|(rule, &is_live)| is_live && rule.head.overlaps(atom))
     }
 }

@@ -1,6 +1,6 @@
 //! Finds variables that are written only once.
 
-use sorites_dsl::ast::{Condition, Rule, Statement, Term, TermKind};
+use sorites_dsl::ast::{Leaf, Rule, Statement};
 use sorites_dsl::{Diagnostic, Span};
 
 use crate::check::spelling::nearest;
@@ -15,15 +15,9 @@ pub(super) fn singletons(statements: &[Statement]) -> Vec<Diagnostic> {
 }
 
 fn in_rule(rule: &Rule) -> Vec<Diagnostic> {
-    let mut uses = Vec::new();
-    for item in rule.premises().chain([&rule.head]) {
-        item.arguments.iter().for_each(|term| collect(term, &mut uses));
-    }
-    for condition in &rule.conditions {
-        if let Condition::Compare(left, _, right) = condition {
-            [left, right].into_iter().for_each(|term| collect(term, &mut uses));
-        }
-    }
+    let uses = Vec::from_iter(
+        rule.leaves().into_iter().chain([Leaf::Item(&rule.head)]).flat_map(Leaf::variables),
+    );
     let names = || uses.iter().map(|it| it.0);
     let is_alone = |name: &str| names().filter(|&other| other == name).count() == 1;
     let warning = |&(name, span): &(&str, Span)| {
@@ -34,16 +28,4 @@ fn in_rule(rule: &Rule) -> Vec<Diagnostic> {
         Diagnostic::warning(span, format!("the variable `{name}` occurs only once")).help(help)
     };
     uses.iter().filter(|it| !it.0.starts_with('_') && is_alone(it.0)).map(warning).collect()
-}
-
-fn collect<'a>(term: &'a Term, uses: &mut Vec<(&'a str, Span)>) {
-    match &term.kind {
-        TermKind::Variable(name) => uses.push((name, term.span)),
-        TermKind::Structure(item) => item.arguments.iter().for_each(|it| collect(it, uses)),
-        TermKind::List(elements, tail) => {
-            elements.iter().chain(tail.as_deref()).for_each(|it| collect(it, uses))
-        }
-        TermKind::Sum(terms) => terms.iter().for_each(|it| collect(&it.1, uses)),
-        TermKind::Anything | TermKind::Integer(_) | TermKind::String(_) => {}
-    }
 }

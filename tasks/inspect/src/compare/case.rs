@@ -12,6 +12,8 @@ pub struct Case {
     /// Each token with how many children it takes, as far as there are tokens left. In a string that
     /// is none.
     pub(super) sentences: Vec<Vec<(String, usize)>>,
+    /// The facts of the input, if the rules read any.
+    pub(super) given: Option<Vec<(Pattern, f64)>>,
     /// What the rules read from each.
     pub(super) kinds: Vec<TapeKind>,
     /// The shapes that no fact may have.
@@ -26,9 +28,7 @@ const PLAIN: f64 = 0.5;
 impl Case {
     /// The model, as a `.facts` file. A fact that was drawn twice is there once.
     pub fn model(&self) -> String {
-        let facts =
-            BTreeMap::from_iter(self.facts.iter().map(|(it, weight)| (it.show(&[]), weight)));
-        facts.iter().map(|(fact, weight)| format!("{fact} = {weight}.\n")).collect()
+        listed(&self.facts).iter().map(|fact| format!("{fact}\n")).collect()
     }
 
     /// The input, as a line.
@@ -37,7 +37,8 @@ impl Case {
             TapeKind::Length => tokens.len().to_string(),
             _ => spell(tokens),
         });
-        Vec::from_iter(fields).join(" ||| ")
+        Vec::from_iter(fields.chain(self.given.as_ref().map(|it| listed(it).join(" "))))
+            .join(" ||| ")
     }
 
     pub(super) fn allows(&self, fact: &Pattern) -> bool {
@@ -57,7 +58,9 @@ impl Case {
 
     pub(super) fn size(&self) -> (usize, usize) {
         (
-            self.facts.len() + self.sentences.iter().map(Vec::len).sum::<usize>(),
+            self.facts.len()
+                + self.given.iter().flatten().count()
+                + self.sentences.iter().map(Vec::len).sum::<usize>(),
             self.parts().count(),
         )
     }
@@ -72,6 +75,9 @@ impl Case {
         };
         for fact in 0..self.facts.len() {
             add(&|case| _ = case.facts.remove(fact));
+        }
+        for fact in 0..self.given.as_ref().map_or(0, Vec::len) {
+            add(&|case| case.given.iter_mut().for_each(|it| _ = it.remove(fact)));
         }
         let longest = self.sentences.iter().map(Vec::len).max().unwrap_or(0);
         for at in 0..longest {
@@ -97,6 +103,11 @@ impl Case {
         }
         cases
     }
+}
+
+fn listed(facts: &[(Pattern, f64)]) -> Vec<String> {
+    let facts = BTreeMap::from_iter(facts.iter().map(|(it, weight)| (it.show(&[]), weight)));
+    facts.iter().map(|(fact, weight)| format!("{fact} = {weight}.")).collect()
 }
 
 fn spell(tokens: &[(String, usize)]) -> String {

@@ -12,6 +12,8 @@ use super::sorts::{SortId, Sorts, Template, as_term};
 
 const SYMBOLS: [&str; 3] = ["a", "b", "c"];
 const WORDS: [&str; 2] = ["x", "y"];
+/// The words for rules that compute with them.
+const NUMERALS: [&str; 2] = ["1", "3"];
 /// How deep terms nest in a variable.
 const DEPTH: usize = 2;
 
@@ -22,6 +24,7 @@ pub(super) struct Generator {
     excluded: Vec<Pattern>,
     /// What the rules read from each sentence.
     kinds: Vec<TapeKind>,
+    has_example_facts: bool,
     random: Rng,
     /// How many symbols and words the current model has.
     variety: (usize, usize),
@@ -37,6 +40,7 @@ impl Generator {
             sorts,
             excluded: excluded.collect(),
             kinds: files[0].program.tapes.iter().map(|tape| tape.kind).collect(),
+            has_example_facts: !files[0].program.example_facts.is_empty(),
             random: Rng::with_seed(scope.seed),
             variety: (1, 1),
         }
@@ -51,6 +55,7 @@ impl Generator {
         let mut case = Case {
             facts: vec![],
             sentences: vec![],
+            given: None,
             kinds: self.kinds.clone(),
             excluded: self.excluded.clone(),
             symbols,
@@ -78,7 +83,7 @@ impl Generator {
             _ => None,
         });
         let mut words = case.words();
-        words.extend(spelt.chain(WORDS[..self.variety.1].iter().copied()));
+        words.extend(spelt.chain(self::words(&self.sorts)[..self.variety.1].iter().copied()));
         words.retain(|it| {
             !it.is_empty() && !it.contains(char::is_whitespace) && !it.contains("|||")
         });
@@ -98,13 +103,39 @@ impl Generator {
         self.kinds.iter().map(sentence).collect()
     }
 
+    /// Facts for the sentences of a case, if the rules read any. Most positions get some.
+    pub fn example_facts(&mut self, case: &Case) -> Option<Vec<(Pattern, f64)>> {
+        let (lengths, mut facts) =
+            (Vec::from_iter(case.sentences.iter().map(Vec::len)), Vec::new());
+        let mut draw = Draw { sorts: &self.sorts, random: &mut self.random, variety: self.variety };
+        for template in &self.sorts.example_templates {
+            let places = template
+                .fact
+                .vars()
+                .into_iter()
+                .filter_map(|var| template.tapes[var.0])
+                .map(|tape| lengths[tape.0] + 1);
+            for _ in 0..2 * places.product::<usize>().min(100) {
+                facts.push((
+                    draw.fact(template, &lengths),
+                    f64::from(draw.random.u8(5..50)) / 100.0,
+                ));
+            }
+        }
+        self.has_example_facts.then_some(facts)
+    }
+
     fn fact(&mut self, form: usize) -> Pattern {
         let mut draw = Draw { sorts: &self.sorts, random: &mut self.random, variety: self.variety };
         match &self.shapes {
             Some(shapes) => shapes[form].map_parts(|part| draw.like(part)),
-            None => draw.fact(&self.sorts.templates[form]),
+            None => draw.fact(&self.sorts.templates[form], &[]),
         }
     }
+}
+
+fn words(sorts: &Sorts) -> &'static [&'static str] {
+    if sorts.has_numerals() { &NUMERALS } else { &WORDS }
 }
 
 /// Stand for any symbol and any word in the shape of a fact.
@@ -141,7 +172,7 @@ impl Draw<'_> {
     }
 
     fn word(&mut self) -> Pattern {
-        Pattern::String(WORDS[self.random.usize(..self.variety.1)].to_string())
+        Pattern::String(words(self.sorts)[self.random.usize(..self.variety.1)].to_string())
     }
 
     fn like(&mut self, shape: &Pattern) -> Pattern {
@@ -152,8 +183,16 @@ impl Draw<'_> {
         }
     }
 
-    fn fact(&mut self, Template { fact, variables }: &Template) -> Pattern {
+    /// `lengths` are those of the sentences, if the fact is for an input.
+    fn fact(
+        &mut self,
+        Template { fact, variables, tapes }: &Template,
+        lengths: &[usize],
+    ) -> Pattern {
         let values = variables.iter().enumerate().map(|(var, &(sort, is_word))| {
+            if let Some(&length) = tapes[var].and_then(|tape| lengths.get(tape.0)) {
+                return Pattern::Integer(self.random.i64(0..=length as i64));
+            }
             // Where words stand among symbols in lists, a whole argument is a symbol.
             let is_whole = fact.parts().contains(&Pattern::Var(Var(var)));
             if is_word {

@@ -47,26 +47,42 @@ pub struct Value {
     count: Count,
     /// The natural logarithm of the inside weight, which is infinite if that diverges.
     log_weight: f64,
+    /// Why there are neither: braces have no value on this input, say.
+    refusal: Option<String>,
 }
 
 impl Value {
     fn new(parser: &Parser, line: &str) -> Result<Value, Error> {
-        let input = parser.input(line)?;
+        let input = match parser.input(line) {
+            Err(error @ (Error::Rule { .. } | Error::Example { .. } | Error::Diverges { .. })) => {
+                return Ok(Value {
+                    count: Count::zero(),
+                    log_weight: f64::NEG_INFINITY,
+                    refusal: Some(error.to_string()),
+                });
+            }
+            input => input?,
+        };
         let log_weight = match parser.value::<Inside>(&input) {
             Err(Error::Diverges { .. }) => f64::INFINITY,
             inside => inside?.ln(),
         };
-        Ok(Value { count: parser.value(&input)?, log_weight })
+        Ok(Value { count: parser.value(&input)?, log_weight, refusal: None })
     }
 
     fn is_like(&self, other: &Value) -> bool {
         let (own, others) = (self.log_weight, other.log_weight);
-        self.count == other.count && (own == others || (own - others).abs() < TOLERANCE)
+        self.refusal.is_some() == other.refusal.is_some()
+            && self.count == other.count
+            && (own == others || (own - others).abs() < TOLERANCE)
     }
 }
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(refusal) = &self.refusal {
+            return write!(f, "an error: {refusal}");
+        }
         match self.count.to_string().as_str() {
             "0" => return f.write_str("no parse"),
             "1" => f.write_str("1 derivation"),
@@ -111,7 +127,12 @@ pub fn compare(files: [&Checked; 2], scope: Scope) -> Result<Verdict, Error> {
     // `tokens` and `string` read a string alike.
     let kind = |tape: &Tape| if tape.kind.has_words() { TapeKind::Tokens } else { tape.kind };
     let [first, second] = files.map(|file| file.program.tapes.iter().map(kind));
-    if !first.eq(second) {
+    let [own, others] = files.map(|Checked { program, .. }| {
+        BTreeSet::from_iter(
+            program.example_facts.iter().map(|it| program.relation(it.relation).signature()),
+        )
+    });
+    if !first.eq(second) || own != others {
         return Err(Error::Setting(
             "the two rule files have different kinds or numbers of `input` lines",
         ));
@@ -127,13 +148,18 @@ pub fn compare(files: [&Checked; 2], scope: Scope) -> Result<Verdict, Error> {
         for _ in 0..INPUTS_A_MODEL {
             // Short inputs come first, since they are quick and their differences small.
             case.sentences = generator.input(&case, scope.longest.min(2 + round / 20));
+            case.given = generator.example_facts(&case);
             let values = values(&parsers, &case)?;
             if !values[0].is_like(&values[1]) {
                 found.push(pair.shrink((case, values)));
                 break;
             }
             (inputs, parsed) = (inputs + 1, parsed + usize::from(!values[0].count.is_zero()));
-            for (parser, unused) in parsers.iter().zip(&mut unused).filter(|it| !it.1.is_empty()) {
+            for (parser, unused) in parsers
+                .iter()
+                .zip(&mut unused)
+                .filter(|it| !it.1.is_empty() && !values[0].count.is_zero())
+            {
                 let forest = parser.packed_forest(&parser.input(&case.input())?)?;
                 let edges = forest.iter().flat_map(|it| &it.nodes).flat_map(|it| &it.edges);
                 edges.for_each(|edge| _ = unused.remove(&edge.rule));

@@ -6,7 +6,9 @@
 use std::collections::BTreeMap;
 
 use petgraph::unionfind::UnionFind;
-use sorites_ir::{Atom, Condition, Pattern, Program, Role, Rule, Sort as Column, Var};
+use sorites_ir::{
+    Atom, Condition, Operation, Pattern, Program, Role, Rule, Sort as Column, TapeId, Var,
+};
 
 pub(super) type SortId = usize;
 
@@ -27,6 +29,8 @@ pub(super) struct Template {
     pub fact: Pattern,
     /// For each variable of its rule, the sort and whether a token binds it there.
     pub variables: Vec<(SortId, bool)>,
+    /// The sentence of each variable that is a position.
+    pub tapes: Vec<Option<TapeId>>,
 }
 
 pub(super) struct Sorts {
@@ -35,6 +39,8 @@ pub(super) struct Sorts {
     /// The sorts of the columns of each relation. The two files share those of the parameters.
     columns: BTreeMap<(Option<usize>, String, usize), Vec<SortId>>,
     pub templates: Vec<Template>,
+    /// The same for the facts that come with each example.
+    pub example_templates: Vec<Template>,
 }
 
 /// An item as a term, so that it can be told from those of another program by its name.
@@ -46,14 +52,51 @@ pub(super) fn as_term(program: &Program, atom: &Atom) -> Pattern {
     }
 }
 
+/// The rule with a plain condition for all that each of its built-in predicates says about terms.
+fn spelt_out(program: &Program, rule: &Rule) -> Rule {
+    let mut spelt = rule.clone();
+    for (atom, builtin) in
+        rule.premises().filter_map(|it| Some((it, program.builtin(it.relation)?)))
+    {
+        let vars = atom.vars();
+        spelt
+            .conditions
+            .extend(builtin.operation.facts().into_iter().cloned().map(Condition::Item));
+        spelt.conditions.extend(builtin.operation.numbers().into_iter().map(Condition::Occurs));
+        spelt.conditions.extend(match &builtin.operation {
+            Operation::Not(_) => vec![Condition::Item(builtin.calls.head.clone())],
+            Operation::Build(term) | Operation::Find(term) => {
+                vec![Condition::Match(vars[vars.len() - 1], term.clone())]
+            }
+            Operation::TakeApart(term) => vec![Condition::Match(vars[0], term.clone())],
+            Operation::Solve(..) => vars.into_iter().map(Condition::Occurs).collect(),
+            _ => Vec::new(),
+        });
+    }
+    spelt
+}
+
 impl Sorts {
     pub fn new(programs: [&Program; 2]) -> Sorts {
         let (sets, columns) = (UnionFind::new(0), BTreeMap::new());
-        let mut sorts = Sorts { sets, sorts: Vec::new(), columns, templates: Vec::new() };
+        let mut sorts = Sorts {
+            sets,
+            sorts: Vec::new(),
+            columns,
+            templates: Vec::new(),
+            example_templates: Vec::new(),
+        };
         for (file, program) in programs.into_iter().enumerate() {
             let used = program.below([program.goal]);
             let rules = program.rules.iter().filter(|rule| used.contains(&rule.head.relation));
-            rules.for_each(|rule| sorts.add_rule(file, program, rule));
+            let negated = program
+                .builtins
+                .iter()
+                .filter(|it| used.contains(&it.relation))
+                .filter_map(|it| it.operation.negated());
+            rules
+                .chain(negated)
+                .for_each(|rule| sorts.add_rule(file, program, &spelt_out(program, rule)));
         }
         sorts
     }
@@ -70,6 +113,11 @@ impl Sorts {
         self.sorts.iter().flat_map(parts).any(|part| self.sets.equiv(part, id))
     }
 
+    /// Whether the rules compute with some words.
+    pub fn has_numerals(&self) -> bool {
+        self.sorts.iter().any(|sort| sort.has_words && sort.has_integers)
+    }
+
     /// The strings and the atoms that the rules spell out.
     pub fn constants(&self) -> impl Iterator<Item = &Pattern> {
         self.sorts.iter().flat_map(|sort| &sort.constants)
@@ -83,7 +131,7 @@ impl Sorts {
         let vars: Vec<_> = rule.variables.iter().map(|it| self.add(variable(it))).collect();
         for atom in rule.premises().chain([&rule.head]) {
             let relation = program.relation(atom.relation);
-            let owner = (relation.role != Role::Parameter).then_some(file);
+            let owner = (!matches!(relation.role, Role::Parameter | Role::Example)).then_some(file);
             let key = (owner, relation.name.clone(), atom.arguments.len());
             let own = relation.columns.iter().zip(&atom.arguments).map(|(&column, argument)| {
                 let has_words = relation.role == Role::Input && column == Column::Term;
@@ -116,9 +164,14 @@ impl Sorts {
         let is_word = |var| tokens.iter().any(|token| token.arguments[0].var() == Some(Var(var)));
         let variables =
             Vec::from_iter(vars.iter().enumerate().map(|(var, &sort)| (sort, is_word(var))));
-        let template =
-            |atom| Template { fact: as_term(program, atom), variables: variables.clone() };
+        let tapes = Vec::from_iter(rule.variables.iter().map(|it| it.1.tape()));
+        let template = |atom| Template {
+            fact: as_term(program, atom),
+            variables: variables.clone(),
+            tapes: tapes.clone(),
+        };
         self.templates.extend(with_role(Role::Parameter).map(template));
+        self.example_templates.extend(with_role(Role::Example).map(template));
     }
 
     fn add(&mut self, sort: Sort) -> SortId {

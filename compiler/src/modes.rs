@@ -26,7 +26,7 @@ fn binds_more(condition: &Condition, bound: &BTreeSet<Var>) -> bool {
 }
 
 /// An error for each variable that nothing binds. `uses` says where each is written.
-pub(super) fn unbound(rule: &Rule, uses: &[Vec<Span>]) -> Vec<Diagnostic> {
+pub(crate) fn unbound(rule: &Rule, uses: &[Vec<Span>]) -> Vec<Diagnostic> {
     let vars = || (0..rule.variables.len()).map(Var);
     let is_position = |var: Var| rule.sort(var).tape().is_some();
     let mut bound: BTreeSet<_> = rule.body.iter().flat_map(Atom::vars).collect();

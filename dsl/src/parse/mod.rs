@@ -1,14 +1,17 @@
 //! Builds the syntax tree from pest's pairs.
 
+mod formula;
+
 use pest::Parser;
 use sorites_ir::{MAX_INTEGER, text};
 
 use crate::ast::{
-    self, Aggregator, Comparison, Condition, Factor, Included, Item, Statement, Term, TermKind,
+    self, Aggregator, Comparison, Condition, Factor, Formula, Function, Included, Item, Signature,
+    Statement, Term, TermKind,
 };
 use crate::diagnostic::Diagnostic;
 use crate::grammar::{Grammar, Rule};
-use crate::limits::MAX_LIST;
+use crate::limits::{MAX_ARGUMENTS, MAX_LIST};
 use crate::source::{Source, Span};
 use crate::{expected, limits};
 
@@ -73,6 +76,17 @@ fn all(pair: Pair, rule: Rule) -> impl Iterator<Item = Pair> {
     pair.into_inner().filter(move |child| child.as_rule() == rule)
 }
 
+fn comparison(operator: &Pair) -> Comparison {
+    match operator.as_str() {
+        "<" => Comparison::Less,
+        "<=" => Comparison::AtMost,
+        "=" => Comparison::Equal,
+        "!=" => Comparison::Unequal,
+        ">=" => Comparison::AtLeast,
+        _ => Comparison::Greater,
+    }
+}
+
 struct Reader {
     file: usize,
     /// Where the current chunk starts in the file.
@@ -120,6 +134,13 @@ impl Reader {
             Rule::fixed => Statement::Fixed(self.items(pair)),
             Rule::assume => Statement::AssumeNo(self.items(pair).pop()?),
             Rule::input => Statement::Input(self.items(pair).pop()?),
+            Rule::facts => Statement::Facts(self.signatures(pair)),
+            Rule::grow => Statement::Grow(self.signatures(pair)),
+            Rule::bounded => Statement::Bounded(self.signatures(pair)),
+            Rule::posterior => {
+                let [fact, from, goal] = self.items(pair).try_into().ok()?;
+                Statement::Posterior { fact, from, goal }
+            }
             Rule::directive => Statement::Directive(self.items(pair).pop()?),
             Rule::output => {
                 let [output, from] = self.items(pair).try_into().ok()?;
@@ -131,6 +152,22 @@ impl Reader {
 
     fn items(&mut self, pair: Pair) -> Vec<Item> {
         all(pair, Rule::item).map(|item| self.item(item)).collect()
+    }
+
+    fn signatures(&mut self, pair: Pair) -> Vec<Signature> {
+        let signatures = all(pair, Rule::signature).filter_map(|pair| {
+            let (span, mut parts) = (self.span(&pair), pair.into_inner());
+            let name = self.unquote(&parts.next()?);
+            let arity = parts.next_back()?.as_str().parse().ok().filter(|&it| it <= MAX_ARGUMENTS);
+            if arity.is_none() {
+                let error = Diagnostic::error(span, "this is not a name and a number of arguments");
+                self.errors.push(
+                    error.help(format!("write `best/2`, for example; the most is {MAX_ARGUMENTS}")),
+                );
+            }
+            Some(Signature { name, arity: arity?, span })
+        });
+        signatures.collect()
     }
 
     fn rule(&mut self, pair: Pair) -> Option<ast::Rule> {
@@ -174,6 +211,15 @@ impl Reader {
                     }
                     factors.push(Factor::Item(self.item(pair)));
                 }
+                Rule::computed => {
+                    let formula = self.formulas(pair).remove(0);
+                    let formula = if is_subtracted {
+                        Formula::Apply(Function::Negate, vec![formula])
+                    } else {
+                        formula
+                    };
+                    factors.push(Factor::Computed(formula, span));
+                }
                 operator => is_subtracted = operator == Rule::subtract,
             }
         }
@@ -181,8 +227,21 @@ impl Reader {
     }
 
     fn condition(&mut self, pair: Pair) -> Option<Condition> {
-        let mut parts = pair.into_inner();
-        let left = self.term(parts.next()?);
+        let (span, mut parts) = (self.span(&pair), pair.into_inner().peekable());
+        let is_negated = parts.next_if(|it| it.as_rule() == Rule::not_word).is_some();
+        let condition = self.positive(parts)?;
+        Some(if is_negated { Condition::Not(Box::new(condition), span) } else { condition })
+    }
+
+    fn positive<'a>(&mut self, mut parts: impl Iterator<Item = Pair<'a>>) -> Option<Condition> {
+        let first = parts.next()?;
+        if first.as_rule() == Rule::test {
+            let (span, how) =
+                (self.span(&first), comparison(&all(first.clone(), Rule::comparison).next()?));
+            let [left, right] = self.formulas(first).try_into().ok()?;
+            return Some(Condition::Test(left, how, right, span));
+        }
+        let left = self.term(first);
         let Some(operator) = parts.next() else {
             if let TermKind::Structure(item) = left.kind {
                 return Some(Condition::Item(item));
@@ -191,15 +250,11 @@ impl Reader {
             self.errors.push(error.help("write `need(X, I)` or `I < J`, for example"));
             return None;
         };
-        let comparison = match operator.as_str() {
-            "<" => Comparison::Less,
-            "<=" => Comparison::AtMost,
-            "=" => Comparison::Equal,
-            "!=" => Comparison::Unequal,
-            ">=" => Comparison::AtLeast,
-            _ => Comparison::Greater,
-        };
-        Some(Condition::Compare(left, comparison, self.term(parts.next()?)))
+        let right = self.term(parts.next()?);
+        Some(match operator.as_rule() {
+            Rule::in_word => Condition::Member(left, right),
+            _ => Condition::Compare(left, comparison(&operator), right),
+        })
     }
 
     fn item(&mut self, pair: Pair) -> Item {
@@ -238,13 +293,15 @@ impl Reader {
             (Rule::number, digits) => TermKind::Integer(self.integer(digits, span)),
             (Rule::string, _) => TermKind::String(self.unquote(&pair)),
             (Rule::item, _) => TermKind::Structure(self.item(pair)),
-            (Rule::list, _) => self.list(pair, span),
+            (Rule::list | Rule::set, _) => self.collection(pair, span),
             _ => self.term(pair).kind,
         };
         Term { kind, span }
     }
 
-    fn list(&mut self, pair: Pair, span: Span) -> TermKind {
+    /// A list or a set.
+    fn collection(&mut self, pair: Pair, span: Span) -> TermKind {
+        let kind = if pair.as_rule() == Rule::set { TermKind::Set } else { TermKind::List };
         let mut elements: Vec<_> = all(pair.clone(), Rule::term).map(|e| self.term(e)).collect();
         if elements.len() > MAX_LIST {
             let error = Diagnostic::error(span, format!("a list of more than {MAX_LIST} elements"));
@@ -252,7 +309,7 @@ impl Reader {
             elements.truncate(MAX_LIST);
         }
         let tail = all(pair, Rule::tail).flat_map(|tail| all(tail, Rule::term)).next();
-        TermKind::List(elements, tail.map(|tail| Box::new(self.term(tail))))
+        kind(elements, tail.map(|tail| Box::new(self.term(tail))))
     }
 
     fn integer(&mut self, digits: &str, span: Span) -> i64 {

@@ -1,15 +1,16 @@
 //! Puts one statement into the normal form of [`Rule`].
 
-use std::collections::BTreeSet;
+mod calls;
 
 use sorites_dsl::ast::{self, Factor, Item, Term, TermKind};
 use sorites_dsl::{Diagnostic, Span};
 use sorites_ir::{Atom, Comparison, Condition, Linear, Pattern, Rule, Sort, Var, Variable};
 
-use super::modes;
 use super::numbers;
 use super::relations::Relations;
 use super::sorts::Scope;
+use crate::builtins::{self, Call, Definitions, Goal, Growth};
+use crate::modes;
 
 /// The variables of one statement, and the conditions that its terms have given rise to.
 pub(super) struct Lowering<'a> {
@@ -20,21 +21,39 @@ pub(super) struct Lowering<'a> {
     /// Where each variable is written. One that the normal form made up is written nowhere.
     pub uses: Vec<Vec<Span>>,
     scope: &'a Scope,
+    /// Its calls of built-in predicates. Only an inference rule may have any.
+    calls: Option<Vec<Call>>,
 }
 
 impl<'a> Lowering<'a> {
     pub fn new(relations: &'a Relations, scope: &'a Scope, out: &'a mut Vec<Diagnostic>) -> Self {
-        Lowering { relations, scope, out, variables: vec![], uses: vec![], conditions: vec![] }
+        Lowering {
+            relations,
+            scope,
+            out,
+            variables: vec![],
+            uses: vec![],
+            conditions: vec![],
+            calls: None,
+        }
     }
 
-    pub fn rule(mut self, rule: &ast::Rule) -> Rule {
+    pub fn rule(mut self, rule: &ast::Rule, growth: Growth, definitions: &mut Definitions) -> Rule {
+        self.calls = Some(Vec::new());
         let mut head = self.atom(&rule.head);
         for argument in head.arguments.iter_mut().filter(|argument| !argument.is_flat()) {
             *argument = Pattern::Var(self.name(argument.clone()));
         }
-        let mut rule = self.with_body(head, rule);
-        bound_computed_labels(&mut rule);
-        rule
+        let mut lowered = self.body(head, rule);
+        builtins::resolve(
+            &mut lowered,
+            self.calls.unwrap_or_default(),
+            growth,
+            rule.head.span,
+            definitions,
+        );
+        self.out.extend(modes::unbound(&lowered, &self.uses));
+        lowered
     }
 
     /// Lowers the body of `rule` under a head that is already lowered.
@@ -49,15 +68,29 @@ impl<'a> Lowering<'a> {
         let weight = numbers::constant(rule, self.out);
         let body =
             rule.factors.iter().filter_map(Factor::item).map(|item| self.atom(item)).collect();
-        for condition in &rule.conditions {
-            let condition = match condition {
-                ast::Condition::Item(item) => Condition::Item(self.atom(item)),
-                ast::Condition::Compare(left, how, right) => self.comparison(left, *how, right),
-            };
-            self.conditions.push(condition);
+        for factor in &rule.factors {
+            if let Factor::Computed(formula, span) = factor {
+                let formula = self.formula(formula);
+                self.call(Goal::Weight(formula), *span);
+            }
         }
+        rule.conditions.iter().for_each(|condition| self.condition(condition));
         let (conditions, variables) = (self.conditions.clone(), self.variables.clone());
         Rule { head, weight, body, conditions, variables }
+    }
+
+    fn condition(&mut self, condition: &ast::Condition) {
+        let condition = match condition {
+            ast::Condition::Item(item) => Condition::Item(self.atom(item)),
+            ast::Condition::Compare(left, how, right) => self.comparison(left, *how, right),
+            ast::Condition::Member(element, set) => return self.member(element, set),
+            ast::Condition::Test(left, how, right, span) => {
+                let goal = Goal::Test(self.formula(left), *how, self.formula(right));
+                return self.call(goal, *span);
+            }
+            ast::Condition::Not(condition, span) => return self.negation(condition, *span),
+        };
+        self.conditions.push(condition);
     }
 
     pub fn atom(&mut self, item: &Item) -> Atom {
@@ -82,6 +115,9 @@ impl<'a> Lowering<'a> {
                 true => Pattern::Atom(name.clone()),
                 false => Pattern::Compound(name.clone(), self.patterns(arguments)),
             },
+            TermKind::Set(elements, rest) => {
+                Pattern::Var(self.set(elements, rest.as_deref(), term.span))
+            }
             TermKind::List(elements, tail) => {
                 let elements = self.patterns(elements);
                 let tail = tail.as_ref().map_or(Pattern::Nil, |tail| self.pattern(tail));
@@ -187,17 +223,4 @@ impl<'a> Lowering<'a> {
         self.uses.push(Vec::new());
         Var(self.variables.len() - 1)
     }
-}
-
-/// Arithmetic on labels could run for ever, so what it puts in a head must occur in the model.
-fn bound_computed_labels(rule: &mut Rule) {
-    let given: BTreeSet<_> = rule.premises().flat_map(Atom::vars).collect();
-    let sums = rule.conditions.iter().filter(|c| matches!(c, Condition::Integers(..)));
-    let summed: BTreeSet<_> = sums.flat_map(Condition::vars).collect();
-    let computed = summed.difference(&given).filter(|&&var| rule.sort(var) == Sort::Term);
-    let aliases =
-        rule.conditions.iter().filter(|c| matches!(c, Condition::Terms(_, Comparison::Equal, _)));
-    let exported: Vec<_> = aliases.flat_map(Condition::vars).chain(rule.head.vars()).collect();
-    let bounded: Vec<_> = computed.filter(|var| exported.contains(var)).copied().collect();
-    rule.conditions.extend(bounded.into_iter().map(Condition::Occurs));
 }

@@ -3,9 +3,12 @@
 //! Each relation is given its columns first, and each variable has a name that shows its sort, so
 //! most drafts pass the checks. One that does not is drawn again.
 
+mod builtins;
+
 use sorites_ir::Aggregator;
 use std::collections::{BTreeMap, BTreeSet};
 
+use builtins::Grown;
 use fastrand::Rng;
 use sorites_compiler::{Source, check};
 
@@ -27,6 +30,8 @@ enum Column {
     /// A parameter's view of a position, or of the distance between two.
     Integer,
     Position(usize),
+    /// A term that a head builds.
+    Grown(Grown),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -63,18 +68,23 @@ struct Generator {
     aggregator: Aggregator,
     /// Whether the last sentence is a length, with no words.
     ends_in_length: bool,
+    /// Whether it may use facts of the example, braces, `not`, `grow`, sets and posteriors.
+    has_builtins: bool,
     relations: Vec<Relation>,
     /// The variables that the rule being drawn has bound so far.
     bound: BTreeSet<&'static str>,
 }
 
 impl Trial {
-    /// One seed always gives the same trial, and its rules pass the checks.
+    /// One seed always gives the same trial, and its rules pass the checks. Every odd seed, and every
+    /// seed from a million on, gives one that needs facts other than its model's.
     pub fn new(seed: u64) -> Trial {
-        let mut random = Rng::with_seed(seed);
+        let (mut random, has_builtins) = (Rng::with_seed(seed), seed % 2 == 1 || seed >= 1_000_000);
         loop {
-            let trial = Generator::new(random.fork()).trial();
-            if check(&Source::new("random", trial.rules())).is_ok() {
+            let trial = Generator::new(random.fork(), has_builtins).trial();
+            if check(&Source::new("random", trial.rules()))
+                .is_ok_and(|it| it.program.needs_more_facts() == has_builtins)
+            {
                 return trial;
             }
         }
@@ -82,7 +92,7 @@ impl Trial {
 }
 
 impl Generator {
-    fn new(mut random: Rng) -> Generator {
+    fn new(mut random: Rng, has_builtins: bool) -> Generator {
         use Weights::*;
         let weights =
             [Ordinary, Ordinary, Extreme, Extreme, Drifting, Normalized][random.usize(..6)];
@@ -99,6 +109,7 @@ impl Generator {
             weights,
             aggregator,
             ends_in_length,
+            has_builtins,
             relations: Vec::new(),
             bound: BTreeSet::new(),
         }
@@ -133,6 +144,11 @@ impl Generator {
             trial.declarations.push(format!("input {kind}(score)"));
             self.declare("score", &[Position(self.sentences - 1); 2], Kind::Input);
         }
+        let has_facts = self.has_builtins && self.chance(35);
+        if has_facts {
+            trial.declarations.push("input facts(given/2)".into());
+            self.declare("given", &[Position(0), Symbol], Kind::Input);
+        }
         self.declare("p", &[Symbol], Kind::Parameter);
         self.declare("q", &[Symbol, Symbol], Kind::Parameter);
         self.declare("rule", &[Symbol, List], Kind::Parameter);
@@ -143,16 +159,27 @@ impl Generator {
             let (columns, kind) =
                 (self.columns(), if self.chance(22) { Kind::Boolean } else { Kind::Weighted });
             self.declare(name, &columns, kind);
+            // One that is not declared drops its heads, but then it cannot build a set.
+            if columns.iter().any(|it| matches!(it, Grown(_))) && self.chance(85) {
+                trial.declarations.push(format!("grow {name}/{}", columns.len()));
+            }
         }
         self.add_rules(given, &mut trial);
+        if self.has_builtins && self.chance(20) {
+            self.add_pass(given, &mut trial);
+        }
         self.add_facts(&mut trial);
-        trial.inputs = (0..4).map(|_| self.input(scored)).collect();
+        trial.inputs = (0..4).map(|_| self.input(scored, has_facts)).collect();
         trial
     }
 
     fn columns(&mut self) -> Vec<Column> {
         let mut columns = vec![Column::Symbol; self.pick(&[0, 0, 1, 1, 1, 2])];
-        columns.extend(self.chance(15).then_some(Column::List));
+        if self.has_builtins && self.chance(30) {
+            columns.push(Column::Grown(self.pick(&[Grown::Pair, Grown::Count, Grown::Set])));
+        } else {
+            columns.extend(self.chance(15).then_some(Column::List));
+        }
         for sentence in 0..self.sentences {
             let counts: &[usize] =
                 if self.sentences == 1 { &[0, 1, 1, 1, 2, 2, 2, 3] } else { &[0, 1, 1, 1, 2] };
@@ -266,6 +293,14 @@ impl Generator {
         if self.chance(45) {
             factors.push(format!("{:?}", self.number()));
         }
+        if self.has_builtins {
+            while self.chance(25) {
+                conditions.extend(self.computed_condition(readable));
+            }
+            if self.chance(25) {
+                factors.push(self.computed_weight());
+            }
+        }
         self.random.shuffle(&mut factors);
         let factors = (head.kind != Kind::Boolean).then_some(factors);
         Rule { head: applied(&head.name, arguments.into_iter()), factors, conditions }
@@ -278,6 +313,7 @@ impl Generator {
             Column::Integer => self.integer(),
             _ if self.chance(12) => "_".into(),
             Column::Symbol => self.symbol(),
+            Column::Grown(kind) => self.grown_pattern(kind),
             Column::List => match self.random.u8(..6) {
                 0 => "[]".into(),
                 1 => format!("[{}]", self.symbol()),
@@ -328,6 +364,9 @@ impl Generator {
 
     /// An argument of a head. A position that the body does not bind gets a condition.
     fn derived(&mut self, column: Column, conditions: &mut Vec<String>) -> String {
+        if let Column::Grown(kind) = column {
+            return self.grown_head(kind, conditions);
+        }
         let Column::Position(sentence) = column else {
             return match (column, self.known(&SYMBOL_VARIABLES), self.known(&LIST_VARIABLES)) {
                 (Column::List, Some(first), Some(rest)) if self.chance(30) => {
@@ -406,7 +445,9 @@ impl Generator {
     fn add_facts(&mut self, trial: &mut Trial) {
         let (rules, mut facts) = (trial.rules(), BTreeMap::new());
         for Relation { name, columns, kind } in self.relations.clone() {
-            if kind != Kind::Parameter || !rules.contains(&format!(" {name}(")) {
+            if kind != Kind::Parameter
+                || ![" ", "{", "("].iter().any(|it| rules.contains(&format!("{it}{name}(")))
+            {
                 continue;
             }
             trial
@@ -432,7 +473,7 @@ impl Generator {
     }
 
     /// Some inputs are long enough for a row to take several vectors. No model has the word `z`.
-    fn input(&mut self, scored: Option<&str>) -> Vec<Vec<String>> {
+    fn input(&mut self, scored: Option<&str>, has_facts: bool) -> Vec<Vec<String>> {
         let longest = if self.sentences == 2 {
             3
         } else if self.chance(12) {
@@ -445,7 +486,7 @@ impl Generator {
                 .map(|_| if self.chance(4) { "z" } else { self.pick(&["x", "y"]) });
             Vec::from_iter(words.map(String::from))
         }));
-        let length = fields[self.sentences - 1].len();
+        let (first_length, length) = (fields[0].len(), fields[self.sentences - 1].len());
         if self.ends_in_length {
             fields[self.sentences - 1] = vec![length.to_string()];
         }
@@ -461,6 +502,7 @@ impl Generator {
                     .collect(),
             );
         }
+        fields.extend(has_facts.then(|| self.example_facts(first_length)));
         fields
     }
 }
