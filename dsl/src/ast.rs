@@ -25,6 +25,8 @@ pub enum Statement {
         from: Item,
         /// What stands for `goal` while they are found.
         goal: Item,
+        /// The statement without its full stop.
+        span: Span,
     },
     /// `normalize move(A, _), stop(A).`, with any name after `as`.
     Normalize(Vec<Item>, Option<String>),

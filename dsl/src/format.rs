@@ -1,7 +1,9 @@
 //! Lays a rule file out in the one standard way. Only blanks and line breaks change.
 
+use pest::Parser;
+
 use crate::diagnostic::Diagnostic;
-use crate::grammar::Rule;
+use crate::grammar::{Grammar, Rule};
 use crate::parse::parse;
 use crate::source::Source;
 use crate::tokens::{Token, tokens};
@@ -38,6 +40,16 @@ pub fn format(source: &Source) -> Result<String, Vec<Diagnostic>> {
 /// A statement with no syntax errors, on one line and without its comments.
 pub fn one_line(statement: &str) -> String {
     joined(&tokens(statement).0)
+}
+
+/// The same for an item, a term, a condition or a computed weight.
+pub fn excerpt(part: &str) -> String {
+    let formatted = ["a :- ", "a += "].into_iter().find_map(|start| {
+        let statement = format!("{start}{part}.");
+        Grammar::parse(Rule::statements, &statement).ok()?;
+        Some(one_line(&statement).strip_prefix(start)?.strip_suffix('.')?.to_string())
+    });
+    formatted.unwrap_or_else(|| part.to_string())
 }
 
 fn joined(tokens: &[Token]) -> String {

@@ -16,7 +16,7 @@ mod source;
 mod tokens;
 
 pub use diagnostic::{Diagnostic, Severity};
-pub use format::{format, one_line};
+pub use format::{excerpt, format, one_line};
 pub use include::{Loaded, MOST_READ, Read, load, read_utf8};
 pub use latex::latex;
 pub use parse::parse;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::core::model::{Fact, Model};
-use crate::formats::model::Speller;
+use crate::formats::facts::Speller;
 
 /// Tells whether two lists of weighted texts are the same. It is a part of the stored formats, so
 /// it is the 64-bit FNV-1a hash for good.

@@ -7,7 +7,7 @@ use sorites::__runtime::io::conllu::{self, Sentence};
 use sorites::__runtime::io::lines;
 use sorites::__runtime::words::INNER_BLANK;
 use sorites::align::{Aligner, Bitext, Method};
-use sorites::{Column, Error, TextFile, Treebank};
+use sorites::{Column, Error, Model, Parser, TextFile, Treebank};
 use sorites_commands::{Failure, Reading, Threads, progress, say, show_warnings};
 
 use super::constituents::{Matrix, Projector};
@@ -16,9 +16,6 @@ use super::eisner::Eisner;
 
 /// Links that are less likely than this are left out of the matrix.
 const FLOOR: f64 = 1e-3;
-
-/// What an arc between neighbours weighs with no evidence. It falls with the square of the distance.
-const UNALIGNED: f64 = 0.01;
 
 /// Carry trees over to the translations of their sentences, through word alignment
 #[derive(clap::Args)]
@@ -56,10 +53,17 @@ impl Project {
             let bar = progress::bar((method.warm_up + method.iterations) * bitext.lines());
             let (aligner, eisner) =
                 (Aligner::train(method, None, &bitext, move |_| bar.inc(1))?, Eisner::new()?);
+            let rules = sorites::from_rules("projection.rules", include_str!("projection.rules"))
+                .expect("the tests run these rules");
+            let projection = Parser::new(&rules, &Model::default())?;
             target.print_each(|at| {
                 let matrix = matrix(&aligner, &sides(at))?;
-                let scores =
-                    arc_weights(&source.sentences[at], &matrix, target.sentences[at].words.len());
+                let scores = arc_weights(
+                    &projection,
+                    &source.sentences[at],
+                    &matrix,
+                    target.sentences[at].words.len(),
+                )?;
                 let parsed =
                     eisner.parse(&target.sentences[at], |head, word| scores[head][word].ln())?;
                 projector
@@ -119,21 +123,26 @@ fn matrix(aligner: &Aligner, sides: &[Vec<String>; 2]) -> Result<Matrix, Error> 
     Ok(matrix)
 }
 
-/// For each head and dependent in the target, how likely it is that they translate an arc.
-fn arc_weights(source: &Sentence, matrix: &Matrix, length: usize) -> Vec<Vec<f64>> {
-    let distance = |head: usize, word: usize| if head == 0 { length } else { head.abs_diff(word) };
-    let row =
-        |head| Vec::from_iter((0..=length).map(|it| UNALIGNED / distance(head, it).pow(2) as f64));
-    let mut weights = Vec::from_iter((0..=length).map(row));
-    // Where a source word goes, with the root going to the root.
-    let images = |word: usize| match word.checked_sub(1) {
-        None => vec![(0, 1.0)],
-        Some(word) => (1..).zip(matrix[word].iter().copied()).filter(|it| it.1 > 0.0).collect(),
-    };
-    for (word, head) in (1..).zip(&source.words).filter_map(|(at, it)| Some((at, it.head()?))) {
-        for (own, one) in images(word) {
-            images(head).into_iter().for_each(|(head, other)| weights[head][own] += one * other);
-        }
+/// For each head and dependent in the target, a weight in proportion to how likely they are to translate an arc.
+fn arc_weights(
+    projection: &Parser,
+    source: &Sentence,
+    matrix: &Matrix,
+    length: usize,
+) -> Result<Vec<Vec<f64>>, Error> {
+    let mut line = format!("{length} ||| link(0, 0).");
+    for ((word, row), at) in source.words.iter().zip(matrix).zip(1..) {
+        line.extend(word.head().map(|head| format!(" parent({head}, {at}).")));
+        let links = row.iter().zip(1..).filter(|it| *it.0 > 0.0);
+        line.extend(
+            links.map(|(posterior, image)| format!(" link({at}, {image}) = {posterior:?}.")),
+        );
     }
-    weights
+    let (input, mut weights) = (projection.input(&line)?, vec![vec![0.0; length + 1]; length + 1]);
+    for (head, word, posterior) in
+        projection.marginals(&input)?.iter().flat_map(|it| it.scores().remove(0))
+    {
+        weights[head][word] = posterior;
+    }
+    Ok(weights)
 }

@@ -18,7 +18,9 @@ pub(crate) struct Definitions<'a> {
     sources: &'a Sources,
     /// How many relations the program has besides.
     others: usize,
-    /// The relations that come after those.
+    /// The heads that are meant to be dropped where they would build a new term.
+    bounded: &'a BTreeSet<RelationId>,
+    /// The relations that come after the others.
     pub relations: Vec<Relation>,
     pub builtins: Vec<(Builtin, Span)>,
     pub droppable: Vec<(Droppable, Span)>,
@@ -26,10 +28,11 @@ pub(crate) struct Definitions<'a> {
 }
 
 impl<'a> Definitions<'a> {
-    pub fn new(sources: &'a Sources, others: usize) -> Self {
+    pub fn new(sources: &'a Sources, others: usize, bounded: &'a BTreeSet<RelationId>) -> Self {
         Definitions {
             sources,
             others,
+            bounded,
             relations: vec![],
             builtins: vec![],
             droppable: vec![],
@@ -50,7 +53,7 @@ impl<'a> Definitions<'a> {
 
     fn place(&self, span: Span) -> Place {
         let source = self.sources.of(span);
-        let text = Vec::from_iter(source.text()[span.range()].split_whitespace()).join(" ");
+        let text = sorites_dsl::excerpt(&source.text()[span.range()]);
         // Generated code holds this, and should be the same on every machine.
         let path = Path::new(source.name());
         let file = path.file_name().filter(|_| path.is_absolute()).unwrap_or(path.as_os_str());
@@ -252,7 +255,7 @@ impl<'a> Order<'a> {
         let goals = self.before_seeking.unwrap_or(self.goals);
         let bound = demand::bound(self.rule, &goals);
         self.sought.retain(|term| term.vars().iter().all(|var| bound.contains(var)));
-        if !self.sought.is_empty() {
+        if !self.sought.is_empty() && !definitions.bounded.contains(&self.rule.head.relation) {
             let (place, vars) = (
                 definitions.place(self.head),
                 distinct(self.sought.iter().flat_map(Pattern::vars).collect()),

@@ -3,8 +3,8 @@
 //! One plan serves every pass. `goal` gets a rule for each, and a fact that holds in that pass
 //! alone switches it on.
 
-use sorites_dsl::Diagnostic;
 use sorites_dsl::ast::{self, Factor, Item};
+use sorites_dsl::{Diagnostic, Span};
 use sorites_ir::{Atom, Condition, Pass, Program, Relation, RelationId, Role, Rule, Weight};
 
 use super::declarations::{in_chart, known};
@@ -17,6 +17,7 @@ pub(super) struct Line<'a> {
     from: Atom,
     goal: RelationId,
     written_goal: &'a Item,
+    span: Span,
 }
 
 pub(super) fn line<'a>(
@@ -24,6 +25,7 @@ pub(super) fn line<'a>(
     fact: &Item,
     from: &Item,
     written_goal: &'a Item,
+    span: Span,
 ) -> Option<Line<'a>> {
     let (source, goal) =
         (known(&mut lowering, from)?, in_chart(&mut lowering, written_goal, false)?);
@@ -63,6 +65,7 @@ pub(super) fn line<'a>(
                 from: Atom { relation: source, arguments: matched },
                 goal,
                 written_goal,
+                span,
             });
         }
     };
@@ -111,7 +114,7 @@ pub(super) fn arrange(
         program.passes.push(pass);
     }
     program.passes.push(last);
-    goals.iter().map(|line| as_written(line.written_goal)).collect()
+    goals.into_iter().map(as_written).collect()
 }
 
 /// An error if the first of `passes` needs the final goal, its own posteriors or those of a later pass.
@@ -145,13 +148,13 @@ fn add_switch(program: &mut Program, goal: RelationId, lines: &[Line]) -> Pass {
     Pass { goal, switch: RelationId(program.relations.len() - 1), posteriors }
 }
 
-fn as_written(goal: &Item) -> ast::Rule {
+fn as_written(&Line { written_goal: goal, span, .. }: &Line) -> ast::Rule {
     let head = Item { name: "goal".into(), ..goal.clone() };
     ast::Rule {
         head,
         aggregator: None,
         factors: vec![Factor::Item(goal.clone())],
         conditions: Vec::new(),
-        span: goal.span,
+        span,
     }
 }

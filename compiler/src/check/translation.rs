@@ -48,9 +48,9 @@ pub(super) fn translate(
             out.extend(declarations::directive(item));
         }
     }
-    let mut definitions = Definitions::new(sources, relations.iter().count());
+    let mut definitions = Definitions::new(sources, relations.iter().count(), &heads.bounded);
     let rules = lower_rules(statements, &scopes, &relations, &heads, &mut definitions, out);
-    definitions.droppable.retain(|it| !heads.bounded.contains(&it.0.relation));
+
     let goal = relations.goal(statements).map_err(|error| dependent.push(error)).ok();
     out.extend(definitions.errors);
     if is_whole {
@@ -183,8 +183,8 @@ impl<'a> Declared<'a> {
             }
             Statement::Beam(rule, by) => self.beams.extend(search::beam(lowering, rule, by)),
             Statement::Filter(item) => self.filters.extend(search::filter(lowering, item)),
-            Statement::Posterior { fact, from, goal } => {
-                self.posteriors.extend(posteriors::line(lowering, fact, from, goal))
+            Statement::Posterior { fact, from, goal, span } => {
+                self.posteriors.extend(posteriors::line(lowering, fact, from, goal, *span))
             }
             Statement::Rule(_)
             | Statement::Init(_)

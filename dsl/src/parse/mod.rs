@@ -138,8 +138,9 @@ impl Reader {
             Rule::grow => Statement::Grow(self.signatures(pair)),
             Rule::bounded => Statement::Bounded(self.signatures(pair)),
             Rule::posterior => {
+                let span = self.span(&pair);
                 let [fact, from, goal] = self.items(pair).try_into().ok()?;
-                Statement::Posterior { fact, from, goal }
+                Statement::Posterior { fact, from, goal, span }
             }
             Rule::directive => Statement::Directive(self.items(pair).pop()?),
             Rule::output => {

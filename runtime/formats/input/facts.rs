@@ -4,7 +4,7 @@ use sorites_ir::Program;
 
 use crate::core::error::{Error, Fault};
 use crate::core::model::{Draft, Format, Model};
-use crate::formats::model::facts;
+use crate::formats::facts;
 
 /// The facts of a field that starts on `line`, with the weights that their numbers stand for.
 pub(super) fn read(text: &str, line: usize, program: &Program) -> Result<Model, Fault> {

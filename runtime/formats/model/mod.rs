@@ -4,7 +4,7 @@
 mod berkeley;
 mod bubs;
 mod earleyx;
-pub(crate) mod facts;
+
 mod johnson;
 mod latent;
 mod meaning;
@@ -17,5 +17,3 @@ mod reading;
 mod tiburon;
 mod transduction;
 mod writing;
-
-pub(crate) use facts::Speller;

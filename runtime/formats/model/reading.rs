@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::mem::discriminant;
 
-use super::{berkeley, bubs, earleyx, facts, johnson, nltk, openfst, puck, tiburon, transduction};
+use super::{berkeley, bubs, earleyx, johnson, nltk, openfst, puck, tiburon, transduction};
 use crate::core::error::{Error, Fault};
 use crate::core::model::{Draft, Format, Model};
+use crate::formats::facts;
 use crate::formats::spelling::decode;
 use crate::formats::text::TextFile;
 

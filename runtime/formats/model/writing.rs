@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::{berkeley, bubs, earleyx, facts, johnson, nltk, openfst, puck, tiburon, transduction};
+use super::{berkeley, bubs, earleyx, johnson, nltk, openfst, puck, tiburon, transduction};
 use crate::core::error::Error;
 use crate::core::model::{Format, Grammar, Model};
+use crate::formats::facts;
 use crate::formats::files;
 
 /// About the least that a written fact takes.

@@ -102,7 +102,7 @@ fn a_parameter_in_braces_has_a_gradient_of_either_sign() {
 #[test]
 fn fitting_trains_a_parameter_in_braces_and_em_says_that_it_cannot() {
     let (model, corpus) = (Model::from_text("model", "heads = 0.5.").unwrap(), || {
-        Corpus::from_reader("flips", &b"x/h x/h x/t x/h\n"[..]).unwrap()
+        Corpus::from_reader("flips", &b"x x x x ||| h h t h\n"[..]).unwrap()
     });
     for algorithm in engines(COIN) {
         let mut settings = FitSettings::default();
@@ -113,7 +113,13 @@ fn fitting_trains_a_parameter_in_braces_and_em_says_that_it_cannot() {
         assert!((fitter.model().facts().next().unwrap().weight() - 0.75).abs() < 1e-4);
     }
     let algorithm = sorites::from_rules("coin", &format!("normalize heads. {COIN}")).unwrap();
-    let error = Trainer::new(&algorithm, model, corpus(), Settings::default()).unwrap_err();
+    let error = Trainer::new(
+        &algorithm,
+        model,
+        Corpus::from_reader("x", &b"x\n"[..]).unwrap(),
+        Settings::default(),
+    )
+    .unwrap_err();
     assert!(error.to_string().contains("`heads` is read within braces"), "{error}");
 }
 

@@ -50,7 +50,7 @@ fn the_model_is_trained_around_them() {
 fn a_bad_one_is_an_error_with_its_cause() {
     let parser = parser(&engines(TAGS)[0], PRIOR);
     for (line, cause) in [
-        ("1", "expected 2"),
+        ("1", "the rules read 2 of the fields"),
         ("1 ||| emit(0, noun) = 0.5", "expected `.` after the weight"),
         ("1 ||| emit(0, noun) = -1.", "is negative"),
         ("1 ||| emit(0, X).", "is a variable"),

@@ -53,7 +53,11 @@ proptest! {
         let written = String::from_iter(pieces.flat_map(|(piece, gap)| [piece, gap]));
         let once = formatted(&written);
 
-        let program = |text| format!("{:?}", check(&Source::new("rules", text)).unwrap().program);
+        let program = |text| {
+            let mut program = check(&Source::new("rules", text)).unwrap().program;
+            program.builtins.iter_mut().for_each(|it| it.place.line = 0);
+            format!("{program:?}")
+        };
         let comments = |text: &str| Vec::from_iter(text.lines().filter_map(|it| Some(it.split_once('%')?.1.to_string())));
         prop_assert_eq!(program(once.as_str()), program(rules));
         prop_assert_eq!(comments(&once), comments(&written));

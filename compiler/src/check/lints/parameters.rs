@@ -36,7 +36,7 @@ pub(super) fn misspelt(statements: &[Statement], relations: &Relations) -> Vec<D
     let warning = |item: &Item| {
         // An input with the wrong arguments is an error already.
         let meant = meant(item, certain.clone())
-            .filter(|it| it.role != Role::Input || it.name != item.name)?;
+            .filter(|it| !matches!(it.role, Role::Input | Role::Example) || it.name != item.name)?;
         let message = format!("no rule derives `{}`, so it is a parameter", signature(item));
         Some(Diagnostic::warning(item.span, message).help(did_you_mean(item, meant)))
     };

@@ -1,4 +1,4 @@
-//! The native format: `rule(np, [det, "dog"]) = 0.25.`
+//! The native format, for a model and for the facts of an example: `rule(np, [det, "dog"]) = 0.25.`
 
 use std::borrow::Cow;
 use std::io::{self, Write};
@@ -23,7 +23,7 @@ pub(crate) fn read(text: &str, model: &mut Draft) -> Result<(), Fault> {
     Ok(())
 }
 
-pub(super) fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
     let (mut speller, aggregator) = (Speller::default(), model.provenance.numbers.aggregator());
     model.listed_facts().try_for_each(|fact| {
         let spelt = speller.spell(&fact);
