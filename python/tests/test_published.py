@@ -1,4 +1,4 @@
-"""The shipped dynamic programs and those in examples/algorithms, against libraries and enumeration."""
+"""Shipped dynamic programs and those in examples/algorithms, against libraries and enumeration."""
 
 import io
 import itertools
@@ -53,8 +53,12 @@ class Problem:
             scale, shift = (1, self.sign * step) if self.sign else (math.exp(step), 0)
             return listed(facts | ({fact: facts[fact] * scale + shift} if fact in facts else {}))
 
-        fields = [str(it) for it in self.fields] + ([] if self.facts is None else [moved(self.facts)])
-        return sorites.Parser(self.name, sorites.Model.from_text(moved(self.model))), " ||| ".join(fields)
+        fields = [str(it) for it in self.fields] + (
+            [] if self.facts is None else [moved(self.facts)]
+        )
+        return sorites.Parser(self.name, sorites.Model.from_text(moved(self.model))), " ||| ".join(
+            fields
+        )
 
     def log_weight(self, fact=None, step=0.0):
         parser, line = self.at(fact, step)
@@ -150,7 +154,10 @@ def test_linear_chain(random):
 
 def test_semi_markov(random):
     length = random.integers(1, 6)
-    segment, transition = random.normal(size=(length + 1, length + 1, 2)), random.normal(size=(2, 2))
+    segment, transition = (
+        random.normal(size=(length + 1, length + 1, 2)),
+        random.normal(size=(2, 2)),
+    )
     scores = [
         sum(segment[(*span, tag)] for span, tag in zip(spans, tags, strict=True))
         + sum(transition[it] for it in itertools.pairwise(tags))
@@ -193,7 +200,9 @@ def test_dtw(random):
 
     def paths(i, j):
         if min(i, j) >= 0:
-            earlier = [[]] if i == j == 0 else [*paths(i - 1, j - 1), *paths(i - 1, j), *paths(i, j - 1)]
+            earlier = (
+                [[]] if i == j == 0 else [*paths(i - 1, j - 1), *paths(i - 1, j), *paths(i, j - 1)]
+            )
             yield from ([*path, (i, j)] for path in earlier)
 
     every = list(paths(len(x) - 1, len(y) - 1))
@@ -317,7 +326,9 @@ def test_nussinov(example, random):
         if start >= end:
             return [0]
         mates = [it for it in range(start + 4, end) if strand[start] + strand[it] in "AU UA CG GC"]
-        paired = [1 + a + b for it in mates for a in bonds(start + 1, it) for b in bonds(it + 1, end)]
+        paired = [
+            1 + a + b for it in mates for a in bonds(start + 1, it) for b in bonds(it + 1, end)
+        ]
         return bonds(start + 1, end) + paired
 
     Problem(example("nussinov"), [words(strand)], sign=1).check(bonds(0, 14), random)
@@ -337,7 +348,16 @@ def test_felsenstein(example, random):
     branch = random.uniform(0.1, 1, size=6)
     change = [expm((np.ones((4, 4)) - 4 * np.eye(4)) * it / 3) for it in branch]
     weights = [
-        np.log([0.25, change[1][x, y], change[2][y, a], change[3][y, b], change[4][x, c], change[5][x, d]]).sum()
+        np.log(
+            [
+                0.25,
+                change[1][x, y],
+                change[2][y, a],
+                change[3][y, b],
+                change[4][x, c],
+                change[5][x, d],
+            ]
+        ).sum()
         for x, y in np.ndindex(4, 4)
     ]
     tree = "root(inner({} {}) {} {})".format(*("ACGT"[it] for it in [a, b, c, d]))

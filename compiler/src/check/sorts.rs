@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use sorites_dsl::ast::{self, Comparison, Condition, Item, Statement, Term, TermKind};
+use sorites_dsl::ast::{self, Comparison, Condition, Item, Leaf, Statement, Term, TermKind};
 use sorites_dsl::{Diagnostic, Span};
 use sorites_ir::{ExampleFacts, RelationId, Role, Sort, TapeId};
 
@@ -43,7 +43,11 @@ pub(super) fn infer(
         for (rule, scope) in statements.iter().map(Statement::rule).zip(&mut scopes) {
             changed |= rule.is_some_and(|rule| spread_over_equations(rule, scope));
         }
-        if !changed {
+        // This comes last, since any other use of a variable says more.
+        let mut rules = statements.iter().map(Statement::rule).zip(&mut scopes);
+        if !changed
+            && !rules.any(|(rule, scope)| rule.is_some_and(|rule| spread_over_bounds(rule, scope)))
+        {
             break;
         }
     }
@@ -117,6 +121,28 @@ fn spread_over_equations(rule: &ast::Rule, scope: &mut Scope) -> bool {
         let (&[left], &[right]) = (&summands(left)[..], &summands(right)[..]) else { continue };
         for (from, to) in [(left, right), (right, left)] {
             if let Some(&(tape, _)) = scope.get(from.0) {
+                scope.entry(to.0.to_string()).or_insert((tape, to.1));
+            }
+        }
+    }
+    scope.len() > before
+}
+
+/// `K <= N` makes `K` a position if `N` is one, and nothing else could give `K` a value.
+fn spread_over_bounds(rule: &ast::Rule, scope: &mut Scope) -> bool {
+    let binders = rule.conditions.iter().filter(|it| {
+        matches!(it, Condition::Compare(_, Comparison::Equal, _) | Condition::Member(..))
+    });
+    let leaves = rule.premises().map(Leaf::Item).chain(binders.flat_map(Condition::leaves));
+    let (bound, before) =
+        (Vec::from_iter(leaves.flat_map(Leaf::variables).map(|it| it.0)), scope.len());
+    for condition in &rule.conditions {
+        let Condition::Compare(left, how, right) = condition else { continue };
+        let (&[left], &[right]) = (&summands(left)[..], &summands(right)[..]) else { continue };
+        for (from, to) in [(left, right), (right, left)] {
+            if let Some(&(tape, _)) =
+                scope.get(from.0).filter(|_| *how != Comparison::Unequal && !bound.contains(&to.0))
+            {
                 scope.entry(to.0.to_string()).or_insert((tape, to.1));
             }
         }

@@ -166,6 +166,11 @@ fn what_lies_outside_the_sentence_is_not_derivable() {
 }
 
 #[test]
+fn a_bound_is_enough_to_make_a_position() {
+    assert_weighs("step(K) += end(N) * {K} for K < N. goal += step(_).", "", "a b c d", 6.0);
+}
+
+#[test]
 fn not_is_still_a_name() {
     assert_weighs("goal += end(_) for not(X), in, not, X = grow.", "not(grow). in. not.", "a", 1.0);
 }

@@ -43,7 +43,11 @@ impl Generator {
     /// An argument of a head.
     pub(super) fn grown_head(&mut self, kind: Grown, conditions: &mut Vec<String>) -> String {
         let (symbol, position) = (self.known_symbol(), self.known_number());
-        match (kind, self.known(kind.variables())) {
+        let known = self.known(kind.variables());
+        // A body's `C + 1` would otherwise count down for ever.
+        conditions
+            .extend(known.filter(|_| kind == Grown::Count).map(|count| format!("{count} >= 0")));
+        match (kind, known) {
             (_, Some(known)) if self.chance(30) => known.into(),
             (Grown::Pair, _) => format!("pair({symbol}, {position})"),
             (Grown::Count, Some(count)) => {
