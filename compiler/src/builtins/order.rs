@@ -155,6 +155,13 @@ impl<'a> Order<'a> {
     /// Takes the call that runs next.
     fn next(&mut self) -> Option<(Call, Mode)> {
         let bound = demand::bound(self.rule, &self.goals);
+        // An equation that has nothing to solve for is a test.
+        let is_settled = |it: &mut Call| matches!(&it.goal, Goal::Equation(sum) if sum.terms.iter().all(|term| bound.contains(&term.1)));
+        for call in self.pending.extract_if(.., is_settled) {
+            let Goal::Equation(sum) = call.goal else { continue };
+            self.goals.push(Condition::Integers(sum.clone(), Comparison::Equal));
+            self.rule.conditions.push(Condition::Integers(sum, Comparison::Equal));
+        }
         let ready = self
             .pending
             .iter()
@@ -240,16 +247,11 @@ impl<'a> Order<'a> {
     }
 
     fn finish(mut self, definitions: &mut Definitions) {
-        // An equation that had nothing to solve for is a test.
-        for call in std::mem::take(&mut self.pending) {
-            if let Goal::Equation(sum) = call.goal {
-                self.rule.conditions.push(Condition::Integers(sum, Comparison::Equal));
-            }
-        }
         if self.growth == Growth::Here || definitions.is_demand(self.rule.head.relation) {
             return;
         }
-        let computed = self.computed_labels();
+        let mut computed = self.computed_labels();
+        computed.retain(|&var| !self.is_held(var));
         self.rule.conditions.extend(computed.iter().copied().map(Condition::Occurs));
         self.sought.extend(computed.into_iter().map(Pattern::Var));
         let goals = self.before_seeking.unwrap_or(self.goals);
@@ -267,6 +269,19 @@ impl<'a> Order<'a> {
                 .droppable
                 .push((Droppable { relation, calls, terms: self.sought, place }, self.head));
         }
+    }
+
+    /// Whether a premise holds the same sum as a variable does, as in `best(C + W) += ... for load(C + W)`.
+    fn is_held(&self, var: Var) -> bool {
+        let sums = |own: Var| {
+            self.goals.iter().filter_map(move |goal| {
+                let Condition::Integers(sum, Comparison::Equal) = goal else { return None };
+                let others = BTreeSet::from_iter(sum.terms.iter().filter(|term| term.1 != own));
+                (sum.coefficient(own) == 1).then_some((others, sum.constant))
+            })
+        };
+        let labels = self.given.iter().filter(|&&it| self.rule.sort(it) == Sort::Term);
+        labels.flat_map(|&it| sums(it)).any(|held| sums(var).any(|own| own == held))
     }
 
     /// Arithmetic on labels could run for ever, so what it puts in a head must occur in the model.

@@ -1,5 +1,6 @@
 //! Braces, `not`, `grow` and sets, against values by hand.
 
+use sorites::__compiler::{Source, check};
 use sorites::{
     Corpus, Count, Error, FitSettings, Fitter, Inside, Model, Parser, Settings, Trainer, Viterbi,
 };
@@ -197,6 +198,14 @@ fn a_head_that_is_not_declared_to_grow_is_dropped_with_one_warning() {
     for parser in parsers(&format!("bounded sum/2. {SUBSETS}"), model) {
         assert!(parser.dropped_heads(&parser.input("a b").unwrap()).is_empty());
     }
+}
+
+#[test]
+fn a_sum_that_the_body_holds_draws_no_warning() {
+    let rules = SUBSETS.replace("worth(W, K)", "worth(W, K), total(S + K)");
+    let model = r#"worth("a", 2). worth("b", 3). total(2). total(3). total(5)."#;
+    assert_weighs(&rules, model, "a b b", 2.0);
+    assert!(check(&Source::new("rules", rules)).unwrap().program.droppable.is_empty());
 }
 
 #[test]

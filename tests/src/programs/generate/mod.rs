@@ -474,9 +474,12 @@ impl Generator {
 
     /// Some inputs are long enough for a row to take several vectors. No model has the word `z`.
     fn input(&mut self, scored: Option<&str>, has_facts: bool) -> Vec<Vec<String>> {
+        // A pair holds a position, so there would be too many on a long input.
+        let has_pairs =
+            self.relations.iter().any(|it| it.columns.contains(&Column::Grown(Grown::Pair)));
         let longest = if self.sentences == 2 {
             3
-        } else if self.chance(12) {
+        } else if self.chance(12) && !has_pairs {
             11
         } else {
             4
