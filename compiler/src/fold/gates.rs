@@ -80,11 +80,20 @@ fn gate(
     shared: Vec<Var>,
     folded: &mut Folded,
 ) -> Rule {
-    let vars: Vec<_> = conditions.iter().flat_map(Condition::vars).collect();
-    let mut bound = vars.iter().copied().filter(|&var| rule.sort(var) != Sort::Term).collect();
-    modes::close(&mut bound, &conditions);
-    if !vars.iter().all(|var| bound.contains(var)) {
-        // It compares a term that only the rest of the rule supplies.
+    // It may compare a term that only the rest of the rule supplies. A token is the best source of
+    // that, since a gate that reads the chart makes the chart sparse.
+    let tokens = rule.body.iter().filter(|it| folded.relations[it.relation.0].role == Role::Input);
+    for token in tokens {
+        let free = unbound(rule, &conditions);
+        conditions.extend(
+            token
+                .vars()
+                .iter()
+                .any(|var| free.contains(var))
+                .then(|| Condition::Item(token.clone())),
+        );
+    }
+    if !unbound(rule, &conditions).is_empty() {
         conditions =
             rule.body.iter().cloned().map(Condition::Item).chain(rule.conditions.clone()).collect();
     }
@@ -101,6 +110,14 @@ fn gate(
         conditions,
         variables: rule.variables.clone(),
     }
+}
+
+/// The terms that some conditions of a rule mention, and give no value.
+fn unbound(rule: &Rule, conditions: &[Condition]) -> BTreeSet<Var> {
+    let vars: BTreeSet<_> = conditions.iter().flat_map(Condition::vars).collect();
+    let mut bound = vars.iter().copied().filter(|&var| rule.sort(var) != Sort::Term).collect();
+    modes::close(&mut bound, conditions);
+    &vars - &bound
 }
 
 /// Moves the conditions that are items of the input or the chart into the body.
