@@ -1,7 +1,7 @@
 //! Draws the parts of a trial that are not looked up in its model: braces, `not`, grown terms, sets,
 //! the facts of an example, and posteriors.
 
-use sorites_ir::Aggregator;
+use sorites_ir::{Aggregator, Operation, Program};
 
 use super::{
     Column, Generator, Kind, POSITION_VARIABLES, Relation, Rule, SYMBOL_VARIABLES, Trial, applied,
@@ -26,6 +26,14 @@ impl Grown {
             Grown::Set => &["Some", "Others"],
         }
     }
+}
+
+/// False if a head grows sums of what was meant to be a position, and was not inferred to be one.
+pub(super) fn is_finite(program: &Program) -> bool {
+    let sums = program.builtins.iter().filter(|it| matches!(it.operation, Operation::Solve(..)));
+    let mut variables =
+        sums.flat_map(|it| it.calls.head.vars().into_iter().map(|var| &it.calls.variables[var.0]));
+    variables.all(|it| it.1.tape().is_some() || !POSITION_VARIABLES.concat().contains(&&*it.0))
 }
 
 impl Generator {

@@ -82,9 +82,9 @@ impl Trial {
         let (mut random, has_builtins) = (Rng::with_seed(seed), seed % 2 == 1 || seed >= 1_000_000);
         loop {
             let trial = Generator::new(random.fork(), has_builtins).trial();
-            if check(&Source::new("random", trial.rules()))
-                .is_ok_and(|it| it.program.needs_more_facts() == has_builtins)
-            {
+            if check(&Source::new("random", trial.rules())).is_ok_and(|it| {
+                it.program.needs_more_facts() == has_builtins && builtins::is_finite(&it.program)
+            }) {
                 return trial;
             }
         }
