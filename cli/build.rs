@@ -93,12 +93,17 @@ fn list(name: String, path: &Path, files: &mut Vec<(String, PathBuf)>) -> io::Re
 /// published they name each other by version alone.
 fn manifest(workspace: Option<DocumentMut>) -> Result<DocumentMut, Box<dyn Error>> {
     let mut manifest: DocumentMut = MANIFEST.parse()?;
+    // Cutting so small a crate into units only adds a round of link-time optimisation.
+    let one_unit = |mut manifest: DocumentMut| {
+        manifest["profile"]["release"]["package"]["program"]["codegen-units"] = value(1);
+        manifest
+    };
     let Some(workspace) = workspace else {
         manifest["patch"] = table();
         CRATES.iter().for_each(|name| {
             manifest["patch"]["crates-io"][format!("sorites-{name}")]["path"] = value(*name)
         });
-        return Ok(manifest);
+        return Ok(one_unit(manifest));
     };
     for part in ["package", "dependencies", "lints"] {
         manifest["workspace"][part] = workspace["workspace"][part].clone();
@@ -107,5 +112,5 @@ fn manifest(workspace: Option<DocumentMut>) -> Result<DocumentMut, Box<dyn Error
         manifest["workspace"]["dependencies"][format!("sorites-{name}")]["path"] = value(name);
     }
     manifest["profile"]["release"]["package"] = workspace["profile"]["release"]["package"].clone();
-    Ok(manifest)
+    Ok(one_unit(manifest))
 }

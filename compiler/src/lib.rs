@@ -3,6 +3,7 @@
 //! | pass | what it guarantees |
 //! | --- | --- |
 //! | `check` | Every variable is bound and has a sort. Every relation depends on the model alone, or on the input. |
+//! | `builtins` | Braces, `not`, sets and grown terms are facts, each with a rule that says which of them are needed. |
 //! | `fold` | Every clause has at most two premises, or looks up tokens, over one convex set of positions. |
 //! | `schedule` | Every step reads earlier buckets only, or belongs to a looping bucket. |
 //! | `tables` | Every clause has rules that list, once a model, the labels that it combines. |
@@ -10,7 +11,7 @@
 //! | `agenda` | For the agenda engine, every premise has a join and the indexes that it needs. |
 //! | `choice` | One of the two engines is the default, for a reason. |
 //!
-//! [`check`] runs the first, and [`plan`] the others. Their result is plain data, which the engines run
+//! [`check`] runs the first two, and [`plan`] the others. Their result is plain data, which the engines run
 //! as it is. [`compile`] writes the same plans out as Rust, and [`explain`] describes them.
 //!
 //! This crate is a part of `sorites`, which re-exports its stable interface.

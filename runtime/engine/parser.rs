@@ -8,12 +8,11 @@ use sorites_ir::{RelationId, ScoreKind};
 
 use super::builtin::DroppedHeads;
 use super::preparation::{Preparation, own_engines};
-use super::reverse::{Flows, Outflow, Reversible};
+use super::reverse::Reversible;
 use crate::core::budget;
 use crate::core::derivation::Derivation;
 use crate::core::error::{Error, Warning};
 use crate::core::input::{Field, Input, Listed, Written};
-use crate::core::items::ItemId;
 use crate::core::model::Model;
 use crate::core::random::Random;
 use crate::core::semiring::{Boolean, Count, Entropy, Inside, Semiring, Viterbi};
@@ -45,6 +44,9 @@ pub struct Parser {
     pub(crate) lookalikes: OnceLock<Lookalikes>,
 }
 
+/// Gives the values of the facts that some engines are loaded with.
+type Weigh<'a, S> = &'a dyn Fn(&Loaded) -> Result<Arc<Weighting<S>>, Error>;
+
 impl Parser {
     /// Binds the parameters of `algorithm` to the facts of `model`. See [`Parser::warnings`] for
     /// facts that find no use.
@@ -75,28 +77,6 @@ impl Parser {
     /// The engines that parse an input.
     pub(crate) fn loaded<'a>(&'a self, input: &'a Input) -> &'a Loaded {
         own_engines(input).filter(|it| it.id == self.base.id).unwrap_or(self.shared())
-    }
-
-    /// What flows out of the chart of an input, in a form that the [`Flows`] of the shared engines can add up.
-    pub(crate) fn shared_outflow(&self, input: &Input, outflow: Outflow) -> Result<Outflow, Error> {
-        let Some(loaded) = own_engines(input) else { return Ok(outflow) };
-        let weighting = loaded.weighting()?;
-        let mut flows = Flows::new(&loaded.ground, &weighting);
-        flows.add_all(&outflow, 1.0);
-        let counts =
-            loaded.finish(flows)?.0.into_iter().take(self.ground().parameters.len()).enumerate();
-        let counts = counts
-            .filter(|it| it.1 != 0.0)
-            .map(|(fact, count)| (ItemId::new(fact), count))
-            .collect();
-        Ok(Outflow { counts, ..Outflow::default() })
-    }
-
-    /// The count of each fact of the model, from the [`Flows`] of the shared engines.
-    pub(crate) fn counts(&self, flows: Flows) -> Result<Vec<f64>, Error> {
-        let (mut counts, _) = self.shared().finish(flows)?;
-        counts.truncate(self.ground().parameters.len());
-        Ok(counts)
     }
 
     /// Takes the weights of `model`, which has the same facts as its own.
@@ -215,7 +195,7 @@ impl Parser {
     pub(crate) fn value_by<S: Semiring>(
         &self,
         input: &Input,
-        weighting: &dyn Fn(&Loaded) -> Result<Arc<Weighting<S>>, Error>,
+        weighting: Weigh<S>,
     ) -> Result<S, Error> {
         let Some(paths) = &input.paths else {
             let loaded = self.loaded(input);

@@ -4,5 +4,6 @@ pub(crate) mod corpus;
 pub(crate) mod em;
 mod fingerprint;
 pub(crate) mod fit;
+mod flows;
 mod init;
 pub(crate) mod progress;

@@ -2,9 +2,11 @@
 //! are needed. See [`sorites_ir::Builtin`].
 
 mod call;
+mod definitions;
 mod demand;
 mod order;
 
 pub(crate) use call::{Call, Goal};
+pub(crate) use definitions::Definitions;
 pub(crate) use demand::narrow;
-pub(crate) use order::{Definitions, Growth, resolve};
+pub(crate) use order::{Growth, resolve};

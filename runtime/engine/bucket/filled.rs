@@ -68,7 +68,6 @@ impl<S: Semiring> Filled<'_, S> {
         }
     }
 
-    #[inline(always)]
     /// Visits each item of a relation.
     pub(super) fn each_item(&self, relation: RelationId, visit: ItemVisitor<S, (Label, Cell)>) {
         let Instance { engine, ground, tables, input, .. } = &self.instance;
@@ -98,6 +97,7 @@ impl<S: Semiring> Filled<'_, S> {
         }
     }
 
+    #[inline(always)]
     pub(super) fn directory(&self) -> &Directory {
         with_chart!(&self.values, workspace => &workspace.chart.directory)
     }

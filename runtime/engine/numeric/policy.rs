@@ -1,7 +1,7 @@
 //! The order in which the ways to fill a chart are tried.
 
 use super::float::{FloatSemiring, MaxSum, Scaled, SumProduct};
-use super::watch::{Circumstances, Watch};
+use super::watch::{Circumstances, Wanted, Watch};
 use crate::core::error::Error;
 use crate::core::semiring::{FloatEncoding, Inside, Semiring};
 
@@ -95,7 +95,10 @@ pub(crate) fn fill<S: Semiring, F: Fill<S>>(
     if const { matches!(S::ENCODING, Some(FloatEncoding { is_total: true, .. })) } {
         unreachable!("every value is a float, and no sum diverges");
     }
-    if SumProduct::encoder::<S>().is_some() {
+    // An item that the goal does not use may have a count that no float holds, and nothing flags that.
+    let needs_exact_items = circumstances.wanted == Wanted::AllItems
+        && S::ENCODING.is_some_and(|it| it.rescale.is_none());
+    if SumProduct::encoder::<S>().is_some() && !needs_exact_items {
         let may_rescale =
             engine.can_rescale() && S::ENCODING.is_some_and(|it| it.rescale.is_some());
         for from_the_start in [false, true] {

@@ -26,7 +26,7 @@ pub struct Coverage {
     pub cyclic: usize,
     /// Those of them whose weight is beyond the range of a float.
     pub out_of_range: usize,
-    /// The inputs on which braces have no value, or an earlier pass diverges.
+    /// The inputs on which braces have no value, an earlier pass diverges, or a fact lies beyond its sentence.
     pub refused: usize,
 }
 
@@ -68,6 +68,13 @@ fn compare(trial: &Trial, generated: Option<Algorithm>, coverage: &mut Coverage)
         ("the agenda engine", planned.clone().with_engine(Engine::Agenda)),
         ("a wide beam", planned.with_search(Search::Beam { count: 1 << 20, threshold: 0.0 })),
     ];
+    // The numeric policy lets counts far below that of any likely item vanish. But where braces read a
+    // fact, its count is a sum with terms of both signs, whose rounding stays when they cancel.
+    let least_count = if trial.rules().contains("abs(p(") || trial.rules().contains("abs(jump(") {
+        1e-6
+    } else {
+        1e-90
+    };
     let expected = run(&oracle, &model, trial).ok()?;
     expected.iter().for_each(|results| coverage.add(results.as_ref()));
     engines.into_iter().find_map(|(name, algorithm)| {
@@ -78,7 +85,7 @@ fn compare(trial: &Trial, generated: Option<Algorithm>, coverage: &mut Coverage)
         let mut results = found.iter().zip(&expected).zip(trial.lines());
         results.find_map(|((found, expected), line)| {
             let difference = match (found, expected) {
-                (Some(found), Some(expected)) => found.difference(expected)?,
+                (Some(found), Some(expected)) => found.difference(expected, least_count)?,
                 (None, None) => return None,
                 _ => "only one of it and the oracle refuses the input".into(),
             };
@@ -96,7 +103,7 @@ fn run(algorithm: &Algorithm, model: &Model, trial: &Trial) -> Result<Vec<Option
     let trainer = Trainer::new(algorithm, model.clone(), corpus("")?, settings).ok();
     let results = trial.lines().into_iter().map(|line| {
         let input = match finite(parser.input(&line)) {
-            Err(Error::Rule { .. }) | Ok(None) => return Ok(None),
+            Err(Error::Rule { .. } | Error::Example { .. }) | Ok(None) => return Ok(None),
             Ok(Some(input)) => input,
             Err(error) => return Err(error),
         };
@@ -146,14 +153,13 @@ impl Results {
         Ok(results)
     }
 
-    fn difference(&self, oracle: &Results) -> Option<String> {
+    fn difference(&self, oracle: &Results, least_count: f64) -> Option<String> {
         let is_near = |a: f64, b: f64, scale: f64| a == b || (a - b).abs() <= TOLERANCE * scale;
         let logarithms = first_difference(&self.logarithms, &oracle.logarithms, |a, b| {
             a.0 == b.0 && is_near(a.1, b.1, 1.0)
         });
-        // The numeric policy lets counts far below that of any likely item vanish.
         let counts = first_difference(&self.counts, &oracle.counts, |a, b| {
-            is_near(*a, *b, b.abs().max(1e-90))
+            is_near(*a, *b, b.abs().max(least_count))
         });
         let exact = [self, oracle].map(|it| [(it.is_derivable, &it.count, &it.best)]);
         logarithms

@@ -1,5 +1,8 @@
 //! Cuts a trial down for as long as it still fails.
 
+use sorites::__compiler::{Source, check};
+
+use super::generate::builtins::is_finite;
 use super::trial::Trial;
 
 /// A trial that `fails`, and from which no one part can be taken.
@@ -37,5 +40,17 @@ fn simpler(trial: &Trial) -> Vec<Trial> {
     for (fact, _) in trial.facts.iter().enumerate().filter(|(_, fact)| fact.1 != 0.5) {
         each(1, &|it, _| it.facts[fact].1 = 0.5);
     }
+    // Without its bounds, a count would grow for ever.
+    let bounds = |it: &Trial| {
+        Vec::from_iter(
+            it.rules
+                .iter()
+                .map(|rule| rule.conditions.iter().filter(|it| it.starts_with(['C', 'D'])).count()),
+        )
+    };
+    all.retain(|it| it.rules.len() < trial.rules.len() || bounds(it) == bounds(trial));
+    all.retain(|it| {
+        check(&Source::new("random", it.rules())).ok().is_none_or(|it| is_finite(&it.program))
+    });
     all
 }

@@ -258,6 +258,15 @@ fn any_relation_has_values_even_where_there_is_no_parse() {
     }
 }
 
+#[test]
+fn the_count_of_an_unused_item_is_exact_beyond_a_float() {
+    let rules = "n(0) += 1. n(J) += n(I) * word(_, I, J) * p(_). goal += n(0).";
+    for parser in parsers(rules, "p(a). p(b). p(c).") {
+        let counts = parser.values::<Count>(&parser.input(&"x ".repeat(40)).unwrap(), "n").unwrap();
+        assert_eq!(counts[40].1, Count::from(3_u64.pow(40)));
+    }
+}
+
 /// `f` stands between `g` and its three arguments, so only crossed composition of the third degree joins them.
 #[test]
 fn ccg_composes_to_the_degrees_that_a_model_allows() {

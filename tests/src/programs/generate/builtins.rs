@@ -29,7 +29,7 @@ impl Grown {
 }
 
 /// False if a head grows sums of what was meant to be a position, and was not inferred to be one.
-pub(super) fn is_finite(program: &Program) -> bool {
+pub(crate) fn is_finite(program: &Program) -> bool {
     let sums = program.builtins.iter().filter(|it| matches!(it.operation, Operation::Solve(..)));
     let mut variables =
         sums.flat_map(|it| it.calls.head.vars().into_iter().map(|var| &it.calls.variables[var.0]));

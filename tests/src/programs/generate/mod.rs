@@ -3,7 +3,7 @@
 //! Each relation is given its columns first, and each variable has a name that shows its sort, so
 //! most drafts pass the checks. One that does not is drawn again.
 
-mod builtins;
+pub(super) mod builtins;
 
 use sorites_ir::Aggregator;
 use std::collections::{BTreeMap, BTreeSet};
