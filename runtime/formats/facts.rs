@@ -46,13 +46,19 @@ pub(crate) fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
 #[derive(Default)]
 pub(crate) struct Speller {
     terms: FxHashMap<Term, String>,
+    /// The name of the last fact's relation, and how it is spelt.
+    relation: Option<(String, String)>,
     text: String,
 }
 
 impl Speller {
     pub fn spell(&mut self, Fact { relation, arguments, terms, .. }: &Fact) -> &str {
         self.text.clear();
-        self.text += &quote_atom(relation);
+        self.relation.take_if(|last| last.0 != *relation);
+        self.text += &self
+            .relation
+            .get_or_insert_with(|| (relation.to_string(), quote_atom(relation).into()))
+            .1;
         for (place, &term) in arguments.iter().enumerate() {
             self.text += if place == 0 { "(" } else { ", " };
             self.text += self.terms.entry(term).or_insert_with(|| terms.symbols().show(term));
