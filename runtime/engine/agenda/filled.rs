@@ -173,6 +173,12 @@ impl Reversible for Filled<'_, Inside> {
             counting,
             weighting.circumstances(ground, input, *wanted),
         )?;
+        let may_be_critical = engine.parser.plan.stores.iter().any(|store| store.looping);
+        if may_be_critical
+            && with_chart!(&self.values, chart => chart.reverse.iter().any(Semiring::has_diverged))
+        {
+            return Err(Error::InfiniteExpectation);
+        }
         if engine.tables.shared().is_some() {
             return Ok(outflow);
         }

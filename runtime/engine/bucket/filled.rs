@@ -131,6 +131,12 @@ impl Reversible for Filled<'_, Inside> {
             (goal, counting),
             weighting.circumstances(ground, input, *wanted),
         )?;
+        let may_be_critical = engine.parser.plan.loops.iter().any(|it| !it.closure);
+        if may_be_critical
+            && with_chart!(&*values, it => (0..it.chart.used()).any(|cell| it.reverse.cells[cell].has_diverged()))
+        {
+            return Err(Error::InfiniteExpectation);
+        }
         if engine.tables.shared().is_some() {
             return Ok(outflow);
         }

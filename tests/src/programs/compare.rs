@@ -12,8 +12,11 @@ use super::trial::Trial;
 /// Newton's method is good to about eight digits.
 const TOLERANCE: f64 = 1e-6;
 
+/// The numeric policy lets counts far below that of any likely item vanish.
+const LEAST_COUNT: f64 = 1e-90;
+
 /// The relations of a trial that can have marginals.
-const RELATIONS: [&str; 7] = ["one", "two", "three", "four", "score", "given", "goal"];
+const RELATIONS: [&str; 6] = ["one", "two", "three", "four", "score", "goal"];
 
 /// What the trials so far have reached, which shows that agreeing on them means something.
 #[derive(Clone, Copy, Debug, Default)]
@@ -68,12 +71,11 @@ fn compare(trial: &Trial, generated: Option<Algorithm>, coverage: &mut Coverage)
         ("the agenda engine", planned.clone().with_engine(Engine::Agenda)),
         ("a wide beam", planned.with_search(Search::Beam { count: 1 << 20, threshold: 0.0 })),
     ];
-    // The numeric policy lets counts far below that of any likely item vanish. But where braces read a
-    // fact, its count is a sum with terms of both signs, whose rounding stays when they cancel.
+    // Where braces read a fact, its count has terms of both signs, whose rounding stays when they cancel.
     let least_count = if trial.rules().contains("abs(p(") || trial.rules().contains("abs(jump(") {
         1e-6
     } else {
-        1e-90
+        LEAST_COUNT
     };
     let expected = run(&oracle, &model, trial).ok()?;
     expected.iter().for_each(|results| coverage.add(results.as_ref()));
@@ -142,7 +144,11 @@ impl Results {
             counts: Vec::new(),
         };
         if let Some(marginals) = finite(parser.marginals(input))?.flatten() {
-            for marginal in RELATIONS.iter().flat_map(|relation| marginals.of(relation)) {
+            // The reverse value of a fact comes from its count, which may vanish as any other may.
+            let given = marginals.of("given").into_iter().filter(|it| it.posterior > LEAST_COUNT);
+            for marginal in
+                RELATIONS.iter().flat_map(|relation| marginals.of(relation)).chain(given)
+            {
                 results
                     .logarithms
                     .push((format!("reverse {}", marginal.item), marginal.log_reverse));

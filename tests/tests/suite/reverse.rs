@@ -168,6 +168,15 @@ fn posteriors_in_a_worked_example() {
     }
 }
 
+#[test]
+fn a_critical_cycle_is_refused_even_where_it_has_no_parameter() {
+    for algorithm in engines("e(I) += end(I). e(I) += 0.25 * e(I) * e(I). goal += e(_).") {
+        let parser = parser(&algorithm, "");
+        let input = parser.input("a").unwrap();
+        assert!(matches!(parser.marginals(&input), Err(Error::InfiniteExpectation)));
+    }
+}
+
 /// `e` weighs the least root of `x = p x² + q`. With `q = 1 - p` and `p` up to a half that is 1, and a tree
 /// has `p / (1 - 2p)` binary nodes on average.
 #[test]

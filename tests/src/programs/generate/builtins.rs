@@ -1,7 +1,7 @@
 //! Draws the parts of a trial that are not looked up in its model: braces, `not`, grown terms, sets,
 //! the facts of an example, and posteriors.
 
-use sorites_ir::{Aggregator, Operation, Program};
+use sorites_ir::{Aggregator, Atom, Operation, Program};
 
 use super::{
     Column, Generator, Kind, POSITION_VARIABLES, Relation, Rule, SYMBOL_VARIABLES, Trial, applied,
@@ -30,9 +30,17 @@ impl Grown {
 
 /// False if a head grows sums of what was meant to be a position, and was not inferred to be one.
 pub(crate) fn is_finite(program: &Program) -> bool {
-    let sums = program.builtins.iter().filter(|it| matches!(it.operation, Operation::Solve(..)));
-    let mut variables =
-        sums.flat_map(|it| it.calls.head.vars().into_iter().map(|var| &it.calls.variables[var.0]));
+    let is_sum = |atom: &Atom| {
+        program
+            .builtin(atom.relation)
+            .is_some_and(|it| matches!(it.operation, Operation::Solve(..)))
+    };
+    let mut variables = program.rules.iter().flat_map(|rule| {
+        rule.premises()
+            .filter(|it| is_sum(it))
+            .flat_map(Atom::vars)
+            .map(|var| &rule.variables[var.0])
+    });
     variables.all(|it| it.1.tape().is_some() || !POSITION_VARIABLES.concat().contains(&&*it.0))
 }
 
