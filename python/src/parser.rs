@@ -6,9 +6,9 @@ use numpy::ndarray::Array2;
 use numpy::{PyArray1, PyArray2};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyFloat, PyInt, IntoPyDict, PyDict};
+use pyo3::types::{IntoPyDict, PyDict, PyFloat, PyInt};
 use sorites::__ir::ScoreKind;
-use sorites::{Count, Input, Inside, map_in_order, Boolean, Semiring, Viterbi};
+use sorites::{Boolean, Count, Input, Inside, Semiring, Viterbi, map_in_order};
 
 use crate::algorithm::Algorithm;
 use crate::arrays::floats;
@@ -74,7 +74,8 @@ impl Parser {
             (Example::of(given)?, scores.map(|it| floats("scores", &it)).transpose()?);
         let (result, warnings) = detached(given.py(), || {
             let input = self.read(&example)?;
-            let input = scores.map(|it| self.scored(input.sentences(), &it)).unwrap_or(Ok(input))?;
+            let input =
+                scores.map(|it| self.scored(input.sentences(), &it)).unwrap_or(Ok(input))?;
             Ok((job(&input), self.0.dropped_heads(&input)))
         })?;
         warn(given.py(), warnings)?;
@@ -101,9 +102,20 @@ impl Parser {
         Ok(self.0.input_with_scores(&sentences, vec![entries.collect()])?)
     }
 
-    fn values_as<S: Semiring, T: Send>(&self, input: &Bound<PyAny>, relation: &str, scores: Scores, convert: fn(S) -> T) -> Result<Vec<(String, T)>> {
+    fn values_as<S: Semiring, T: Send>(
+        &self,
+        input: &Bound<PyAny>,
+        relation: &str,
+        scores: Scores,
+        convert: fn(S) -> T,
+    ) -> Result<Vec<(String, T)>> {
         self.with_input(input, scores, |input| {
-            Ok(self.0.values(input, relation)?.into_iter().map(|(item, value)| (item, convert(value))).collect())
+            Ok(self
+                .0
+                .values(input, relation)?
+                .into_iter()
+                .map(|(item, value)| (item, convert(value)))
+                .collect())
         })
     }
 
@@ -158,9 +170,12 @@ impl Parser {
             inputs.try_iter()?.map(|it| Example::of(&it?)).collect::<PyResult<_>>()?;
         let mut found = Vec::new();
         let work = |(place, example): (usize, &Example)| {
-            let best = self
-                .read(example)
-                .and_then(|input| Ok((self.0.best(&input)?.map(|it| Derivation::new(it, &input)), self.0.dropped_heads(&input))));
+            let best = self.read(example).and_then(|input| {
+                Ok((
+                    self.0.best(&input)?.map(|it| Derivation::new(it, &input)),
+                    self.0.dropped_heads(&input),
+                ))
+            });
             best.map_err(|error| Error::new_err(format!("inputs[{place}]: {error}")))
         };
         let keep = |best: PyResult<_>| best.map(|best| found.push(best));
@@ -191,15 +206,28 @@ impl Parser {
     }
 
     #[pyo3(signature = (input, relation, scores = None, *, semiring = "inside"))]
-    fn values<'py>(&self, input: &Bound<'py, PyAny>, relation: &str, scores: Scores, semiring: &str) -> Result<Bound<'py, PyDict>> {
+    fn values<'py>(
+        &self,
+        input: &Bound<'py, PyAny>,
+        relation: &str,
+        scores: Scores,
+        semiring: &str,
+    ) -> Result<Bound<'py, PyDict>> {
         let py = input.py();
         Ok(match semiring {
             "inside" => self.values_as(input, relation, scores, Inside::ln)?.into_py_dict(py),
             "viterbi" => self.values_as(input, relation, scores, Viterbi::ln)?.into_py_dict(py),
-            "boolean" => self.values_as(input, relation, scores, |Boolean(it)| it)?.into_py_dict(py),
+            "boolean" => {
+                self.values_as(input, relation, scores, |Boolean(it)| it)?.into_py_dict(py)
+            }
             "count" => {
-                let counts = self.values_as(input, relation, scores, |it: Count| it.to_string())?.into_iter();
-                counts.map(|(item, count)| Ok((item, integer(py, count)?))).collect::<PyResult<Vec<_>>>()?.into_py_dict(py)
+                let counts = self
+                    .values_as(input, relation, scores, |it: Count| it.to_string())?
+                    .into_iter();
+                counts
+                    .map(|(item, count)| Ok((item, integer(py, count)?)))
+                    .collect::<PyResult<Vec<_>>>()?
+                    .into_py_dict(py)
             }
             _ => return Err(invalid("the semiring is 'inside', 'viterbi', 'count' or 'boolean'")),
         }?)

@@ -174,9 +174,12 @@ impl Reversible for Filled<'_, Inside> {
             weighting.circumstances(ground, input, *wanted),
         )?;
         let may_be_critical = engine.parser.plan.stores.iter().any(|store| store.looping);
-        if may_be_critical
-            && with_chart!(&self.values, chart => chart.reverse.iter().any(Semiring::has_diverged))
-        {
+        let has_diverged = || {
+            with_chart!(&self.values, chart => {
+                chart.reverse.iter().zip(&chart.cells.values).any(|(reverse, value)| reverse.has_diverged() && !value.is_zero())
+            })
+        };
+        if may_be_critical && has_diverged() {
             return Err(Error::InfiniteExpectation);
         }
         if engine.tables.shared().is_some() {

@@ -132,9 +132,13 @@ impl Reversible for Filled<'_, Inside> {
             weighting.circumstances(ground, input, *wanted),
         )?;
         let may_be_critical = engine.parser.plan.loops.iter().any(|it| !it.closure);
-        if may_be_critical
-            && with_chart!(&*values, it => (0..it.chart.used()).any(|cell| it.reverse.cells[cell].has_diverged()))
-        {
+        // The cell of an item that is not derivable may hold anything.
+        let has_diverged = || {
+            with_chart!(&*values, it => {
+                (0..it.chart.used()).any(|cell| it.reverse.cells[cell].has_diverged() && !it.chart.cells[cell].is_zero())
+            })
+        };
+        if may_be_critical && has_diverged() {
             return Err(Error::InfiniteExpectation);
         }
         if engine.tables.shared().is_some() {
