@@ -1,11 +1,11 @@
 //! Projects a constituency tree onto the spans that a projected dependency tree allows.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use sorites::__runtime::io::conllu::Sentence;
 use sorites::__runtime::words::in_tree;
-use sorites::{Column, Error, Model, Parser, Tree, Treebank, algorithms};
+use sorites::{Column, Error, Inside, Model, Parser, Tree, Treebank, algorithms};
 
 use super::document::Document;
 
@@ -20,6 +20,8 @@ type Label<'a> = (&'a str, bool);
 pub(super) struct Projector<'a> {
     /// For each source sentence.
     candidates: Vec<Vec<(Label<'a>, Range<usize>)>>,
+    /// With the rules that weigh the labels of each span, and with those that choose among the spans.
+    labeller: Parser,
     parser: Parser,
 }
 
@@ -37,15 +39,24 @@ impl<'a> Projector<'a> {
                 }
             });
         let parser = Parser::new(&algorithms::brackets(), &Model::default())?;
-        Ok(Projector { candidates: trees.collect::<Result<_, _>>()?, parser })
+        let rules = sorites::from_rules("labels.rules", include_str!("labels.rules"))
+            .expect("the tests run these rules");
+        Ok(Projector {
+            labeller: Parser::new(&rules, &Model::default())?,
+            candidates: trees.collect::<Result<_, _>>()?,
+            parser,
+        })
     }
 
     /// The tree of a target sentence that has its heads, in Penn brackets.
     pub fn project(&self, at: usize, matrix: &Matrix, target: &Sentence) -> Result<String, Error> {
-        let labelled = target.segments().into_iter().map(|span| {
-            let (label, probability) = likeliest(&self.candidates[at], &span, matrix);
-            ((span.start, span.end), (label, probability.ln()))
-        });
+        let spans = target.segments();
+        let likeliest =
+            likeliest(&self.labeller, &self.candidates[at], &spans, matrix, target.words.len())?;
+        let labelled = spans
+            .iter()
+            .zip(likeliest)
+            .map(|(span, (label, share))| ((span.start, span.end), (label, share.ln())));
         let (labels, words) = (BTreeMap::from_iter(labelled), target.tokens(Column::Form));
         let scores = labels.iter().map(|(span, label)| (span.0, span.1, label.1)).collect();
         let best = self.parser.best(&self.parser.input_with_scores(&[&words], vec![scores])?)?;
@@ -96,34 +107,53 @@ fn candidates<'a>(tree: &'a Tree, sentence: &Sentence) -> Vec<(Label<'a>, Range<
     candidates
 }
 
-/// The label with the greatest share of how well the candidates correspond to a span, and that share.
+/// For each span, the label with the greatest share of how well the candidates suit it, and that share.
 fn likeliest<'a>(
+    labeller: &Parser,
     candidates: &[(Label<'a>, Range<usize>)],
-    span: &Range<usize>,
+    spans: &[Range<usize>],
     matrix: &Matrix,
-) -> (Label<'a>, f64) {
-    let inside = |part: f64, all: f64| ((part + SMOOTHING) / (all + 2.0 * SMOOTHING)).ln();
-    let of_source = Vec::from_iter(
-        matrix.iter().map(|row| inside(row[span.clone()].iter().sum(), row.iter().sum())),
-    );
-    let column = |rows: &[Vec<f64>], word: usize| rows.iter().map(|row| row[word]).sum::<f64>();
-    let totals = Vec::from_iter(span.clone().map(|word| column(matrix, word)));
-    let degree = |source: &Range<usize>| {
-        let words = span
-            .clone()
-            .zip(&totals)
-            .map(|(word, &all)| inside(column(&matrix[source.clone()], word), all));
-        words.chain(of_source[source.clone()].iter().copied()).sum::<f64>()
+    length: usize,
+) -> Result<Vec<(Label<'a>, f64)>, Error> {
+    let labels = Vec::from_iter(BTreeSet::from_iter(candidates.iter().map(|it| it.0)));
+    let share = |links: &[f64], part: &Range<usize>| {
+        (links[part.clone()].iter().sum::<f64>() + SMOOTHING)
+            / (links.iter().sum::<f64>() + 2.0 * SMOOTHING)
     };
-    let degrees = Vec::from_iter(candidates.iter().map(|it| degree(&it.1)));
-    let greatest = degrees.iter().copied().fold(f64::MIN, f64::max);
-    let mut shares = BTreeMap::<Label, f64>::new();
-    for ((label, _), degree) in candidates.iter().zip(degrees) {
-        *shares.entry(*label).or_default() += (degree - greatest).exp();
+    let columns =
+        Vec::from_iter((0..length).map(|word| Vec::from_iter(matrix.iter().map(|row| row[word]))));
+    let mut line = format!("{} ||| {length} |||", matrix.len());
+    for (number, (label, own)) in candidates.iter().enumerate() {
+        line += &format!(
+            " candidate({number}, {}, {}, {}).",
+            labels.partition_point(|it| it < label),
+            own.start,
+            own.end
+        );
+        line.extend(columns.iter().zip(0..).map(|(links, word)| {
+            format!(" into_candidate({word}, {number}) = {:?}.", share(links, own))
+        }));
     }
-    let total: f64 = shares.values().sum();
-    let best = shares.into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
-    best.map_or(((UNLABELLED, true), 1.0), |(label, share)| (label, share / total))
+    for (number, span) in spans.iter().enumerate() {
+        line += &format!(" span({number}, {}, {}).", span.start, span.end);
+        line.extend(matrix.iter().zip(0..).map(|(links, word)| {
+            format!(" into_span({word}, {number}) = {:?}.", share(links, span))
+        }));
+    }
+    let mut degrees = vec![Vec::new(); spans.len()];
+    for (item, degree) in labeller.values::<Inside>(&labeller.input(&line)?, "degree")? {
+        let numbers = Vec::from_iter(
+            item.split(|it: char| !it.is_ascii_digit()).filter_map(|it| it.parse::<usize>().ok()),
+        );
+        degrees[numbers[0]].push((labels[numbers[1]], degree.ln()));
+    }
+    let best = degrees.into_iter().map(|own| {
+        let Some(&(label, greatest)) = own.iter().max_by(|a, b| a.1.total_cmp(&b.1)) else {
+            return ((UNLABELLED, true), 1.0);
+        };
+        (label, own.iter().map(|it| (it.1 - greatest).exp()).sum::<f64>().recip())
+    });
+    Ok(best.collect())
 }
 
 /// The posterior of a link from each source word to each target word.
