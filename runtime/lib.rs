@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | `core` | terms, semirings, facts, examples and errors |
 //! | `formats` | every reader and writer |
-//! | `engine` | grounding, tables, the numeric policy, the three engines, decoding and [`Parser`] |
+//! | `engine` | grounding, tables, the numeric policy, the four engines, decoding and [`Parser`] |
 //! | `learn` | EM, fitting and checkpoints |
 //!
 //! Each layer imports only from those above it. This crate is a part of `sorites`, which re-exports
@@ -77,6 +77,8 @@ pub mod trees {
 pub mod generated {
     /// For the function that puts the parts together.
     pub mod parsers {
+        pub use std::sync::Arc;
+
         pub use crate::engine::agenda::AgendaParser;
         pub use crate::engine::algorithm::Parsers;
         pub use crate::engine::bucket::BucketParser;

@@ -4,8 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use sorites::__compiler::{Checked, explain};
-use sorites::__runtime::insight::{Cost, Profile};
-use sorites::Engine;
+use sorites::__runtime::insight::{Cost, Profile, choices};
 use sorites_commands::{Failure, Loading};
 
 use crate::inspect::input;
@@ -36,12 +35,14 @@ impl Explain {
     }
 
     fn profile(&self, checked: &Checked) -> Result<String, Failure> {
-        let algorithm = rules::algorithm(checked).with_engine(Engine::Interpreter)?;
-        let parser = self.loading.parser(&algorithm)?;
+        let algorithm = rules::algorithm(checked);
+        let (parser, mut chosen) = (self.loading.parser(&algorithm)?, None);
         let (mut examples, mut profile) =
             (self.loading.examples(self.input.as_deref(), &algorithm)?, Profile::new(&parser));
         while let Some(line) = examples.lines.next() {
-            profile.add(&input(&parser, &examples, line?)?);
+            let input = input(&parser, &examples, line?)?;
+            chosen = chosen.or_else(|| choices(&parser, &input));
+            profile.add(&input);
         }
         let rows = profile.costs().iter().enumerate().map(|(rule, Cost { items, edges, time })| {
             let (line, text, time) =
@@ -49,8 +50,11 @@ impl Explain {
             format!("{line:>4} {items:>11} {edges:>13} {time:>11.3}  {text}\n")
         });
         let heads = format!("line {:>11} {:>13} {:>11}", "items", "edges", "ms");
+        let chosen = chosen
+            .map(|it| format!("\nthe cost model, for inputs about as long as the first\n{it}"))
+            .unwrap_or_default();
         Ok(format!(
-            "\nwork on these inputs, of the rules as written and interpreted\n{heads}\n{}",
+            "{chosen}\nwork on these inputs, of the rules as written and interpreted\n{heads}\n{}",
             String::from_iter(rows)
         ))
     }

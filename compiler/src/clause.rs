@@ -1,6 +1,8 @@
 //! Rules with their labels and their positions apart, which is how the passes after checking see
 //! them.
 
+use std::collections::BTreeMap;
+
 use sorites_ir::text::applied;
 use sorites_ir::{
     Atom, Condition, Pattern, Relation, RelationId, Sort, TapeId, Var, Variable, Weight,
@@ -113,6 +115,8 @@ pub(crate) struct Clause {
     /// Over `Dim::Var(v)` for each position variable `Var(v)`.
     pub domain: Polyhedron,
     pub variables: Vec<Variable>,
+    /// The position variables that equations have removed, in terms of the others.
+    pub solved: BTreeMap<Dim, Affine>,
     /// If it only copies a scored relation from the input into the chart, the place of that.
     pub scored: Option<usize>,
 }

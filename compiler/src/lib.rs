@@ -9,7 +9,8 @@
 //! | `tables` | Every clause has rules that list, once a model, the labels that it combines. |
 //! | `bucket` | For the bucket engine, every relation has a layout and every step has its loops. |
 //! | `agenda` | For the agenda engine, every premise has a join and the indexes that it needs. |
-//! | `choice` | One of the two engines is the default, for a reason. |
+//! | `tensor` | For the tensor engine, every relation is an array, and every step a sum of products of their elements. |
+//! | `choice` | The bucket engine or the agenda engine is the default, for a reason. |
 //!
 //! [`check`] runs the first two, and [`plan`] the others. Their result is plain data, which the engines run
 //! as it is. [`compile`] writes the same plans out as Rust, and [`explain`] describes them.
@@ -31,7 +32,9 @@ mod modes;
 mod passes;
 mod report;
 mod schedule;
+mod substitute;
 mod tables;
+mod tensor;
 #[cfg(test)]
 mod testing;
 

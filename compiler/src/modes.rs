@@ -12,6 +12,21 @@ pub(crate) fn close(bound: &mut BTreeSet<Var>, conditions: &[Condition]) {
     }
 }
 
+/// The variables of a rule that have values after `conditions`. A position can always range over its sentence.
+pub(crate) fn bound(rule: &Rule, conditions: &[Condition]) -> BTreeSet<Var> {
+    let mut bound =
+        (0..rule.variables.len()).map(Var).filter(|&var| rule.sort(var).tape().is_some()).collect();
+    close(&mut bound, conditions);
+    bound
+}
+
+/// Each variable once, as it first appears.
+pub(crate) fn distinct<T: Ord + Copy>(mut vars: Vec<T>) -> Vec<T> {
+    let mut seen = BTreeSet::new();
+    vars.retain(|&var| seen.insert(var));
+    vars
+}
+
 fn binds_more(condition: &Condition, bound: &BTreeSet<Var>) -> bool {
     let free: Vec<_> = condition.vars().into_iter().filter(|var| !bound.contains(var)).collect();
     match condition {

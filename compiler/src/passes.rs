@@ -3,14 +3,15 @@
 use sorites_ir::{Plans, Program};
 
 use crate::choice::Choice;
-use crate::{agenda, bucket, fold, schedule};
+use crate::{agenda, bucket, fold, schedule, tensor};
 
 /// Plans a checked program for each engine that can run it.
 pub fn plan(program: &Program) -> Plans {
-    let Planning { bucket, agenda, choice } = Planning::new(program);
+    let Planning { bucket, agenda, tensor, choice } = Planning::new(program);
     Plans {
         bucket: bucket.map(|planned| (planned.plan, planned.loops)),
         agenda: (agenda.plan, agenda.joins),
+        tensor: tensor.ok(),
         prefers_bucket: choice.is_bucket,
     }
 }
@@ -19,6 +20,7 @@ pub fn plan(program: &Program) -> Plans {
 pub(crate) struct Planning {
     pub bucket: Option<bucket::Planned>,
     pub agenda: agenda::Planned,
+    pub tensor: Result<sorites_ir::tensor::Plan, tensor::Unfit>,
     pub choice: Choice,
 }
 
@@ -26,9 +28,20 @@ impl Planning {
     pub fn new(program: &Program) -> Planning {
         let agenda = agenda::plan(program, schedule::time(program, fold::for_agenda(program)));
         let exhaustive = program.without_estimates();
-        let scheduled = fold::for_buckets(&exhaustive).map(schedule::schedule);
+        let scheduled = fold::for_buckets(&exhaustive)
+            .map(|it| schedule::schedule(it, schedule::Style::Tables));
         let choice = Choice::new(program, scheduled.as_ref(), &agenda.timed);
-        Planning { bucket: scheduled.ok().map(|it| bucket::plan(&exhaustive, it)), agenda, choice }
+        let tensor = if choice.is_bucket {
+            tensor::plan(&exhaustive)
+        } else {
+            Err(tensor::Unfit::NotForArrays)
+        };
+        Planning {
+            tensor,
+            bucket: scheduled.ok().map(|it| bucket::plan(&exhaustive, it)),
+            agenda,
+            choice,
+        }
     }
 
     pub fn chosen_bucket(&self) -> Option<&bucket::Planned> {

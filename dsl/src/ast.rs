@@ -17,6 +17,8 @@ pub enum Statement {
     Grow(Vec<Signature>),
     /// `bounded row/3.`
     Bounded(Vec<Signature>),
+    /// `inline step/3.`
+    Inline(Vec<Signature>),
     /// `posterior likely(X, I, J) from coarse(X, I, J) in first.`
     Posterior {
         /// The facts that get the posteriors.

@@ -6,7 +6,7 @@
 /// The name and the text of each algorithm.
 pub const ALGORITHMS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/algorithms.rs"));
 
-/// The same for the files that algorithms share, which have no goal of their own.
+/// The same for the files that algorithms include.
 pub const COMMON: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/common.rs"));
 
 /// The folder that has the files of the algorithms, for a build script.

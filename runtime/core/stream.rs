@@ -42,7 +42,7 @@ pub fn map_in_order<T, R: Send, E: Send>(
         let _guard = CloseOnPanic(&queue);
         while queue.has_room(threads * LEAD) {
             let Some((index, input)) = lock(&inputs).next() else { break };
-            queue.put(index, work(input));
+            queue.put(index, work(input), threads * LEAD);
         }
     };
     rayon::scope(|scope| (0..threads).for_each(|_| scope.spawn(|_| worker())));
@@ -71,15 +71,19 @@ impl<R, E, D: FnMut(R) -> Result<(), E>> Queue<R, E, D> {
         state.unwrap_or_else(PoisonError::into_inner).is_open
     }
 
-    fn put(&self, index: usize, result: R) {
+    fn put(&self, index: usize, result: R, limit: usize) {
         let state = &mut *lock(&self.state);
+        let was_full = state.waiting.len() >= limit;
         state.waiting.insert(index, result);
         while let Some(next) = state.waiting.remove(&state.delivered).filter(|_| state.is_open) {
             state.delivered += 1;
             state.error = (state.deliver)(next).err();
             state.is_open = state.error.is_none();
         }
-        self.moved.notify_all();
+        // A notification is a system call, and takes longer than a short line does.
+        if was_full || !state.is_open {
+            self.moved.notify_all();
+        }
     }
 }
 

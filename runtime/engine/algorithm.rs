@@ -8,6 +8,7 @@ use std::sync::{Arc, LazyLock};
 
 use sorites_ir::{Group, Program};
 
+use super::tensor::{Goal, TensorParser};
 use crate::core::derivation::{LINK, SURPRISAL};
 use crate::core::error::Error;
 use crate::engine::search::Search;
@@ -27,6 +28,8 @@ pub struct Algorithm {
     pub(crate) falls_back: bool,
     pub(crate) search: Search,
     pub(crate) widens: bool,
+    /// Has the cost model choose at random, from this seed.
+    seed: Option<u64>,
 }
 
 /// A way to fill a chart. All give the same results.
@@ -40,23 +43,29 @@ pub enum Engine {
     Agenda,
     /// The rules as they are written, with every edge stored. It is slow and plain.
     Interpreter,
+    /// Nested loops over numbered labels and positions, which a cost model chooses for the sizes of the model and the input.
+    /// It gives values and derivations in the shipped semirings, and leaves all else to [`Engine::Bucket`].
+    Tensor,
 }
 
-/// What the bucket engine and the agenda engine run for one rule file.
+/// What the engines run for one rule file.
 pub struct Parsers {
     /// The bucket parser, unless the rules read trees or are too large for one.
     pub bucket: Option<BucketParser>,
     /// The agenda parser.
     pub agenda: AgendaParser,
-    /// Which of the two the compiler chose.
+    /// The tensor parser, if the rules suit that engine.
+    pub tensor: Option<Arc<TensorParser>>,
+    /// Whether the compiler chose the bucket parser over the agenda parser.
     pub prefers_bucket: bool,
 }
 
 impl From<Plans> for Parsers {
-    fn from(Plans { bucket, agenda, prefers_bucket }: Plans) -> Parsers {
+    fn from(Plans { bucket, agenda, tensor, prefers_bucket }: Plans) -> Parsers {
         Parsers {
             bucket: bucket.map(|(plan, loops)| BucketParser::planned(plan, loops)),
             agenda: AgendaParser::planned(agenda.0, agenda.1),
+            tensor: tensor.map(|plan| Arc::new(plan.into())),
             prefers_bucket,
         }
     }
@@ -104,11 +113,13 @@ impl Algorithm {
             falls_back: false,
             search: Search::Exhaustive,
             widens: false,
+            seed: None,
         }
     }
 
     /// The engine that it runs on. That starts as the compiler's choice, unless the algorithm comes
-    /// from `interpret`.
+    /// from `interpret`. Where the choice is the bucket engine, the tensor engine takes the inputs that it is expected to be
+    /// quicker on.
     pub fn engine(&self) -> Engine {
         match self.engine {
             _ if self.search != Search::Exhaustive => Engine::Agenda,
@@ -116,6 +127,22 @@ impl Algorithm {
             None if self.engines.parsers.prefers_bucket => Engine::Bucket,
             None => Engine::Agenda,
         }
+    }
+
+    /// The tensor parser if it may be used, with what its cost model is to look for.
+    pub(crate) fn tensor(&self) -> Option<(&Arc<TensorParser>, Goal)> {
+        let goal = match (self.engine, self.engine()) {
+            (None, Engine::Bucket) => Goal::BeatBuckets,
+            (_, Engine::Tensor) => self.seed.map_or(Goal::Cheapest, Goal::Random),
+            _ => return None,
+        };
+        self.engines.parsers.tensor.as_ref().zip(Some(goal))
+    }
+
+    /// The same rules on the tensor engine, whose cost model makes each of its choices at random.
+    #[doc(hidden)]
+    pub fn with_random_costs(self, seed: u64) -> Result<Algorithm, Error> {
+        Ok(Algorithm { seed: Some(seed), ..self.with_engine(Engine::Tensor)? })
     }
 
     /// Whether the rules have an `output surprisal` line, for
@@ -134,6 +161,12 @@ impl Algorithm {
     #[doc(hidden)]
     pub fn links_two_sentences(&self) -> bool {
         self.program.tapes.len() == 2 && self.outputs(LINK)
+    }
+
+    /// Whether the rules have any `output` line.
+    #[doc(hidden)]
+    pub fn has_outputs(&self) -> bool {
+        !self.program.outputs.is_empty()
     }
 
     /// Whether the rules have an `output` line of this name.
@@ -171,10 +204,12 @@ impl Algorithm {
     /// The same rules on another engine.
     ///
     /// Every algorithm has the agenda engine and the interpreter. It has the bucket engine too, unless
-    /// the rules read trees or are beyond its limits.
+    /// the rules read trees or are beyond its limits. Most that default to the bucket engine also have the tensor engine.
     pub fn with_engine(self, engine: Engine) -> Result<Algorithm, Error> {
         Err(Error::Setting(match engine {
-            Engine::Bucket | Engine::Interpreter if self.search != Search::Exhaustive => {
+            Engine::Bucket | Engine::Tensor | Engine::Interpreter
+                if self.search != Search::Exhaustive =>
+            {
                 "only the agenda engine has beams and best-first search"
             }
 
@@ -182,6 +217,9 @@ impl Algorithm {
                 "the bucket engine cannot run these rules, which read trees or are too large for it"
             }
 
+            Engine::Tensor if self.engines.parsers.tensor.is_none() => {
+                "the tensor engine cannot run these rules; `sorites explain` says why"
+            }
             _ => return Ok(Algorithm { engine: Some(engine), falls_back: false, ..self }),
         }))
     }

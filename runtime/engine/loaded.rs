@@ -13,7 +13,7 @@ use super::oversize::{Fill, SizeCheck};
 use super::reverse::{Flows, Reversible};
 use super::search::Search;
 use super::weighting::Weighting;
-use super::{agenda, bucket};
+use super::{agenda, bucket, tensor};
 use crate::core::error::{Error, Fault};
 use crate::core::input::Input;
 use crate::core::pool::Cache;
@@ -27,9 +27,9 @@ pub(crate) struct Loaded {
     pub ground: Ground,
     /// The model in each semiring that has been asked for.
     pub weightings: Cache,
-    /// The algorithm's own engine is made at once. The others wait for an input or a semiring that
-    /// it cannot take.
-    bucket: Option<bucket::Engine>,
+    /// Each engine waits for the first input that it is to take, unless it is sure to get one.
+    bucket: OnceLock<bucket::Engine>,
+    tensor: OnceLock<Option<tensor::Engine>>,
     agenda: OnceLock<agenda::Engine>,
     oracle: OnceLock<Stage>,
     size_check: SizeCheck,
@@ -60,7 +60,8 @@ impl Loaded {
             id,
             algorithm: algorithm.clone(),
             weightings: Cache::default(),
-            bucket: None,
+            bucket: OnceLock::new(),
+            tensor: OnceLock::new(),
             agenda: OnceLock::new(),
             oracle: OnceLock::new(),
             size_check: SizeCheck::default(),
@@ -68,17 +69,9 @@ impl Loaded {
         })
     }
 
-    fn started(mut self) -> Loaded {
+    fn started(self) -> Loaded {
         match self.algorithm.engine() {
-            Engine::Bucket => {
-                self.bucket = self
-                    .algorithm
-                    .engines
-                    .parsers
-                    .bucket
-                    .as_ref()
-                    .map(|it| bucket::Engine::new(it, &self.ground));
-            }
+            Engine::Bucket if self.algorithm.tensor().is_none() => _ = self.bucket(),
             Engine::Agenda => _ = self.agenda(),
             _ => {}
         }
@@ -88,6 +81,27 @@ impl Loaded {
     /// The rules as they are written, for the interpreter.
     pub fn oracle(&self) -> &Stage {
         self.oracle.get_or_init(|| self.ground.chart_stage())
+    }
+
+    /// The bucket engine, if the algorithm is to use it.
+    fn bucket(&self) -> Option<&bucket::Engine> {
+        let parser = self
+            .algorithm
+            .engines
+            .parsers
+            .bucket
+            .as_ref()
+            .filter(|_| self.algorithm.engine() != Engine::Agenda)?;
+        Some(self.bucket.get_or_init(|| bucket::Engine::new(parser, &self.ground)))
+    }
+
+    /// The tensor engine, if it may take an input of this parser's that has one dense chart.
+    pub fn tensor(&self, input: &Input) -> Option<&tensor::Engine> {
+        let (parser, goal) = self
+            .algorithm
+            .tensor()
+            .filter(|_| input.owner == self.id && input.paths.is_none() && !input.is_sparse())?;
+        self.tensor.get_or_init(|| tensor::Engine::new(parser, &self.ground, goal)).as_ref()
     }
 
     fn agenda(&self) -> &agenda::Engine {
@@ -111,10 +125,9 @@ impl Loaded {
         if self.algorithm.engine() == Engine::Interpreter || laws.is_err() && may_fall_back {
             return Ok(Chosen::Oracle(self.oracle()));
         }
-        laws.map(|()| match &self.bucket {
-            Some(bucket) if !input.is_sparse() => Chosen::Bucket(bucket),
-            _ => Chosen::Agenda(self.agenda()),
-        })
+        laws?;
+        let bucket = if input.is_sparse() { None } else { self.bucket() };
+        Ok(bucket.map_or_else(|| Chosen::Agenda(self.agenda()), Chosen::Bucket))
     }
 
     /// A search that prunes may do less work on the whole of an input than on its stretches.
@@ -138,6 +151,11 @@ impl Loaded {
     ) -> Result<Forest<'a, S>, Error> {
         let ground = &self.ground;
         self.check_size(input, &|stretch| self.forest(weighting, stretch, wanted).map(drop))?;
+        if let Some(engine) = self.tensor(input)
+            && let Some(solved) = engine.solve(ground, weighting, input, wanted)?
+        {
+            return Ok(Forest::new(ground, weighting.clone(), input, solved));
+        }
         let solved: Box<dyn Solved<S>> =
             match self.engine_for(input, semiring::check_laws::<S>())? {
                 Chosen::Bucket(engine) => {
@@ -201,21 +219,10 @@ impl Loaded {
         Ok(chart)
     }
 
-    /// The same, if there is a parse.
-    pub fn reversible<'a>(
-        &'a self,
-        weighting: &Arc<Weighting<Inside>>,
-        input: &'a Input,
-        wanted: Wanted,
-    ) -> Result<Option<Box<dyn Reversible + 'a>>, Error> {
-        Ok(Some(self.inside_chart(weighting, input, wanted)?)
-            .filter(|chart| !chart.total().is_zero()))
-    }
-
     /// Completes a backward pass. It gives the count of each fact, and the reverse values of the
     /// items that depend on the facts alone.
     pub fn finish(&self, mut flows: Flows) -> Result<(Vec<f64>, Vec<Inside>), Error> {
-        self.bucket.iter().try_for_each(|engine| engine.reverse_tables(&mut flows))?;
+        self.bucket.get().into_iter().try_for_each(|engine| engine.reverse_tables(&mut flows))?;
         self.agenda.get().into_iter().try_for_each(|engine| engine.reverse_tables(&mut flows))?;
         let (mut counts, derived) = flows.finish(&self.ground)?;
         self.ground.parameters.add_derivatives(&mut counts);

@@ -53,7 +53,8 @@ impl<'a> Marginals<'a> {
         wanted: Wanted,
     ) -> Result<Option<Self>, Error> {
         let weighting = loaded.weighting()?;
-        let chart = loaded.reversible(&weighting, input, wanted)?;
+        let chart = Some(loaded.inside_chart(&weighting, input, wanted)?)
+            .filter(|it| !it.total().is_zero());
         chart.map(|chart| Marginals::of_chart(loaded, weighting, input, chart)).transpose()
     }
 

@@ -23,5 +23,7 @@ pub(crate) mod reason;
 pub(crate) mod reverse;
 mod scratch;
 pub(crate) mod search;
+mod simd;
 mod tables;
+pub(crate) mod tensor;
 pub(crate) mod weighting;

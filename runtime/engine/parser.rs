@@ -199,7 +199,7 @@ impl Parser {
     ) -> Result<S, Error> {
         let Some(paths) = &input.paths else {
             let loaded = self.loaded(input);
-            return loaded.forest(&weighting(loaded)?, input, Wanted::LikelyItems)?.goal_value();
+            return loaded.forest(&weighting(loaded)?, input, Wanted::Goal)?.goal_value();
         };
         paths.iter().try_fold(S::zero(), |sum, (path, log_weight)| {
             Ok(sum.plus(&S::from_log_weight(*log_weight).times(&self.value_by(path, weighting)?)))

@@ -75,11 +75,17 @@ impl Case {
 
     /// How many sentences an input has.
     pub fn sentences(&self) -> usize {
-        ["input t", "input string"]
-            .map(|it| self.rules.matches(it).count())
-            .iter()
-            .sum::<usize>()
-            .max(1)
+        let text = self.as_written();
+        (text.matches("input t").count() + text.matches("input string").count()).max(1)
+    }
+
+    /// Its text with any common files that it includes, and with no relation inlined.
+    pub fn as_written(&self) -> String {
+        let include = |text: String, (name, own): &(&str, &str)| {
+            text.replace(&format!("include {name}."), own)
+        };
+        let text = sorites_rules::COMMON.iter().fold(self.rules.to_string(), include);
+        Vec::from_iter(text.lines().filter(|line| !line.starts_with("inline "))).join("\n")
     }
 
     /// Whether those are trees, for which there is no bucket parser.

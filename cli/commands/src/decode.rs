@@ -42,6 +42,8 @@ pub struct Decoder {
     pub format: InputFormat,
     pub kind: Kind,
     pub has_prefixes: bool,
+    /// Whether the rules have any `output` line.
+    pub shows_derivations: bool,
     pub kbest: Option<NonZeroUsize>,
     pub samples: Option<NonZeroUsize>,
     pub seed: u64,
@@ -138,6 +140,10 @@ impl Decoder {
             return Ok((Record { samples, ..record }, has_parse));
         }
         Ok(match self.kind {
+            // A derivation that nothing shows need not be found.
+            Kind::Viterbi if !self.shows_derivations && !input.has_lattice() => {
+                value(parser.value(input)?, |best: Viterbi| Record::weight(best.ln()))
+            }
             Kind::Viterbi => found(parser.best(input)?.map(derived)),
             Kind::Posterior => found(parser.max_posterior(input)?.map(derived)),
             Kind::Forest => found(parser.packed_forest(input)?.map(Record::from)),

@@ -12,6 +12,7 @@ mod interrupt;
 mod job;
 mod loading;
 mod parse;
+mod printer;
 pub mod progress;
 mod reading;
 mod record;

@@ -1,6 +1,5 @@
 //! `sorites parse`
 
-use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -12,6 +11,7 @@ use crate::common::Common;
 use crate::decode::{Decoder, Kind};
 use crate::failure::{Failure, say};
 use crate::loading::{Examples, show_warnings};
+use crate::printer::Printer;
 use crate::record::{self, Record};
 
 /// The options of `parse`.
@@ -76,6 +76,7 @@ impl Parse {
             format,
             kind,
             has_prefixes,
+            shows_derivations: algorithm.has_outputs(),
             kbest: self.kbest,
             samples: self.samples,
             seed: self.common.seed,
@@ -85,8 +86,14 @@ impl Parse {
             annotator: Annotator::new(&algorithm).filter(|_| is_one_derivation && is_conllu),
         };
         let work = |line: Result<Line, Failure>| line.map(|line| decoder.record(line));
-        let deliver = |result: Result<(usize, Record), Failure>| {
+        let mut deliver = |result: Result<(usize, Record), Failure>, printer: &Printer| {
             let (number, record) = result?;
+            if !record.warnings.is_empty()
+                || record.error.is_some()
+                || record.sentence.is_some() && record.reason.is_some()
+            {
+                printer.flush()?;
+            }
             show_warnings(&record.warnings);
             if let Some(error) = &record.error {
                 has_errors = true;
@@ -97,12 +104,14 @@ impl Parse {
                     .reason
                     .iter()
                     .for_each(|it| say(format_args!("warning: {name}:{number}: no parse: {it}")));
-                return Ok(writeln!(io::stdout(), "{sentence}")?);
+                return Ok(printer.line(sentence)?);
             }
             let shown = if self.common.json { record::json(&record) } else { record.to_string() };
-            Ok(writeln!(io::stdout(), "{shown}")?)
+            Ok(printer.line(shown)?)
         };
-        self.common.threads.run(|| map_in_order(lines, work, deliver))?;
+        Printer::lend(|printer| {
+            self.common.threads.run(|| map_in_order(lines, work, |it| deliver(it, printer)))
+        })?;
         if has_errors { Err(Failure::Reported) } else { Ok(()) }
     }
 

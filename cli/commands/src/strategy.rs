@@ -34,6 +34,8 @@ pub enum EngineName {
     Native,
     /// The engine for dense charts
     Bucket,
+    /// The engine that runs each rule as nested loops, chosen for the sizes of the model and the input
+    Tensor,
     /// The engine for sparse charts
     Agenda,
     /// The rules as they are written, slowly, to check the other engines
@@ -71,6 +73,7 @@ impl Strategy {
         let algorithm = if self.widen { algorithm.with_widening() } else { algorithm };
         Ok(match self.engine {
             Some(EngineName::Bucket) => algorithm.with_engine(Engine::Bucket)?,
+            Some(EngineName::Tensor) => algorithm.with_engine(Engine::Tensor)?,
             Some(EngineName::Agenda) => algorithm.with_engine(Engine::Agenda)?,
             Some(EngineName::Interpret) if self.search() == Search::Exhaustive => {
                 algorithm.with_engine(Engine::Interpreter)?

@@ -44,6 +44,8 @@ index_types! {
     StepId;
     /// The index of a table. An engine may number tables of its own after those of the plan.
     TableId;
+    /// The index of a domain in a tensor plan.
+    DomainId;
     /// The index of a looping bucket in a plan.
     LoopId;
     /// The number of a hash index over the sites of an agenda parser.

@@ -19,12 +19,15 @@ mod program;
 mod relation;
 mod rule;
 pub mod tables;
+pub mod tensor;
 pub mod text;
 mod weight;
 
 pub use builtin::{Builtin, Droppable, Operation, Place};
 pub use formula::{Formula, Function};
-pub use ids::{IndexId, IndexVec, LoopId, RelationId, StepId, StoreId, TableId, TapeId, Var};
+pub use ids::{
+    DomainId, IndexId, IndexVec, LoopId, RelationId, StepId, StoreId, TableId, TapeId, Var,
+};
 pub use linear::{Linear, Quotient, Range};
 pub use plans::Plans;
 pub use program::{

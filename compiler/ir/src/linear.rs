@@ -3,7 +3,7 @@
 use crate::ids::Var;
 
 /// A sum of multiples of distinct variables, plus a constant.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Linear {
     /// The coefficients, none of them zero.
     pub terms: Vec<(i64, Var)>,
@@ -46,6 +46,33 @@ impl Linear {
         sum
     }
 
+    /// It with `times` times `other` added.
+    pub fn plus(&self, times: i64, other: &Linear) -> Linear {
+        let mut sum =
+            Linear { terms: self.terms.clone(), constant: self.constant + times * other.constant };
+        other.terms.iter().for_each(|&(coefficient, var)| sum.add(times * coefficient, var));
+        sum
+    }
+
+    /// It with `value` in place of `var`.
+    pub fn substitute(&self, var: Var, value: &Linear) -> Linear {
+        let coefficient = self.coefficient(var);
+        let mut sum = self.plus(coefficient, value);
+        sum.add(-coefficient, var);
+        sum
+    }
+
+    /// The value of `var` at which it is zero, if the coefficient of `var` is one or minus one.
+    pub fn solved_for(&self, var: Var) -> Option<Linear> {
+        let coefficient = self.coefficient(var);
+        (coefficient.abs() == 1).then(|| Linear::from(var).plus(-coefficient, self))
+    }
+
+    /// Its variables.
+    pub fn vars(&self) -> impl Iterator<Item = Var> {
+        self.terms.iter().map(|term| term.1)
+    }
+
     /// Adds `coefficient` times `var`.
     pub fn add(&mut self, coefficient: i64, var: Var) {
         match self.terms.iter_mut().find(|term| term.1 == var) {
@@ -53,6 +80,18 @@ impl Linear {
             None => self.terms.push((coefficient, var)),
         }
         self.terms.retain(|term| term.0 != 0);
+    }
+}
+
+impl From<Var> for Linear {
+    fn from(var: Var) -> Self {
+        Linear { terms: vec![(1, var)], constant: 0 }
+    }
+}
+
+impl From<i64> for Linear {
+    fn from(constant: i64) -> Self {
+        Linear { terms: Vec::new(), constant }
     }
 }
 

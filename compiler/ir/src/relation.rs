@@ -22,6 +22,12 @@ impl Relation {
         format!("{}/{}", quote_atom(&self.name), self.columns.len())
     }
 
+    /// The first of `stem_1`, `stem_2` and so on that no relation has.
+    pub fn unused_name(stem: &str, relations: &[Relation]) -> String {
+        let mut names = (1..).map(|number| format!("{stem}_{number}"));
+        names.find(|name| relations.iter().all(|it| it.name != *name)).unwrap_or_default()
+    }
+
     /// The columns that hold positions, each with its sentence.
     pub fn positions(&self) -> impl Iterator<Item = (usize, TapeId)> {
         self.columns.iter().enumerate().filter_map(|(column, sort)| Some((column, sort.tape()?)))

@@ -20,26 +20,34 @@ const MAX_MOVING: usize = 9;
 /// How each position column of a store changes from one lane to the next.
 type Directions = BTreeMap<StoreId, Vec<i64>>;
 
-pub(super) struct Lanes {
+pub(crate) struct Lanes {
     /// For the stores that some step has a wish for.
     pub directions: Directions,
     /// For each step. It is empty where the step is not vectorised.
     pub motions: Vec<Motion>,
 }
 
-pub(super) fn choose(
-    scheduled: &Scheduled,
-    spaces: &[Space],
-    store_of: &BTreeMap<RelationId, StoreId>,
-) -> Lanes {
+/// The steps of a bucket parser that have vector kernels, in the order in which they choose.
+pub(super) fn by_importance(scheduled: &Scheduled) -> Vec<usize> {
     let clause = |step: usize| &scheduled.clauses[scheduled.steps[step].clause];
     let is_written_out = |step: &usize| {
         scheduled.loops.iter().any(|looping| !looping.is_closure && looping.steps.contains(step))
     };
-    let mut steps: Vec<_> = (0..spaces.len())
+    let mut steps: Vec<_> = (0..scheduled.steps.len())
         .filter(|step| !clause(*step).body.premises.is_empty() && !is_written_out(step))
         .collect();
     steps.sort_by_key(|&step| Reverse(clause(step).domain.vars().len()));
+    steps
+}
+
+/// Each of `steps` in turn takes the best motion that the choices before it allow.
+pub(crate) fn choose(
+    scheduled: &Scheduled,
+    spaces: &[Space],
+    store_of: &BTreeMap<RelationId, StoreId>,
+    steps: Vec<usize>,
+) -> Lanes {
+    let clause = |step: usize| &scheduled.clauses[scheduled.steps[step].clause];
 
     let mut lanes =
         Lanes { directions: Directions::new(), motions: vec![Motion::new(); spaces.len()] };

@@ -23,11 +23,7 @@ pub(crate) struct Layout {
 
 impl Layout {
     /// With no `direction`, the last column that can vary is the lane.
-    pub(super) fn new(
-        relation: RelationId,
-        scheduled: &Scheduled,
-        direction: Option<&[i64]>,
-    ) -> Layout {
+    pub fn new(relation: RelationId, scheduled: &Scheduled, direction: Option<&[i64]>) -> Layout {
         let tapes: Vec<_> =
             scheduled.relations[relation.0].positions().map(|(_, tape)| tape).collect();
         let invariant = &scheduled.invariants[&relation];

@@ -27,14 +27,19 @@ pub(super) fn lower(
     });
     Loops {
         first_local: variables.var(Dim::Var(0)),
-        order: lowering.order(&scheduled.order, &[]),
+        order: lower_order(scheduled, variables),
         steps: steps.collect(),
         layouts: layouts.iter_enumerated().map(|(store, it)| lowering.layout(store, it)).collect(),
     }
 }
 
+/// The order alone.
+pub(crate) fn lower_order(scheduled: &Scheduled, variables: Variables) -> Vec<bucket::Node> {
+    Lowering { scheduled, store_of: &BTreeMap::new(), variables }.order(&scheduled.order, &[])
+}
+
 /// How deeply the loops over buckets are nested.
-fn depth(nodes: &[Node]) -> usize {
+pub(crate) fn depth(nodes: &[Node]) -> usize {
     let own = |node: &Node| if let Node::Buckets(_, body) = node { 1 + depth(body) } else { 0 };
     nodes.iter().map(own).max().unwrap_or(0)
 }

@@ -15,8 +15,10 @@ use crate::clause::Clause;
 use crate::geometry::{Affine, Dim, Polyhedron};
 use crate::schedule::Scheduled;
 use crate::tables::Tables;
-use layout::Layout;
-use nest::Space;
+pub(crate) use lanes::choose as choose_lanes;
+pub(crate) use layout::Layout;
+pub(crate) use loops::{depth, lower_order};
+pub(crate) use nest::Space;
 
 /// The plan and its loops, with what they were made from.
 #[derive(Debug)]
@@ -36,7 +38,7 @@ pub(crate) fn plan(program: &Program, scheduled: Scheduled) -> Planned {
         .collect();
 
     let spaces: Vec<_> = scheduled.steps.iter().map(|step| Space::new(&step.domain)).collect();
-    let lanes = lanes::choose(&scheduled, &spaces, &store_of);
+    let lanes = choose_lanes(&scheduled, &spaces, &store_of, lanes::by_importance(&scheduled));
     let layouts = stores.iter_enumerated().map(|(store, members)| {
         Layout::new(members[0], &scheduled, lanes.directions.get(&store).map(Vec::as_slice))
     });

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use crate::geometry::{Affine, Bounds, Dim, Polyhedron};
 
 /// How far each variable moves from one lane to the next. Those that stay are absent.
-pub(super) type Motion = BTreeMap<Dim, i64>;
+pub(crate) type Motion = BTreeMap<Dim, i64>;
 
 /// A set of positions with its equations solved.
 #[derive(Debug)]
-pub(super) struct Space {
+pub(crate) struct Space {
     pub domain: Polyhedron,
     /// The variables that were solved for.
     pub solved: BTreeMap<Dim, Affine>,

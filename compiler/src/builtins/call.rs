@@ -5,6 +5,8 @@ use std::collections::BTreeSet;
 use sorites_dsl::Span;
 use sorites_ir::{Comparison, Formula, Linear, Operation, Pattern, Rule, Var};
 
+use crate::modes::distinct;
+
 /// A goal and where it is written.
 #[derive(Clone)]
 pub(crate) struct Call {
@@ -111,11 +113,4 @@ impl Goal {
             operation,
         })
     }
-}
-
-/// Each variable once, as it first appears.
-pub(super) fn distinct(mut vars: Vec<Var>) -> Vec<Var> {
-    let mut seen = BTreeSet::new();
-    vars.retain(|&var| seen.insert(var));
-    vars
 }

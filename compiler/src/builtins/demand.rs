@@ -10,17 +10,10 @@ use sorites_ir::{
     Atom, Comparison, Condition, Program, RelationId, Role, Rule, Sort, Var, Variable, Weight,
 };
 
+use crate::fold;
 use crate::geometry::{Affine, Dim, Polyhedron, Variables};
+use crate::modes::bound;
 use crate::schedule::invariants;
-use crate::{fold, modes};
-
-/// The variables that have values after `goals`. A position can always range over its sentence.
-pub(super) fn bound(rule: &Rule, goals: &[Condition]) -> BTreeSet<Var> {
-    let mut bound =
-        (0..rule.variables.len()).map(Var).filter(|&var| rule.sort(var) != Sort::Term).collect();
-    modes::close(&mut bound, goals);
-    bound
-}
 
 /// A rule over the variables of `original`, with those of `goals` that can run.
 pub(super) fn rule(original: &Rule, head: Atom, goals: &[Condition]) -> Rule {

@@ -7,10 +7,11 @@ use sorites_ir::{
     Atom, Builtin, Comparison, Condition, Droppable, Operation, Pattern, Role, Rule, Sort, Var,
 };
 
-use super::call::{Call, Goal, Mode, Turn, distinct};
+use super::call::{Call, Goal, Mode, Turn};
 use super::definitions::Definitions;
 use super::demand;
 use crate::modes;
+use crate::modes::distinct;
 
 /// Where new terms may be built.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -105,7 +106,7 @@ impl<'a> Order<'a> {
 
     /// Takes the call that runs next.
     fn next(&mut self) -> Option<(Call, Mode)> {
-        let bound = demand::bound(self.rule, &self.goals);
+        let bound = modes::bound(self.rule, &self.goals);
         // An equation that has nothing to solve for is a test.
         let is_settled = |it: &mut Call| matches!(&it.goal, Goal::Equation(sum) if sum.terms.iter().all(|term| bound.contains(&term.1)));
         for call in self.pending.extract_if(.., is_settled) {
@@ -206,7 +207,7 @@ impl<'a> Order<'a> {
         self.rule.conditions.extend(computed.iter().copied().map(Condition::Occurs));
         self.sought.extend(computed.into_iter().map(Pattern::Var));
         let goals = self.before_seeking.unwrap_or(self.goals);
-        let bound = demand::bound(self.rule, &goals);
+        let bound = modes::bound(self.rule, &goals);
         self.sought.retain(|term| term.vars().iter().all(|var| bound.contains(var)));
         if !self.sought.is_empty() && !definitions.bounded.contains(&self.rule.head.relation) {
             let (place, vars) = (

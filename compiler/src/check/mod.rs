@@ -3,6 +3,7 @@
 mod agreement;
 mod declarations;
 mod growth;
+mod inline;
 mod lints;
 mod lower;
 
@@ -20,6 +21,7 @@ use sorites_dsl::{Loaded, Read, Source, Sources, Span, ast};
 use sorites_ir::{Atom, Program};
 
 use crate::report::Report;
+use inline::Origin;
 use translation::Translated;
 
 pub use query::query;
@@ -33,27 +35,36 @@ pub struct Checked {
     pub warnings: Report,
     /// The facts that `assume no` lines name.
     pub excluded: Vec<Atom>,
-    /// Each of the program's rules as it was written.
+    /// The inference rules as they were written.
     written: Vec<ast::Rule>,
+    /// For each of the program's rules.
+    origins: Vec<Origin>,
 }
 
 impl Checked {
-    /// The text of a rule, on one line.
+    fn span(&self, rule: usize) -> Span {
+        self.written[self.origins[rule].rule].span
+    }
+
+    /// The text of a rule on one line, with any `inline` relation spelt out.
     pub fn rule_text(&self, rule: usize) -> String {
-        let span = self.written[rule].span;
+        if self.origins[rule].is_changed {
+            return self.program.rules[rule].show(&self.program.relations);
+        }
+        let span = self.span(rule);
         sorites_dsl::one_line(&format!("{}.", &self.sources().of(span).text()[span.range()]))
     }
 
     /// The file and the line on which a rule starts, as in `cky.rules:7`.
     pub fn rule_place(&self, rule: usize) -> String {
-        let span = self.written[rule].span;
+        let span = self.span(rule);
         let source = self.sources().of(span);
         format!("{}:{}", source.name(), source.locate(span).0)
     }
 
     /// The same, but only the line unless the file is an included one.
     pub fn rule_line(&self, rule: usize) -> String {
-        match self.written[rule].span {
+        match self.span(rule) {
             span @ Span { file: 0, .. } => self.sources().root().locate(span).0.to_string(),
             _ => self.rule_place(rule),
         }
@@ -81,6 +92,8 @@ pub fn check_reading(source: &Source, read: Read) -> Result<Checked, Report> {
     let is_whole = diagnostics.is_empty();
     let translated = translation::translate(&statements, &sources, is_whole, &mut diagnostics);
     let warnings = Report::new(sources, diagnostics);
-    let Some(Translated { program, excluded, written }) = translated else { return Err(warnings) };
-    Ok(Checked { program, warnings, excluded, written })
+    let Some(Translated { program, excluded, written, origins }) = translated else {
+        return Err(warnings);
+    };
+    Ok(Checked { program, warnings, excluded, written, origins })
 }

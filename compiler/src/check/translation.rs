@@ -5,6 +5,7 @@ use sorites_dsl::{Diagnostic, Severity, Sources, Span};
 use sorites_ir::{Atom, Beam, Estimate, Group, Init, Output, Program, RelationId, Rule};
 
 use super::growth::Heads;
+use super::inline::{self, Origin};
 use super::lower::Lowering;
 use super::relations::{Relations, inference_rules};
 use super::sorts::{self, Scope};
@@ -14,8 +15,10 @@ use crate::builtins::{self, Definitions};
 pub(super) struct Translated {
     pub program: Program,
     pub excluded: Vec<Atom>,
-    /// Each of the program's rules as it was written.
+    /// The inference rules as they were written.
     pub written: Vec<ast::Rule>,
+    /// For each of the program's rules.
+    pub origins: Vec<Origin>,
 }
 
 /// The program, if there is no error.
@@ -94,16 +97,24 @@ pub(super) fn translate(
             .iter()
             .filter_map(|(facts, span)| declarations::trained(&program, facts, *span)),
     );
-    if out.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
+    if has_errors(out) {
         return None;
     }
     out.extend(lints::others(statements, &program, has_misspellings));
     out.extend(
         definitions.droppable.iter().map(|(it, head)| growth::may_be_dropped(&program, it, *head)),
     );
+    let origins = inline::apply(&mut program, statements, out);
+    if has_errors(out) {
+        return None;
+    }
     builtins::narrow(&mut program);
     let written = inference_rules(statements).cloned().chain(added).collect();
-    Some(Translated { program, excluded: declared.excluded, written })
+    Some(Translated { program, excluded: declared.excluded, written, origins })
+}
+
+fn has_errors(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.iter().any(|it| it.severity == Severity::Error)
 }
 
 fn lower_rules(
@@ -194,7 +205,8 @@ impl<'a> Declared<'a> {
             | Statement::Input(_)
             | Statement::Facts(_)
             | Statement::Grow(_)
-            | Statement::Bounded(_) => {}
+            | Statement::Bounded(_)
+            | Statement::Inline(_) => {}
         }
     }
 }

@@ -21,6 +21,11 @@ pub(super) fn agenda_plan(program: &Program, plan: &ir::agenda::Plan) -> TokenSt
     function(quote!(plan() -> ir::agenda::Plan), plan, plan.tabulation.all_relations(program))
 }
 
+/// The same for a tensor parser.
+pub(super) fn tensor_plan(program: &Program, plan: &ir::tensor::Plan) -> TokenStream {
+    function(quote!(plan() -> ir::tensor::Plan), plan, program.relations.clone())
+}
+
 fn function(signature: TokenStream, value: &impl Literal, relations: Vec<Relation>) -> TokenStream {
     let mut constants = Constants::new(relations);
     let (value, definitions) = (value.write(&mut constants), constants.finish());
@@ -83,6 +88,18 @@ structs! {
     ir::agenda::Premise { store, slot, recursive }
     ir::agenda::Estimate { store, factors }
     ir::agenda::Factor { store, positions, is_root }
+    ir::Range { counter, lower, upper }
+    ir::tensor::Plan { globals, domains, constants, tables, goal, foldings, rules }
+    ir::tensor::Globals { sentences, buckets, domains, constants }
+    ir::tensor::Domain { columns, words, has_tokens, is_numeric }
+    ir::tensor::Column { table, place, key }
+    ir::tensor::Table { rule, domains }
+    ir::tensor::Folding { stores, steps, order }
+    ir::tensor::Store { name, relation, boolean, domains, axes, positions, invariant, window }
+    ir::tensor::Step { action, head, premises, lookups, tokens, constraints, inequations, variables }
+    ir::tensor::Item { store, labels, positions }
+    ir::tensor::Token { tape, at, domain, number }
+    ir::tensor::Rule { index, step, body }
 }
 
 /// These hold only numbers, so `Debug` spells them as Rust does, after this path.
@@ -106,6 +123,8 @@ as_debugged! {
     ir::StepId => "",
     ir::TableId => "",
     ir::Var => "ir::",
+    ir::DomainId => "ir::",
+    ir::LoopId => "ir::",
     ir::Aggregator => "ir::Aggregator::",
     ir::Comparison => "Comparison::",
     ir::Function => "ir::Function::",
@@ -179,6 +198,9 @@ enums! {
         Solve(coefficient, rest), Empty, Insert, Remove, Element
     }
     ir::tables::Entries { Derived(rule), Facts(facts) }
+    ir::bucket::Node { Step(step), Loop(looping), Buckets(ranges, body) }
+    ir::tensor::Action { Clear, Add(rule), Copy(place), Close(steps), Finish }
+    ir::tensor::Part { Premise(premise), Factor(lookup, place), Token(tape, at), End(tape) }
 }
 
 impl<T: Literal> Literal for Option<T> {

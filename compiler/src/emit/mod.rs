@@ -68,6 +68,12 @@ pub fn compile(checked: &Checked, runtime: &str) -> Generated {
         Some(_) => quote!(Some(BucketParser::new(bucket::data::plan(), bucket::Generated))),
         None => quote!(None),
     };
+    let tensor = planning.tensor.as_ref().ok().map(|plan| {
+        let plan = literal::tensor_plan(program, plan);
+        quote! { mod tensor { use #runtime::generated::data::*; #plan } }
+    });
+    let tensor_plan =
+        if tensor.is_some() { quote!(Some(Arc::new(tensor::plan().into()))) } else { quote!(None) };
     let (choice, prefers_bucket) =
         (doc(&format!("Its engine is {}.", planning.choice)), planning.choice.is_bucket);
     let program = literal::program(program);
@@ -87,11 +93,13 @@ pub fn compile(checked: &Checked, runtime: &str) -> Generated {
                 Parsers {
                     bucket: #bucket_parser,
                     agenda: AgendaParser::new(agenda::data::plan(), agenda::Generated),
+                    tensor: #tensor_plan,
                     prefers_bucket: #prefers_bucket,
                 }
             }
             #bucket
             #agenda
+            #tensor
             /// The checked rules, in whose terms derivations are reported.
             pub(super) mod checked {
                 use #runtime::generated::data::*;

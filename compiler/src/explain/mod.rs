@@ -13,6 +13,7 @@ use crate::check::Checked;
 use crate::clause::Clause;
 use crate::fold;
 use crate::passes::Planning;
+use crate::tensor::Unfit;
 use complexity::Order;
 use work::Work;
 
@@ -45,6 +46,15 @@ impl fmt::Display for Explanation<'_> {
             work.invariants.keys().filter(|it| it.0 < relations).map(|&it| work.space(it)).collect()
         };
         writeln!(f, "engine: {}", self.plans.choice)?;
+        match &self.plans.tensor {
+            Ok(_) => {
+                writeln!(f, "        or tensor, where the cost model expects that to be quicker")?
+            }
+            Err(Unfit::NotForArrays) => {}
+            Err(unfit) => {
+                writeln!(f, "        and never tensor, because {}", unfit.reason(program))?
+            }
+        }
         writeln!(f, "time:   {} as written, {} folded", written(None), work.time(&work.clauses))?;
         writeln!(f, "space:  {} as written, {} folded", space(authors), space(usize::MAX))?;
         writeln!(f, "        for sentences of n tokens, and labels that take k values")?;

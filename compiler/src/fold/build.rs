@@ -2,18 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use sorites_ir::{Atom, Condition, Var, Weight};
+use sorites_ir::{Atom, Condition, Weight};
 
 use super::folded::{Folded, TooLarge};
 use super::gates;
-use super::search::{Kind, Problem, Product, TERMS, Vars};
+use super::search::{Kind, Problem, Product};
+use super::vars::{MAX_VARIABLES, TERMS, Vars, body_vars, item_vars, position, positions, terms};
 use crate::clause::{Body, Clause, Item};
-use crate::geometry::{Affine, Dim, Polyhedron};
+use crate::geometry::{Affine, Polyhedron};
 use crate::modes;
+use crate::modes::distinct;
 
-/// The search keeps sets of each in the bits of a word.
+/// The search keeps a set of them in the bits of a word.
 const MAX_LEAVES: usize = 64;
-const MAX_VARIABLES: usize = 64;
 
 /// Adds clauses that together compute `clause`.
 pub(super) fn split(clause: &Clause, folded: &mut Folded) -> Result<(), TooLarge> {
@@ -147,11 +148,11 @@ impl<'a> Splitter<'a> {
     /// Adds a relation and a clause for a partial result, and returns the item that reads it.
     fn store(&self, product: &Product, folded: &mut Folded) -> Item {
         let mut body = self.body(product, folded);
-        let label: Vec<_> = in_order(body.term_vars())
+        let label: Vec<_> = distinct(body.term_vars())
             .into_iter()
             .filter(|&var| terms([var]) & product.kept != 0)
             .collect();
-        let dims = in_order(body.positions().flat_map(Affine::vars).collect());
+        let dims = distinct(body.positions().flat_map(Affine::vars).collect());
         let dims: Vec<_> =
             dims.into_iter().filter(|&dim| position(dim) & product.kept != 0).collect();
 
@@ -197,34 +198,4 @@ impl<'a> Splitter<'a> {
     fn domain(&self, vars: Vars) -> Polyhedron {
         self.clause.domain.project(|dim| position(dim) & !vars == 0)
     }
-}
-
-fn terms(vars: impl IntoIterator<Item = Var>) -> Vars {
-    vars.into_iter().fold(0, |set, var| set | 1 << var.0)
-}
-
-fn position(dim: Dim) -> Vars {
-    match dim {
-        Dim::Var(var) => 1 << (64 + var),
-        _ => 0,
-    }
-}
-
-fn positions<'a>(expressions: impl IntoIterator<Item = &'a Affine>) -> Vars {
-    expressions.into_iter().flat_map(Affine::vars).fold(0, |set, dim| set | position(dim))
-}
-
-fn item_vars(item: &Item) -> Vars {
-    terms(item.label_vars()) | positions(&item.positions)
-}
-
-fn body_vars(body: &Body) -> Vars {
-    terms(body.term_vars()) | positions(body.positions())
-}
-
-/// The distinct elements, in the order of their first appearance.
-pub(super) fn in_order<T: Ord + Copy>(mut elements: Vec<T>) -> Vec<T> {
-    let mut seen = BTreeSet::new();
-    elements.retain(|&element| seen.insert(element));
-    elements
 }

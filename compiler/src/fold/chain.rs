@@ -2,10 +2,10 @@
 
 use sorites_ir::Weight;
 
-use super::build::in_order;
 use super::folded::Folded;
 use crate::clause::{Body, Clause};
 use crate::geometry::{Affine, Dim, Polyhedron};
+use crate::modes::distinct;
 
 /// Adds clauses that together compute `clause`. The last has all its conditions.
 pub(super) fn split(clause: &Clause, folded: &mut Folded) {
@@ -50,7 +50,7 @@ impl Chain<'_> {
         };
         others.for_each(|other| rest.append(other.clone()));
 
-        let (mut label, mut kept) = (in_order(body.term_vars()), dims(&body));
+        let (mut label, mut kept) = (distinct(body.term_vars()), dims(&body));
         let domain = self.domain(&kept);
         self.unmet.retain(|constraint| constraint.vars().any(|dim| !kept.contains(&dim)));
         let (terms, positions) = (rest.term_vars(), rest.positions().chain(&self.unmet));
@@ -80,5 +80,5 @@ fn meet(a: &Body, b: &Body) -> bool {
 }
 
 fn dims(body: &Body) -> Vec<Dim> {
-    in_order(body.positions().flat_map(Affine::vars).collect())
+    distinct(body.positions().flat_map(Affine::vars).collect())
 }

@@ -34,6 +34,10 @@ impl Folded {
         Folded { relations, clauses: Vec::new(), tokens }
     }
 
+    pub fn without_clauses(&self) -> Folded {
+        Folded { relations: self.relations.clone(), clauses: Vec::new(), tokens: self.tokens }
+    }
+
     /// Adds a relation for a partial result on the way to `whole`.
     pub(super) fn add_part(
         &mut self,
@@ -41,15 +45,8 @@ impl Folded {
         columns: Vec<Sort>,
         boolean: bool,
     ) -> RelationId {
-        let names = (1..).map(|number| format!("{}_{number}", self.relations[whole.0].name));
-        let name =
-            names.into_iter().find(|name| self.relations.iter().all(|known| known.name != *name));
-        self.relations.push(Relation {
-            name: name.unwrap_or_default(),
-            columns,
-            role: Role::Chart,
-            boolean,
-        });
+        let name = Relation::unused_name(&self.relations[whole.0].name, &self.relations);
+        self.relations.push(Relation { name, columns, role: Role::Chart, boolean });
         RelationId(self.relations.len() - 1)
     }
 

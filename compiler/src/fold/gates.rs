@@ -58,7 +58,7 @@ pub(super) fn extract_inequations(rule: &mut Rule, limit: usize, folded: &mut Fo
 }
 
 /// The conditions in groups, such that a variable outside `visible` belongs to one group only.
-pub(super) fn groups(conditions: &[Condition], visible: &BTreeSet<Var>) -> Vec<Vec<Condition>> {
+pub(crate) fn groups(conditions: &[Condition], visible: &BTreeSet<Var>) -> Vec<Vec<Condition>> {
     let mut groups: Vec<Vec<Condition>> = Vec::new();
     for condition in conditions {
         let hidden: Vec<_> =
@@ -114,10 +114,8 @@ fn gate(
 
 /// The terms that some conditions of a rule mention, and give no value.
 fn unbound(rule: &Rule, conditions: &[Condition]) -> BTreeSet<Var> {
-    let vars: BTreeSet<_> = conditions.iter().flat_map(Condition::vars).collect();
-    let mut bound = vars.iter().copied().filter(|&var| rule.sort(var) != Sort::Term).collect();
-    modes::close(&mut bound, conditions);
-    &vars - &bound
+    &BTreeSet::from_iter(conditions.iter().flat_map(Condition::vars))
+        - &modes::bound(rule, conditions)
 }
 
 /// Moves the conditions that are items of the input or the chart into the body.

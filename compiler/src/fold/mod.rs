@@ -2,18 +2,23 @@
 
 mod build;
 mod chain;
+mod contraction;
 mod folded;
 mod gates;
 mod scored;
 mod search;
 mod separate;
+mod vars;
 
 use sorites_ir::{Program, Role};
 
 use crate::clause::Clause;
+pub(crate) use contraction::{Sizes, split as contract};
 use folded::Tokens;
 pub(crate) use folded::{Folded, MAX_COLUMNS, MAX_POSITIONS, TooLarge};
+pub(crate) use gates::groups;
 pub(crate) use separate::item;
+pub(crate) use vars::MAX_VARIABLES;
 
 /// Why the bucket engine cannot run a program.
 pub(crate) enum Unfit {
@@ -75,7 +80,7 @@ pub(crate) fn for_agenda(program: &Program) -> Folded {
     })
 }
 
-/// Clauses that are as long as the rules, to compare the folded ones with.
+/// Clauses that are as long as the rules.
 pub(crate) fn unfolded(program: &Program) -> Folded {
     let tokens = if program.reads_trees() { Tokens::Lattice } else { Tokens::String };
     of_any_size(program, tokens, |clause, folded| folded.clauses.push(clause))

@@ -40,6 +40,7 @@ fn clause(
         body: Body::default(),
         domain: [&from, &to].into_iter().flat_map(is_within).chain([least]).collect(),
         variables: names.map(|name| Variable(name.into(), Sort::Position(tape))).into(),
+        solved: Default::default(),
         scored: Some(place),
     };
     if tokens == Tokens::Lattice {

@@ -5,6 +5,8 @@
 
 use std::rc::Rc;
 
+use super::vars::{TERMS, Vars};
+
 /// A typical number of positions in a sentence, and of values in a column of labels.
 const POSITIONS: f64 = 25.0;
 const LABELS: f64 = 30.0;
@@ -17,10 +19,6 @@ const ONCE: f64 = 0.01;
 const LOOSE_WORD: f64 = 1000.0;
 /// Up to this many leaves every order is tried. Beyond it the cheapest pair goes first.
 const EXHAUSTIVE: usize = 10;
-
-/// A set of variables. Term variables take the low half and positions the high half.
-pub(super) type Vars = u128;
-pub(super) const TERMS: Vars = u64::MAX as Vars;
 
 /// What a part of a body depends on. The product of two parts is of the later kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -29,6 +29,7 @@ pub(super) fn clauses(
         body: Body::default(),
         domain: Polyhedron::default(),
         variables,
+        solved: Default::default(),
         scored: None,
     };
     for (slot, atom) in rule.body.iter().enumerate() {
@@ -172,5 +173,5 @@ fn without_equations(mut clause: Clause) -> Clause {
     for position in items.flat_map(|item| &mut item.positions).chain(keys) {
         *position = position.resolve(&solved);
     }
-    clause
+    Clause { solved, ..clause }
 }

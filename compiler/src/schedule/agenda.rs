@@ -105,7 +105,8 @@ impl Timed {
         {
             return None;
         }
-        if let Some(times) = times::search(component, inner, &self.relations) {
+        if let Some(times) = times::search(component, inner, &self.relations, times::Style::Tables)
+        {
             return Some((times, false));
         }
         if self.timings[&component[0]].sweep.is_some() {
@@ -119,7 +120,9 @@ impl Timed {
         let weighted = soft.first().map(|_| firm.len())?;
         // Conditions that set each other off at one place are best closed in one turn.
         firm.extend(soft.iter().filter_map(|it| it.at_a_point(&self.relations)));
-        let search = |dependences| times::search(component, dependences, &self.relations);
+        let search = |dependences| {
+            times::search(component, dependences, &self.relations, times::Style::Tables)
+        };
         search(&firm).or_else(|| search(&firm[..weighted])).map(|times| (times, true))
     }
 }

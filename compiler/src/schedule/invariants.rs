@@ -56,11 +56,34 @@ pub(crate) fn infer(
             is_stable = false;
         }
     }
-    let mut domains = last_domains.into_iter();
+    narrow(&mut invariants, &bounds, clauses, &last_domains);
     clauses.retain_mut(|clause| {
-        domains.next().flatten().map(|domain| clause.domain = domain).is_some()
+        domain(clause, &invariants).map(|domain| clause.domain = domain).is_some()
     });
     invariants
+}
+
+/// Takes back a bound that was given up, if every clause keeps to one after all, as under `for K - I <= 16`.
+fn narrow(
+    invariants: &mut BTreeMap<RelationId, Polyhedron>,
+    bounds: &BTreeMap<RelationId, Vec<Bound>>,
+    clauses: &[Clause],
+    domains: &[Option<Polyhedron>],
+) {
+    for (relation, invariant) in invariants {
+        let own = clauses.iter().zip(domains).filter(|it| it.0.head.relation == *relation);
+        let own = Vec::from_iter(
+            own.filter_map(|(clause, domain)| Some((&clause.head.positions, domain.as_ref()?))),
+        );
+        for Bound { expression, .. } in
+            bounds[relation].iter().filter(|it| it.minimum.is_none() && it.falls > PATIENCE)
+        {
+            let least = own.iter().try_fold(i64::MAX, |least, (head, domain)| {
+                Some(domain.minimum(&expression.apply(head))?.min(least))
+            });
+            invariant.extend(least.map(|least| expression.clone() - least));
+        }
+    }
 }
 
 /// Where a clause can apply, given what is known of its premises so far.

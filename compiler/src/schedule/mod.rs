@@ -14,33 +14,34 @@ use sorites_ir::RelationId;
 
 use crate::fold::Folded;
 pub(crate) use agenda::{Timed, time};
-pub(crate) use buckets::{Node, Scheduled};
+pub(crate) use buckets::{Node, Scheduled, ScheduledStep};
 pub(crate) use invariants::infer as infer_invariants;
-pub(crate) use times::Times;
 use times::{Dependence, components};
+pub(crate) use times::{Style, Times};
 
-pub(crate) fn schedule(Folded { relations, mut clauses, .. }: Folded) -> Scheduled {
+pub(crate) fn schedule(Folded { relations, mut clauses, .. }: Folded, style: Style) -> Scheduled {
     let invariants = invariants::infer(&relations, &mut clauses);
     let dependences: Vec<_> = clauses.iter().flat_map(Dependence::all).collect();
     let derived: Vec<_> = invariants.keys().copied().collect();
     let mut scheduled =
         Scheduled { relations, clauses, invariants, steps: vec![], loops: vec![], order: vec![] };
     for stratum in components(&derived, &dependences) {
-        // A clause that reads only earlier strata does all its buckets at once.
+        // A clause that reads only earlier strata does all its buckets at once, unless rows may be reused.
         let (recursive, mut early): (Vec<_>, Vec<_>) = scheduled
             .clauses_for(&stratum, 0..scheduled.clauses.len())
             .into_iter()
             .partition(|&clause| {
-                scheduled.clauses[clause]
-                    .body
-                    .premises
-                    .iter()
-                    .any(|p| stratum.contains(&p.relation))
+                style == Style::Tensors
+                    || scheduled.clauses[clause]
+                        .body
+                        .premises
+                        .iter()
+                        .any(|p| stratum.contains(&p.relation))
             });
         // Axioms come first, so that the engine never writes one into a row that it has rescaled.
         early.sort_by_key(|&clause| !scheduled.clauses[clause].body.premises.is_empty());
         let mut nodes = scheduled.add_steps(&early, &[], &[]);
-        nodes.extend(scheduled.order(&stratum, &dependences, &recursive, &[]));
+        nodes.extend(scheduled.order(&stratum, &dependences, &recursive, &[], style));
         scheduled.order.extend(nodes);
     }
     scheduled
@@ -54,6 +55,7 @@ impl Scheduled {
         tied: &[Dependence],
         clauses: &[usize],
         outer: &[&Times],
+        style: Style,
     ) -> Vec<Node> {
         let clauses = self.clauses_for(component, clauses.iter().copied());
         let inner: Vec<_> =
@@ -61,14 +63,15 @@ impl Scheduled {
         if inner.is_empty() {
             return self.add_steps(&clauses, outer, &[]);
         }
-        let Some(times) = times::search(component, &inner, &self.relations) else {
+        let Some(times) = times::search(component, &inner, &self.relations, style) else {
             return self.add_steps(&clauses, outer, component);
         };
         let tied: Vec<_> =
             inner.iter().filter_map(|dependence| dependence.tied_under(&times)).collect();
         let outer = [outer, &[&times]].concat();
         let parts = components(component, &tied).into_iter();
-        let body = parts.flat_map(|part| self.order(&part, &tied, &clauses, &outer)).collect();
+        let body =
+            parts.flat_map(|part| self.order(&part, &tied, &clauses, &outer, style)).collect();
         vec![Node::Buckets(times, body)]
     }
 
@@ -85,7 +88,10 @@ mod tests {
     use crate::testing::{CKY, program};
 
     fn scheduled(rules: &str) -> Scheduled {
-        schedule(fold::for_buckets(&program(rules)).ok().expect("it is within the limits"))
+        schedule(
+            fold::for_buckets(&program(rules)).ok().expect("it is within the limits"),
+            Style::Tables,
+        )
     }
 
     #[test]

@@ -16,6 +16,15 @@ use crate::geometry::{Affine, Dim, Polyhedron, small_vectors};
 const MAX_TRIES: usize = 3_000_000;
 const MAX_SCORED: usize = 5_000;
 
+/// Which kind of engine a schedule is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Style {
+    /// The bucket engine and the agenda engine.
+    Tables,
+    /// The tensor engine. It prefers a time that is a width, since a bucket then has items all along the input.
+    Tensors,
+}
+
 /// That a head needs a premise, wherever a domain says.
 #[derive(Clone, Debug)]
 pub(super) struct Dependence {
@@ -99,6 +108,7 @@ pub(super) fn search(
     component: &[RelationId],
     dependences: &[Dependence],
     relations: &[Relation],
+    style: Style,
 ) -> Option<Times> {
     let component = connected_order(component, dependences);
     let place =
@@ -114,6 +124,7 @@ pub(super) fn search(
     });
     let mut search = Search {
         links: links.collect(),
+        style,
         candidates,
         chosen: Vec::new(),
         least_leads: HashMap::new(),
@@ -148,11 +159,13 @@ struct Link<'a> {
     slopes: [Vec<OnceCell<Vec<i64>>>; 2],
 }
 
-/// The dependences that are wholly ordered, then the rays along which others are, then simplicity.
-type Score = (usize, usize, std::cmp::Reverse<usize>);
+/// The dependences that are wholly ordered, then the rays along which others are, then the times that are
+/// widths if those are preferred, and then simplicity.
+type Score = (usize, usize, usize, std::cmp::Reverse<usize>);
 
 struct Search<'a> {
     links: Vec<Link<'a>>,
+    style: Style,
     /// The coefficients that each relation might have.
     candidates: Vec<Vec<Vec<i64>>>,
     chosen: Vec<usize>,
@@ -259,8 +272,14 @@ impl Search<'_> {
             .clone()
             .map(|place| self.time(place).terms.len() + usize::from(offsets[place] != 0))
             .sum();
+        let is_width = |place: &usize| {
+            self.coefficients(*place).contains(&1)
+                && self.coefficients(*place).iter().sum::<i64>() == 0
+        };
+        let widths =
+            if self.style == Style::Tensors { places.clone().filter(is_width).count() } else { 0 };
         let times = places.map(|place| self.time(place) + offsets[place]).collect();
-        (ordered + rays > 0).then_some(((ordered, rays, std::cmp::Reverse(terms)), times))
+        (ordered + rays > 0).then_some(((ordered, rays, widths, std::cmp::Reverse(terms)), times))
     }
 
     /// The least constants to add to the times that leave no lead negative, by Bellman and Ford.

@@ -137,6 +137,7 @@ impl Reader {
             Rule::facts => Statement::Facts(self.signatures(pair)),
             Rule::grow => Statement::Grow(self.signatures(pair)),
             Rule::bounded => Statement::Bounded(self.signatures(pair)),
+            Rule::inline => Statement::Inline(self.signatures(pair)),
             Rule::posterior => {
                 let span = self.span(&pair);
                 let [fact, from, goal] = self.items(pair).try_into().ok()?;

@@ -145,7 +145,7 @@ impl Input {
         };
         for field in &fields {
             if let Field::Words(words) = field {
-                terms.warm(words);
+                terms.warm(words.iter());
             }
         }
         let lengths = fields.iter().map(|field| field.length() as i64).collect();
@@ -173,7 +173,7 @@ impl Input {
     /// The tokens of each sentence. Those of a lattice are its arcs, and those of a tree its nodes.
     /// Those of a length are the numbers from 0.
     pub fn sentences(&self) -> Vec<&[String]> {
-        self.sentences.iter().map(|sentence| &sentence.words[..]).collect()
+        self.sentences.iter().map(|sentence| sentence.words.list()).collect()
     }
 
     /// The distinct words that neither the model nor the rules mention, in order. They are the
@@ -256,7 +256,12 @@ impl Input {
                 .map(|(it, at)| token(it.word, at, at + 1));
             let (tokens, end) = (Vec::from_iter(tokens), (to - from) as i64);
             let ends = vec![token(Term::default(), end, end)];
-            Sentence { tokens, ends, words: sentence.words[from..to].to_vec(), lattice: None }
+            Sentence {
+                tokens,
+                ends,
+                words: sentence.words.iter().take(to).skip(from).collect(),
+                lattice: None,
+            }
         };
         let sentences = Vec::from_iter(self.sentences.iter().map(&mut cut));
         Input {

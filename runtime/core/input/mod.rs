@@ -5,6 +5,7 @@ pub(crate) mod lattice;
 mod paths;
 mod scores;
 mod sentence;
+mod spellings;
 mod token;
 mod written;
 
@@ -12,5 +13,6 @@ pub use example::Input;
 pub(crate) use example::{Prepared, Vocabulary};
 pub(crate) use lattice::{Arc, Lattice, word};
 pub(crate) use scores::{Listed, Scores};
+pub(crate) use spellings::Spellings;
 pub use token::Token;
 pub(crate) use written::{Field, Written, check_fields};

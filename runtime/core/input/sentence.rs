@@ -1,6 +1,7 @@
 //! One sentence of an example, as the axioms that present it.
 
 use super::lattice::Lattice;
+use super::spellings::Spellings;
 use super::token::Token;
 use super::written::Field;
 use crate::core::semiring::Viterbi;
@@ -12,7 +13,7 @@ pub(crate) struct Sentence {
     /// In the order of their positions, and then of their words.
     pub tokens: Vec<Token>,
     /// The word of each, as it was written.
-    pub words: Vec<String>,
+    pub words: Spellings,
     pub ends: Vec<Token>,
     /// With the term for the word of each arc.
     pub(super) lattice: Option<(Lattice, Vec<Term>)>,

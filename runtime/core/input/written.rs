@@ -4,6 +4,7 @@ use sorites_ir::Program;
 
 use super::lattice::Lattice;
 use super::scores::Listed;
+use super::spellings::Spellings;
 use crate::core::budget;
 use crate::core::error::{Error, Fault};
 use crate::core::model::Model;
@@ -21,7 +22,7 @@ pub(crate) struct Written {
 /// One of its sentences.
 #[derive(Clone)]
 pub(crate) enum Field {
-    Words(Vec<String>),
+    Words(Spellings),
     Lattice(Lattice),
     /// Each node in preorder, with the place after its subtree.
     Trees(Vec<(String, usize)>),
@@ -31,7 +32,7 @@ pub(crate) enum Field {
 
 impl Field {
     pub fn of_words(words: &[impl AsRef<str>]) -> Field {
-        Field::Words(words.iter().map(|word| word.as_ref().into()).collect())
+        Field::Words(words.iter().collect())
     }
 
     /// The last position.
@@ -48,7 +49,7 @@ impl Field {
     pub fn as_length(&self) -> Result<Field, Error> {
         let text = match self {
             Field::Length(length) => return Ok(Field::Length(*length)),
-            Field::Words(words) => words.join(" "),
+            Field::Words(words) => words.list().join(" "),
             _ => String::new(),
         };
         if text.is_empty() || !text.bytes().all(|it| it.is_ascii_digit()) {

@@ -15,6 +15,7 @@ impl Semiring for Boolean {
         encode: |value| Some(if value.0 { 0.0 } else { f64::NEG_INFINITY }),
         decode: |float| Some(Boolean(float == 0.0)),
         rescale: None,
+        logarithm: None,
     });
 
     fn zero() -> Self {

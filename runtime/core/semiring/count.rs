@@ -84,6 +84,7 @@ impl Semiring for Count {
         encode: |count| count.to_u64().filter(|&n| n < EXACT_IN_A_FLOAT).map(|n| n as f64),
         decode: |float| (float < EXACT_IN_A_FLOAT as f64).then(|| Count::from(float as u64)),
         rescale: None,
+        logarithm: None,
     });
 
     #[inline]

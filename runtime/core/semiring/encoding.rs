@@ -11,6 +11,8 @@ pub struct FloatEncoding<S> {
     pub(crate) decode: fn(f64) -> Option<S>,
     /// Multiplies a value by two to some power. Without this, floats for `S` are never rescaled.
     pub(crate) rescale: Option<fn(S, i64) -> S>,
+    /// The natural logarithm of a value, if the sum of two is that of their weights.
+    pub(crate) logarithm: Option<fn(&S) -> f64>,
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -82,6 +82,7 @@ impl Semiring for Inside {
         encode: |value| Some(value.to_f64()).filter(|float| float.is_normal() || value.is_zero()),
         decode: |float| float.is_finite().then(|| Inside::new(float, 0)),
         rescale: Some(Inside::times_power_of_two),
+        logarithm: Some(|value| value.ln()),
     });
 
     #[inline]

@@ -21,6 +21,7 @@ impl Semiring for Log {
         encode: |value| Some(value.0.exp()).filter(|float| float.is_normal() || value.is_zero()),
         decode: |float| float.is_finite().then(|| Log(float.ln())),
         rescale: Some(|value, power| Log(value.0 + power as f64 * std::f64::consts::LN_2)),
+        logarithm: Some(|value| value.0),
     });
 
     fn zero() -> Self {
@@ -80,6 +81,7 @@ impl Semiring for Tropical {
         encode: |value| (!value.has_diverged()).then_some(-value.0),
         decode: |float| Some(Tropical::of(Viterbi(float))),
         rescale: None,
+        logarithm: None,
     });
 
     fn zero() -> Self {

@@ -24,6 +24,7 @@ impl Semiring for Viterbi {
         encode: |value| (!value.has_diverged()).then_some(value.0),
         decode: |float| Some(Viterbi(float)),
         rescale: None,
+        logarithm: None,
     });
 
     fn zero() -> Self {

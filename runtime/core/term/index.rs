@@ -77,10 +77,10 @@ impl TermIndex {
 
     /// Brings the slots of these words into the cache. In a loop with no unpredictable branch, the
     /// waits overlap.
-    pub fn warm(&self, words: &[String]) {
+    pub fn warm<'a>(&self, words: impl Iterator<Item = &'a str>) {
         if self.others.len() > 1 << 12 {
             let hashes =
-                Vec::from_iter(words.iter().map(|word| ShapeKey::new(Shape::String(word)).hash()));
+                Vec::from_iter(words.map(|word| ShapeKey::new(Shape::String(word)).hash()));
             let slots = hashes.iter().filter_map(|&hash| self.others.find(hash, |_| true));
             black_box(slots.fold(0, |all, slot| all ^ slot.1.bits()));
         }

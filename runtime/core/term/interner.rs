@@ -93,7 +93,7 @@ impl Terms {
     }
 
     /// Makes these words quick to find.
-    pub(crate) fn warm(&self, words: &[String]) {
+    pub(crate) fn warm<'a>(&self, words: impl Iterator<Item = &'a str>) {
         self.index.warm(words);
     }
 

@@ -18,7 +18,7 @@ impl<'a> Path<'a> {
     pub fn new<S: Semiring>(forest: &Forest<'a, S>, steps: &[Inference], tape: TapeId) -> Path<'a> {
         let sentence = &forest.input.sentences[tape.0];
         if !sentence.is_lattice() {
-            return Path { words: Cow::Borrowed(&sentence.words), states: None };
+            return Path { words: Cow::Borrowed(sentence.words.list()), states: None };
         }
         let items = steps.iter().map(|step| forest.item(step.item));
         let tokens = items.filter(|item| item.0 == forest.ground.program.tapes[tape.0].token);
@@ -26,7 +26,7 @@ impl<'a> Path<'a> {
         tokens.sort_unstable();
         tokens.dedup();
         Path {
-            words: tokens.iter().map(|&token| sentence.words[token].clone()).collect(),
+            words: tokens.iter().map(|&token| sentence.words.list()[token].clone()).collect(),
             states: Some(tokens.iter().map(|&token| sentence.tokens[token].from).collect()),
         }
     }

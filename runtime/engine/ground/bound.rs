@@ -9,7 +9,7 @@ use super::groups::Groups;
 use super::parameters::Parameters;
 use crate::core::error::Error;
 use crate::core::input::{Input, Token, Vocabulary, Written};
-use crate::core::items::{ItemId, Items};
+use crate::core::items::{ItemId, Items, Layer};
 use crate::core::model::{Format, Model};
 use crate::core::semiring::Semiring;
 use crate::core::term::{Shape, Term, Terms};
@@ -176,6 +176,12 @@ impl Ground {
                 .for_each(|end| _ = axioms.insert(tape.end, &[Term::position(end.from)]));
         }
         axioms
+    }
+
+    /// Visits the items of a relation that depends on the model alone.
+    pub(crate) fn visit(&self, relation: RelationId, visit: &mut dyn FnMut(ItemId, &[Term])) {
+        self.parameters.visit(relation, visit);
+        self.derived.items.visit(relation, visit);
     }
 
     /// Whether a token can be this term.

@@ -63,7 +63,7 @@ impl<'a> Chart<'a> {
     /// The tokens of a sentence in order, each with where it starts.
     pub fn tokens(&self, tape: TapeId) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
         let sentence = &self.input.sentences[tape.0];
-        sentence.tokens.iter().zip(&sentence.words).map(|(it, word)| (it.from as usize, &**word))
+        sentence.tokens.iter().zip(sentence.words.iter()).map(|(it, word)| (it.from as usize, word))
     }
 
     /// The items that match a pattern, in the order of their terms.

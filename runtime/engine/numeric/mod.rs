@@ -9,17 +9,22 @@
 //! | module | job |
 //! | --- | --- |
 //! | `float` | the two semirings over floats, and the conversions to and from them |
+//! | `arithmetic` | the same two and sums of logarithms, for an engine that chooses among them at run time |
 //! | `range_flags` | asks the processor whether any float has left its range |
 //! | `scale` | the sizes at which values are rescaled |
 //! | `watch` | decides whether the floats of one pass can be trusted |
 //! | `policy` | the order in which the ways to fill a chart are tried |
 
+mod arithmetic;
 mod float;
 mod policy;
 mod range_flags;
 pub(crate) mod scale;
 mod watch;
 
+pub(crate) use arithmetic::Arithmetic;
 pub(crate) use float::{FloatSemiring, MaxSum, Scaled, SumProduct};
-pub(crate) use policy::{Backward, Fill, Values, WithGoal, backward, fill, with_chart};
+pub(crate) use policy::{
+    Backward, Fill, FillInFloats, Values, WithGoal, backward, fill, fill_in_floats, with_chart,
+};
 pub(crate) use watch::{Circumstances, LARGEST_ORDINARY, ModelWeights, Wanted, Watch};

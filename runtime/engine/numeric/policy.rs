@@ -1,5 +1,6 @@
 //! The order in which the ways to fill a chart are tried.
 
+use super::arithmetic::Arithmetic;
 use super::float::{FloatSemiring, MaxSum, Scaled, SumProduct};
 use super::watch::{Circumstances, Wanted, Watch};
 use crate::core::error::Error;
@@ -95,10 +96,7 @@ pub(crate) fn fill<S: Semiring, F: Fill<S>>(
     if const { matches!(S::ENCODING, Some(FloatEncoding { is_total: true, .. })) } {
         unreachable!("every value is a float, and no sum diverges");
     }
-    // An item that the goal does not use may have a count that no float holds, and nothing flags that.
-    let needs_exact_items = circumstances.wanted == Wanted::AllItems
-        && S::ENCODING.is_some_and(|it| it.rescale.is_none());
-    if SumProduct::encoder::<S>().is_some() && !needs_exact_items {
+    if may_sum_floats::<S>(circumstances.wanted) {
         let may_rescale =
             engine.can_rescale() && S::ENCODING.is_some_and(|it| it.rescale.is_some());
         for from_the_start in [false, true] {
@@ -115,6 +113,51 @@ pub(crate) fn fill<S: Semiring, F: Fill<S>>(
         }
     }
     engine.exactly().map(Values::Exact)
+}
+
+fn may_sum_floats<S: Semiring>(wanted: Wanted) -> bool {
+    // An item that the goal does not use may have a count that no float holds, and nothing flags that.
+    let needs_exact_items =
+        wanted == Wanted::AllItems && S::ENCODING.is_some_and(|it| it.rescale.is_none());
+    SumProduct::encoder::<S>().is_some() && !needs_exact_items
+}
+
+/// An engine that has only floats, and that fills a chart for the semiring `S`.
+pub(crate) trait FillInFloats<S> {
+    type Chart;
+
+    /// A chart that is ready to be filled, unless a weight is no float or it does not fit.
+    fn prepare(&self, arithmetic: Arithmetic) -> Option<Self::Chart>;
+
+    /// It gives the value of the goal, or `None` if a sum diverges or the watch says to give up.
+    fn fill(&self, chart: &mut Self::Chart, watch: Option<&Watch>)
+    -> Result<Option<Scaled>, Error>;
+}
+
+/// The same as [`fill`] for such an engine, with sums of logarithms in place of the semiring itself. It gives the value of
+/// the goal too, and `None` if no floats serve.
+pub(crate) fn fill_in_floats<S: Semiring, F: FillInFloats<S>>(
+    engine: &F,
+    circumstances: Circumstances,
+) -> Result<Option<(F::Chart, S)>, Error> {
+    let usable = [
+        (Arithmetic::MaxSum, MaxSum::encoder::<S>().is_some()),
+        (Arithmetic::SumProduct, may_sum_floats::<S>(circumstances.wanted)),
+        (Arithmetic::LogSum, S::ENCODING.is_some_and(|it| it.logarithm.is_some())),
+    ];
+    for (arithmetic, _) in usable.into_iter().filter(|it| it.1) {
+        let Some(mut chart) = engine.prepare(arithmetic) else { continue };
+        let may_rescale = S::ENCODING.is_some_and(|it| it.rescale.is_some());
+        let watch = (arithmetic == Arithmetic::SumProduct)
+            .then(|| Watch::start(circumstances, may_rescale, false));
+        let goal = engine
+            .fill(&mut chart, watch.as_ref())?
+            .filter(|&goal| watch.is_none_or(|it| it.trusts(goal)));
+        if let Some(value) = goal.and_then(|goal| arithmetic.decode(goal)) {
+            return Ok(Some((chart, value)));
+        }
+    }
+    Ok(None)
 }
 
 /// Runs a chart backwards. If its floats cannot be trusted for that, it is first filled again.

@@ -33,6 +33,12 @@ pub(crate) fn outweighs_clamped(size: f64, weight: f64) -> bool {
     exponent(size) > CLAMP + exponent(weight.max(1.0)) + 2 * DRIFT + 30 + 60
 }
 
+/// The power of two to multiply a whole group by, if its largest value has drifted. That is kept far above one, which
+/// leaves the most room for the light values below it.
+pub(crate) fn correction(largest: f64) -> Option<i64> {
+    Some(START - exponent(largest)).filter(|power| power.abs() > START / 2)
+}
+
 /// Whether values of `S` are ever rescaled. It is known at compile time, so the kernels of other
 /// semirings have no code for it.
 #[inline(always)]

@@ -33,8 +33,10 @@ pub(crate) const LARGEST_ORDINARY: f64 = 1e20;
 pub(crate) enum Wanted {
     /// Every one, however light, as for a forest or a list of marginals.
     AllItems,
-    /// Those with a share in the goal's value, as for that value, samples and expected counts.
+    /// Those with a share in the goal's value, as for derivations and expected counts.
     LikelyItems,
+    /// Only the goal, so that a chart may forget an item once it has been used.
+    Goal,
 }
 
 /// The weights of a model, in whatever semiring.
@@ -58,7 +60,7 @@ pub(crate) struct Circumstances<'a> {
 impl Circumstances<'_> {
     /// Whether an item that underflows could affect nothing but the last digits of the result.
     fn lets_items_vanish(&self) -> bool {
-        self.wanted == Wanted::LikelyItems
+        self.wanted != Wanted::AllItems
             && !has_weighted_conditions(&self.ground.program)
             && !has_parameterless_cycle(&self.ground.program)
             && !self.input.is_weighted()
@@ -129,6 +131,16 @@ impl<'a> Watch<'a> {
             Raised::Underflow => !self.lets_items_vanish(),
             Raised::Worse => true,
         }
+    }
+
+    /// Whether the semiring allows its floats to be rescaled.
+    pub fn may_rescale(&self) -> bool {
+        self.may_rescale
+    }
+
+    /// Whether no float at all has left its range so far.
+    pub fn is_clean(&self) -> bool {
+        range_flags::raised() == Raised::Nothing
     }
 
     /// Whether the engine should keep its values in range by rescaling them.

@@ -9,7 +9,7 @@ use super::fst;
 use super::plf::{self, Scores};
 use crate::core::budget;
 use crate::core::error::{Error, Fault};
-use crate::core::input::{Field, Listed, Written, check_fields};
+use crate::core::input::{Field, Listed, Spellings, Written, check_fields};
 use crate::core::term::{Shape, Terms};
 use crate::formats::penn;
 use crate::formats::spelling::weight;
@@ -78,7 +78,8 @@ impl InputFormat {
             budget::check_tokens(pieces.filter(|it| !it.is_empty()).count())?;
         }
         if self == InputFormat::Penn {
-            let sentences = vec![only_sentence(Field::Words(penn::one_tree(text)?.words), program)];
+            let sentences =
+                vec![only_sentence(Field::of_words(&penn::one_tree(text)?.words), program)];
             return Ok(Written { sentences, ..Written::default() });
         }
         if let InputFormat::Conllu(column) = self {
@@ -104,7 +105,11 @@ impl InputFormat {
                 }
                 Some(_) => written.sentences.push(self.field(field, first_line, terms)?),
                 None if written.scores.len() < program.scored.len() => {
-                    written.scores.push(Listed::read(field, program.aggregator).map_err(fault)?)
+                    let relation = program.scored[written.scores.len()].relation;
+                    written.scores.push(match field.contains('(') {
+                        true => facts::read_scores(field, first_line, program, relation)?,
+                        false => Listed::read(field, program.aggregator).map_err(fault)?,
+                    })
                 }
                 None => written.scores.push(Listed::All),
             }
@@ -171,7 +176,7 @@ impl InputFormat {
             InputFormat::Plf => plf::read(text, Scores::Logarithms),
             InputFormat::Auto if is_plf() => plf::read(text, Scores::Unknown),
             _ => {
-                return Ok(Field::Words(text.split_ascii_whitespace().map(String::from).collect()));
+                return Ok(Field::Words(Spellings::of_line(text)));
             }
         };
         lattice.map(Field::Lattice).map_err(|cause| Fault::new(line, cause))

@@ -4,7 +4,7 @@ use sorites_ir::{Aggregator, ScoreKind};
 
 use super::conllu;
 use crate::core::error::Fault;
-use crate::core::input::Listed;
+use crate::core::input::{Listed, Spellings};
 use crate::core::model::log_weight;
 use crate::formats::spelling::{found, signed, weight};
 
@@ -36,16 +36,17 @@ impl Listed {
     }
 
     /// Takes the tokens `[` and `]` out of a sentence, and allows the spans that respect them.
-    pub fn from_brackets(words: &mut Vec<String>) -> Result<Listed, String> {
-        let (mut open, mut brackets) = (Vec::new(), Vec::new());
+    pub fn from_brackets(tokens: &mut Spellings) -> Result<Listed, String> {
+        let (mut open, mut brackets, mut words) = (Vec::new(), Vec::new(), Vec::new());
         let unpaired = |mark| format!("a `{mark}` has no partner; if it is a word, add ` ||| *`");
-        for word in std::mem::take(words) {
-            match word.as_str() {
+        for word in tokens.iter() {
+            match word {
                 "[" => open.push(words.len()),
                 "]" => brackets.push((open.pop().ok_or_else(|| unpaired(']'))?, words.len())),
                 _ => words.push(word),
             }
         }
+        *tokens = words.into_iter().collect();
         if open.is_empty() { Ok(Listed::Around(brackets)) } else { Err(unpaired('[')) }
     }
 

@@ -66,9 +66,13 @@ fn compare(trial: &Trial, generated: Option<Algorithm>, coverage: &mut Coverage)
         generated.unwrap_or_else(|| oracle.clone()),
         Model::from_text("random", &trial.model()).unwrap(),
     );
+    let seed = trial.rules().bytes().map(u64::from).sum();
     let engines = [
         ("the bucket engine", planned.clone().with_engine(Engine::Bucket)),
         ("the agenda engine", planned.clone().with_engine(Engine::Agenda)),
+        ("the tensor engine", planned.clone().with_engine(Engine::Tensor)),
+        ("the tensor engine with random costs", planned.clone().with_random_costs(seed)),
+        ("the tensor engine with other random costs", planned.clone().with_random_costs(seed + 1)),
         ("a wide beam", planned.with_search(Search::Beam { count: 1 << 20, threshold: 0.0 })),
     ];
     // Where braces read a fact, its count has terms of both signs, whose rounding stays when they cancel.

@@ -31,7 +31,7 @@ fn decoders_equal_brute_force() {
             let parser = Parser::new(&algorithm, &sample.model()).unwrap();
             let has_parse = |line: &&String| {
                 let Some((mut weights, false)) =
-                    sorites_brute_force::derivations(case.rules, &sample.facts, line)
+                    sorites_brute_force::derivations(&case.as_written(), &sample.facts, line)
                 else {
                     return false;
                 };

@@ -206,3 +206,14 @@ fn malformed_scores_and_conllu_get_their_line_and_cause() {
     let nan = arcs.input_with_scores(&[["a"]], vec![vec![(0, 1, f64::NAN)]]);
     assert!(nan.unwrap_err().to_string().contains("out of range"));
 }
+
+#[test]
+fn arcs_may_be_written_as_facts() {
+    for parser in crate::parsers("eisner", "") {
+        // The only tree has the arcs from the root to `b` and from `b` to `a`.
+        let weight =
+            crate::value::<sorites::Inside>(&parser, "a b ||| arc(0, 2) = 0.5. arc(2, 1) = 0.8.");
+        sorites_tests::assert_close(weight.ln(), 0.4f64.ln());
+        assert!(parser.input("a b ||| arc(0, 3).").is_err(), "there is no third word");
+    }
+}

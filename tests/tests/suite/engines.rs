@@ -75,7 +75,7 @@ fn the_interpreter_equals_brute_force() {
             let parser = Parser::new(&algorithm, &sample.model()).unwrap();
             let has_parse = |line: &&String| {
                 let Some((weights, is_cyclic)) =
-                    sorites_brute_force::derivations(case.rules, &sample.facts, line)
+                    sorites_brute_force::derivations(&case.as_written(), &sample.facts, line)
                 else {
                     return false;
                 };

@@ -1,9 +1,7 @@
 //! The float semirings in the widest vectors that the processor has, chosen at run time.
 
-use std::sync::LazyLock;
-
 use bytemuck::{bytes_of, cast, cast_slice, cast_slice_mut, pod_read_unaligned};
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
 use super::chain;
 use super::job::{Action, Job, Kernel, ReverseKernel};
@@ -14,14 +12,7 @@ use crate::core::semiring::Float;
 use crate::engine::bucket::cells::CHUNK;
 use crate::engine::bucket::chart::Chart;
 use crate::engine::numeric::{FloatSemiring, MaxSum, SumProduct};
-
-/// `SORITES_SIMD` names a narrower instruction set, to measure or test it.
-static ARCH: LazyLock<Arch> = LazyLock::new(|| match std::env::var("SORITES_SIMD").as_deref() {
-    Ok("none") => Arch::Scalar,
-    #[cfg(target_arch = "x86_64")]
-    Ok("avx2") => pulp::x86::V3::try_new().map_or(Arch::Scalar, Arch::V3),
-    _ => Arch::new(),
-});
+use crate::engine::simd::ARCH;
 
 /// The kernels of the float semirings. They are not generic, so they are compiled once, here.
 pub(crate) struct Vectorised;

@@ -1,0 +1,75 @@
+//! Presents a filled chart in the semiring that was asked for.
+
+use sorites_ir::RelationId;
+
+use super::chart::{Chart, Premise};
+use crate::core::items::ItemId;
+use crate::core::semiring::Semiring;
+use crate::core::term::Term;
+use crate::engine::forest::{Edge, Named, Solved};
+use crate::engine::ground::Ground;
+use crate::engine::numeric::Scaled;
+
+pub(super) struct Explorer<'a, S> {
+    chart: Chart<'a>,
+    ground: &'a Ground,
+    goal_value: S,
+    named: Named<S>,
+}
+
+impl<'a, S: Semiring> Explorer<'a, S> {
+    pub fn new(chart: Chart<'a>, goal_value: S, ground: &'a Ground) -> Self {
+        Explorer { chart, ground, goal_value, named: Named::default() }
+    }
+
+    /// See [`Scaled::value`].
+    fn decode(&self, float: f64) -> S {
+        self.chart.arithmetic().decode(Scaled::plain(float)).unwrap_or_else(S::zero)
+    }
+}
+
+impl<S: Semiring> Solved<S> for Explorer<'_, S> {
+    fn goal_value(&self) -> S {
+        self.goal_value.clone()
+    }
+
+    fn goal(&mut self) -> ItemId {
+        if self.named.items.ids().len() == 0 {
+            self.named =
+                Named::axioms(self.ground, self.chart.sources.input, &self.ground.derived.items);
+        }
+        self.named.name(self.ground.program.goal, &[], &self.goal_value)
+    }
+
+    fn item(&self, item: ItemId) -> (RelationId, &[Term]) {
+        self.named.items.get(item)
+    }
+
+    fn value(&self, item: ItemId) -> &S {
+        self.named.value(item)
+    }
+
+    fn each_item(&self, relation: RelationId, visit: &mut dyn FnMut(Vec<Term>, S)) {
+        self.chart.each_item(relation, &self.ground.program, &mut |arguments, value| {
+            visit(arguments, self.decode(value))
+        });
+    }
+
+    fn edges(&mut self, item: ItemId, keep: &dyn Fn(&S) -> bool) -> Vec<Edge> {
+        let (relation, arguments) = self.named.items.get(item);
+        let edges = self
+            .chart
+            .edges(relation, arguments, &self.ground.program, &|value| keep(&self.decode(value)));
+        let mut name = |premise| match premise {
+            Premise::Model(item) => item,
+            Premise::Axiom(number) => ItemId::new(self.named.items.first() + number as usize),
+            Premise::Chart(relation, arguments, value) => {
+                self.named.name(relation, &arguments, &self.decode(value))
+            }
+        };
+        edges
+            .into_iter()
+            .map(|(rule, body)| Edge { rule, premises: body.into_iter().map(&mut name).collect() })
+            .collect()
+    }
+}

@@ -1,0 +1,34 @@
+//! The tensor engine, which runs a rule as the nested loops that a programmer would write for it.
+//!
+//! The terms that a variable can take are numbered, so a label is an index just as a position is. Take
+//!
+//! ```text
+//! best(J, C + W) += best(I, C) * word(X, I, J) * item(X, W).
+//! ```
+//!
+//! For each `J`, the token gives `X`, an index over `item` gives `W`, and the innermost loop runs along `C` in vectors.
+//! Nothing is tabulated for each pair of `C` and `W`, as it would be for the bucket engine.
+//!
+//! | module | job | how often |
+//! | --- | --- | --- |
+//! | `model` | lists the rows of the tables, and numbers their terms | once a model |
+//! | `planner` | chooses the folding, the storage and the loops, by estimates of their cost | once for each range of lengths |
+//! | `numbering` | numbers the words, and any labels that follow from them | once an input |
+//! | `machine` | turns the loops into addresses, and runs them | once for each size of chart, and once an input |
+//! | `explore` | finds the edges into an item | on demand |
+//!
+//! It works in floats and only forwards. Whatever it cannot do, or would do slowly, it leaves to the bucket engine.
+
+mod chart;
+mod engine;
+mod explore;
+mod machine;
+mod model;
+mod numbering;
+mod parser;
+mod planner;
+mod weights;
+
+pub(crate) use engine::Engine;
+pub use parser::TensorParser;
+pub(crate) use planner::Goal;

@@ -1,0 +1,47 @@
+//! The axes of a sparse store.
+//!
+//! Its items can be found by any of their positions, and by any difference or sum that the dense layout has for an axis,
+//! such as a width. So it has more axes than positions, and a scan needs only some of them.
+
+use sorites_ir::tensor::{Folding, Globals, Store};
+use sorites_ir::{IndexVec, Linear, StoreId, Var};
+
+/// The same folding, with those axes for the sparse stores.
+pub(super) fn with_axes(
+    folding: &Folding,
+    sparse: &IndexVec<StoreId, bool>,
+    globals: Globals,
+) -> Folding {
+    let (mut folding, first) = (folding.clone(), globals.local(0));
+    let extent =
+        (0..globals.sentences).fold(Linear::from(1), |sum, tape| sum.plus(1, &Var(tape).into()));
+    for (store, _) in folding.stores.iter_mut().zip(sparse).filter(|it| *it.1) {
+        store.axes.retain(|axis| axis.0.vars().filter(|&var| var >= first).count() > 1);
+        store.axes.splice(
+            ..0,
+            (0..store.positions).map(|column| (globals.local(column).into(), extent.clone())),
+        );
+        store.window = None;
+    }
+    folding
+}
+
+/// Those of some axes that do not follow from the ones before them. The labels count as the first axes.
+pub(super) fn independent(
+    store: &Store,
+    axes: impl Iterator<Item = usize>,
+    globals: Globals,
+) -> Vec<usize> {
+    let mut basis: Vec<Linear> = Vec::new();
+    let mut is_new = |axis: usize| {
+        let mut rest = store.axes[axis].0.clone();
+        rest.terms.retain(|term| term.1 >= globals.local(0));
+        for known in &basis {
+            let (by, var) = known.terms[0];
+            rest = Linear::default().plus(by, &rest).plus(-rest.coefficient(var), known);
+        }
+        basis.extend((!rest.terms.is_empty()).then(|| rest.clone()));
+        !rest.terms.is_empty()
+    };
+    axes.filter(|axis| axis.checked_sub(store.domains.len()).is_none_or(&mut is_new)).collect()
+}

@@ -1,0 +1,385 @@
+//! Searches for the cheapest way to store and fill a chart of some sizes.
+
+use sorites_ir::tensor::{Action, Folding, Part, Plan, Step};
+use sorites_ir::{DomainId, IndexVec, StepId, StoreId};
+
+use super::cost::{self, Cost, Motion};
+use super::estimates::{Estimates, allowed_terms};
+use super::nest::{Body, Nest};
+use super::order::{Lanes, Wish, order};
+use super::query::{Query, Source};
+use super::sizes::Sizes;
+use super::sparse;
+use crate::core::random::Random;
+
+/// A store may be sparse if it has at least this many labels, and uses at most one in so many at a place.
+const MANY_LABELS: f64 = 64.0;
+const SCARCE: f64 = 16.0;
+/// The keys of an index must stay far from the end of an `i64`.
+const MAX_KEYS: f64 = 1e15;
+
+/// What the search is after.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Goal {
+    /// The cheapest strategy, and none if the bucket engine is expected to be quicker.
+    BeatBuckets,
+    Cheapest,
+    /// One that is drawn at random, so that tests can reach every choice.
+    Random(u64),
+}
+
+pub(crate) struct Strategy {
+    /// One of the plan's, with the axes of any sparse stores, and its place among those.
+    pub folding: Folding,
+    pub place: usize,
+    /// Which domains are numbered afresh for each input.
+    pub narrow: IndexVec<DomainId, bool>,
+    pub sparse: IndexVec<StoreId, bool>,
+    /// The dense stores that note the first and the last label at each place, so that loops keep between those.
+    pub measured: IndexVec<StoreId, bool>,
+    /// The axis of each dense store along which neighbours lie side by side.
+    pub innermost: Vec<usize>,
+    pub nests: IndexVec<StepId, Nest>,
+    /// For each step that solves a looping bucket, the nests that list its edges.
+    pub relabellings: IndexVec<StepId, Vec<Nest>>,
+    /// The estimate for each step, for the tables that are laid out for each input, and for the bucket engine.
+    pub costs: IndexVec<StepId, f64>,
+    pub cost_of_tables: f64,
+    pub cost_of_buckets: f64,
+}
+
+/// The nests that look into a filled chart.
+pub(crate) struct Queries {
+    /// For each of the plan's rules.
+    pub edges: Vec<Nest>,
+    pub items: IndexVec<StoreId, Nest>,
+}
+
+/// Makes each choice, by the costs or at random.
+struct Chooser(Option<Random>);
+
+impl Chooser {
+    fn least<T>(&mut self, options: impl IntoIterator<Item = (f64, T)>) -> Option<T> {
+        let options = options
+            .into_iter()
+            .map(|(cost, it)| (self.0.as_mut().map_or(cost, Random::uniform), it));
+        options.min_by(|a, b| a.0.total_cmp(&b.0)).map(|it| it.1)
+    }
+
+    fn is(&mut self, is_advised: bool) -> bool {
+        self.0.as_mut().map_or(is_advised, |random| random.uniform() < 0.5)
+    }
+}
+
+impl Strategy {
+    pub fn new(plan: &Plan, sizes: &Sizes, goal: Goal) -> Option<Strategy> {
+        let mut chooser =
+            Chooser(if let Goal::Random(seed) = goal { Some(Random::new(seed, 0)) } else { None });
+        let (wide, narrow) = (
+            IndexVec::from(vec![false; plan.domains.len()]),
+            narrow_domains(plan, sizes, &mut chooser),
+        );
+        let (mut found, mut cost_of_buckets) = (Vec::new(), f64::INFINITY);
+        for (place, folding) in plan.foldings.iter().enumerate() {
+            for narrow in
+                [Some(&wide), Some(&narrow).filter(|&it| *it != wide)].into_iter().flatten()
+            {
+                let mut estimates = Estimates::new(plan, folding, sizes, narrow.clone());
+                if *narrow == wide {
+                    cost_of_buckets = cost_of_buckets.min(cost::of_bucket_engine(&estimates));
+                }
+                found.extend(Strategy::under(&estimates, place, &mut chooser));
+                estimates.measured = folding
+                    .stores
+                    .keys()
+                    .map(|store| is_measured(store, &estimates, &mut chooser))
+                    .collect();
+                if estimates.measured.contains(&true) {
+                    found.extend(Strategy::under(&estimates, place, &mut chooser));
+                    estimates.measured.iter_mut().for_each(|it| *it = false);
+                }
+                estimates.sparse = folding
+                    .stores
+                    .keys()
+                    .map(|store| is_sparse(store, &estimates, &mut chooser))
+                    .collect();
+                if estimates.sparse.contains(&true) {
+                    let folding = &sparse::with_axes(folding, &estimates.sparse, plan.globals);
+                    found.extend(Strategy::under(
+                        &Estimates { folding, ..estimates },
+                        place,
+                        &mut chooser,
+                    ));
+                }
+            }
+        }
+        let best = Strategy {
+            cost_of_buckets,
+            ..chooser.least(found.into_iter().map(|it| (it.cost(), it)))?
+        };
+        (goal != Goal::BeatBuckets || best.cost() < cost_of_buckets).then_some(best)
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.costs.iter().sum::<f64>() + self.cost_of_tables
+    }
+
+    /// The best loops and layouts, once the folding, the numbering and the sparse stores are settled.
+    fn under(estimates: &Estimates, place: usize, chooser: &mut Chooser) -> Option<Strategy> {
+        let Estimates { plan, folding, .. } = estimates;
+        let sources =
+            plan.tables.keys().map(Source::Table).chain(folding.stores.keys().map(Source::Store));
+        sources.map(|it| estimates.cells(it)).all(|cells| cells < MAX_KEYS).then_some(())?;
+        let options =
+            Vec::from_iter(folding.steps.iter().zip(&estimates.trips).map(|(step, trips)| {
+                match step.action {
+                    Action::Add(_) => options(
+                        &Query::of(step, folding, plan.globals),
+                        &trips.vars,
+                        Some(step.head.store),
+                        trips.buckets,
+                        estimates,
+                    ),
+                    _ => Vec::new(),
+                }
+            }));
+        let innermost = innermost_axes(&options, estimates, chooser);
+        let (mut nests, mut relabellings, mut costs) =
+            (IndexVec::new(), IndexVec::new(), IndexVec::new());
+        for ((id, step), options) in folding.steps.iter_enumerated().zip(options) {
+            let costed = options.into_iter().map(|(cost, nest)| (cost.under(&innermost), nest));
+            let (cost, nest) = chooser
+                .least(costed.map(|it| (it.0, it)))
+                .unwrap_or_else(|| over_sites(id, &innermost, estimates));
+            let edges = if let Action::Close(steps) = &step.action { &steps[..] } else { &[] };
+            let edges = edges
+                .iter()
+                .map(|it| listing(&Query::of_relabelling(it, plan.globals), estimates, chooser));
+            relabellings.push(edges.collect::<Option<_>>()?);
+            nests.push(nest.bounded()?);
+            costs.push(cost);
+        }
+        let narrowed = plan
+            .tables
+            .keys()
+            .filter(|&it| plan.tables[it].domains.iter().any(|&domain| estimates.narrow[domain]));
+        let cost_of_tables = narrowed.map(|it| 200.0 + 20.0 * estimates.rows(it)).sum();
+        let (narrow, sparse) = (estimates.narrow.clone(), estimates.sparse.clone());
+        Some(Strategy {
+            folding: Folding::clone(folding),
+            place,
+            measured: estimates.measured.clone(),
+            narrow,
+            sparse,
+            innermost,
+            nests,
+            relabellings,
+            costs,
+            cost_of_tables,
+            cost_of_buckets: 0.0,
+        })
+    }
+
+    /// `sizes` are those that it was found for.
+    pub fn queries(&self, plan: &Plan, sizes: &Sizes) -> Option<Queries> {
+        let (folding, chooser) = (&self.folding, &mut Chooser(None));
+        let estimates = Estimates {
+            sparse: self.sparse.clone(),
+            measured: self.measured.clone(),
+            ..Estimates::new(plan, folding, sizes, self.narrow.clone())
+        };
+        let edges = plan.rules.iter().map(|rule| {
+            let starts = rule
+                .body
+                .iter()
+                .filter_map(|it| if let Part::Token(_, at) = it { Some(at.clone()) } else { None });
+            listing(
+                &Query::of_edges(&rule.step, starts.collect(), folding, plan.globals),
+                &estimates,
+                chooser,
+            )
+        });
+        let edges = edges.collect::<Option<_>>()?;
+        let authors =
+            folding.stores.iter().rposition(|it| it.relation.is_some()).map_or(0, |last| last + 1);
+        let items =
+            folding.stores.keys().take(authors).map(|it| {
+                listing(&Query::of_items(it, folding, plan.globals), &estimates, chooser)
+            });
+        Some(Queries { edges, items: items.collect::<Option<_>>()? })
+    }
+}
+
+/// The domains of which an input allows few terms, if they label items or share a table with one that does.
+fn narrow_domains(plan: &Plan, sizes: &Sizes, chooser: &mut Chooser) -> IndexVec<DomainId, bool> {
+    let is_scarce = |it: DomainId| {
+        !plan.domains[it].is_numeric
+            && 2.0 * allowed_terms(plan, sizes, it) < sizes.domains[it].1 as f64
+    };
+    let is_label = |domain: DomainId| {
+        is_scarce(domain) && plan.foldings[0].stores.iter().any(|it| it.domains.contains(&domain))
+    };
+    let meets_label = |domain| {
+        plan.tables
+            .iter()
+            .any(|it| it.domains.contains(&domain) && it.domains.iter().copied().any(is_label))
+    };
+    plan.domains
+        .keys()
+        .map(|it| {
+            chooser.is(is_label(it) || is_scarce(it) && meets_label(it))
+                && !plan.domains[it].is_numeric
+        })
+        .collect()
+}
+
+/// Labels that are numbered in the order of the words tend to be neighbours wherever they occur together.
+fn is_measured(store: StoreId, estimates: &Estimates, chooser: &mut Chooser) -> bool {
+    let own = &estimates.folding.stores[store];
+    let is_advised = estimates.cells(Source::Store(store)) >= MANY_LABELS
+        && own.domains.iter().all(|&it| estimates.narrow[it]);
+    !own.boolean && !own.domains.is_empty() && chooser.is(is_advised)
+}
+
+/// A looping bucket is solved in place, and arcs or spans are copied there, so those stores are dense.
+fn is_sparse(store: StoreId, estimates: &Estimates, chooser: &mut Chooser) -> bool {
+    let needs_array = |step: &Step| {
+        matches!(step.action, Action::Close(_) | Action::Copy(_))
+            && step.premises.iter().chain([&step.head]).any(|it| it.store == store)
+    };
+    let cells = estimates.cells(Source::Store(store));
+    !estimates.folding.stores[store].domains.is_empty()
+        && !estimates.folding.steps.iter().any(needs_array)
+        && chooser.is(cells >= MANY_LABELS && estimates.labels[store] * SCARCE <= cells)
+}
+
+/// The nests worth a look for a query that runs `times` times.
+fn options(
+    query: &Query,
+    trips: &[f64],
+    head: Option<StoreId>,
+    times: f64,
+    estimates: &Estimates,
+) -> Vec<(Cost, Nest)> {
+    let counters = Vec::from_iter(query.vars().filter(|&var| {
+        head.is_some() && query.tokens.iter().all(|it| it.number.coefficient(var) == 0)
+    }));
+    let summed = counters
+        .iter()
+        .copied()
+        .filter(|&var| query.outputs.iter().all(|it| it.coefficient(var) == 0));
+    let scanned = |scans| {
+        Vec::from_iter((0..query.atoms.len()).filter(|&it| {
+            Wish { scans, ..Wish::default() }.scans(query.atoms[it].source, estimates)
+        }))
+    };
+    let mut options = Vec::<(Cost, Nest)>::new();
+    for scans in
+        [false, true].into_iter().filter(|&scans| !scans || scanned(true) != scanned(false))
+    {
+        let lanes = counters
+            .iter()
+            .copied()
+            .map(Lanes::Var)
+            .chain(scanned(scans).into_iter().map(Lanes::Atom));
+        for lanes in lanes.map(Some).chain([None]) {
+            let terms = summed.clone().filter(|&var| lanes.is_some_and(|it| it != Lanes::Var(var)));
+            for terms in terms.map(Some).chain([None]) {
+                let mut nest = order(query, trips, Wish { lanes, terms, scans }, estimates);
+                for body in cost::bodies(&nest, head, estimates) {
+                    nest.body = body;
+                    let cost = cost::of(&nest, head, times, estimates);
+                    // Under any layout, an earlier one of the same kind would be at least as good.
+                    let beats = |(known, own): &(Cost, Nest)| {
+                        std::mem::discriminant(&own.body) == std::mem::discriminant(&body)
+                            && known.least + known.needs.iter().map(|it| it.2).sum::<f64>()
+                                <= cost.least
+                    };
+                    if !options.iter().any(beats) {
+                        options.push((cost, nest.clone()));
+                    }
+                }
+            }
+        }
+    }
+    options
+}
+
+/// The best nest that lists the solutions of a query.
+fn listing(query: &Query, estimates: &Estimates, chooser: &mut Chooser) -> Option<Nest> {
+    let options = options(query, &estimates.trips_of(query).vars, None, 1.0, estimates);
+    chooser.least(options.into_iter().map(|(cost, nest)| (cost.least, nest)))?.bounded()
+}
+
+/// Changes the innermost axis of one store at a time, for as long as that pays. It starts once from the labels and
+/// once from the positions, since the stores of a recursion gain little until all have changed.
+fn innermost_axes(
+    options: &[Vec<(Cost, Nest)>],
+    estimates: &Estimates,
+    chooser: &mut Chooser,
+) -> Vec<usize> {
+    // The labels of a store that is measured lie side by side.
+    let stores = estimates.folding.stores.iter().zip(&estimates.measured);
+    let stores = Vec::from_iter(stores.map(|(it, &is_measured)| {
+        (it.domains.len(), it.domains.len() + if is_measured { 0 } else { it.axes.len() })
+    }));
+    if chooser.0.is_some() {
+        return stores
+            .iter()
+            .map(|it| chooser.least((0..it.1).map(|axis| (0.0, axis))).unwrap_or(0))
+            .collect();
+    }
+    let total = |axes: &[usize]| -> f64 {
+        options
+            .iter()
+            .filter_map(|own| own.iter().map(|it| it.0.under(axes)).reduce(f64::min))
+            .sum()
+    };
+    let ends = [true, false].map(|from_labels| {
+        let mut axes = Vec::from_iter(stores.iter().map(|&(labels, all)| {
+            if from_labels && labels > 0 { labels } else { all }.saturating_sub(1)
+        }));
+        let (mut cost, mut has_improved) = (total(&axes), true);
+        while std::mem::take(&mut has_improved) {
+            for (store, axis) in stores
+                .iter()
+                .enumerate()
+                .flat_map(|(store, it)| (0..it.1).map(move |axis| (store, axis)))
+            {
+                let before = std::mem::replace(&mut axes[store], axis);
+                match total(&axes) {
+                    own if own < cost => (cost, has_improved) = (own, true),
+                    _ => axes[store] = before,
+                }
+            }
+        }
+        (cost, axes)
+    });
+    chooser.least(ends).unwrap_or_default()
+}
+
+/// The nest of a step that has only positions. Its innermost loop goes along the store's rows if one can.
+fn over_sites(id: StepId, innermost: &[usize], estimates: &Estimates) -> (f64, Nest) {
+    let (step, trips) = (&estimates.folding.steps[id], &estimates.trips[id]);
+    let mut query = Query::of(step, estimates.folding, estimates.plan.globals);
+    query.outputs.extend(query.atoms.drain(..).flat_map(|it| it.indices));
+    let store = &estimates.folding.stores[step.head.store];
+    let axis = innermost[usize::from(step.head.store)].checked_sub(store.domains.len());
+    let is_along = |var| {
+        axis.is_some_and(|axis| {
+            Motion::of(&query.outputs[..store.axes.len()], &[var]) == Motion::Along(axis)
+        })
+    };
+    let lanes =
+        query.vars().zip(&trips.vars).max_by_key(|&(var, &trips)| (is_along(var), trips as u64));
+    let mut nest = order(
+        &query,
+        &trips.vars,
+        Wish { lanes: lanes.map(|it| Lanes::Var(it.0)), ..Wish::default() },
+        estimates,
+    );
+    nest.body =
+        lanes.map_or(Body::Point, |_| Body::Kernel { terms: None, lanes: nest.binders.len() - 1 });
+    let sites = (trips.buckets * trips.vars.iter().product::<f64>(), lanes.map_or(1.0, |it| *it.1));
+    (cost::of_sites(&step.action, step.head.store, sites, estimates), nest)
+}
