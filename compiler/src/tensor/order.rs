@@ -120,9 +120,11 @@ impl Order {
     }
 
     /// A relation has a window if the loop at `place` reads it at fixed lags. A later step that reads it moves
-    /// into the loop for that, where it takes each bucket as soon as that is complete.
+    /// into the loop for that, where it takes each bucket as soon as that is complete. No step moves into a loop
+    /// that has further loops over buckets within it.
     fn find_windows(&mut self, nodes: &mut Vec<Node>, place: usize) {
-        let Node::Buckets(times, _) = &nodes[place] else { return };
+        let Node::Buckets(times, body) = &nodes[place] else { return };
+        let is_nested = body.iter().any(|it| matches!(it, Node::Buckets(..)));
         for (relation, time) in times.clone() {
             let reads = |step: &usize| {
                 self.clause(*step).body.premises.iter().any(|it| it.relation == relation)
@@ -134,7 +136,7 @@ impl Order {
             else {
                 continue;
             };
-            if later.iter().all(|&step| self.can_move(step, &nodes[place..])) {
+            if later.iter().all(|&step| !is_nested && self.can_move(step, &nodes[place..])) {
                 self.windows.insert(relation, (time.clone(), lag as usize + 1));
                 later
                     .into_iter()

@@ -45,3 +45,18 @@ fn it_equals_the_interpreter_on_long_sentences() {
         assert_equals_the_interpreter(cases::named(name), 20, longest);
     }
 }
+
+/// By hand, `one` has two items at the first place of `f`, and seven at the second.
+#[test]
+fn the_goal_sums_over_all_of_a_recursion_with_nested_buckets() {
+    let rules = "input tokens(e, e_end).  input tokens(f, f_end).
+        one(Y, Y, I, S) :- e_end(I + 1), rule(Y, _), S >= 0.
+        one(Z, Y, J - 1, T) :- one(_, Z, J, T - 1), e(Y, _, J).
+        one(Z, Z, 0, S + 1) :- p(Z), not f_end(S).
+        one(Y, Z, J, T) :- one(Y, Z, I, T), e(_, I, J).
+        goal += one(_, _, _, _).";
+    let algorithm =
+        sorites::from_rules("rules", rules).unwrap().with_engine(Engine::Tensor).unwrap();
+    let parser = crate::parser(&algorithm, "rule(a, [\"y\"]) = 0.5.");
+    assert_close(crate::value::<Inside>(&parser, "y x ||| y").ln(), 9f64.ln());
+}
