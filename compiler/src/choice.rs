@@ -13,6 +13,8 @@ use crate::schedule::{Scheduled, Timed};
 pub(crate) struct Choice {
     /// Whether that is the bucket engine.
     pub(crate) is_bucket: bool,
+    /// Whether arrays suit the chart, though its looping buckets may not suit that engine.
+    pub(crate) is_dense: bool,
     reason: String,
 }
 
@@ -43,6 +45,7 @@ impl Choice {
             "the order of the items is known in advance, so they can be filled in as vectors";
         Choice {
             is_bucket: against.is_none(),
+            is_dense: buckets.is_ok() && prediction(agenda).is_none(),
             reason: against.unwrap_or_else(|| dense.to_string()),
         }
     }

@@ -57,6 +57,13 @@ impl Key {
     }
 }
 
+/// Braces whose inputs the positions determine. See [`sorites_ir::tensor::Computed`].
+#[derive(Clone, Debug)]
+pub(crate) struct Computed {
+    pub builtin: usize,
+    pub arguments: Vec<(Option<TapeId>, Affine)>,
+}
+
 /// What a clause multiplies and requires of its terms.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Body {
@@ -64,24 +71,28 @@ pub(crate) struct Body {
     pub keys: Vec<Key>,
     /// Items of the model whose values are multiplied.
     pub factors: Vec<Atom>,
+    /// Only the tensor engine has these. The others have a factor for each.
+    pub formulas: Vec<Computed>,
     /// Conditions on terms and on the model. None mentions a position as such.
     pub conditions: Vec<Condition>,
 }
 
 impl Body {
-    /// A body for each premise, key and factor.
+    /// A body for each premise, key, factor and formula.
     pub fn leaves(&self) -> impl Iterator<Item = Body> {
         let premise = |item: &Item| Body { premises: vec![item.clone()], ..Body::default() };
         let key = |key: &Key| Body { keys: vec![key.clone()], ..Body::default() };
         let factor = |atom: &Atom| Body { factors: vec![atom.clone()], ..Body::default() };
         let chart = self.premises.iter().map(premise).chain(self.keys.iter().map(key));
-        chart.chain(self.factors.iter().map(factor))
+        let formula = |own: &Computed| Body { formulas: vec![own.clone()], ..Body::default() };
+        chart.chain(self.factors.iter().map(factor)).chain(self.formulas.iter().map(formula))
     }
 
     pub fn append(&mut self, other: Body) {
         self.premises.extend(other.premises);
         self.keys.extend(other.keys);
         self.factors.extend(other.factors);
+        self.formulas.extend(other.formulas);
         self.conditions.extend(other.conditions);
     }
 
@@ -90,6 +101,7 @@ impl Body {
             .iter()
             .flat_map(|item| &item.positions)
             .chain(self.keys.iter().flat_map(Key::positions))
+            .chain(self.formulas.iter().flat_map(|it| &it.arguments).map(|it| &it.1))
     }
 
     /// Every occurrence of a term variable.
@@ -174,6 +186,7 @@ impl Clause {
         let body: Vec<_> = weight
             .into_iter()
             .chain(factors)
+            .chain(self.body.formulas.iter().map(|_| "{...}".to_string()))
             .chain(self.body.premises.iter().map(item))
             .chain(keys)
             .collect();

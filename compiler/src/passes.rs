@@ -31,7 +31,7 @@ impl Planning {
         let scheduled = fold::for_buckets(&exhaustive)
             .map(|it| schedule::schedule(it, schedule::Style::Tables));
         let choice = Choice::new(program, scheduled.as_ref(), &agenda.timed);
-        let tensor = if choice.is_bucket {
+        let tensor = if choice.is_dense {
             tensor::plan(&exhaustive)
         } else {
             Err(tensor::Unfit::NotForArrays)

@@ -118,7 +118,7 @@ impl Algorithm {
     }
 
     /// The engine that it runs on. That starts as the compiler's choice, unless the algorithm comes
-    /// from `interpret`. Where the choice is the bucket engine, the tensor engine takes the inputs that it is expected to be
+    /// from `interpret`. Under that choice, the tensor engine takes the inputs that it is expected to be
     /// quicker on.
     pub fn engine(&self) -> Engine {
         match self.engine {
@@ -133,6 +133,7 @@ impl Algorithm {
     pub(crate) fn tensor(&self) -> Option<(&Arc<TensorParser>, Goal)> {
         let goal = match (self.engine, self.engine()) {
             (None, Engine::Bucket) => Goal::BeatBuckets,
+            (None, Engine::Agenda) if self.search == Search::Exhaustive => Goal::BeatAgenda,
             (_, Engine::Tensor) => self.seed.map_or(Goal::Cheapest, Goal::Random),
             _ => return None,
         };
@@ -204,7 +205,7 @@ impl Algorithm {
     /// The same rules on another engine.
     ///
     /// Every algorithm has the agenda engine and the interpreter. It has the bucket engine too, unless
-    /// the rules read trees or are beyond its limits. Most that default to the bucket engine also have the tensor engine.
+    /// the rules read trees or are beyond its limits. Most whose charts suit arrays also have the tensor engine.
     pub fn with_engine(self, engine: Engine) -> Result<Algorithm, Error> {
         Err(Error::Setting(match engine {
             Engine::Bucket | Engine::Tensor | Engine::Interpreter

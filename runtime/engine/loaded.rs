@@ -1,5 +1,6 @@
 //! An algorithm with a model. This is the one place that tells the engines apart.
 
+use super::formula::TokenValues;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -71,7 +72,8 @@ impl Loaded {
 
     fn started(self) -> Loaded {
         match self.algorithm.engine() {
-            Engine::Bucket if self.algorithm.tensor().is_none() => _ = self.bucket(),
+            _ if self.algorithm.tensor().is_some() => {}
+            Engine::Bucket => _ = self.bucket(),
             Engine::Agenda => _ = self.agenda(),
             _ => {}
         }
@@ -95,12 +97,21 @@ impl Loaded {
         Some(self.bucket.get_or_init(|| bucket::Engine::new(parser, &self.ground)))
     }
 
+    /// Whether the tensor engine works out the braces by itself, and so reads only the model's facts.
+    pub fn computes_formulas(&self) -> bool {
+        self.algorithm.tensor().is_some_and(|it| it.0.computes_formulas())
+    }
+
     /// The tensor engine, if it may take an input of this parser's that has one dense chart.
     pub fn tensor(&self, input: &Input) -> Option<&tensor::Engine> {
         let (parser, goal) = self
             .algorithm
             .tensor()
             .filter(|_| input.owner == self.id && input.paths.is_none() && !input.is_sparse())?;
+        let is_for_one_input = input.prepared.0.is_some() && !parser.computes_formulas();
+        if is_for_one_input && !tensor::Engine::repays_loading(goal, &self.ground, input) {
+            return None;
+        }
         self.tensor.get_or_init(|| tensor::Engine::new(parser, &self.ground, goal)).as_ref()
     }
 
@@ -151,10 +162,10 @@ impl Loaded {
     ) -> Result<Forest<'a, S>, Error> {
         let ground = &self.ground;
         self.check_size(input, &|stretch| self.forest(weighting, stretch, wanted).map(drop))?;
-        if let Some(engine) = self.tensor(input)
-            && let Some(solved) = engine.solve(ground, weighting, input, wanted)?
+        if !self.computes_formulas()
+            && let Some(forest) = self.tensor_forest(weighting, input, None, wanted)?
         {
-            return Ok(Forest::new(ground, weighting.clone(), input, solved));
+            return Ok(forest);
         }
         let solved: Box<dyn Solved<S>> =
             match self.engine_for(input, semiring::check_laws::<S>())? {
@@ -169,6 +180,20 @@ impl Loaded {
                 }
             };
         Ok(Forest::new(ground, weighting.clone(), input, solved))
+    }
+
+    /// `None` if another engine should be asked. There are `token_values` if it [computes formulas](Self::computes_formulas).
+    #[inline(never)]
+    pub fn tensor_forest<'a, S: Semiring>(
+        &'a self,
+        weighting: &Arc<Weighting<S>>,
+        input: &'a Input,
+        token_values: Option<&'a TokenValues>,
+        wanted: Wanted,
+    ) -> Result<Option<Forest<'a, S>>, Error> {
+        let Some(engine) = self.tensor(input) else { return Ok(None) };
+        let solved = engine.solve(&self.ground, weighting, input, token_values, wanted)?;
+        Ok(solved.map(|it| Forest::new(&self.ground, weighting.clone(), input, it)))
     }
 
     /// A semiring that cannot rank items gets the beam of the best or the total weights.

@@ -7,6 +7,7 @@ mod builtin;
 pub(crate) mod decode;
 pub(crate) mod evaluator;
 mod forest;
+mod formula;
 mod graph;
 pub(crate) mod ground;
 pub mod insight;

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use sorites_ir::{RelationId, ScoreKind};
 
 use super::builtin::DroppedHeads;
-use super::preparation::{Preparation, own_engines};
+use super::preparation::{Own, Preparation};
 use super::reverse::Reversible;
 use crate::core::budget;
 use crate::core::derivation::Derivation;
@@ -75,8 +75,18 @@ impl Parser {
     }
 
     /// The engines that parse an input.
-    pub(crate) fn loaded<'a>(&'a self, input: &'a Input) -> &'a Loaded {
-        own_engines(input).filter(|it| it.id == self.base.id).unwrap_or(self.shared())
+    pub(crate) fn loaded<'a>(&'a self, input: &'a Input) -> Result<&'a Loaded, Error> {
+        Own::of(input, &self.base).map_or(Ok(self.shared()), |own| own.engines(&self.base, input))
+    }
+
+    /// The same for a caller that cannot fail. If there is no room for an input's own facts, it goes without them.
+    pub(crate) fn loaded_or_shared<'a>(&'a self, input: &'a Input) -> &'a Loaded {
+        self.loaded(input).unwrap_or(self.shared())
+    }
+
+    /// The engines that the tensor engine is among, for an input.
+    pub(crate) fn with_tensor_engine<'a>(&'a self, input: &'a Input) -> &'a Loaded {
+        if self.base.computes_formulas() { &self.base } else { self.loaded_or_shared(input) }
     }
 
     /// Takes the weights of `model`, which has the same facts as its own.
@@ -124,8 +134,8 @@ impl Parser {
     /// that is seldom dropped. It takes nothing if the compiler found no such rule.
     pub fn dropped_heads(&self, input: &Input) -> Vec<Warning> {
         let input = input.paths.iter().flatten().next().map_or(input, |path| &path.0);
-        if input.owner == self.base.id {
-            self.dropped_heads.search(&self.loaded(input).ground, input)
+        if input.owner == self.base.id && !self.ground().program.droppable.is_empty() {
+            self.dropped_heads.search(&self.loaded_or_shared(input).ground, input)
         } else {
             Vec::new()
         }
@@ -188,7 +198,10 @@ impl Parser {
     /// The value of `goal` in the semiring `S`, which is zero where there is no parse.
     #[inline(never)]
     pub fn value<S: Semiring>(&self, input: &Input) -> Result<S, Error> {
-        self.value_by(input, &Loaded::weighting)
+        match input.paths {
+            None => self.forest(input, Wanted::Goal)?.goal_value(),
+            Some(_) => self.value_by(input, &Loaded::weighting),
+        }
     }
 
     /// The same, where `weighting` gives the values of the facts.
@@ -198,7 +211,7 @@ impl Parser {
         weighting: Weigh<S>,
     ) -> Result<S, Error> {
         let Some(paths) = &input.paths else {
-            let loaded = self.loaded(input);
+            let loaded = self.loaded(input)?;
             return loaded.forest(&weighting(loaded)?, input, Wanted::Goal)?.goal_value();
         };
         paths.iter().try_fold(S::zero(), |sum, (path, log_weight)| {
@@ -220,8 +233,10 @@ impl Parser {
         }
         self.base.algorithm.search.check_result(false)?;
         // Tables leave out the words that the model lacks, wherever those cannot matter to the goal.
-        let (loaded, has_all_words) =
-            (self.loaded(input), input.unknown_words().is_empty() || own_engines(input).is_some());
+        let (loaded, has_all_words) = (
+            self.loaded(input)?,
+            input.unknown_words().is_empty() || Own::of(input, &self.base).is_some(),
+        );
         let own = (!has_all_words)
             .then(|| loaded.with_ground(loaded.ground.with_words_of(input)))
             .transpose()?;
@@ -235,7 +250,14 @@ impl Parser {
         input: &'a Input,
         wanted: Wanted,
     ) -> Result<Forest<'a, S>, Error> {
-        let loaded = self.loaded(input);
+        if let Some(Own { token_values: Some(values), .. }) = Own::of(input, &self.base)
+            && wanted != Wanted::AllItems
+            && let Some(forest) =
+                self.base.tensor_forest(&self.base.weighting()?, input, Some(values), wanted)?
+        {
+            return Ok(forest);
+        }
+        let loaded = self.loaded(input)?;
         loaded.forest(&loaded.weighting()?, input, wanted)
     }
 
@@ -245,12 +267,12 @@ impl Parser {
         input: &'a Input,
         wanted: Wanted,
     ) -> Result<Box<dyn Reversible + 'a>, Error> {
-        let loaded = self.loaded(input);
+        let loaded = self.loaded(input)?;
         loaded.inside_chart(&loaded.weighting()?, input, wanted)
     }
 
     pub(crate) fn outputs<'a>(&'a self, input: &'a Input) -> Outputs<'a> {
-        Outputs::new(&self.loaded(input).ground, input)
+        Outputs::new(&self.loaded_or_shared(input).ground, input)
     }
 
     /// The derivation of greatest weight, if there is any.
@@ -307,7 +329,7 @@ impl Parser {
     /// Only edges with a posterior of at least 0.0001 are tried, and the heaviest into each item.
     pub fn max_posterior(&self, input: &Input) -> Result<Option<Derivation>, Error> {
         let outputs = self.outputs(input);
-        let Some(posteriors) = Marginals::new(self.loaded(input), input, Wanted::LikelyItems)?
+        let Some(posteriors) = Marginals::new(self.loaded(input)?, input, Wanted::LikelyItems)?
             .map(|marginals| Posteriors::new(&marginals, &outputs))
         else {
             return Ok(None);
@@ -326,7 +348,7 @@ impl Parser {
 
     /// The reverse values and posteriors of the items and the facts, if there is a parse.
     pub fn marginals<'a>(&'a self, input: &'a Input) -> Result<Option<Marginals<'a>>, Error> {
-        Marginals::new(self.loaded(input), input, Wanted::AllItems)
+        Marginals::new(self.loaded(input)?, input, Wanted::AllItems)
     }
 
     /// The links whose posteriors are at least `floor`, each with its posterior and in ascending

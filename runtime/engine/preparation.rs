@@ -2,10 +2,12 @@
 //! predicates, and the posteriors of earlier passes.
 //!
 //! They are added to a copy of the model's facts, and the engines are loaded with that. It is done
-//! once if it can be, and otherwise for each input as it is read.
+//! once if it can be, and otherwise for each input as it is read. But the tensor engine may work out all the braces by itself.
+//! An input then gets its engines only when a result needs them, unless that is the only way to find an error in it.
 
+use super::formula::TokenValues;
 use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use sorites_ir::{Atom, ExampleFacts, Pass, Program, RelationId, Weight};
@@ -40,7 +42,8 @@ impl Preparation {
             return Ok(Preparation::None);
         }
         let question = Question::new(&base.ground, base.algorithm.engine(), None, None);
-        if program.has_facts_for_each_input() || question.needs_input() {
+        if program.has_facts_for_each_input() || base.computes_formulas() || question.needs_input()
+        {
             return Ok(Preparation::ForEachInput);
         }
         let ground = ground(base, &question, base.ground.terms.clone(), &base.ground.parameters)?;
@@ -60,6 +63,11 @@ impl Preparation {
             Preparation::Once(loaded) => return loaded.ground.input(base.id, written, stand_in),
             Preparation::ForEachInput => {}
         }
+        if base.computes_formulas() {
+            let mut input = base.ground.input(base.id, written, stand_in)?;
+            each_path(&mut input, &|path| with_formulas(base, path))?;
+            return Ok(input);
+        }
         let (program, mut terms, mut parameters) =
             (&base.ground.program, base.ground.terms.clone(), base.ground.parameters.clone());
         written.facts.iter().for_each(|facts| import(facts, program, &mut terms, &mut parameters));
@@ -72,19 +80,55 @@ impl Preparation {
         };
         let mut input = Input::checked(base.id, written, program, vocabulary)?;
         check_positions(program, &terms, &parameters, &input)?;
-        match &mut input.paths {
-            Some(paths) => paths.iter_mut().try_for_each(|path| {
-                prepare(base, &mut path.0, terms.clone(), parameters.clone())
-            })?,
-            None => prepare(base, &mut input, terms, parameters)?,
-        }
+        each_path(&mut input, &|path| {
+            let engines = prepare(base, path, terms.clone(), parameters.clone())?.into();
+            Ok(Own { engines, token_values: None })
+        })?;
         Ok(input)
     }
 }
 
-/// The engines that were loaded for this input alone, if any.
-pub(crate) fn own_engines(input: &Input) -> Option<&Loaded> {
-    input.prepared.0.as_ref()?.downcast_ref()
+/// What is kept with one input.
+pub(crate) struct Own {
+    engines: OnceLock<Loaded>,
+    /// With these, the tensor engine needs no facts but the model's.
+    pub token_values: Option<TokenValues>,
+}
+
+impl Own {
+    /// Unless the input needs nothing of its own, or was read for another parser.
+    pub fn of<'a>(input: &'a Input, base: &Loaded) -> Option<&'a Own> {
+        input.prepared.0.as_ref().filter(|_| input.owner == base.id)?.downcast_ref()
+    }
+
+    /// The engines that have all the facts of that input.
+    pub fn engines(&self, base: &Loaded, input: &Input) -> Result<&Loaded, Error> {
+        if let Some(engines) = self.engines.get() {
+            return Ok(engines);
+        }
+        let engines =
+            prepare(base, input, base.ground.terms.clone(), base.ground.parameters.clone())?;
+        Ok(self.engines.get_or_init(|| engines))
+    }
+}
+
+/// Gives an input what is to be kept with it, or else each of the paths that are parsed in its place.
+fn each_path(input: &mut Input, own: &dyn Fn(&Input) -> Result<Own, Error>) -> Result<(), Error> {
+    match &mut input.paths {
+        Some(paths) => paths.iter_mut().try_for_each(|path| each_path(&mut path.0, own)),
+        None => own(input).map(|own| input.prepared = Prepared(Some(Arc::new(own)))),
+    }
+}
+
+fn with_formulas(base: &Loaded, input: &Input) -> Result<Own, Error> {
+    let formulas = base.tensor(input).and_then(|it| it.formulas());
+    let token_values = formulas.map(|it| it.token_values(&base.ground, input));
+    let own = Own { engines: OnceLock::new(), token_values };
+    let both = formulas.zip(own.token_values.as_ref());
+    if !both.is_some_and(|(formulas, values)| formulas.cannot_fail(values, &base.ground, input)) {
+        own.engines(base, input)?;
+    }
+    Ok(own)
 }
 
 /// The ground of `base` with these facts and those of the built-in predicates. See [`Question::answer`] for `None`.
@@ -100,10 +144,10 @@ fn ground(
 
 fn prepare(
     base: &Loaded,
-    input: &mut Input,
+    input: &Input,
     mut terms: Terms,
     mut parameters: Parameters,
-) -> Result<(), Error> {
+) -> Result<Loaded, Error> {
     input.intern_unknown_words(&mut terms);
     let words = input.sentences.iter().flat_map(|it| &it.tokens).map(|it| it.word);
     let other_words = BTreeSet::from_iter(
@@ -127,8 +171,7 @@ fn prepare(
         }
         switch_on(last, &mut parameters);
     }
-    input.prepared = Prepared(Some(Arc::new(load_for(None, terms, &parameters)?)));
-    Ok(())
+    load_for(None, terms, &parameters)
 }
 
 /// Runs a pass, and adds the facts that its `posterior` lines ask for. There are none if it finds no parse.

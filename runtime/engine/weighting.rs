@@ -129,6 +129,7 @@ impl<S> ModelWeights for Weighting<S> {
     fn is_normalized(&self, ground: &Ground) -> bool {
         // The facts that are not the model's are in no group.
         ground.parameters.len() == ground.parameters.from_model
+            && ground.program.builtins.is_empty()
             && *self.is_normalized.get_or_init(|| {
                 let (FactValues::Weights(weights), groups) = (&self.facts, ground.groups()) else {
                     return false;

@@ -9,7 +9,7 @@ use crate::engine::reverse::{Flows, Outflow};
 impl Parser {
     /// What flows out of the chart of an input, in a form that the [`Flows`] of the shared engines can add up.
     pub(crate) fn shared_outflow(&self, input: &Input, outflow: Outflow) -> Result<Outflow, Error> {
-        let loaded = self.loaded(input);
+        let loaded = self.loaded(input)?;
         if std::ptr::eq(loaded, self.shared()) {
             return Ok(outflow);
         }

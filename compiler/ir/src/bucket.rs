@@ -111,6 +111,17 @@ pub enum Node {
     Buckets(Vec<Range>, Vec<Node>),
 }
 
+impl Node {
+    /// Its steps at any depth, but for those of looping buckets.
+    pub fn steps(&self) -> Vec<StepId> {
+        match self {
+            Node::Step(step) => vec![*step],
+            Node::Loop(_) => Vec::new(),
+            Node::Buckets(_, body) => body.iter().flat_map(Node::steps).collect(),
+        }
+    }
+}
+
 /// Nested loops that visit each point of a convex set once, and the items at each point.
 #[derive(Clone, Debug)]
 pub struct Nest {

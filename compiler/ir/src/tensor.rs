@@ -29,6 +29,13 @@ pub struct Plan {
     pub rules: Vec<Rule>,
 }
 
+impl Plan {
+    /// The computed weights of its rules. If there are any, they are all of the program's built-in predicates.
+    pub fn formulas(&self) -> impl Iterator<Item = &Computed> {
+        self.rules.iter().flat_map(|it| &it.step.formulas)
+    }
+}
+
 /// How many there are of each kind of shared variable. They are numbered in this order, before those of a step.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Globals {
@@ -132,8 +139,21 @@ pub struct Store {
     pub positions: usize,
     /// What is at least zero wherever an item can lie.
     pub invariant: Vec<Linear>,
-    /// An axis that goes with the outermost loop over buckets, and how many of its latest rows are ever read.
-    pub window: Option<(usize, usize)>,
+    /// Its latest rows, if the rest of its recursion reads no others.
+    pub window: Option<Window>,
+}
+
+/// The latest rows of a store, along an axis that goes with the outermost loop over buckets.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Window {
+    /// The place of that axis among the store's own.
+    pub axis: usize,
+    /// The index of the present bucket's row.
+    pub present: Linear,
+    /// How many rows are read, the present one among them.
+    pub rows: usize,
+    /// Whether each step keeps to fixed rows within a bucket. A new row can then take the place of an old one.
+    pub is_circular: bool,
 }
 
 /// Does something to the head, for all values of its variables that meet the constraints.
@@ -145,8 +165,13 @@ pub struct Step {
     pub head: Item,
     /// The items of the chart that are multiplied.
     pub premises: Vec<Item>,
+    /// The place of a premise that lies in the head's own looping bucket, and so has no value yet. The step then only
+    /// lists its edges from that premise, for the next [`Action::Solve`].
+    pub looping: Option<usize>,
     /// The tables that are multiplied, each with its indices.
     pub lookups: Vec<(TableId, Vec<Linear>)>,
+    /// The computed weights that are multiplied.
+    pub formulas: Vec<Computed>,
     /// The words that must be in the input.
     pub tokens: Vec<Token>,
     /// What must be at least zero.
@@ -164,6 +189,7 @@ impl Step {
         let mut all =
             Vec::from_iter(items.flat_map(|it| it.labels.iter_mut().chain(&mut it.positions)));
         all.extend(self.lookups.iter_mut().flat_map(|it| &mut it.1));
+        all.extend(self.formulas.iter_mut().flat_map(|it| &mut it.arguments).map(|it| &mut it.1));
         all.extend(self.tokens.iter_mut().flat_map(|it| [&mut it.at, &mut it.number]));
         all.into_iter().chain(&mut self.constraints).chain(&mut self.inequations)
     }
@@ -181,6 +207,8 @@ pub enum Action {
     /// Sums over the cycles of these steps, which have no positions and one premise each. The premises of
     /// this step are the other stores on those cycles.
     Close(Vec<Step>),
+    /// Sums over the paths of the edges that have been listed for its looping bucket. See [`Step::looping`].
+    Solve,
     /// Marks it complete. If it is only true or false, any value but zero becomes one.
     Finish,
 }
@@ -194,6 +222,15 @@ pub struct Item {
     pub labels: Vec<Linear>,
     /// Its positions.
     pub positions: Vec<Linear>,
+}
+
+/// Braces that are worked out where a step needs them, so that they have no table.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Computed {
+    /// Their place among the program's built-in predicates.
+    pub builtin: usize,
+    /// Each input of that. With a sentence it is the token that starts at a position, and without one the position itself.
+    pub arguments: Vec<(Option<TapeId>, Linear)>,
 }
 
 /// That the token which starts at a position has some number.
@@ -227,6 +264,8 @@ pub enum Part {
     Premise(usize),
     /// It is in the rule of this lookup's table, at this place of the body.
     Factor(usize, usize),
+    /// It is this one of the computed weights.
+    Formula(usize),
     /// It is the token that starts at a position.
     Token(TapeId, Linear),
     /// It is the end of a sentence.

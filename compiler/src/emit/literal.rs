@@ -96,9 +96,11 @@ structs! {
     ir::tensor::Table { rule, domains }
     ir::tensor::Folding { stores, steps, order }
     ir::tensor::Store { name, relation, boolean, domains, axes, positions, invariant, window }
-    ir::tensor::Step { action, head, premises, lookups, tokens, constraints, inequations, variables }
+    ir::tensor::Step { action, head, premises, looping, lookups, formulas, tokens, constraints, inequations, variables }
     ir::tensor::Item { store, labels, positions }
+    ir::tensor::Computed { builtin, arguments }
     ir::tensor::Token { tape, at, domain, number }
+    ir::tensor::Window { axis, present, rows, is_circular }
     ir::tensor::Rule { index, step, body }
 }
 
@@ -199,8 +201,8 @@ enums! {
     }
     ir::tables::Entries { Derived(rule), Facts(facts) }
     ir::bucket::Node { Step(step), Loop(looping), Buckets(ranges, body) }
-    ir::tensor::Action { Clear, Add(rule), Copy(place), Close(steps), Finish }
-    ir::tensor::Part { Premise(premise), Factor(lookup, place), Token(tape, at), End(tape) }
+    ir::tensor::Action { Clear, Add(rule), Copy(place), Close(steps), Solve, Finish }
+    ir::tensor::Part { Premise(premise), Factor(lookup, place), Formula(place), Token(tape, at), End(tape) }
 }
 
 impl<T: Literal> Literal for Option<T> {

@@ -25,15 +25,18 @@ pub(crate) struct Sizes {
     is_sparse: bool,
     /// Whether an operand that has only the head's variables is multiplied in after the sum.
     hoists: bool,
+    /// Whether labels are too few for vectors, so that even a table with labels is gathered if a word selects it.
+    gathers: bool,
 }
 
 impl Sizes {
-    /// Long inputs under a small model, and then the opposite. The last are so small that hardly any fold pays, as in a
-    /// very sparse chart.
-    pub const ALL: [Sizes; 3] = [
-        Sizes { positions: 100.0, labels: 10.0, is_sparse: true, hoists: true },
-        Sizes { positions: 30.0, labels: 300.0, is_sparse: false, hoists: false },
-        Sizes { positions: 2.0, labels: 2.0, is_sparse: true, hoists: false },
+    /// Long inputs under a small model, and then the opposite. The third are so small that hardly any fold pays, as in a
+    /// very sparse chart. Under the last it pays to look up a word's weights once an input.
+    pub const ALL: [Sizes; 4] = [
+        Sizes { positions: 100.0, labels: 10.0, is_sparse: true, hoists: true, gathers: false },
+        Sizes { positions: 30.0, labels: 300.0, is_sparse: false, hoists: false, gathers: false },
+        Sizes { positions: 2.0, labels: 2.0, is_sparse: true, hoists: false, gathers: false },
+        Sizes { positions: 30.0, labels: 2.0, is_sparse: false, hoists: true, gathers: true },
     ];
 }
 
@@ -71,7 +74,9 @@ impl<'a> Contraction<'a> {
     fn new(clause: &'a Clause, sizes: Sizes) -> Self {
         let leaves = clause.body.leaves().filter(|it| it.keys.is_empty()).map(|body| {
             let (own, vars) = (body_vars(&body), roots(clause, body_vars(&body)));
-            let is_gathered = body.premises.is_empty() && own != 0 && vars & TERMS == 0;
+            let is_gathered = body.premises.is_empty()
+                && own != 0
+                && (vars & TERMS == 0 || sizes.gathers && vars & !TERMS != 0);
             Leaf { body, vars, cost: if is_gathered { 1.0 + GATHER } else { 1.0 } }
         });
         let keys = clause.body.keys.iter().map(key_vars);

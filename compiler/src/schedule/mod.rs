@@ -14,7 +14,7 @@ use sorites_ir::RelationId;
 
 use crate::fold::Folded;
 pub(crate) use agenda::{Timed, time};
-pub(crate) use buckets::{Node, Scheduled, ScheduledStep};
+pub(crate) use buckets::{Loop, Node, Scheduled, ScheduledStep};
 pub(crate) use invariants::infer as infer_invariants;
 use times::{Dependence, components};
 pub(crate) use times::{Style, Times};

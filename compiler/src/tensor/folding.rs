@@ -9,6 +9,7 @@ use sorites_ir::{DomainId, Linear, Program, RelationId, Role, StoreId};
 use super::domains::Domains;
 use super::order::{Order, Purpose, steps_of};
 use super::step::{Context, Counters};
+use super::window;
 use crate::bucket::{self, Layout, Space};
 use crate::clause::Clause;
 use crate::geometry::{Affine, Dim, Polyhedron};
@@ -60,7 +61,7 @@ pub(super) fn lower(
             let values = space.nest(motion, &lowering.clause(step).head.positions, false).values;
             lowering.step(step, &Counters::new(&scheduled.steps[step].domain, values))
         });
-    // The steps of a looping bucket are within the one that solves it, and have no place in the order.
+    // The steps of a closure are within the one that solves it, and have no place in the order.
     let (all, mut steps) = (Vec::from_iter(steps), Vec::new());
     let mut order = bucket::lower_order(scheduled, lowering.context.variables());
     renumber(&mut order, &all, &mut steps);
@@ -117,9 +118,11 @@ impl Lowering<'_> {
         let clause = self.clause(step);
         let written = |action| self.context.step(action, clause, counters, &[]).0;
         match self.order.purposes[step] {
-            Purpose::Clause => {
-                written(clause.scored.map_or_else(|| self.sum(clause), Action::Copy))
-            }
+            Purpose::Clause => Step {
+                looping: self.order.scheduled.steps[step].looping.iter().position(|&it| it),
+                ..written(clause.scored.map_or_else(|| self.sum(clause), Action::Copy))
+            },
+            Purpose::Solve => written(Action::Solve),
             Purpose::Clear => written(Action::Clear),
             Purpose::Finish => written(Action::Finish),
             Purpose::Close(looping) => {
@@ -158,10 +161,17 @@ impl Lowering<'_> {
         let (scheduled, variables) = (&self.order.scheduled, self.context.variables());
         let (own, invariant) =
             (&scheduled.relations[relation.0], scheduled.invariants.get(&relation));
-        let axes = invariant.map_or_else(Vec::new, |_| {
+        let store = self.context.store_of[&relation];
+        let items = steps.iter().flat_map(|it| it.premises.iter().chain([&it.head]));
+        let items = Vec::from_iter(items.filter(|it| it.store == store));
+        let mut axes = invariant.map_or_else(Vec::new, |_| {
             axes(&Layout::new(relation, scheduled, direction), scheduled)
         });
-        let mut store = Store {
+        let window =
+            self.order.windows.get(&relation).and_then(|(time, rows)| {
+                window::open(&mut axes, time, *rows, &items, &self.context)
+            });
+        Store {
             name: own.name.clone(),
             relation: (relation.0 < self.program.relations.len()).then_some(relation),
             boolean: own.boolean,
@@ -174,28 +184,8 @@ impl Lowering<'_> {
             invariant: invariant.map_or(vec![Linear::from(-1)], |it| {
                 variables.all(&Vec::from_iter(it.simplified().constraints()))
             }),
-            window: None,
-        };
-        let first = self.context.globals.local(0);
-        let items = steps.iter().flat_map(|it| it.premises.iter().chain([&it.head]));
-        let items = items.filter(|it| it.store == self.context.store_of[&relation]);
-        store.window = self.order.windows.get(&relation).and_then(|(time, rows)| {
-            let is_time = |it: &(Affine, Affine)| {
-                [1, -1].iter().any(|&by| (it.0.clone() - time.clone() * by).vars().count() == 0)
-            };
-            let axis = axes.iter().position(is_time)?;
-            // The engine finds a row once for each bucket, so no counter of a step may move it.
-            let is_fixed = |it: &Item| {
-                store.axes[axis]
-                    .0
-                    .apply(first, &it.positions)
-                    .terms
-                    .iter()
-                    .all(|term| term.1 < first)
-            };
-            items.clone().all(is_fixed).then_some((axis, *rows))
-        });
-        store
+            window,
+        }
     }
 }
 

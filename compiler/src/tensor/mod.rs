@@ -2,23 +2,27 @@
 //!
 //! | module | what it guarantees |
 //! | --- | --- |
+//! | `formulas` | Braces over words and positions are worked out within their steps, if all built-in predicates are such. |
 //! | `tables` | A clause reads the model only through tables over plain variables. |
 //! | `domains` | Every such variable has a set of terms to be numbered in. |
-//! | `order` | Each bucket is cleared and finished, and a relation may have a window. |
+//! | `order` | Each bucket is cleared and finished, and it is known how far back a recursion reads. |
+//! | `window` | A store that is read only a few buckets back has an axis for those, if it can. |
 //! | `step`, `folding` | Every index is linear in the variables of its step. |
 
 mod domains;
 mod folding;
+mod formulas;
 mod order;
 mod step;
 mod tables;
 mod unfit;
+mod window;
 
 use sorites_ir::tensor::{Action, Globals, Part, Plan, Rule};
 use sorites_ir::{Program, TapeId};
 
 use crate::bucket;
-use crate::clause::Clause;
+use crate::clause::{Clause, Computed};
 use crate::fold::{self, Folded, MAX_COLUMNS, MAX_POSITIONS, MAX_VARIABLES, Sizes};
 use crate::geometry::{Affine, Dim};
 use crate::schedule::{self, Style};
@@ -28,7 +32,17 @@ use step::{Context, Counters};
 pub(crate) use unfit::Unfit;
 
 pub(crate) fn plan(program: &Program) -> Result<Plan, Unfit> {
-    let (mut whole, mut rules, mut factors) = (fold::unfolded(program), Vec::new(), Vec::new());
+    let whole = fold::unfolded(program);
+    let computed = formulas::extract(program, &whole.clauses).and_then(|clauses| {
+        let mut own = whole.without_clauses();
+        own.clauses = clauses;
+        plan_clauses(program, own).ok()
+    });
+    computed.map_or_else(|| plan_clauses(program, whole), Ok)
+}
+
+fn plan_clauses(program: &Program, mut whole: Folded) -> Result<Plan, Unfit> {
+    let (mut rules, mut factors) = (Vec::new(), Vec::new());
     for clause in &mut whole.clauses {
         factors.push(tables::extract(clause, &mut whole.relations, &mut rules)?);
         let is_wide =
@@ -93,9 +107,7 @@ fn orders(whole: &Folded) -> Result<Vec<Order>, Unfit> {
         }
         foldings.push(text);
         let scheduled = schedule::schedule(folded, Style::Tensors);
-        let has_keys =
-            |step: &usize| !scheduled.clauses[scheduled.steps[*step].clause].body.keys.is_empty();
-        match scheduled.loops.iter().find(|it| !it.is_closure || it.steps.iter().any(has_keys)) {
+        match scheduled.loops.iter().find(|it| !order::is_linear(it, &scheduled)) {
             Some(looping) => {
                 unfit = Unfit::Cycle(scheduled.relations[looping.relations[0].0].name.clone())
             }
@@ -135,7 +147,12 @@ fn rule(
             (Some(tape), _) if atom.arguments.len() == 1 => Some(Part::End(tape)),
             (Some(tape), _) => starts.next().map(|at| Part::Token(tape, at)),
             (None, Some(premise)) => Some(Part::Premise(premise)),
-            (None, None) => factors.next().map(|&(lookup, place)| Part::Factor(lookup, place)),
+            (None, None) => {
+                let is_own = |it: &Computed| program.builtins[it.builtin].relation == atom.relation;
+                let formula = clause.body.formulas.iter().position(is_own).map(Part::Formula);
+                formula
+                    .or_else(|| factors.next().map(|&(lookup, place)| Part::Factor(lookup, place)))
+            }
         }
     });
     Rule { index, step, body: parts.collect() }

@@ -7,7 +7,7 @@ use sorites_ir::{RelationId, Variable, Weight};
 
 use crate::clause::{Body, Clause, Item};
 use crate::geometry::{Affine, Dim};
-use crate::schedule::{Node, Scheduled, ScheduledStep, Times};
+use crate::schedule::{Loop, Node, Scheduled, ScheduledStep, Times};
 
 /// A longer window would save little.
 const MAX_LAG: i64 = 64;
@@ -17,8 +17,10 @@ const MAX_LAG: i64 = 64;
 pub(super) enum Purpose {
     Clause,
     Clear,
-    /// It solves the looping bucket with this index.
+    /// It solves the looping bucket with this index, which is the same at every place.
     Close(usize),
+    /// It solves any other, whose own steps come just before it.
+    Solve,
     Finish,
 }
 
@@ -29,6 +31,14 @@ pub(super) struct Order {
     pub purposes: Vec<Purpose>,
     /// The outermost time of a relation, and how many of its latest buckets are ever read.
     pub windows: BTreeMap<RelationId, (Affine, usize)>,
+}
+
+/// Whether a looping bucket is a system of linear equations over weights, which is all that the engine can solve.
+pub(super) fn is_linear(looping: &Loop, scheduled: &Scheduled) -> bool {
+    let has_one =
+        |&step: &usize| scheduled.steps[step].looping.iter().filter(|&&it| it).count() == 1;
+    looping.steps.iter().all(has_one)
+        && looping.relations.iter().all(|it| !scheduled.relations[it.0].boolean)
 }
 
 impl Order {
@@ -54,6 +64,16 @@ impl Order {
         &self.scheduled.clauses[self.scheduled.steps[step].clause]
     }
 
+    /// Whether a looping bucket has the same edges at every place, whatever the input.
+    fn only_relabels(&self, looping: usize) -> bool {
+        let Loop { steps, is_closure, .. } = &self.scheduled.loops[looping];
+        *is_closure
+            && steps
+                .iter()
+                .map(|&it| &self.clause(it).body)
+                .all(|it| it.keys.is_empty() && it.formulas.is_empty())
+    }
+
     /// Puts a step that clears each relation before its first node, and one that finishes it after its last.
     fn complete(&mut self, nodes: Vec<Node>, outer: &[&Times]) -> Vec<Node> {
         let written = Vec::from_iter(nodes.iter().map(|node| match node {
@@ -73,14 +93,23 @@ impl Order {
                     .into_iter()
                     .map(|it| self.add(Purpose::Clear, it, outer)),
             );
-            completed.push(match node {
+            let last = match node {
                 Node::Step(_) => node,
-                Node::Loop(looping) => self.add(Purpose::Close(looping), written[place][0], outer),
+                Node::Loop(looping) if self.only_relabels(looping) => {
+                    self.add(Purpose::Close(looping), written[place][0], outer)
+                }
+                Node::Loop(looping) => {
+                    completed.extend(
+                        self.scheduled.loops[looping].steps.iter().copied().map(Node::Step),
+                    );
+                    self.add(Purpose::Solve, written[place][0], outer)
+                }
                 Node::Buckets(times, body) => {
                     let body = self.complete(body, &[outer, &[&times]].concat());
                     Node::Buckets(times, body)
                 }
-            });
+            };
+            completed.push(last);
             completed.extend(
                 only_here(&written[place + 1..])
                     .into_iter()
@@ -119,12 +148,11 @@ impl Order {
         Node::Step(steps.len() - 1)
     }
 
-    /// A relation has a window if the loop at `place` reads it at fixed lags. A later step that reads it moves
-    /// into the loop for that, where it takes each bucket as soon as that is complete. No step moves into a loop
-    /// that has further loops over buckets within it.
+    /// A relation has a window if the loop at `place` reads it only a few buckets back. A later step that reads it moves
+    /// into the loop for that, where it takes each bucket as soon as that is complete.
     fn find_windows(&mut self, nodes: &mut Vec<Node>, place: usize) {
-        let Node::Buckets(times, body) = &nodes[place] else { return };
-        let is_nested = body.iter().any(|it| matches!(it, Node::Buckets(..)));
+        let Node::Buckets(times, _) = &nodes[place] else { return };
+
         for (relation, time) in times.clone() {
             let reads = |step: &usize| {
                 self.clause(*step).body.premises.iter().any(|it| it.relation == relation)
@@ -136,7 +164,7 @@ impl Order {
             else {
                 continue;
             };
-            if later.iter().all(|&step| !is_nested && self.can_move(step, &nodes[place..])) {
+            if later.iter().all(|&step| self.can_move(step, &nodes[place..])) {
                 self.windows.insert(relation, (time.clone(), lag as usize + 1));
                 later
                     .into_iter()
@@ -145,14 +173,13 @@ impl Order {
         }
     }
 
-    /// How many buckets back a step reads a relation at most, if each premise is a fixed number back.
+    /// How many buckets back a step reads a relation at most, unless that has no small bound.
     fn lag(&self, step: usize, relation: RelationId, time: &Affine) -> Option<i64> {
         let (domain, premises) =
             (&self.scheduled.steps[step].domain, &self.clause(step).body.premises);
         premises.iter().filter(|it| it.relation == relation).try_fold(0, |most, premise| {
             let lag = Affine::from(Dim::Bucket(0)) - time.apply(&premise.positions);
-            let least = domain.minimum(&lag).filter(|&least| least <= MAX_LAG)?;
-            (domain.minimum(&-lag) == Some(-least)).then_some(least.max(most))
+            domain.minimum(&-lag).map(|least| most.max(-least)).filter(|&most| most <= MAX_LAG)
         })
     }
 
@@ -209,16 +236,38 @@ pub(super) fn steps_of(node: &Node) -> Vec<usize> {
 mod tests {
     use crate::testing::{CKY, program};
 
-    fn window(rules: &str, name: &str) -> Option<usize> {
+    /// How many rows it has, and whether they are reused.
+    fn window(rules: &str, name: &str) -> Option<(usize, bool)> {
         let plan = crate::plan(&program(rules)).tensor.unwrap();
-        plan.foldings[0].stores.iter().find(|it| it.name == name).unwrap().window.map(|it| it.1)
+        plan.foldings[0]
+            .stores
+            .iter()
+            .find(|it| it.name == name)
+            .unwrap()
+            .window
+            .as_ref()
+            .map(|it| (it.rows, it.is_circular))
     }
 
     #[test]
     fn a_chain_keeps_as_many_rows_as_it_looks_back() {
         let rules = "f(0) += 1. f(I + 1) += f(I). f(I + 2) += f(I). goal += f(_).";
-        assert_eq!(window(&format!("{rules} goal += f(N) * end(N)."), "f"), Some(3));
+        assert_eq!(window(&format!("{rules} goal += f(N) * end(N)."), "f"), Some((3, true)));
         assert_eq!(window(&format!("{rules} goal += f(N) * f(0) * end(N)."), "f"), None);
+    }
+
+    #[test]
+    fn a_sum_over_a_few_rows_has_a_window_that_is_not_circular() {
+        let rules = "f(0) += 1. f(J) += f(I) for I < J, J - I <= 4. goal += f(N) * end(N).";
+        assert_eq!(window(rules, "f"), Some((5, false)));
+    }
+
+    #[test]
+    fn a_grid_in_three_dimensions_keeps_its_latest_planes() {
+        let rules = "input tokens(x, x_end). input tokens(y, y_end). input tokens(z, z_end).
+            f(0, 0, 0) += 1. f(I + 1, J, K) += f(I, J, K). f(I, J + 1, K) += f(I, J, K). f(I, J, K + 1) += f(I, J, K).
+            goal += f(I, J, K) * x_end(I) * y_end(J) * z_end(K).";
+        assert_eq!(window(rules, "f"), Some((2, true)));
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use sorites_ir::tensor::{Action, Globals, Item, Step, Token};
+use sorites_ir::tensor::{Action, Computed, Globals, Item, Step, Token};
 use sorites_ir::{Comparison, Condition, DomainId, Linear, Pattern, RelationId, StoreId, Var};
 
 use super::domains::Domains;
@@ -66,11 +66,21 @@ impl Context<'_> {
                 it.vars().into_iter().map(|var| writer.var(var)).collect(),
             )
         });
+        let formulas = clause.body.formulas.iter().map(|own| Computed {
+            builtin: own.builtin,
+            arguments: own
+                .arguments
+                .iter()
+                .map(|(tape, at)| (*tape, writer.position(at)))
+                .collect(),
+        });
         let mut step = Step {
             action,
             head: writer.item(&clause.head),
             premises: clause.body.premises.iter().map(|it| writer.item(it)).collect(),
+            looping: None,
             lookups: lookups.collect(),
+            formulas: formulas.collect(),
             tokens: tokens.collect(),
             constraints: constraints.iter().map(|it| writer.resolve(it)).collect(),
             inequations: inequations.iter().map(|it| writer.resolve(it)).collect(),

@@ -12,7 +12,7 @@ pub(crate) enum Unfit {
     /// Nothing but the positions or the comparisons limits one of its labels.
     UnlimitedLabel(usize),
     ArithmeticOnWords(usize),
-    /// The named relation is in a looping bucket that does more than relabel its items.
+    /// The named relation is in a looping bucket that is not linear, or that has conditions.
     Cycle(String),
 }
 
@@ -31,7 +31,9 @@ impl Unfit {
                 format!("{} has a label that neither the model nor a word gives", rule(own))
             }
             Unfit::ArithmeticOnWords(own) => format!("{} orders words, or adds to them", rule(own)),
-            Unfit::Cycle(name) => format!("`{name}` depends on itself within a bucket"),
+            Unfit::Cycle(name) => format!(
+                "`{name}` depends on itself within a bucket, through two premises or a condition"
+            ),
         }
     }
 }

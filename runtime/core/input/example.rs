@@ -127,19 +127,22 @@ impl Input {
         mut scores: Vec<Scores>,
         Vocabulary { terms, respellings, labels, stand_in }: Vocabulary,
     ) -> Input {
-        let (mut unknown, mut foreign) = (Vec::new(), FxHashMap::default());
+        let (mut unknown, mut foreign) = (Vec::new(), FxHashMap::<String, Term>::default());
         let find = |word: &str| respellings.find(word, terms);
         let mut term = |word: &str, is_first: bool| {
+            if let Some(known) = terms.find_word(word).or_else(|| foreign.get(word).copied()) {
+                return known;
+            }
             let stand_ins = || {
                 word_class::stand_ins(stand_in?, word, is_first, |word| find(word).is_some())
                     .find_map(|class| find(&class))
             };
             find(word).or_else(|| labels.get(word).copied()).or_else(stand_ins).unwrap_or_else(
                 || {
-                    *foreign.entry(word.to_string()).or_insert_with(|| {
-                        unknown.push(word.to_string());
-                        terms.foreign(unknown.len() - 1)
-                    })
+                    let term = terms.foreign(unknown.len());
+                    unknown.push(word.to_string());
+                    foreign.insert(word.to_string(), term);
+                    term
                 },
             )
         };

@@ -24,7 +24,7 @@ pub(crate) struct TermIndex {
 struct ShapeKey([u8; 8]);
 
 impl ShapeKey {
-    #[inline]
+    #[inline(always)]
     fn new(shape: Shape) -> ShapeKey {
         let short = |text: &str, kind: u64| {
             let bytes = text.bytes().fold(0, |all, byte| all << 8 | u64::from(byte));
@@ -52,7 +52,7 @@ fn hash_cell([first, rest]: [Term; 2]) -> u64 {
 
 impl TermIndex {
     /// `has_shape` is asked only where the key cannot tell.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, shape: Shape, has_shape: impl Fn(Term) -> bool) -> Option<Term> {
         if let Shape::Cons(first, rest) = shape {
             let cell = [first, rest];

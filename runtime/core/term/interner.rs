@@ -92,6 +92,12 @@ impl Terms {
         }
     }
 
+    /// The same for a string.
+    #[inline]
+    pub(crate) fn find_word(&self, word: &str) -> Option<Term> {
+        self.index.find(Shape::String(word), |term| self.arena.shape(term) == Shape::String(word))
+    }
+
     /// Makes these words quick to find.
     pub(crate) fn warm<'a>(&self, words: impl Iterator<Item = &'a str>) {
         self.index.warm(words);

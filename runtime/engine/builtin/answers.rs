@@ -6,7 +6,7 @@
 use sorites_ir::{Builtin, Operation, Place, Program, Relation, RelationId, Rule, Weight};
 
 use super::derivable::Derivable;
-use super::formula::{Failure, Instance, Numbers};
+
 use super::terms::{Builder, abridged};
 use crate::core::budget;
 use crate::core::error::Error;
@@ -16,6 +16,7 @@ use crate::core::items::{ItemId, Items};
 use crate::core::sorting;
 use crate::core::term::{Term, Terms};
 use crate::engine::algorithm::Engine;
+use crate::engine::formula::{Failure, Instance, Numbers};
 use crate::engine::ground::{Ground, Parameters};
 use crate::engine::logic::{Known, Run, Sink, Stage};
 
@@ -167,7 +168,7 @@ impl<'a> Question<'a> {
                 items.of(builtin.demand.head.relation).get(own.demands).filter(|_| !room.is_full)
             {
                 own.demands += 1;
-                if let Err(error) = own.add(builtin, demand, items, builder, &numbers) {
+                if let Err(error) = own.add(builtin, demand, items, builder, (&numbers, given)) {
                     return Ok(Err(error));
                 }
                 room.take(items.end() + builder.bytes / BYTES_AN_ITEM);
@@ -213,11 +214,12 @@ impl Answers {
         demand: ItemId,
         items: &mut Items,
         builder: &mut Builder,
-        numbers: &Numbers,
+        (numbers, parameters): (&Numbers, &Parameters),
     ) -> Result<(), Error> {
         let (inputs, mut derivatives) = (items.get(demand).1.to_vec(), Vec::new());
         let bindings = bindings(&builtin.demand, &inputs);
-        let instance = Instance { numbers, terms: builder.terms, bindings: &bindings };
+        let instance =
+            Instance { numbers, parameters, symbols: builder.terms.symbols(), bindings: &bindings };
         let once_if = |holds: bool| vec![Vec::new(); usize::from(holds)];
         let outputs = match &builtin.operation {
             Operation::Weight(formula) => {

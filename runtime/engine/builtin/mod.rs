@@ -4,7 +4,7 @@
 mod answers;
 mod derivable;
 mod dropped;
-mod formula;
+
 mod terms;
 
 pub(crate) use answers::Question;

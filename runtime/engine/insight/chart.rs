@@ -37,7 +37,8 @@ pub struct Item<'a> {
 impl<'a> Chart<'a> {
     /// Parses the input.
     pub fn new(parser: &'a Parser, input: &'a Input) -> Result<Self, Error> {
-        let (loaded, chart) = (parser.loaded(input), parser.inside_chart(input, Wanted::AllItems)?);
+        let (loaded, chart) =
+            (parser.loaded(input)?, parser.inside_chart(input, Wanted::AllItems)?);
         Ok(Chart {
             ground: &loaded.ground,
             input,

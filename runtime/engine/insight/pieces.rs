@@ -39,7 +39,7 @@ impl Sink for FirstEdges {
 /// Up to `most` items that share no token, each the largest that is left. This runs the rules as
 /// they are written, with no beam.
 pub fn pieces(parser: &Parser, input: &Input, most: usize) -> Vec<Piece> {
-    let loaded = parser.loaded(input);
+    let loaded = parser.loaded_or_shared(input);
     let (ground, symbols) = (&loaded.ground, input.symbols(&loaded.ground.terms));
     let axioms = ground.axioms(input, &ground.derived.items);
     let mut edges =

@@ -63,7 +63,7 @@ impl<'a> Profile<'a> {
 
     /// Runs the other rules on one more input.
     pub fn add(&mut self, input: &Input) {
-        let loaded = self.parser.loaded(input);
+        let loaded = self.parser.loaded_or_shared(input);
         let ground = &loaded.ground;
         let axioms = ground.axioms(input, &ground.derived.items);
         self.meter.heads.clear();

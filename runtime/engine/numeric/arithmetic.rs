@@ -57,7 +57,13 @@ impl Arithmetic {
         }
     }
 
-    /// The same for the arcs or the spans of an input.
+    /// Whether the float for a weight is that weight or its logarithm. It is not where all weights count as one.
+    pub fn keeps_weights<S: Semiring>(self) -> bool {
+        let expected = if self == Arithmetic::SumProduct { 0.5 } else { -std::f64::consts::LN_2 };
+        self.encode(&S::from_weight(0.5)).is_some_and(|it| (it - expected).abs() < 1e-12)
+    }
+
+    /// As [`Arithmetic::encode`], for the arcs or the spans of an input.
     pub fn encode_scores<S: Semiring>(self, scores: &Scores) -> Option<Cow<'_, [f64]>> {
         fn plain<F: FloatSemiring>(floats: Cow<[F]>) -> Cow<[f64]> {
             match floats {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use sorites_ir::tensor::{Folding, Part, Rule};
+use sorites_ir::tensor::{Computed, Folding, Part, Rule};
 use sorites_ir::{Linear, Program, RelationId, StoreId};
 
 use super::machine::{Job, Listing, Stop, Workspace};
@@ -35,6 +35,8 @@ pub(super) enum Premise {
     Axiom(u32),
     /// With its arguments and its value.
     Chart(RelationId, Vec<Term>, f64),
+    /// A fact of the built-in predicate with this place.
+    Computed(usize, Vec<Term>),
 }
 
 impl<'a> Chart<'a> {
@@ -164,8 +166,8 @@ impl<'a> Chart<'a> {
         edges
     }
 
-    /// The outputs are the labels and positions of the premises, the rows of the tables, the starts of the tokens, and
-    /// the cells of the premises.
+    /// The outputs are the labels and positions of the premises, the rows of the tables, the positions that the tokens
+    /// and the formulas are at, and the cells of the premises.
     fn body(
         &self,
         Rule { step, body, .. }: &Rule,
@@ -194,6 +196,15 @@ impl<'a> Chart<'a> {
             Part::Factor(lookup, place) => Some(Premise::Model(
                 model.tables[step.lookups[lookup].0].factors(rows[lookup] as usize)[place],
             )),
+            Part::Formula(place) => {
+                let Computed { builtin, arguments } = &step.formulas[place];
+                let terms = arguments.iter().zip(&mut starts).map(|((tape, _), &at)| {
+                    tape.map_or(Term::position(at), |it| {
+                        input.sentences[it.0].tokens[at as usize].word
+                    })
+                });
+                Some(Premise::Computed(*builtin, terms.collect()))
+            }
             Part::Token(tape, _) => Some(Premise::Axiom(
                 input.sentences[tape.0].tokens[*starts.next()? as usize].number,
             )),

@@ -1,5 +1,6 @@
 //! The tensor engine with a model.
 
+use crate::engine::formula::{Formulas, TokenValues};
 use std::sync::{Arc, Mutex};
 
 use sorites_ir::tensor::Plan;
@@ -23,6 +24,9 @@ use crate::engine::weighting::Weighting;
 
 /// A lexicon of more word pairs than this is left to the bucket engine, which reads it with no copy.
 const LARGE_LEXICON: usize = 1 << 19;
+/// Loading this engine takes longer than the bucket engine takes over an input with so few facts and tokens.
+const FEW_FACTS: usize = 128;
+const FEW_TOKENS: i64 = 16;
 
 pub(crate) struct Engine {
     parser: Arc<TensorParser>,
@@ -37,10 +41,19 @@ pub(crate) struct Engine {
 impl Engine {
     /// `None` if the model does not suit it.
     pub fn new(parser: &Arc<TensorParser>, ground: &Ground, goal: Goal) -> Option<Engine> {
-        if goal == Goal::BeatBuckets && has_large_lexicon(&parser.plan, ground) {
+        // The bucket engine would first need the interpreter to list the value of each formula.
+        let goal = if goal == Goal::BeatBuckets && parser.computes_formulas() {
+            Goal::Cheapest
+        } else {
+            goal
+        };
+        if goal.is_contested() && has_large_lexicon(&parser.plan, ground) {
             return None;
         }
         let model = Model::new(&parser.plan, ground)?;
+        if goal == Goal::BeatAgenda && !loops_over_integers(&parser.plan, &model) {
+            return None;
+        }
         Some(Engine {
             parser: parser.clone(),
             sizes: Sizes::new(&parser.plan, &model),
@@ -48,6 +61,17 @@ impl Engine {
             goal,
             planned: Mutex::default(),
         })
+    }
+
+    /// Whether it is worth loading for the facts of one input.
+    pub fn repays_loading(goal: Goal, ground: &Ground, input: &Input) -> bool {
+        !goal.is_contested()
+            || ground.parameters.len() > FEW_FACTS
+            || input.lengths.iter().sum::<i64>() > FEW_TOKENS
+    }
+
+    pub fn formulas(&self) -> Option<&Formulas> {
+        self.model.formulas.as_ref()
     }
 
     fn sizes(&self, input: &Input) -> Sizes {
@@ -76,10 +100,11 @@ impl Engine {
         ground: &'a Ground,
         weighting: &Weighting<S>,
         input: &'a Input,
+        token_values: Option<&'a TokenValues>,
         wanted: Wanted,
     ) -> Result<Option<Box<dyn Solved<S> + 'a>>, Error> {
         let Some(planned) = S::ENCODING.and_then(|_| self.planned(input)) else { return Ok(None) };
-        let sources = Sources { plan: &self.parser.plan, model: &self.model, input };
+        let sources = Sources { plan: &self.parser.plan, model: &self.model, input, token_values };
         let instance =
             Instance { sources, planned, ground, weighting, keeps_all: wanted != Wanted::Goal };
         let filled =
@@ -94,6 +119,14 @@ impl Engine {
             planned.clone().or_else(|| self.parser.planned(self.sizes(input), Goal::Cheapest))?;
         Some((shown.strategy.describe(&self.parser.plan, &ground.program), planned.is_some()))
     }
+}
+
+/// Whether the looping buckets that differ from place to place have labels, and those are all integers.
+fn loops_over_integers(plan: &Plan, model: &Model) -> bool {
+    let folding = &plan.foldings[0];
+    let steps = folding.steps.iter().filter(|it| it.looping.is_some());
+    let mut domains = steps.flat_map(|it| &folding.stores[it.head.store].domains).peekable();
+    domains.peek().is_some() && domains.all(|&it| model.domains[it].has_only_integers())
 }
 
 fn has_large_lexicon(plan: &Plan, ground: &Ground) -> bool {
@@ -118,6 +151,7 @@ impl<'a, S: Semiring> FillInFloats<S> for Instance<'a, '_, S> {
     type Chart = Chart<'a>;
 
     fn prepare(&self, arithmetic: Arithmetic) -> Option<Chart<'a>> {
+        (self.sources.token_values.is_none() || arithmetic.keeps_weights::<S>()).then_some(())?;
         let encoded = Encoded::of(self.weighting, arithmetic, self.sources.model, self.ground)?;
         let scores = self
             .sources

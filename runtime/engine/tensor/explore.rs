@@ -4,7 +4,7 @@ use sorites_ir::RelationId;
 
 use super::chart::{Chart, Premise};
 use crate::core::items::ItemId;
-use crate::core::semiring::Semiring;
+use crate::core::semiring::{self, Semiring};
 use crate::core::term::Term;
 use crate::engine::forest::{Edge, Named, Solved};
 use crate::engine::ground::Ground;
@@ -62,6 +62,20 @@ impl<S: Semiring> Solved<S> for Explorer<'_, S> {
             .edges(relation, arguments, &self.ground.program, &|value| keep(&self.decode(value)));
         let mut name = |premise| match premise {
             Premise::Model(item) => item,
+            Premise::Computed(builtin, arguments) => {
+                let (builtin, sources) =
+                    (&self.ground.program.builtins[builtin], self.chart.sources);
+                let weight = sources
+                    .model
+                    .formulas
+                    .as_ref()
+                    .and_then(|it| it.weight(builtin, &arguments, self.ground, sources.input));
+                self.named.name(
+                    builtin.relation,
+                    &arguments,
+                    &weight.map_or_else(S::zero, semiring::constant),
+                )
+            }
             Premise::Axiom(number) => ItemId::new(self.named.items.first() + number as usize),
             Premise::Chart(relation, arguments, value) => {
                 self.named.name(relation, &arguments, &self.decode(value))

@@ -1,5 +1,6 @@
 //! A model as the tensor engine sees it: tables whose terms are numbered, and no weights.
 
+use crate::engine::formula::Formulas;
 use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -22,6 +23,7 @@ pub(super) struct Model {
     pub tables: IndexVec<TableId, Table>,
     /// The number of each of the plan's constants.
     pub constants: Vec<i32>,
+    pub formulas: Option<Formulas>,
 }
 
 /// The terms of a domain that the model and the rules give.
@@ -32,6 +34,8 @@ pub(super) struct Domain {
     pub size: usize,
     /// Unless each is its own number.
     terms: Option<(Vec<Term>, FxHashMap<Term, i32>)>,
+    /// If tokens are looked up in it, the same numbers by [`Term::bits`], with minus one in the gaps. It has no integers.
+    by_bits: Vec<i32>,
 }
 
 pub(super) struct Table {
@@ -85,7 +89,7 @@ impl Model {
             .iter()
             .map(|&(domain, term)| domains[domain].number(term))
             .collect::<Option<_>>()?;
-        Some(Model { domains, tables, constants })
+        Some(Model { domains, tables, constants, formulas: Formulas::new(plan, ground) })
     }
 }
 
@@ -108,8 +112,16 @@ impl Domain {
             *numbers.entry(term).or_insert(next) == next
         });
         if !plan.is_numeric {
+            let mut by_bits = Vec::new();
+            for (term, number) in
+                terms.iter().zip(0..).filter(|it| plan.has_tokens && it.0.as_integer().is_none())
+            {
+                by_bits.resize(by_bits.len().max(term.bits() as usize + 1), -1);
+                by_bits[term.bits() as usize] = number;
+            }
             return Some(Domain {
                 first: 0,
+                by_bits,
                 size: terms.len() + usize::from(plan.has_tokens),
                 terms: Some((terms, numbers)),
             });
@@ -117,11 +129,24 @@ impl Domain {
         let integers = terms.iter().map(|term| term.as_integer()).collect::<Option<Vec<_>>>()?;
         let (first, last) =
             (*integers.iter().min().unwrap_or(&0), *integers.iter().max().unwrap_or(&-1));
-        let domain = Domain { first: first as i32, size: (last - first + 1) as usize, terms: None };
+        let domain = Domain {
+            first: first as i32,
+            size: (last - first + 1) as usize,
+            terms: None,
+            by_bits: Vec::new(),
+        };
         (last - first <= MAX_IDLE + MAX_GAP * integers.len() as i64).then_some(domain)
     }
 
+    #[inline(always)]
     pub fn number(&self, term: Term) -> Option<i32> {
+        match self.by_bits.get(term.bits() as usize) {
+            Some(&number) => (number >= 0).then_some(number),
+            None => self.find(term),
+        }
+    }
+
+    fn find(&self, term: Term) -> Option<i32> {
         match &self.terms {
             Some((_, numbers)) => numbers.get(&term).copied(),
             None => term
@@ -129,6 +154,12 @@ impl Domain {
                 .map(|it| it as i32)
                 .filter(|&it| ((it - self.first) as usize) < self.size),
         }
+    }
+
+    pub fn has_only_integers(&self) -> bool {
+        self.terms.as_ref().is_none_or(|(terms, _)| {
+            !terms.is_empty() && terms.iter().all(|it| it.as_integer().is_some())
+        })
     }
 
     pub fn term(&self, number: i32) -> Option<Term> {

@@ -3,6 +3,7 @@
 //! A domain keeps the model's numbers, and words that the model lacks come after those. But where the words of an
 //! input allow few of a domain's terms, just those are numbered afresh, and the chart is that much smaller.
 
+use crate::engine::formula::TokenValues;
 use rustc_hash::FxHashMap;
 use sorites_ir::tensor::Plan;
 use sorites_ir::{DomainId, IndexVec, TableId, TapeId};
@@ -35,12 +36,14 @@ pub(super) struct Sources<'a> {
     pub plan: &'a Plan,
     pub model: &'a Model,
     pub input: &'a Input,
+    /// If the plan has formulas.
+    pub token_values: Option<&'a TokenValues>,
 }
 
 impl Numbering {
     /// Starts again for an input. `narrow` says which domains are numbered afresh.
     pub fn reset(&mut self, sources: Sources, narrow: &IndexVec<DomainId, bool>) {
-        let Sources { plan, model, input } = sources;
+        let Sources { plan, model, input, .. } = sources;
         self.domains.resize_with(plan.domains.len(), Domain::default);
         for ((id, own), planned) in self.domains.iter_mut_enumerated().zip(&plan.domains) {
             own.members.drain(..).for_each(|wide| own.places[wide as usize] = 0);
@@ -98,6 +101,7 @@ impl Numbering {
         }
     }
 
+    #[inline(always)]
     fn wide(&self, domain: DomainId, term: Term, model: &Model) -> Option<i32> {
         model.domains[domain]
             .number(term)
@@ -140,7 +144,7 @@ impl Numbering {
     pub fn words_and_constants(
         &self,
         domain: DomainId,
-        sources @ Sources { plan, model, input }: Sources,
+        sources @ Sources { plan, model, input, .. }: Sources,
     ) -> impl Iterator<Item = i32> {
         let tapes =
             (0..input.sentences.len()).map(TapeId).filter(move |_| plan.domains[domain].has_tokens);

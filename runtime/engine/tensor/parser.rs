@@ -34,6 +34,10 @@ impl From<Plan> for TensorParser {
 }
 
 impl TensorParser {
+    pub(crate) fn computes_formulas(&self) -> bool {
+        self.plan.formulas().next().is_some()
+    }
+
     pub(super) fn planned(&self, sizes: Sizes, goal: Goal) -> Option<Arc<Planned>> {
         let mut strategies = lock(&self.strategies);
         if strategies.len() > MAX_STRATEGIES {

@@ -107,7 +107,7 @@ impl Objective {
 impl Case {
     /// Its weight, and the log weight and the outflow of the derivations that fit and then of all.
     fn evaluate(&self, parser: &Parser) -> Result<(f64, [(f64, Outflow); 2]), Error> {
-        let (input, loaded) = (&self.input, parser.loaded(&self.input));
+        let (input, loaded) = (&self.input, parser.loaded(&self.input)?);
         let flow = |chart: &mut dyn Reversible| {
             Ok::<_, Error>((
                 chart.total().ln(),
@@ -150,7 +150,7 @@ impl Case {
 }
 
 fn fitting(parser: &Parser, input: &Input, gold: &Gold) -> Result<Derived, Error> {
-    let (loaded, outputs) = (parser.loaded(input), parser.outputs(input));
+    let (loaded, outputs) = (parser.loaded(input)?, parser.outputs(input));
     let ground = &loaded.ground;
     let axioms = ground.axioms(input, &ground.derived.items);
     loaded.oracle().run_within_budget(axioms, &ground.terms, input, &|relation, arguments| {

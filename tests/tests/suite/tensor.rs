@@ -1,6 +1,6 @@
 //! The tensor engine against the interpreter, under its own choices and under random ones.
 
-use sorites::{Engine, Inside, Parser, Viterbi};
+use sorites::{Algorithm, Engine, Inside, Parser, Viterbi};
 use sorites_tests::cases::{self, Case};
 use sorites_tests::{assert_close, random};
 
@@ -59,4 +59,108 @@ fn the_goal_sums_over_all_of_a_recursion_with_nested_buckets() {
         sorites::from_rules("rules", rules).unwrap().with_engine(Engine::Tensor).unwrap();
     let parser = crate::parser(&algorithm, "rule(a, [\"y\"]) = 0.5.");
     assert_close(crate::value::<Inside>(&parser, "y x ||| y").ln(), 9f64.ln());
+}
+
+/// The weights and the best derivation of a line, under the engine's own choices and under random ones.
+fn assert_line_equals_the_interpreter(rules: &str, model: &str, line: &str) {
+    let planned = sorites::from_rules("rules", rules).unwrap();
+    let results = |algorithm: Algorithm| {
+        let parser = crate::parser(&algorithm, model);
+        let input = parser.input(line).unwrap();
+        let best = parser.best(&input).unwrap().expect("the line has a parse");
+        (
+            parser.value::<Inside>(&input).unwrap().ln(),
+            parser.value::<Viterbi>(&input).unwrap().ln(),
+            best,
+        )
+    };
+    let expected = results(sorites::interpret("rules", rules).unwrap());
+    let cheapest = planned.clone().with_engine(Engine::Tensor).unwrap();
+    for algorithm in
+        (0..6).map(|seed| planned.clone().with_random_costs(seed).unwrap()).chain([cheapest])
+    {
+        let found = results(algorithm);
+        assert_close(found.0, expected.0);
+        assert_close(found.1, expected.1);
+        assert_eq!(found.2, expected.2);
+    }
+}
+
+/// So many of some words, in no simple order.
+fn line(words: &[&str], length: usize) -> String {
+    let mut random = fastrand::Rng::with_seed(length as u64);
+    Vec::from_iter((0..length).map(|_| words[random.usize(..words.len())])).join(" ")
+}
+
+const NUMBERS: [&str; 6] = ["2", "0.5", "7", "3.25", "11", "1e-2"];
+
+#[test]
+fn braces_are_worked_out_from_words_and_positions() {
+    let pair = format!("{} ||| {}", line(&NUMBERS, 45), line(&NUMBERS, 50));
+    assert_line_equals_the_interpreter(include_str!("../../../grammars/dtw.rules"), "", &pair);
+    let chain = include_str!("../../../benches/zoo/matrix_chain/algorithm.rules");
+    assert_line_equals_the_interpreter(chain, "", &line(&NUMBERS, 40));
+    for formula in [
+        "number(A) * bonus(B) / (J - I)",
+        "exp(-pow(number(A) - scale * number(B), 2) - I)",
+        "max(J - I - 3, 0) + sqrt(I)",
+    ] {
+        let rules = format!(
+            "cut(0) += 1.  cut(J) += cut(I) * word(A, I, _) * word(B, _, J) * {{{formula}}} for I < J.
+             goal += cut(N) * end(N) * any. "
+        );
+        let model =
+            NUMBERS.map(|it| format!("bonus(\"{it}\") = {it}. ")).concat() + "scale = 0.75. any.";
+        assert_line_equals_the_interpreter(&rules, &model, &line(&NUMBERS, 40));
+    }
+}
+
+#[test]
+fn braces_that_it_works_out_fail_only_where_their_rule_applies() {
+    let rules =
+        "goal += word(A, I, _) * word(B, _, J) * starts(A) * {number(A) / number(B)} for I < J.";
+    let algorithm =
+        sorites::from_rules("rules", rules).unwrap().with_engine(Engine::Tensor).unwrap();
+    let parser = crate::parser(&algorithm, "starts(\"4\").");
+    assert_close(crate::value::<Inside>(&parser, "0 x 4 2").ln(), 3f64.ln());
+    for (line, cause) in
+        [("4 0", "gives an infinite weight"), ("4 x", "not a number"), ("4 -1", "negative weight")]
+    {
+        let error = parser.input(line).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_row_may_be_longer_than_a_tile() {
+    let rules = include_str!("../../../benches/zoo/knapsack/algorithm.rules");
+    let loads = String::from_iter((0..2500).map(|load| format!("load({load}). ")));
+    let model = loads + "item(\"a\", 7) = 2. item(\"b\", 1020) = 5. item(\"c\", 433) = 3.";
+    assert_line_equals_the_interpreter(rules, &model, &line(&["a", "b", "c"], 14));
+}
+
+#[test]
+fn a_recursion_that_dies_out_loses_no_item() {
+    let rules = include_str!("../../../benches/zoo/unigram/algorithm.rules");
+    let piece = |length: usize| format!("piece([{}]) = 0.5. ", vec!["\"a\""; length].join(", "));
+    assert_line_equals_the_interpreter(
+        rules,
+        &[1, 7, 8, 9, 17].map(piece).concat(),
+        &line(&["a"], 60),
+    );
+}
+
+/// Twelve can be paid in coins of 1, 2 and 5 in 13 ways: 7 with no five, 4 with one, and 2 with two.
+#[test]
+fn a_cycle_over_integers_may_depend_on_the_words() {
+    let rules = "ways(0, 0) += 1.
+        ways(J, C) += ways(I, C) * word(_, I, J).
+        ways(J, C + V) += ways(J, C) * word(X, _, J) * coin(X, V) for amount(C + V).
+        goal += ways(N, 12) * end(N).";
+    let amounts = String::from_iter((0..=12).map(|amount| format!("amount({amount}). ")));
+    let model = amounts + "coin(\"a\", 1). coin(\"b\", 2). coin(\"c\", 5).";
+    let parser = crate::parser(&sorites::from_rules("rules", rules).unwrap(), &model);
+    assert_close(crate::value::<Inside>(&parser, "b c a").ln(), 13f64.ln());
+    let with_cycles = model + "coin(\"d\", -3) = 0.01. coin(\"d\", 1) = 0.5.";
+    assert_line_equals_the_interpreter(rules, &with_cycles, "a d c d b");
 }

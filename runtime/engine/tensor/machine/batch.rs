@@ -1,6 +1,7 @@
 //! Runs binders on many solutions at once. Each variable is a column, and each binder one tight loop down the columns,
 //! so loops that are short or empty cost no more for each solution than long ones do.
 
+use super::closure::Edge;
 use super::code::{Batch, Op, Sink};
 use super::frame::{Cursor, Frame};
 use super::memory::{Memory, Stop};
@@ -10,6 +11,8 @@ use crate::engine::numeric::Arithmetic;
 
 /// About what an element of a sparse store takes for each of its axes, with its indexes.
 const BYTES_AN_AXIS: usize = 32;
+/// The same for an edge of a looping bucket, while that is solved.
+const BYTES_AN_EDGE: usize = 64;
 
 pub(super) struct Runner<'a> {
     pub batch: &'a Batch,
@@ -39,6 +42,9 @@ impl Runner<'_> {
                 Op::Loop(..) | Op::Scan(..) => return self.expand(place, frame, later),
                 Op::Lookup(var, at) => frame.look_up(var.0, at, registers, &self.memory.numbers),
                 Op::Test(sum, how) => frame.test(sum, *how, registers, live),
+                Op::Compute(formula) => {
+                    frame.compute(formula, registers, self.memory, self.arithmetic, live)
+                }
                 Op::Factor(at) => {
                     frame.multiply(at, registers, &self.memory.cells, self.arithmetic, live)
                 }
@@ -83,7 +89,7 @@ impl Runner<'_> {
     }
 
     fn deliver(&mut self, frame: &mut Frame) -> Result<(), Stop> {
-        let (State { registers, elements, weights, outputs, scratch: rows, .. }, arithmetic) =
+        let (State { registers, elements, weights, outputs, scratch: rows, calls, .. }, arithmetic) =
             (&mut *self.state, self.arithmetic);
         match &self.batch.sink {
             Sink::Dense(head) => {
@@ -99,6 +105,26 @@ impl Runner<'_> {
                     frame.append(index, registers, rows, column);
                 }
                 if elements.values.len() * (indices.len() + 1) * BYTES_AN_AXIS > self.budget {
+                    return Err(Stop::GivenUp);
+                }
+            }
+            Sink::Calls(own) => {
+                frame.calls(own, registers, calls);
+                (own.run)(&mut self.memory.cells, &own.walk, calls);
+            }
+            Sink::Edges([head, premise]) => {
+                let edges = &mut self.memory.equations.edges;
+                let known = edges.len();
+                edges.extend(frame.values(head, registers).map(|(to, weight)| Edge {
+                    to: to as u32,
+                    from: 0,
+                    weight,
+                }));
+                edges[known..]
+                    .iter_mut()
+                    .zip(frame.values(premise, registers))
+                    .for_each(|(edge, it)| edge.from = it.0 as u32);
+                if edges.len() * BYTES_AN_EDGE > self.budget {
                     return Err(Stop::GivenUp);
                 }
             }

@@ -63,21 +63,18 @@ impl Closure {
     /// Turns what the labels are given into their values.
     pub fn apply(&mut self, values: &mut [f64], arithmetic: Arithmetic) {
         match self {
-            Closure::Updates(updates) => {
-                for &Edge { to, from, weight } in &*updates {
-                    values[to as usize] = arithmetic
-                        .plus(values[to as usize], arithmetic.times(weight, values[from as usize]));
-                }
-            }
+            Closure::Updates(updates) => update(updates, values, arithmetic),
             Closure::BestFirst { out, heap, targets } => {
                 heap.clear();
-                heap.extend(
-                    values
-                        .iter()
-                        .zip(0..)
-                        .filter(|it| it.0.is_finite())
-                        .map(|(&value, label)| Entry(value, label)),
-                );
+                for label in 0..values.len() as u32 {
+                    let value = values[label as usize];
+                    match targets {
+                        _ if !value.is_finite() => {}
+                        Some(_) => heap.push(Entry(value, label)),
+                        // With no early stop, only a label that gains need wait for its turn.
+                        None => relax(value, out.get(label), values, heap),
+                    }
+                }
                 let mut open = targets.as_ref().map_or(usize::MAX, Vec::len);
                 while open > 0
                     && let Some(Entry(value, label)) = heap.pop()
@@ -88,12 +85,7 @@ impl Closure {
                     open -= usize::from(
                         targets.as_ref().is_some_and(|it| it.binary_search(&label).is_ok()),
                     );
-                    for &(to, weight) in out.get(label) {
-                        if value + weight > values[to as usize] {
-                            values[to as usize] = value + weight;
-                            heap.push(Entry(value + weight, to));
-                        }
-                    }
+                    relax(value, out.get(label), values, heap);
                 }
             }
         }
@@ -103,6 +95,41 @@ impl Closure {
     pub fn aim_at(&mut self, labels: impl Iterator<Item = u32>) {
         if let Closure::BestFirst { targets, .. } = self {
             *targets = Some(BTreeSet::from_iter(labels).into_iter().collect());
+        }
+    }
+}
+
+/// Adds along each edge in turn.
+pub(super) fn update(updates: &[Edge], values: &mut [f64], arithmetic: Arithmetic) {
+    match arithmetic {
+        Arithmetic::MaxSum => update_in(updates, values, Arithmetic::MaxSum),
+        Arithmetic::SumProduct => update_in(updates, values, Arithmetic::SumProduct),
+        Arithmetic::LogSum => update_in(updates, values, Arithmetic::LogSum),
+    }
+}
+
+#[inline(always)]
+fn update_in(mut updates: &[Edge], values: &mut [f64], arithmetic: Arithmetic) {
+    while let [Edge { from, .. }, ..] = *updates {
+        // Along a chain, each value stays in a register for the next update.
+        let (mut label, mut value) = (from, values[from as usize]);
+        while let [Edge { to, from, weight }, ref later @ ..] = *updates
+            && from == label
+        {
+            (label, value) =
+                (to, arithmetic.plus(values[to as usize], arithmetic.times(weight, value)));
+            (values[to as usize], updates) = (value, later);
+        }
+    }
+}
+
+/// Follows the edges out of a label that has this value.
+#[inline(always)]
+fn relax(value: f64, edges: &[(u32, f64)], values: &mut [f64], heap: &mut BinaryHeap<Entry>) {
+    for &(to, weight) in edges {
+        if value + weight > values[to as usize] {
+            values[to as usize] = value + weight;
+            heap.push(Entry(value + weight, to));
         }
     }
 }

@@ -2,12 +2,14 @@
 //!
 //! No pass branches on a row's data where it can help it, since such a branch is mostly mispredicted.
 
+use super::memory::Memory;
 use std::ops::Range;
 
 use sorites_ir::Comparison;
 
-use super::code::{Bounds, Form, quotient};
+use super::code::{Argument, Bounds, Calls, Form, Formula, quotient};
 use super::index::Index;
+use super::kernel::Call;
 use super::registers::Registers;
 use crate::engine::numeric::Arithmetic;
 use crate::engine::simd::vectorised;
@@ -61,18 +63,20 @@ impl Frame {
     }
 
     fn combine(&mut self, terms: &[(i64, usize)]) -> usize {
-        let (scratch, blocks) = (self.scratch(), self.rows.div_ceil(8));
+        let (scratch, length) = (self.scratch(), self.rows.next_multiple_of(8));
         let (columns, sums) = self.columns.split_at_mut(scratch);
+        let sums = sums[0][..length].as_chunks_mut::<8>().0;
         vectorised(
             #[inline(always)]
             || {
-                for (block, sums) in
-                    sums[0].as_chunks_mut::<8>().0.iter_mut().enumerate().take(blocks)
-                {
-                    *sums = terms.iter().fold([0; 8], |sums, &(by, column)| {
-                        let own = columns[column].as_chunks::<8>().0[block];
-                        std::array::from_fn(|row| own[row].wrapping_mul(by).wrapping_add(sums[row]))
-                    });
+                sums.fill([0; 8]);
+                for &(by, column) in terms {
+                    let blocks = sums.iter_mut().zip(columns[column].as_chunks::<8>().0);
+                    // Every variable fits in 32 bits. If its factor does too, the product is one vector instruction.
+                    match i32::try_from(by) {
+                        Ok(by) => add_images(blocks, |own| i64::from(by) * i64::from(own as i32)),
+                        Err(_) => add_images(blocks, |own| by.wrapping_mul(own)),
+                    }
                 }
             },
         );
@@ -155,6 +159,40 @@ impl Frame {
         self.keep(kept, live);
     }
 
+    pub fn compute(
+        &mut self,
+        formula: &Formula<Form>,
+        registers: &Registers,
+        memory: &mut Memory,
+        arithmetic: Arithmetic,
+        live: &[usize],
+    ) {
+        let (mut weights, zero, mut kept) = ([0.0; ROWS], arithmetic.zero(), 0);
+        formula.weights(
+            &mut weights[..self.rows],
+            zero,
+            &mut memory.spare,
+            &mut |argument, values| {
+                for (value, (at, _)) in values.iter_mut().zip(self.values(argument.at(), registers))
+                {
+                    *value = if let Argument::Cell(_) = argument {
+                        memory.cells.at(at)
+                    } else {
+                        at as f64
+                    };
+                }
+            },
+        );
+        for (row, (product, weight)) in
+            self.products[..self.rows].iter_mut().zip(weights).enumerate()
+        {
+            *product = arithmetic.times(*product, weight);
+            self.sources[kept % ROWS] = row as u8;
+            kept += usize::from(*product != zero);
+        }
+        self.keep(kept, live);
+    }
+
     /// Keeps the first so many of the rows that `sources` lists, in the columns that are still needed.
     fn keep(&mut self, kept: usize, live: &[usize]) {
         fn compact<T: Copy>(column: &mut [T; ROWS], rows: &[u8]) {
@@ -177,18 +215,57 @@ impl Frame {
         registers: &Registers,
     ) {
         for (side, least) in [(lower, var), (upper, self.scratch() + 1)] {
-            self.columns[least][..self.rows].fill(i64::MAX);
-            for (form, by) in side {
+            let shared = side
+                .iter()
+                .filter(|it| it.0.inner.is_empty())
+                .map(|(form, by)| quotient(registers[form.slot], *by));
+            self.columns[least][..self.rows].fill(shared.min().unwrap_or(i64::MAX));
+            for (form, by) in side.iter().filter(|it| !it.0.inner.is_empty()) {
                 let (column, offset) = self.evaluate(form, registers);
                 let [least, values] = self
                     .columns
                     .get_disjoint_mut([least, column])
                     .expect("a variable does not bound itself");
-                least
-                    .iter_mut()
-                    .zip(&values[..self.rows])
-                    .for_each(|(least, own)| *least = quotient(own + offset, *by).min(*least));
+                let rows = least.iter_mut().zip(&values[..self.rows]);
+                match *by {
+                    1 => rows.for_each(|(least, own)| *least = (own + offset).min(*least)),
+                    by => rows
+                        .for_each(|(least, own)| *least = quotient(own + offset, by).min(*least)),
+                }
             }
+        }
+    }
+
+    /// Lists the call of a kernel for each row in which it has any work.
+    pub fn calls(&mut self, kernel: &Calls, registers: &Registers, calls: &mut Vec<Call>) {
+        calls.resize(self.rows, Call::default());
+        let mut has_gaps = false;
+        let mut count = |(var, bounds): &(usize, Bounds), field: fn(&mut Call) -> &mut usize| {
+            self.bound(bounds, *var, registers);
+            let places = [*var, self.scratch() + 1];
+            let [firsts, lasts] =
+                self.columns.get_disjoint_mut(places).expect("no variable is there");
+            for ((call, first), last) in calls.iter_mut().zip(firsts).zip(lasts) {
+                (*field(call), *first) = ((*last + *first + 1).max(0) as usize, -*first);
+                has_gaps |= *last < *first;
+            }
+        };
+        count(&kernel.lanes, |it| &mut it.lanes);
+        match &kernel.terms {
+            Some(terms) => count(terms, |it| &mut it.terms),
+            None => calls.iter_mut().for_each(|it| it.terms = 1),
+        }
+        for (call, (at, product)) in calls.iter_mut().zip(self.values(&kernel.head, registers)) {
+            (call.head, call.factor) = (at as usize, product);
+        }
+        for (form, place) in kernel.operands.iter().zip(0..Call::default().starts.len()) {
+            calls
+                .iter_mut()
+                .zip(self.values(form, registers))
+                .for_each(|(call, it)| call.starts[place] = it.0 as usize);
+        }
+        if has_gaps {
+            calls.retain(|it| it.lanes > 0 && it.terms > 0);
         }
     }
 
@@ -226,6 +303,17 @@ impl Frame {
         next: &mut Frame,
     ) -> bool {
         let groups = &self.columns[self.scratch() + 1];
+        if index.is_unique() {
+            // Each group is then the one entry before its number, and no row has a second.
+            let mut count = 0;
+            for (row, &group) in groups[..self.rows].iter().enumerate() {
+                (next.columns[var][count % ROWS], next.sources[count % ROWS]) =
+                    (group - 1, row as u8);
+                count += usize::from(group != 0);
+            }
+            self.pass_on(var, live, count, next);
+            return true;
+        }
         self.expand(
             var,
             live,
@@ -270,14 +358,30 @@ impl Frame {
                 break;
             }
         }
+        self.pass_on(var, live, count, next);
+        *cursor = Cursor { row, values, group };
+        count < ROWS
+    }
+
+    /// Gives the first so many rows of the next frame the other columns of their sources.
+    fn pass_on(&self, var: usize, live: &[usize], count: usize, next: &mut Frame) {
         fn select<T: Copy>(from: &[T; ROWS], rows: &[u8], to: &mut [T; ROWS]) {
             to.iter_mut().zip(rows).for_each(|(own, &row)| *own = from[row as usize]);
         }
-        live.iter().filter(|&&it| it != var).for_each(|&it| {
-            select(&self.columns[it], &next.sources[..count], &mut next.columns[it])
-        });
+        for &column in live.iter().filter(|&&it| it != var) {
+            select(&self.columns[column], &next.sources[..count], &mut next.columns[column]);
+        }
         select(&self.products, &next.sources[..count], &mut next.products);
-        (next.rows, *cursor) = (count, Cursor { row, values, group });
-        count < ROWS
+        next.rows = count;
+    }
+}
+
+#[inline(always)]
+fn add_images<'a>(
+    blocks: impl Iterator<Item = (&'a mut [i64; 8], &'a [i64; 8])>,
+    image: impl Fn(i64) -> i64,
+) {
+    for (sums, own) in blocks {
+        *sums = std::array::from_fn(|row| sums[row].wrapping_add(image(own[row])));
     }
 }

@@ -11,6 +11,8 @@ use crate::engine::numeric::Arithmetic;
 /// Keys below this, or below so many for each element, are places in an array.
 const FEW_KEYS: i64 = 1 << 16;
 const KEYS_AN_ELEMENT: i64 = 32;
+/// About how many elements a sparse store is taken to have, when its keys are given room.
+const MANY_ELEMENTS: usize = 1 << 14;
 
 /// Maps keys to numbers above zero, and all other keys to zero.
 #[derive(Clone)]
@@ -51,6 +53,17 @@ impl KeyMap {
         }
     }
 
+    fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    fn len(&self) -> usize {
+        match self {
+            KeyMap::Array(_, used) => used.len(),
+            KeyMap::Hash(numbers) => numbers.len(),
+        }
+    }
+
     fn clear(&mut self) {
         match self {
             KeyMap::Array(numbers, used) => {
@@ -69,19 +82,20 @@ pub(super) struct Elements {
     /// How many of them are complete.
     pub finished: usize,
     /// The keys of the others while they come in ascending order, which shows that they differ. Once they do not, the
-    /// place of each by its key.
+    /// place of each by its key, counted from one.
     keys: Vec<i64>,
-    places: FxHashMap<i64, u32>,
+    places: KeyMap,
 }
 
 impl Elements {
-    pub fn new(axes: usize) -> Elements {
+    /// `keys` is how many there can be.
+    pub fn new(axes: usize, keys: i64) -> Elements {
         Elements {
             columns: vec![Vec::new(); axes],
             values: Vec::new(),
             finished: 0,
             keys: Vec::new(),
-            places: FxHashMap::default(),
+            places: KeyMap::new(keys, MANY_ELEMENTS),
         }
     }
 
@@ -102,14 +116,21 @@ impl Elements {
             new.extend(0..(self.keys.len() - known) as i64);
             return self.values.extend(terms.map(|it| it.1));
         }
-        self.places.extend(self.keys.drain(..).take(known).zip(self.finished as u32..));
+        for (key, place) in self.keys.drain(..).take(known).zip(self.finished as u32 + 1..) {
+            *self.places.entry(key) = place;
+        }
         for ((key, value), row) in terms.zip(0..) {
-            let place = self.places.entry(key).or_insert_with(|| {
-                new.push(row);
-                self.values.push(arithmetic.zero());
-                self.values.len() as u32 - 1
-            });
-            self.values[*place as usize] = arithmetic.plus(self.values[*place as usize], value);
+            match self.places.entry(key) {
+                place @ 0 => {
+                    new.push(row);
+                    self.values.push(value);
+                    *place = self.values.len() as u32;
+                }
+                &mut place => {
+                    let sum = &mut self.values[place as usize - 1];
+                    *sum = arithmetic.plus(*sum, value);
+                }
+            }
         }
     }
 
@@ -151,6 +172,7 @@ struct Groups {
     latest: KeyMap,
     /// The first is empty, and stands for none.
     all: Vec<Group>,
+    largest_key: i64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -164,8 +186,11 @@ struct Group {
 impl Index {
     /// `keys` is how many there can be, and `elements` about how many it will have.
     pub fn new(key: Vec<(usize, i64, i64)>, keys: i64, elements: usize) -> Index {
-        let groups =
-            Arc::new(Groups { latest: KeyMap::new(keys, elements), all: vec![Group::default()] });
+        let groups = Arc::new(Groups {
+            latest: KeyMap::new(keys, elements),
+            all: vec![Group::default()],
+            largest_key: -1,
+        });
         Index { key, groups, length: 0, capacity: 0, columns: 0, values: 0 }
     }
 
@@ -173,6 +198,15 @@ impl Index {
     #[inline(always)]
     pub fn latest(&self, key: i64) -> u32 {
         self.groups.latest.get(key)
+    }
+
+    /// Whether no two elements have the same key.
+    pub fn is_unique(&self) -> bool {
+        self.groups.latest.len() == self.length
+    }
+
+    pub fn largest_key(&self) -> i64 {
+        self.groups.largest_key
     }
 
     /// The places of a group's elements, and the group before it that has the same key.
@@ -187,6 +221,7 @@ impl Index {
         let groups = Arc::make_mut(&mut self.groups);
         groups.latest.clear();
         groups.all.truncate(1);
+        groups.largest_key = -1;
         (self.length, self.capacity) = (0, 0);
     }
 
@@ -243,9 +278,26 @@ impl Index {
 }
 
 impl Groups {
+    /// Gives each key a new group that ends at the number of its elements, and turns the keys into their groups. With so few
+    /// `possible` keys, a pass over them all is quicker than a branch for each element.
+    fn group_by_counting(&mut self, keys: &mut [i64], possible: usize) {
+        let mut counts = vec![0_u32; possible];
+        keys.iter().for_each(|&key| counts[key as usize] += 1);
+        for (key, count) in counts.iter_mut().enumerate().filter(|it| *it.1 > 0) {
+            let previous = std::mem::replace(self.latest.entry(key as i64), self.all.len() as u32);
+            self.all.push(Group {
+                start: 0,
+                end: std::mem::replace(count, self.all.len() as u32),
+                previous,
+            });
+        }
+        keys.iter_mut().for_each(|key| *key = counts[*key as usize].into());
+    }
+
     /// Turns the keys of new elements into their places, from `start` on, and says whether that keeps their order.
     fn place(&mut self, keys: &mut [i64], start: u32) -> bool {
         let first_new = self.all.len();
+        self.largest_key = keys.iter().fold(self.largest_key, |most, &key| most.max(key));
         if let [key, others @ ..] = keys
             && others.iter().all(|other| other == key)
         {
@@ -254,14 +306,20 @@ impl Groups {
             self.all.push(Group { start, end: start + keys.len() as u32, previous });
             return true;
         }
-        for key in keys.iter_mut() {
-            let latest = self.latest.entry(*key);
-            if (*latest as usize) < first_new {
-                self.all.push(Group { start: 0, end: 0, previous: *latest });
-                *latest = self.all.len() as u32 - 1;
+        if let KeyMap::Array(numbers, _) = &self.latest
+            && numbers.len() <= keys.len()
+        {
+            self.group_by_counting(keys, numbers.len());
+        } else {
+            for key in keys.iter_mut() {
+                let latest = self.latest.entry(*key);
+                if (*latest as usize) < first_new {
+                    self.all.push(Group { start: 0, end: 0, previous: *latest });
+                    *latest = self.all.len() as u32 - 1;
+                }
+                self.all[*latest as usize].end += 1;
+                *key = (*latest).into();
             }
-            self.all[*latest as usize].end += 1;
-            *key = (*latest).into();
         }
         let mut next = start;
         for group in &mut self.all[first_new..] {
@@ -292,7 +350,7 @@ mod tests {
     #[test]
     fn a_key_finds_its_elements_from_every_bucket() {
         let (mut memory, mut elements, mut index) =
-            (Memory::default(), Elements::new(1), Index::new(vec![(0, 5, 1)], 3, 0));
+            (Memory::default(), Elements::new(1, 8), Index::new(vec![(0, 5, 1)], 3, 0));
         memory.reset(1 << 20).unwrap();
         for bucket in [&[(5, 1.0), (7, 2.0), (5, 4.0)][..], &[(5, 8.0)]] {
             let mut new = Vec::new();

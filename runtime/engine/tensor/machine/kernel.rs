@@ -12,26 +12,31 @@ use crate::engine::simd::ARCH;
 /// How many rows a kernel multiplies at most.
 pub(super) const MAX_VECTORS: usize = 3;
 
-/// Where an operand lies for the first term, and how far it moves with each.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Walk {
-    pub start: usize,
-    pub step: isize,
-}
+/// A sum over more lanes than this takes so many terms at a time. Each of their rows is then read from start to end, which
+/// the processor can foresee.
+const LONG_ROW: usize = 48;
+const TERMS_AT_A_TIME: usize = 8;
 
 /// `head += factor * after * (the sum over the terms of scalar * vectors)`, in each lane.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Call {
     pub head: usize,
     pub lanes: usize,
     pub terms: usize,
     pub factor: f64,
-    /// The vectors, then any scalar, and then any `after`.
-    pub operands: [Walk; MAX_VECTORS + 1],
+    /// Where each operand lies for the first term: the vectors, then any scalar, and then any `after`.
+    pub starts: [usize; MAX_VECTORS + 1],
+}
+
+/// What some calls have in common.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Walk {
+    /// How far each operand moves with each term.
+    pub steps: [isize; MAX_VECTORS + 1],
     pub has_after: bool,
 }
 
-pub(super) type Run = fn(&mut [f64], &Call);
+pub(super) type Run = fn(&mut [f64], &Walk, &[Call]);
 
 /// Which parts a [`Call`] has.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,48 +68,60 @@ pub(super) fn choose(arithmetic: Arithmetic, kind: Kind, vectors: usize) -> Run 
     [of::<MAX_SUM>, of::<SUM_PRODUCT>, of::<LOG_SUM>][arithmetic as usize](kind, vectors)
 }
 
-fn run<const A: usize, const KIND: u8, const V: usize>(cells: &mut [f64], call: &Call) {
-    ARCH.dispatch(Dispatched::<A, KIND, V>(cells, call));
+fn run<const A: usize, const KIND: u8, const V: usize>(
+    cells: &mut [f64],
+    walk: &Walk,
+    calls: &[Call],
+) {
+    ARCH.dispatch(Dispatched::<A, KIND, V>(cells, walk, calls));
 }
 
-struct Dispatched<'a, const A: usize, const KIND: u8, const V: usize>(&'a mut [f64], &'a Call);
+struct Dispatched<'a, const A: usize, const KIND: u8, const V: usize>(
+    &'a mut [f64],
+    &'a Walk,
+    &'a [Call],
+);
 
 impl<const A: usize, const KIND: u8, const V: usize> WithSimd for Dispatched<'_, A, KIND, V> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<T: Simd>(self, simd: T) {
-        let kernel = Kernel::<T, A, V> { vectors: Vectors(simd), call: self.1 };
-        if const { KIND == Kind::Product as u8 } {
-            kernel.product(self.0)
-        } else if const { KIND == Kind::Sum as u8 } {
-            kernel.sum::<false>(self.0)
-        } else if const { KIND == Kind::ScaledSum as u8 } {
-            kernel.sum::<true>(self.0)
-        } else {
-            kernel.dot(self.0)
+        let Dispatched(cells, &walk, calls) = self;
+        for &call in calls {
+            let kernel = Kernel::<T, A, V> { vectors: Vectors(simd), call, walk };
+            if const { KIND == Kind::Product as u8 } {
+                kernel.product(cells)
+            } else if const { KIND == Kind::Sum as u8 } {
+                kernel.sum::<false>(cells)
+            } else if const { KIND == Kind::ScaledSum as u8 } {
+                kernel.sum::<true>(cells)
+            } else {
+                kernel.dot(cells)
+            }
         }
     }
 }
 
 #[derive(Clone, Copy)]
-struct Kernel<'a, T, const A: usize, const V: usize> {
+struct Kernel<T, const A: usize, const V: usize> {
     vectors: Vectors<T, A>,
-    call: &'a Call,
+    call: Call,
+    walk: Walk,
 }
 
-impl<T: Simd, const A: usize, const V: usize> Kernel<'_, T, A, V> {
+impl<T: Simd, const A: usize, const V: usize> Kernel<T, A, V> {
     const WIDTH: usize = T::F64_LANES;
 
     #[inline(always)]
     fn starts(self, lane: usize) -> [usize; V] {
-        std::array::from_fn(|operand| self.call.operands[operand].start + lane)
+        std::array::from_fn(|operand| self.call.starts[operand] + lane)
     }
 
     #[inline(always)]
     fn advance(self, starts: &mut [usize; V]) {
-        for (start, walk) in starts.iter_mut().zip(&self.call.operands) {
-            *start = start.wrapping_add_signed(walk.step);
+        for (start, step) in starts.iter_mut().zip(self.walk.steps) {
+            *start = start.wrapping_add_signed(step);
         }
     }
 
@@ -148,14 +165,13 @@ impl<T: Simd, const A: usize, const V: usize> Kernel<'_, T, A, V> {
     ) {
         let (vectors, row) = (self.vectors, &mut cells[self.call.head + lane..][..B * Self::WIDTH]);
         for (place, sum) in sums.into_iter().enumerate() {
-            let old = vectors.load(row, place);
-            let new = vectors.plus(old, vectors.times(sum, vectors.splat(self.call.factor)));
-            match last {
-                Some(lanes) if place + 1 == B => {
-                    vectors.store(vectors.0.select_f64s(lanes, new, old), row, place)
-                }
-                _ => vectors.store(new, row, place),
-            }
+            let term = vectors.times(sum, vectors.splat(self.call.factor));
+            // Adding zero to the other lanes is far quicker than a masked store, on some processors.
+            let term = match last {
+                Some(lanes) if place + 1 == B => vectors.only(lanes, term),
+                _ => term,
+            };
+            vectors.store(vectors.plus(vectors.load(row, place), term), row, place);
         }
     }
 
@@ -173,9 +189,26 @@ impl<T: Simd, const A: usize, const V: usize> Kernel<'_, T, A, V> {
         }
     }
 
+    #[inline(always)]
+    fn sum<const SCALED: bool>(mut self, cells: &mut [f64]) {
+        let mut left = self.call.terms;
+        let most = if A != LOG_SUM && self.call.lanes > LONG_ROW { TERMS_AT_A_TIME } else { left };
+        loop {
+            self.call.terms = left.min(most);
+            self.blocks::<SCALED>(cells);
+            if left <= most {
+                return;
+            }
+            left -= most;
+            for (start, step) in self.call.starts.iter_mut().zip(self.walk.steps) {
+                *start = start.wrapping_add_signed(step * most as isize);
+            }
+        }
+    }
+
     /// A block of up to four vectors stays in registers for the whole of its sum.
     #[inline(always)]
-    fn sum<const SCALED: bool>(self, cells: &mut [f64]) {
+    fn blocks<const SCALED: bool>(self, cells: &mut [f64]) {
         let mut lane = 0;
         while lane < self.call.lanes {
             let vectors = (self.call.lanes - lane).div_ceil(Self::WIDTH);
@@ -197,7 +230,7 @@ impl<T: Simd, const A: usize, const V: usize> Kernel<'_, T, A, V> {
         let (vectors, call) = (self.vectors, self.call);
         let last = Some(vectors.first(call.lanes - lane - (B - 1) * Self::WIDTH));
         let (mut sums, mut starts, mut scalar) =
-            ([vectors.empty_sum(); B], self.starts(lane), call.operands[V].start);
+            ([vectors.empty_sum(); B], self.starts(lane), call.starts[V]);
         for _ in 0..call.terms {
             let scale = if SCALED { cells[scalar] } else { 0.0 };
             if !SCALED || scale != Vectors::<T, A>::ARITHMETIC.zero() {
@@ -209,13 +242,13 @@ impl<T: Simd, const A: usize, const V: usize> Kernel<'_, T, A, V> {
                 }
             }
             self.advance(&mut starts);
-            scalar = scalar.wrapping_add_signed(call.operands[V].step);
+            scalar = scalar.wrapping_add_signed(self.walk.steps[V]);
         }
         let mut totals = [vectors.splat(0.0); B];
         for (place, total) in totals.iter_mut().enumerate() {
             *total = vectors.total(sums[place]);
-            if call.has_after {
-                let after = call.operands[(V + usize::from(SCALED)).min(MAX_VECTORS)].start;
+            if self.walk.has_after {
+                let after = call.starts[(V + usize::from(SCALED)).min(MAX_VECTORS)];
                 *total = vectors.times(
                     *total,
                     self.read(

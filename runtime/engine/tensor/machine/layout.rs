@@ -42,9 +42,11 @@ impl Shape {
 impl Layout {
     /// About how many cells a store takes.
     pub fn cells_of(store: &Store, shape: &Shape) -> f64 {
-        let window = store.window.filter(|_| !shape.keeps_all);
+        let window = store.window.as_ref().filter(|it| it.is_circular && !shape.keeps_all);
         let extent = |(axis, own): (usize, &(Linear, Linear))| {
-            window.filter(|it| it.0 == axis).map_or(own.1.at(&shape.lengths), |it| it.1 as i64)
+            window
+                .filter(|it| it.axis == axis)
+                .map_or(own.1.at(&shape.lengths), |it| it.rows as i64)
         };
         store
             .domains
@@ -57,10 +59,17 @@ impl Layout {
 
     pub fn of_store(store: &Store, innermost: usize, shape: &Shape) -> Layout {
         let (mut extents, labels) = (shape.of_store(store), store.domains.len());
-        let window =
-            store.window.map(|(axis, rows)| (labels + axis, rows.next_power_of_two() as i64));
+        let window = store
+            .window
+            .as_ref()
+            .filter(|it| it.is_circular)
+            .map(|it| (labels + it.axis, it.rows.next_power_of_two() as i64));
         let window = window.filter(|&(axis, rows)| !shape.keeps_all && rows < extents[axis]);
         window.into_iter().for_each(|(axis, rows)| extents[axis] = rows);
+        // A vector that lies across two short rows, of which one was just written, is slow to read.
+        if window.is_some_and(|it| it.0 != innermost) {
+            extents[innermost] = extents[innermost].max(8);
+        }
         Layout {
             window: window.map(|(axis, rows)| (axis, rows - 1)),
             ..Layout::new(extents, labels, innermost, window.map(|it| it.0))

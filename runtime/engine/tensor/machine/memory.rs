@@ -1,12 +1,19 @@
 //! The two arrays that hold all of a chart, with the tables that it reads: one of floats, and one of numbers.
 
+use super::equations::Equations;
 use std::ops::{Deref, DerefMut};
 
 /// A kernel reads whole vectors, so it may go this far past the last cell that it wants.
 pub(super) const SLACK: usize = 32;
 /// The first cells are for operands that are gathered. Each takes one tile.
 pub(super) const TILE: usize = 1024;
-pub(super) const SCRATCH: usize = 6 * (TILE + SLACK);
+pub(super) const TILES: usize = 5;
+pub(super) const SCRATCH: usize = tile(TILES);
+
+/// The first cell of a tile. Each has slack on both sides.
+pub(super) const fn tile(place: usize) -> usize {
+    SLACK + place * (TILE + SLACK)
+}
 
 /// Why a chart was not filled.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +29,9 @@ pub(super) struct Memory {
     pub numbers: Arena<i32>,
     /// The places from which one tile is gathered.
     pub places: Vec<i64>,
+    /// For the operands of formulas.
+    pub spare: Vec<Vec<f64>>,
+    pub equations: Equations,
 }
 
 impl Memory {
@@ -29,10 +39,11 @@ impl Memory {
     pub fn reset(&mut self, budget: usize) -> Result<(), Stop> {
         (self.cells.used, self.cells.budget) = (self.cells.kept, budget);
         (self.numbers.used, self.numbers.budget) = (self.numbers.kept, budget);
+        self.equations.edges.clear();
         if self.cells.kept == 0 {
             self.cells.allocate(SCRATCH)?;
             self.numbers.allocate(SLACK)?;
-            self.places = vec![0; TILE + SLACK];
+            self.places = vec![0; 2 * (TILE + SLACK)];
             self.keep();
         }
         Ok(())

@@ -4,13 +4,18 @@
 //! Each such expression has a *slot*, which is kept up to date as the variables change. The outer loops of a step
 //! therefore cost a few additions each, and its inner loops run in one of two ways.
 //!
-//! - A *kernel* takes a rectangle of terms and lanes. `tiles` gathers any operand that does not lie in rows.
+//! - A *kernel* takes a rectangle of terms and lanes. Any operand that does not lie in rows is gathered, in `tiles`.
+//!   The steps that add plain rows to one head are `fused` with its clearing.
 //! - A `batch` takes many solutions at once, as columns. It suits sparse arrays, whose loops are short.
 
 mod batch;
 mod closure;
 mod code;
+mod equations;
+mod formula;
 mod frame;
+mod fused;
+mod gather;
 mod index;
 mod kernel;
 mod layout;

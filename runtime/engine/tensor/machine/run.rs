@@ -2,14 +2,15 @@
 
 use std::borrow::Cow;
 
-use sorites_ir::Var;
 use sorites_ir::tensor::{Folding, Globals};
+use sorites_ir::{Range, Var};
 
 use super::batch::Runner;
-use super::code::{Body, Kernel, Lanes, Op, Program, Routine, Task};
+use super::code::{Assignment, Body, Kernel, Lanes, Op, Program, Routine, Task};
 use super::frame::Frame;
-use super::kernel::Call;
-use super::memory::{Memory, Stop};
+
+use super::fused::Product;
+use super::memory::{Memory, Stop, TILE};
 use super::sites::fill;
 use super::state::State;
 use super::tiles::Tile;
@@ -36,8 +37,9 @@ pub(super) struct Machine<'a> {
     pub budget: usize,
     /// The cells that are rescaled hold their values over two to this power.
     pub exponent: i64,
+    /// The counter of the outermost loop over buckets.
+    pub time: i64,
     pub solutions: u32,
-    pub call: Call,
 }
 
 impl Machine<'_> {
@@ -49,64 +51,74 @@ impl Machine<'_> {
             );
         }
         program.tasks.iter().for_each(|task| task.prepare(&self.state.registers));
-        self.tasks(&program.tasks, program, 0, 0)
+        self.tasks(&program.tasks, program, 0)
     }
 
-    /// `depth` is the number of loops over buckets around the tasks, and `time` the counter of the outermost.
-    fn tasks(
-        &mut self,
-        tasks: &[Task],
-        program: &Program,
-        depth: usize,
-        time: i64,
-    ) -> Result<(), Stop> {
+    /// `depth` is the number of loops over buckets around the tasks.
+    fn tasks(&mut self, tasks: &[Task], program: &Program, depth: usize) -> Result<(), Stop> {
         for task in tasks {
             match task {
-                Task::Step(routine, buckets) => self.step(routine, buckets.get(), time)?,
-                Task::Buckets(ranges, body) => {
-                    let values = &self.state.registers.values;
-                    let first =
-                        ranges.iter().map(|range| range.first(values)).fold(i64::MAX, i64::min);
-                    let last =
-                        ranges.iter().map(|range| range.last(values)).fold(i64::MIN, i64::max);
-                    for own in first..last.saturating_add(1) {
-                        self.enter(program, depth, own)?;
-                        let time = if depth == 0 { own } else { time };
-                        for task in body {
-                            match task {
-                                Task::Step(routine, buckets) => {
-                                    self.step(routine, buckets.get(), time)?
-                                }
-                                _ => self.tasks(
-                                    std::slice::from_ref(task),
-                                    program,
-                                    depth + 1,
-                                    time,
-                                )?,
-                            }
-                        }
-                    }
-                }
+                Task::Step(routine) if routine.is_active(self.time) => self.routine(routine)?,
+                Task::Step(_) => {}
+                Task::Buckets(ranges, body) => self.buckets(ranges, body, program, depth)?,
             }
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn step(
+    #[inline(never)]
+    fn buckets(
         &mut self,
-        routine: &Routine,
-        (first, last): (i64, i64),
-        time: i64,
+        ranges: &[Range],
+        body: &[Task],
+        program: &Program,
+        depth: usize,
     ) -> Result<(), Stop> {
-        if first <= time && time <= last { self.routine(routine) } else { Ok(()) }
+        let values = &self.state.registers.values;
+        let first = ranges.iter().map(|range| range.first(values)).fold(i64::MAX, i64::min);
+        let last = ranges.iter().map(|range| range.last(values)).fold(i64::MIN, i64::max);
+        let counter = self.globals.bucket(depth);
+        for time in first..last.saturating_add(1) {
+            self.enter(program, (depth, counter), time)?;
+            if time % BUCKETS_BETWEEN_CHECKS == 0 && body.iter().all(|task| self.has_died_out(task))
+            {
+                break;
+            }
+            self.tasks(body, program, depth + 1)?;
+        }
+        Ok(())
+    }
+
+    /// Whether a task will do nothing in any later bucket, unless another adds to a sparse store first.
+    fn has_died_out(&self, task: &Task) -> bool {
+        let (Task::Step(routine), State { registers, indexes, elements, .. }) =
+            (task, &*self.state)
+        else {
+            return false;
+        };
+        match &routine.body {
+            Body::Finish(_) => true,
+            _ if routine.active.get().1 < self.time => true,
+            Body::Batch(batch) if routine.has_rising_key => {
+                let Some((Op::Scan(_, place, key), _)) = batch.ops.first() else { return false };
+                indexes[*place].is_complete(elements)
+                    && indexes[*place].index.largest_key() < registers[key.slot]
+            }
+            _ => false,
+        }
     }
 
     #[inline(always)]
-    fn enter(&mut self, program: &Program, depth: usize, time: i64) -> Result<(), Stop> {
+    fn enter(
+        &mut self,
+        program: &Program,
+        (depth, counter): (usize, Var),
+        time: i64,
+    ) -> Result<(), Stop> {
         let registers = &mut self.state.registers;
-        registers.set(self.globals.bucket(depth), time);
+        registers.set(counter, time);
         if depth == 0 {
+            self.time = time;
             program
                 .rows
                 .iter()
@@ -134,10 +146,7 @@ impl Machine<'_> {
     #[inline(never)]
     fn rescale(&mut self, program: &Program) {
         let (registers, cells) = (&self.state.registers, &mut *self.memory.cells);
-        let stretches = program
-            .rescaled
-            .iter()
-            .map(|&(start, length)| registers[start] as usize..registers[start] as usize + length);
+        let stretches = program.rescaled.iter().flat_map(|it| it.stretches(registers));
         let largest = stretches
             .clone()
             .filter_map(|it| scale::extremes(cells[it].iter().copied()))
@@ -154,15 +163,26 @@ impl Machine<'_> {
     #[inline(always)]
     pub fn routine(&mut self, routine: &Routine) -> Result<(), Stop> {
         self.state.refresh(&routine.indexes, self.memory)?;
-        let mut constant = routine.constant;
-        if routine.feeds_rescaled && self.exponent != 0 {
-            constant *= scale::power_of_two::<SumProduct>(-self.exponent).0;
-        }
+        let constant = self.constant(routine);
         if routine.ops.is_empty() {
             self.body(&routine.body, constant)
         } else {
             self.ops(&routine.ops, constant, &routine.body)
         }
+    }
+
+    #[inline(always)]
+    fn constant(&self, routine: &Routine) -> f64 {
+        match self.exponent != 0 && routine.feeds_rescaled {
+            true => self.rescaled(routine.constant),
+            false => routine.constant,
+        }
+    }
+
+    /// In line, this could be worked out for other steps too, and raise a floating-point flag there.
+    #[inline(never)]
+    fn rescaled(&self, weight: f64) -> f64 {
+        std::hint::black_box(weight) * scale::power_of_two::<SumProduct>(-self.exponent).0
     }
 
     /// Runs the operations up to any loop. It gives the rest and the product so far, unless the solution fails.
@@ -176,6 +196,12 @@ impl Machine<'_> {
                     registers.set(*var, self.memory.numbers.at(registers[at.slot]).into())
                 }
                 Op::Test(sum, how) => how.holds(registers[sum.slot].cmp(&0)).then_some(())?,
+                Op::Compute(formula) => {
+                    product = self
+                        .arithmetic
+                        .times(product, formula.weight(registers, self.memory, self.arithmetic));
+                    (product != self.arithmetic.zero()).then_some(())?;
+                }
                 Op::Factor(at) => {
                     product =
                         self.arithmetic.times(product, self.memory.cells.at(registers[at.slot]));
@@ -238,6 +264,7 @@ impl Machine<'_> {
         let registers = &self.state.registers;
         match body {
             Body::Kernel(kernel) => self.kernel(kernel, product),
+            Body::Assignment(own) => self.assign(own),
             Body::Point(head) => {
                 let cell = &mut self.memory.cells[registers[*head] as usize];
                 *cell = self.arithmetic.plus(*cell, product);
@@ -270,6 +297,10 @@ impl Machine<'_> {
                 }
                 .run(product, self.frames);
             }
+            Body::Solve => {
+                let Memory { equations, cells, .. } = self.memory;
+                return equations.solve(cells, arithmetic).ok_or(Stop::GivenUp);
+            }
             Body::Sites(sites) => sites.apply(registers, self.memory, closures, arithmetic),
             Body::Copy(place, head) => {
                 let cells = &mut *self.memory.cells;
@@ -284,6 +315,51 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// A long row is taken a tile at a time, since a step may have to gather for it.
+    #[inline(never)]
+    fn assign(&mut self, own: &Assignment) {
+        let (first, count) = own.lanes.as_ref().map_or((0, 1), |it| it.span(&self.state.registers));
+        let mut head = own.start.at(&self.state.registers, first, 0);
+        let end = head + count * own.width as i64;
+        while head < end {
+            let (cells, mut tiles) = ((end - head).min(TILE as i64), 0);
+            self.state.products.clear();
+            for step in &own.steps {
+                if let Body::Kernel(kernel) = &step.body
+                    && let Lanes::Loop(bounds) = &kernel.lanes
+                    && step.is_active(self.time)
+                    && let Some((_, factor)) = self.until_loop(&step.ops, self.constant(step))
+                {
+                    let State { registers, products, .. } = &mut *self.state;
+                    let ((lane, count), offset) =
+                        (bounds.span(registers), registers[kernel.head.linear.slot] - head);
+                    let (first, end) = ((lane + offset).max(0), (lane + offset + count).min(cells));
+                    if first < end {
+                        let tile = Tile {
+                            registers,
+                            lanes: (first - offset, end - first),
+                            terms: (0, 1),
+                            factor,
+                            arithmetic: self.arithmetic,
+                        };
+                        let starts = tile
+                            .rows(kernel, &mut tiles, self.memory)
+                            .map(|it| it.wrapping_sub(first as usize));
+                        products.push(Product {
+                            first: first as usize,
+                            end: end as usize,
+                            factor,
+                            rows: kernel.operands.len(),
+                            starts,
+                        });
+                    }
+                }
+            }
+            (own.run)(&mut self.memory.cells, head as usize, cells as usize, &self.state.products);
+            head += cells;
+        }
+    }
+
     #[inline(always)]
     fn kernel(&mut self, kernel: &Kernel, product: f64) {
         let State { registers, indexes, .. } = &*self.state;
@@ -293,14 +369,11 @@ impl Machine<'_> {
             Lanes::Loop(bounds) => (bounds.span(registers), 0),
             Lanes::Scan(index, key) => ((0, 0), indexes[*index].index.latest(registers[*key])),
         };
-        self.call.factor = product;
+
         loop {
             if lanes.1 > 0 {
-                Tile { registers, lanes, terms, arithmetic: self.arithmetic }.run(
-                    kernel,
-                    &mut self.call,
-                    self.memory,
-                );
+                Tile { registers, lanes, terms, factor: product, arithmetic: self.arithmetic }
+                    .run(kernel, self.memory);
             }
             let (Lanes::Scan(index, _), 1..) = (&kernel.lanes, group) else { return };
             let entries;

@@ -12,7 +12,7 @@ impl Sites {
     pub fn apply(
         &self,
         registers: &Registers,
-        Memory { cells, numbers, .. }: &mut Memory,
+        Memory { cells, numbers, places, .. }: &mut Memory,
         closures: &mut [Closure],
         arithmetic: Arithmetic,
     ) {
@@ -28,6 +28,7 @@ impl Sites {
                         axes,
                         zero,
                         &mut numbers[ends.at(registers, lane, 0) as usize..],
+                        places,
                     );
                 }
             }
@@ -92,36 +93,46 @@ impl Sites {
 }
 
 /// Finds the first and the last index along each axis at which some cell is not zero. The axes have their strides and extents.
-fn measure(cells: &[f64], axes: &[(usize, usize)], zero: f64, ends: &mut [i32]) {
-    let (ends, width) = (
-        &mut ends.as_chunks_mut::<2>().0[..axes.len()],
-        axes.iter().filter(|it| it.0 == 1).map(|it| it.1).max().unwrap_or(1),
-    );
+/// `columns` is scratch space.
+fn measure(
+    cells: &[f64],
+    axes: &[(usize, usize)],
+    zero: f64,
+    ends: &mut [i32],
+    columns: &mut Vec<i64>,
+) {
+    let ends = &mut ends.as_chunks_mut::<2>().0[..axes.len()];
+    let width = axes.iter().filter(|it| it.0 == 1).map(|it| it.1).max().unwrap_or(1);
     ends.fill([i32::MAX, -1]);
+    let mut note = |cell: usize, is_along_rows: bool| {
+        for ([least, most], &(stride, extent)) in ends.iter_mut().zip(axes) {
+            if (stride == 1 && extent == width) == is_along_rows {
+                let index = (cell as u32 / stride as u32 % extent as u32) as i32;
+                (*least, *most) = (index.min(*least), index.max(*most));
+            }
+        }
+    };
+    // A column is in use if any of its cells differs from zero in some bit.
+    columns.resize(columns.len().max(width), 0);
+    let columns = &mut columns[..width];
+    columns.fill(0);
     vectorised(
         #[inline(always)]
         || {
-            for (place, row) in cells.chunks(width).enumerate() {
-                let (blocks, rest) = row.as_chunks::<8>();
-                let used = blocks.iter().fold([false; 8], |used, block| {
-                    std::array::from_fn(|it| used[it] | (block[it] != zero))
-                });
-                if used != [false; 8] || rest.iter().any(|&it| it != zero) {
-                    let columns = [
-                        row.iter().position(|&it| it != zero),
-                        row.iter().rposition(|&it| it != zero),
-                    ];
-                    for ([least, most], &(stride, extent)) in ends.iter_mut().zip(axes) {
-                        let [first, last] = columns.map(|column| {
-                            ((place * width + column.unwrap_or(0)) as u32 / stride as u32
-                                % extent as u32) as i32
-                        });
-                        (*least, *most) = (first.min(*least), last.max(*most));
-                    }
+            for (place, row) in cells.chunks_exact(width).enumerate() {
+                let mut used = 0;
+                for (column, cell) in columns.iter_mut().zip(row) {
+                    let bits = (cell.to_bits() ^ zero.to_bits()) as i64;
+                    (*column, used) = (*column | bits, used | bits);
+                }
+                if used != 0 {
+                    note(place * width, false);
                 }
             }
         },
     );
+    let used = [columns.iter().position(|&it| it != 0), columns.iter().rposition(|&it| it != 0)];
+    used.into_iter().flatten().for_each(|column| note(column, true));
 }
 
 #[inline(always)]

@@ -1,9 +1,11 @@
 //! What changes while the routines of one shape run.
 
+use super::fused::Product;
 use sorites_ir::{IndexVec, StoreId, Var};
 
 use super::closure::Closure;
 use super::index::{Elements, Index};
+use super::kernel::Call;
 use super::memory::{Memory, Stop};
 use super::registers::Registers;
 use crate::engine::tensor::planner::Source;
@@ -20,6 +22,8 @@ pub(super) struct State {
     pub weights: Vec<f64>,
     pub outputs: Vec<i64>,
     pub scratch: Vec<i64>,
+    pub calls: Vec<Call>,
+    pub products: Vec<Product>,
 }
 
 /// An index, with what it is over.
@@ -44,6 +48,11 @@ impl Indexed {
         self.index.extend(elements, memory, scratch)?;
         self.locate(registers);
         Ok(())
+    }
+
+    /// Whether it has every element that its store has so far.
+    pub fn is_complete(&self, elements: &IndexVec<StoreId, Elements>) -> bool {
+        matches!(self.source, Source::Store(store) if elements[store].values.len() == self.index.length)
     }
 
     pub fn locate(&self, registers: &mut Registers) {

@@ -51,7 +51,7 @@ impl Tables<'_> {
 
     /// As a list, with the number of each row after its columns.
     pub(super) fn elements(self, table: TableId) -> Elements {
-        let mut elements = Elements::new(self.sources.plan.tables[table].domains.len() + 1);
+        let mut elements = Elements::new(self.sources.plan.tables[table].domains.len() + 1, 0);
         self.numbering.each_row(table, self.sources, &mut |row, numbers| {
             elements
                 .columns

@@ -56,6 +56,12 @@ impl<T: Simd, const A: usize> Vectors<T, A> {
         self.0.greater_than_f64s(self.splat(count as i32 as f64), self.load(&PLACES, 0))
     }
 
+    /// Selects those from `first` to before `end`, either of which may have wrapped round below zero.
+    #[inline(always)]
+    pub fn between(self, first: usize, end: usize) -> T::m64s {
+        self.0.and_m64s(self.first(end), self.0.not_m64s(self.first(first)))
+    }
+
     /// The vector with zero in the other lanes.
     #[inline(always)]
     pub fn only(self, lanes: T::m64s, vector: T::f64s) -> T::f64s {

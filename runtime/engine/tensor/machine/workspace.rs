@@ -8,7 +8,7 @@ use sorites_ir::StoreId;
 use super::closure::{Closure, Edge};
 use super::code::Routine;
 use super::frame::Frame;
-use super::kernel::Call;
+
 use super::layout::{Layout, Shape};
 use super::lower::{Code, Looping, SharedTables, lower};
 use super::memory::{Memory, Stop};
@@ -108,7 +108,7 @@ impl Workspace {
 
     fn measure(
         &mut self,
-        Job { sources: Sources { plan, model, input }, strategy, queries, .. }: Job,
+        Job { sources: Sources { plan, model, input, .. }, strategy, queries, .. }: Job,
     ) {
         let shape = &mut self.shape;
         shape.keeps_all = queries.is_some();
@@ -141,7 +141,7 @@ impl Workspace {
         watch: Option<&Watch>,
     ) -> Result<Scaled, Stop> {
         let Instance { code, state, closed_for } = &mut self.instances[self.current];
-        let Sources { plan, model, input } = job.sources;
+        let Sources { plan, model, input, .. } = job.sources;
         let mut machine =
             Machine { scores, watch, ..machine(job, state, &mut self.memory, &mut self.frames) };
         let sizes = || plan.domains.keys().map(|domain| self.numbering.size(domain, model).0);
@@ -197,7 +197,7 @@ impl Instance {
         tables @ Tables { sources, numbering, .. }: Tables,
         memory: &mut Memory,
     ) -> Result<(), Stop> {
-        let (Sources { plan, model, input }, placed, state) =
+        let (Sources { plan, model, input, .. }, placed, state) =
             (sources, &self.code.placed, &mut self.state);
         let origins = [
             memory.cells.allocate(placed.origins[0].1)?,
@@ -227,6 +227,10 @@ impl Instance {
                 .iter_mut()
                 .zip(numbering.tokens(domain, tape, sources))
                 .for_each(|(own, it)| *own = it);
+        }
+        for &(part, start) in &placed.parts {
+            let values = &sources.token_values.expect("a plan with formulas is given them").0[part];
+            memory.cells[origins[0] + start..][..values.len()].copy_from_slice(values);
         }
         for copy in &placed.tables {
             tables.write(copy.table, &copy.layout, &mut memory.cells[origins[0] + copy.start..])?;
@@ -258,7 +262,8 @@ fn machine<'a>(
     Machine {
         globals: plan.globals,
         exponent: 0,
-        call: Call::default(),
+        time: 0,
+
         folding,
         state,
         memory,

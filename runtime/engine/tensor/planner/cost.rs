@@ -14,6 +14,8 @@ const SCAN: f64 = 15.0;
 /// Starting a kernel, and reading one vector in it.
 const CALL: f64 = 18.0;
 const VECTOR: f64 = 0.3;
+/// Starting a kernel for one solution of a batch.
+const LISTED_CALL: f64 = 6.0;
 /// Starting to gather an operand, and each of its elements. Scattering into the head takes as much.
 const GATHERING: f64 = 20.0;
 const GATHER: f64 = 0.8;
@@ -21,8 +23,10 @@ const GATHER: f64 = 0.8;
 const PASS: f64 = 12.0;
 const ROW: f64 = 1.0;
 const NEW_ROW: f64 = 3.0;
+/// Each factor of an entry in a sparse product.
+const ELEMENT: f64 = 0.6;
 /// Adding an item to a sparse store and to its indexes.
-const INSERT: f64 = 15.0;
+const INSERT: f64 = 8.0;
 /// A kernel looks up this many numbers for one operand at most.
 pub(super) const MAX_LOOKUPS: usize = 3;
 
@@ -57,13 +61,23 @@ pub(super) fn bodies(nest: &Nest, head: Option<StoreId>, estimates: &Estimates) 
         bodies.push(Body::Batch(nest.binders.len()));
         return bodies;
     }
+    let first = loops.first().copied();
     let kernels = loops.last().into_iter().flat_map(|&lanes| {
         let terms = loops.len().checked_sub(2).map(|it| loops[it]);
         [Some(None), terms.map(Some)]
             .into_iter()
             .flatten()
             .filter(move |&terms| is_kernel(nest, terms, lanes))
-            .map(move |terms| Body::Kernel { terms, lanes })
+            .flat_map(move |terms| {
+                let batch = first.filter(|&it| {
+                    it < terms.unwrap_or(lanes) && matches!(nest.binders[lanes], Binder::Loop(..))
+                });
+                [Some(None), batch.map(Some)].into_iter().flatten().map(move |batch| Body::Kernel {
+                    batch,
+                    terms,
+                    lanes,
+                })
+            })
     });
     bodies.into_iter().chain(kernels).chain([Body::Point]).collect()
 }
@@ -84,7 +98,7 @@ fn is_kernel(nest: &Nest, terms: Option<usize>, lanes: usize) -> bool {
         Binder::Lookup(_, _, at) => lookups(at.iter().flat_map(Linear::vars).collect()) == 0,
         Binder::Test(sum, _) => lookups(sum.vars().collect()) <= MAX_LOOKUPS,
         Binder::Factor(operand) => lookups(operand.vars()) <= MAX_LOOKUPS,
-        Binder::Loop(..) | Binder::Scan(..) => true,
+        Binder::Loop(..) | Binder::Scan(..) | Binder::Compute(_) => true,
     });
     let is_sum = |terms: usize| match (&nest.binders[terms], &nest.binders[lanes]) {
         (Binder::Loop(..), Binder::Loop(_, limits) | Binder::Scan(_, _, limits)) => {
@@ -132,22 +146,28 @@ pub(super) fn of(nest: &Nest, head: Option<StoreId>, times: f64, estimates: &Est
             };
         solutions *= growth;
     }
+    // The items of a sparse recursion crowd into few of its buckets, and an empty one costs nothing.
+    let is_by_bucket = nest.outer() == 0
+        && matches!(nest.binders.first(), Some(Binder::Scan(_, scan, _)) if Some(scan.source) == head.map(Source::Store));
+    let batches = if is_by_bucket { solutions.sqrt() } else { solutions };
+    for (binder, growth) in
+        nest.binders.iter().zip(&nest.growths).take(nest.kernel()).skip(nest.outer())
+    {
+        cost.least += batches * PASS
+            + solutions * if binder.counter().is_some() { NEW_ROW * (1.0 + growth) } else { ROW };
+        solutions *= growth;
+    }
     match (nest.body, head) {
-        (Body::Kernel { terms, lanes }, Some(head)) => {
+        (Body::Kernel { batch, terms, lanes }, Some(head)) => {
+            cost.least += if batch.is_some() {
+                10.0 * batches * PASS + solutions * LISTED_CALL
+            } else {
+                solutions * CALL
+            };
             Kernel { nest, terms, lanes, calls: solutions }.add_to(&mut cost, head)
         }
-        (Body::Batch(first), _) => {
-            // The items of a sparse recursion crowd into few of its buckets, and an empty one costs nothing.
-            let is_by_bucket = first == 0
-                && matches!(nest.binders.first(), Some(Binder::Scan(_, scan, _)) if Some(scan.source) == head.map(Source::Store));
-            let calls = if is_by_bucket { solutions.sqrt() } else { solutions };
-            for (binder, growth) in nest.binders.iter().zip(&nest.growths).skip(first) {
-                cost.least += calls * PASS
-                    + solutions
-                        * if binder.counter().is_some() { NEW_ROW * (1.0 + growth) } else { ROW };
-                solutions *= growth;
-            }
-            cost.least += 4.0 * calls * PASS
+        (Body::Batch(_), _) => {
+            cost.least += 4.0 * batches * PASS
                 + solutions
                     * if head.is_some_and(|it| estimates.sparse[it]) { INSERT } else { 2.0 * ROW };
         }
@@ -200,11 +220,17 @@ impl Kernel<'_> {
         let live =
             self.terms.map_or(1.0, |it| nest.growths[it..self.lanes].iter().product::<f64>());
         if self.terms.is_none() && is_sparse_product(nest, self.lanes) {
-            cost.least += self.calls * (CALL + SCAN + 1.5 * lanes);
+            let elements = nest.binders[self.lanes..]
+                .iter()
+                .filter(|it| matches!(it, Binder::Factor(_)))
+                .count() as f64;
+            cost.least += self.calls * (SCAN + ELEMENT * elements * lanes);
             return;
         }
         let vectors = (lanes / WIDTH).ceil().max(1.5);
-        cost.least += self.calls * (CALL + 0.5 * terms + VECTOR * vectors * (2.0 + live));
+        cost.least += self.calls * (0.5 * terms + VECTOR * vectors * (2.0 + live));
+        // A kernel that gathers cannot be called from a batch.
+        let unbatching = if nest.outer() < nest.kernel() { 2.0 * CALL } else { 0.0 };
         let mut read = |source: Option<Source>, motion: Motion, vars: Vec<Var>| {
             let (has_terms, is_looked_up) = (
                 vars.iter().any(|it| along_terms.contains(it)),
@@ -214,7 +240,7 @@ impl Kernel<'_> {
                 if has_terms { terms } else { 1.0 },
                 if motion == Motion::Still { 1.0 } else { lanes },
             );
-            let gathering = self.calls * (GATHERING + rows * (2.0 + GATHER * width));
+            let gathering = self.calls * (unbatching + GATHERING + rows * (2.0 + GATHER * width));
             cost.least += if motion == Motion::Still {
                 0.0
             } else {
@@ -229,13 +255,18 @@ impl Kernel<'_> {
                 _ => {}
             }
         };
-        for binder in &nest.binders[nest.outer()..] {
+        for binder in &nest.binders[nest.kernel()..] {
             match binder {
                 Binder::Factor(Operand::Dense(atom @ Atom { source, indices, .. })) => {
                     read(Some(*source), Motion::of(indices, &along_lanes), atom.vars().collect())
                 }
                 Binder::Factor(Operand::Entry(entry)) => read(None, Motion::Along(0), vec![*entry]),
                 Binder::Test(sum, _) => read(None, Motion::Scattered, sum.vars().collect()),
+                Binder::Compute(own) => read(
+                    None,
+                    Motion::Scattered,
+                    own.arguments.iter().flat_map(|it| it.1.vars()).collect(),
+                ),
                 _ => {}
             }
         }
@@ -263,7 +294,7 @@ pub(super) fn of_sites(
         Action::Finish if estimates.measured[store] => sites * 2.0 * CALL + cells * VECTOR,
         Action::Finish if !estimates.folding.stores[store].boolean => 0.0,
         Action::Close(steps) => cells + 2.0 * sites * edges(steps, estimates),
-        Action::Copy(_) => 2.0 * cells,
+        Action::Copy(_) | Action::Solve => 2.0 * cells,
         _ => sites / lanes * CALL + cells * VECTOR / 2.0,
     }
 }

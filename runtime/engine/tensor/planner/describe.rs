@@ -56,8 +56,9 @@ impl Strategy {
         };
         let window = store
             .window
-            .filter(|_| !self.sparse[id])
-            .map(|it| format!("; a value needs only the last {} of its buckets", it.1));
+            .as_ref()
+            .filter(|it| it.is_circular)
+            .map(|it| format!("; a value needs only the last {} of its buckets", it.rows));
         let narrow = store
             .domains
             .iter()
@@ -105,7 +106,8 @@ impl Names<'_> {
             }),
             _ => None,
         };
-        let [outer, inner] = [&nest.binders[..nest.outer()], &nest.binders[nest.outer()..]]
+        let end = if let Body::Kernel { .. } = nest.body { nest.kernel() } else { nest.outer() };
+        let [outer, inner] = [&nest.binders[..end], &nest.binders[end..]]
             .map(|it| Vec::from_iter(it.iter().filter_map(name)));
         let body = match (nest.body, &inner[..]) {
             (Body::Kernel { .. }, [lanes]) => format!("vectors along {lanes}"),
@@ -115,6 +117,12 @@ impl Names<'_> {
             (_, []) => "one cell".to_string(),
             _ => format!("a batch over {}", inner.join(" and ")),
         };
-        if outer.is_empty() { body } else { format!("for each of {}, {body}", outer.join(" and ")) }
+        match nest.body {
+            _ if outer.is_empty() => body,
+            Body::Kernel { batch: Some(_), .. } => {
+                format!("for a batch of {}, {body}", outer.join(" and "))
+            }
+            _ => format!("for each of {}, {body}", outer.join(" and ")),
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Estimates how many values the variables of a step take, and how full the arrays are.
 
-use sorites_ir::tensor::{Action, Folding, Plan, Step};
+use sorites_ir::tensor::{Action, Folding, Plan, Step, Store};
 use sorites_ir::{DomainId, IndexVec, Linear, StepId, StoreId, TableId, Var};
 
 use super::projection::Constraints;
@@ -32,6 +32,9 @@ pub(super) struct Estimates<'a> {
     /// The dense stores that note the first and the last label at each place.
     pub measured: IndexVec<StoreId, bool>,
 }
+
+/// How many terms each column of labels has at one place, and last how many combinations of them there are.
+type Labels = Vec<f64>;
 
 /// How often the loops of a step run.
 #[derive(Clone)]
@@ -203,40 +206,45 @@ impl<'a> Estimates<'a> {
 
     /// A recursive step adds to what the others give, round after round, up to the number of labels that there are.
     fn labels_at_a_place(&self) -> IndexVec<StoreId, f64> {
-        let mut labels: IndexVec<StoreId, f64> = vec![0.0; self.folding.stores.len()].into();
+        let none = |store: &Store| vec![0.0; store.domains.len() + 1];
+        let mut labels: IndexVec<StoreId, Labels> = self.folding.stores.iter().map(none).collect();
         for _ in 0..ROUNDS {
-            let mut sums = vec![[0.0_f64; 2]; labels.len()];
+            let mut sums: IndexVec<StoreId, [Labels; 2]> =
+                self.folding.stores.iter().map(|it| [none(it), none(it)]).collect();
             for (step, trips) in self.folding.steps.iter().zip(&self.trips) {
-                let mut add = |store: StoreId, count: f64| {
-                    let [axioms, others] = &mut sums[usize::from(store)];
-                    if step.premises.is_empty() {
-                        *axioms = axioms.max(count)
-                    } else {
-                        *others += count
-                    }
-                };
                 match &step.action {
                     Action::Add(_) | Action::Copy(_) => {
-                        add(step.head.store, self.head_labels(step, trips, &labels))
+                        let [axioms, others] = &mut sums[step.head.store];
+                        for (place, count) in
+                            self.head_labels(step, trips, &labels).into_iter().enumerate()
+                        {
+                            if step.premises.is_empty() {
+                                axioms[place] = axioms[place].max(count)
+                            } else {
+                                others[place] += count
+                            }
+                        }
                     }
                     Action::Close(_) => step
                         .premises
                         .iter()
                         .chain([&step.head])
-                        .for_each(|it| add(it.store, f64::MAX)),
-                    Action::Clear | Action::Finish => {}
+                        .for_each(|it| sums[it.store][0].fill(f64::MAX)),
+                    Action::Clear | Action::Solve | Action::Finish => {}
                 }
             }
-            let next = labels
-                .keys()
-                .zip(sums)
-                .map(|(store, [a, b])| a.max(b).min(self.cells(Source::Store(store))));
-            let before = std::mem::replace(&mut labels, Vec::from_iter(next).into());
+            let before = labels.clone();
+            for ((store, own), [axioms, others]) in labels.iter_mut_enumerated().zip(sums) {
+                let domains = self.folding.stores[store].domains.iter().map(|&it| self.domains[it]);
+                for (place, most) in domains.chain([self.cells(Source::Store(store))]).enumerate() {
+                    own[place] = axioms[place].max(others[place]).min(most);
+                }
+            }
             if before == labels {
                 break;
             }
         }
-        labels
+        labels.iter().map(|it| it[it.len() - 1]).collect()
     }
 
     /// The part of its places at which a store has items, if its recursion dies out, as the walk down a trie does.
@@ -277,7 +285,12 @@ impl<'a> Estimates<'a> {
     }
 
     /// How many labels a step gives its head at one place. Each variable has as many values as its scarcest source.
-    fn head_labels(&self, step: &Step, trips: &Trips, labels: &IndexVec<StoreId, f64>) -> f64 {
+    fn head_labels(
+        &self,
+        step: &Step,
+        trips: &Trips,
+        labels: &IndexVec<StoreId, Labels>,
+    ) -> Labels {
         let first = self.plan.globals.local(0).0;
         let is_fixed = |var: Var| {
             var.0 < first || step.head.positions.iter().any(|it| it.coefficient(var) != 0)
@@ -305,8 +318,10 @@ impl<'a> Estimates<'a> {
             limit(&mut counts, &token.number, most);
         }
         for premise in &step.premises {
-            let most = labels[premise.store] * count(&counts, &premise.positions);
-            premise.labels.iter().for_each(|label| limit(&mut counts, label, most));
+            let places = count(&counts, &premise.positions);
+            for (label, own) in premise.labels.iter().zip(&labels[premise.store]) {
+                limit(&mut counts, label, own * places);
+            }
         }
         for (table, indices) in step.lookups.iter().chain(&step.lookups) {
             for (axis, &fan_out) in self.sizes.tables[*table].fan_outs.iter().enumerate() {
@@ -314,6 +329,7 @@ impl<'a> Estimates<'a> {
                 limit(&mut counts, &indices[axis], fan_out as f64 * keys);
             }
         }
-        count(&counts, &step.head.labels)
+        let columns = step.head.labels.iter().map(|it| count(&counts, std::slice::from_ref(it)));
+        columns.chain([count(&counts, &step.head.labels)]).collect()
     }
 }

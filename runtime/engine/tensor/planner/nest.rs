@@ -1,5 +1,6 @@
 //! The loops of one step, before anything has an address.
 
+use sorites_ir::tensor::Computed;
 use sorites_ir::{Comparison, DomainId, Linear, StoreId, TapeId, Var};
 
 use super::query::{Atom, Source};
@@ -34,6 +35,8 @@ pub(crate) enum Binder {
     Test(Linear, Comparison),
     /// Multiplies by an element, and goes on only if that is not zero.
     Factor(Operand),
+    /// The same for a computed weight.
+    Compute(Computed),
 }
 
 /// An index over the elements of an array that are not zero.
@@ -70,9 +73,22 @@ pub(crate) enum Body {
     /// There are none.
     Point,
     /// As a vector kernel. These are the places of the loop over the terms of a sum, and of that over the lanes.
-    Kernel { terms: Option<usize>, lanes: usize },
+    /// The binders from any `batch` on work out many of its calls at once.
+    Kernel { batch: Option<usize>, terms: Option<usize>, lanes: usize },
     /// From this place on, each binder takes many solutions at once, as columns.
     Batch(usize),
+}
+
+impl Body {
+    /// Whether both run in the same way, on whichever binders.
+    pub fn is_like(self, other: Body) -> bool {
+        match (self, other) {
+            (Body::Kernel { batch: own, .. }, Body::Kernel { batch, .. }) => {
+                own.is_some() == batch.is_some()
+            }
+            _ => std::mem::discriminant(&self) == std::mem::discriminant(&other),
+        }
+    }
 }
 
 impl Binder {
@@ -95,9 +111,16 @@ impl Nest {
     /// How many binders run one solution at a time.
     pub fn outer(&self) -> usize {
         match self.body {
-            Body::Point => self.binders.len(),
-            Body::Kernel { terms, lanes } => terms.unwrap_or(lanes),
-            Body::Batch(first) => first,
+            Body::Batch(first) | Body::Kernel { batch: Some(first), .. } => first,
+            _ => self.kernel(),
+        }
+    }
+
+    /// How many binders come before those of any kernel.
+    pub fn kernel(&self) -> usize {
+        match self.body {
+            Body::Kernel { terms, lanes, .. } => terms.unwrap_or(lanes),
+            _ => self.binders.len(),
         }
     }
 

@@ -142,6 +142,14 @@ impl Order<'_> {
             .find(|&&it| self.query.atoms[it].indices.iter().all(|it| self.is_known(it)))
         {
             self.read(place);
+        } else if let Some(place) = self
+            .query
+            .formulas
+            .iter()
+            .position(|own| own.arguments.iter().all(|it| self.is_known(&it.1)))
+        {
+            let formula = self.query.formulas.remove(place);
+            self.push(Binder::Compute(formula), 1.0);
         } else if let Some(place) = self.unlimited.iter().position(|&it| self.has_known_site(it)) {
             let atom = self.unlimited.swap_remove(place);
             self.limit_labels(atom);

@@ -1,6 +1,6 @@
 //! A step as a join: what it reads and requires, in no order yet.
 
-use sorites_ir::tensor::{Folding, Globals, Item, Step, Token};
+use sorites_ir::tensor::{Computed, Folding, Globals, Item, Step, Token};
 use sorites_ir::{DomainId, Linear, StoreId, TableId, Var};
 
 /// An array.
@@ -60,6 +60,7 @@ pub(super) struct Query {
     pub domains: Vec<Option<DomainId>>,
     /// What is multiplied: the premises, and then the tables.
     pub atoms: Vec<Atom>,
+    pub formulas: Vec<Computed>,
     pub tokens: Vec<Token>,
     /// What is at least zero, and what is not zero.
     pub constraints: Vec<Linear>,
@@ -71,19 +72,23 @@ pub(super) struct Query {
 }
 
 impl Query {
-    /// The solutions of a step, with the indices of its head.
+    /// The solutions of a step, with the indices of its head and then those of any looping premise.
     pub fn of(step: &Step, folding: &Folding, globals: Globals) -> Query {
-        let premises = step.premises.iter().map(|it| Atom::of(it, folding, globals));
+        let mut premises =
+            Vec::from_iter(step.premises.iter().map(|it| Atom::of(it, folding, globals)));
+        let mut outputs = Atom::of(&step.head, folding, globals).indices;
+        outputs.extend(step.looping.into_iter().flat_map(|it| premises.remove(it).indices));
         let lookups = Atom::of_tables(step);
         Query {
             globals,
             domains: step.variables.iter().map(|it| it.1).collect(),
-            atoms: premises.chain(lookups).collect(),
+            atoms: premises.into_iter().chain(lookups).collect(),
+            formulas: step.formulas.clone(),
             tokens: step.tokens.clone(),
             constraints: step.constraints.clone(),
             inequations: step.inequations.clone(),
             given: Vec::new(),
-            outputs: Atom::of(&step.head, folding, globals).indices,
+            outputs,
         }
     }
 
@@ -143,6 +148,7 @@ impl Query {
             globals,
             domains,
             atoms,
+            formulas: vec![],
             tokens,
             constraints: vec![],
             inequations: vec![],
@@ -189,6 +195,11 @@ impl Query {
             .flat_map(|it| it.indices.iter_mut().chain(&mut it.invariant))
             .for_each(replace);
         self.tokens.iter_mut().flat_map(|it| [&mut it.at, &mut it.number]).for_each(replace);
+        self.formulas
+            .iter_mut()
+            .flat_map(|it| &mut it.arguments)
+            .map(|it| &mut it.1)
+            .for_each(replace);
         self.given.iter_mut().map(|it| &mut it.1).for_each(replace);
         [&mut self.constraints, &mut self.inequations, &mut self.outputs]
             .into_iter()

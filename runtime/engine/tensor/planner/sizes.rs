@@ -28,7 +28,7 @@ pub(crate) struct TableSize {
     pub rows: i64,
     /// Whether it has the weight one for all numbers, and so need not be read.
     pub is_idle: bool,
-    /// For each column, how many rows agree with a typical row on all the others.
+    /// For each column, about how many rows agree on all the others.
     pub fan_outs: Vec<i64>,
 }
 
@@ -90,7 +90,12 @@ fn fan_out(table: &Table, column: usize) -> i64 {
         .for_each(|hash| *groups.entry(hash).or_default() += 1);
     let (rows, squares) =
         groups.values().fold((0, 0), |(rows, squares), size| (rows + size, squares + size * size));
-    if rows == 0 { table.rows as i64 } else { (squares + rows / 2) / rows }
+    // A parse favours the keys that have many rows, but less than a draw of one row does. This lies between the two means.
+    if rows == 0 {
+        table.rows as i64
+    } else {
+        (squares as f64 / groups.len() as f64).sqrt().round() as i64
+    }
 }
 
 #[cfg(test)]

@@ -23,9 +23,19 @@ const MAX_KEYS: f64 = 1e15;
 pub(crate) enum Goal {
     /// The cheapest strategy, and none if the bucket engine is expected to be quicker.
     BeatBuckets,
+    /// The cheapest strategy, and none unless the labels of the looping buckets are integers. Other labels may be so
+    /// sparse that it is quicker to follow only the edges that an input reaches.
+    BeatAgenda,
     Cheapest,
     /// One that is drawn at random, so that tests can reach every choice.
     Random(u64),
+}
+
+impl Goal {
+    /// Whether another engine may take the work.
+    pub fn is_contested(self) -> bool {
+        matches!(self, Goal::BeatBuckets | Goal::BeatAgenda)
+    }
 }
 
 pub(crate) struct Strategy {
@@ -136,7 +146,7 @@ impl Strategy {
                     Action::Add(_) => options(
                         &Query::of(step, folding, plan.globals),
                         &trips.vars,
-                        Some(step.head.store),
+                        step.looping.is_none().then_some(step.head.store),
                         trips.buckets,
                         estimates,
                     ),
@@ -189,10 +199,13 @@ impl Strategy {
             ..Estimates::new(plan, folding, sizes, self.narrow.clone())
         };
         let edges = plan.rules.iter().map(|rule| {
-            let starts = rule
-                .body
-                .iter()
-                .filter_map(|it| if let Part::Token(_, at) = it { Some(at.clone()) } else { None });
+            let starts = rule.body.iter().flat_map(|part| match part {
+                Part::Token(_, at) => vec![at.clone()],
+                Part::Formula(place) => {
+                    rule.step.formulas[*place].arguments.iter().map(|it| it.1.clone()).collect()
+                }
+                _ => Vec::new(),
+            });
             listing(
                 &Query::of_edges(&rule.step, starts.collect(), folding, plan.globals),
                 &estimates,
@@ -244,7 +257,7 @@ fn is_measured(store: StoreId, estimates: &Estimates, chooser: &mut Chooser) -> 
 /// A looping bucket is solved in place, and arcs or spans are copied there, so those stores are dense.
 fn is_sparse(store: StoreId, estimates: &Estimates, chooser: &mut Chooser) -> bool {
     let needs_array = |step: &Step| {
-        matches!(step.action, Action::Close(_) | Action::Copy(_))
+        (matches!(step.action, Action::Close(_) | Action::Copy(_)) || step.looping.is_some())
             && step.premises.iter().chain([&step.head]).any(|it| it.store == store)
     };
     let cells = estimates.cells(Source::Store(store));
@@ -291,7 +304,7 @@ fn options(
                     let cost = cost::of(&nest, head, times, estimates);
                     // Under any layout, an earlier one of the same kind would be at least as good.
                     let beats = |(known, own): &(Cost, Nest)| {
-                        std::mem::discriminant(&own.body) == std::mem::discriminant(&body)
+                        own.body.is_like(body)
                             && known.least + known.needs.iter().map(|it| it.2).sum::<f64>()
                                 <= cost.least
                     };
@@ -378,8 +391,11 @@ fn over_sites(id: StepId, innermost: &[usize], estimates: &Estimates) -> (f64, N
         Wish { lanes: lanes.map(|it| Lanes::Var(it.0)), ..Wish::default() },
         estimates,
     );
-    nest.body =
-        lanes.map_or(Body::Point, |_| Body::Kernel { terms: None, lanes: nest.binders.len() - 1 });
+    nest.body = lanes.map_or(Body::Point, |_| Body::Kernel {
+        batch: None,
+        terms: None,
+        lanes: nest.binders.len() - 1,
+    });
     let sites = (trips.buckets * trips.vars.iter().product::<f64>(), lanes.map_or(1.0, |it| *it.1));
     (cost::of_sites(&step.action, step.head.store, sites, estimates), nest)
 }

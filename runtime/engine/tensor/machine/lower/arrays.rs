@@ -1,7 +1,7 @@
 //! Finds room for the arrays of one shape, and gives the addresses of their elements.
 
 use rustc_hash::FxHashMap;
-use sorites_ir::tensor::{Folding, Globals};
+use sorites_ir::tensor::{Action, Folding, Globals};
 use sorites_ir::{DomainId, IndexVec, Linear, StoreId, TableId, TapeId, Var};
 
 use crate::engine::tensor::machine::index::{Elements, Index};
@@ -32,6 +32,8 @@ pub(crate) struct Placed {
     pub origins: [(Var, usize); 2],
     pub tokens: Vec<(TapeId, DomainId, usize)>,
     pub tables: Vec<TableCopy>,
+    /// The place of each part of a formula among the [`TokenValues`](crate::engine::formula::TokenValues), and its start.
+    pub parts: Vec<(usize, usize)>,
 }
 
 pub(super) struct Arrays<'a> {
@@ -64,11 +66,14 @@ impl<'a> Arrays<'a> {
         let (plan, mut state, mut end) = (tables.sources.plan, State::default(), 0_usize);
         let (folding, globals) = (&strategy.folding, plan.globals);
         (0..globals.local(0).0).for_each(|_| _ = state.registers.fresh());
-        state.elements = folding
-            .stores
-            .iter()
-            .map(|it| Elements::new(it.domains.len() + it.axes.len()))
-            .collect();
+        let elements = folding.stores.iter().zip(&strategy.sparse).map(|(store, &is_sparse)| {
+            let extents = shape.of_store(store);
+            Elements::new(
+                extents.len(),
+                extents.iter().fold(i64::from(is_sparse), |keys, &it| keys.saturating_mul(it)),
+            )
+        });
+        state.elements = elements.collect();
         let stores = folding.stores.iter_enumerated().map(|(id, store)| {
             let (layout, start) =
                 (Layout::of_store(store, strategy.innermost[usize::from(id)], shape), end);
@@ -77,7 +82,7 @@ impl<'a> Arrays<'a> {
         });
         let stores = stores.collect();
         let origins = [(state.registers.fresh(), end), (state.registers.fresh(), 0)];
-        let placed = Placed { origins, tokens: Vec::new(), tables: Vec::new() };
+        let placed = Placed { origins, tokens: Vec::new(), tables: Vec::new(), parts: Vec::new() };
         Arrays {
             tables,
             strategy,
@@ -99,6 +104,15 @@ impl<'a> Arrays<'a> {
         match source {
             Source::Store(store) => &self.folding.stores[store].domains,
             Source::Table(table) => &self.tables.sources.plan.tables[table].domains,
+        }
+    }
+
+    pub fn constant(&self, action: &Action) -> f64 {
+        let weights = self.tables.weights;
+        if let Action::Add(Some(rule)) = action {
+            weights.constants[*rule]
+        } else {
+            weights.arithmetic.one()
         }
     }
 
@@ -134,6 +148,16 @@ impl<'a> Arrays<'a> {
             start
         });
         self.in_part(1, start)
+    }
+
+    /// The place of the first value of a part of a formula, which has one for each token of any sentence that it reads.
+    pub fn part(&mut self, part: usize, tape: Option<TapeId>) -> Linear {
+        let known = self.placed.parts.iter().find(|it| it.0 == part).map(|it| it.1);
+        let start = known.unwrap_or_else(|| {
+            self.take(0, tape.map_or(1, |it| self.shape.lengths[it.0] as usize))
+        });
+        self.placed.parts.extend(known.is_none().then_some((part, start)));
+        self.in_part(0, start)
     }
 
     /// The place of an element of a dense array. A table is laid out along any axis that `lane` moves by one.

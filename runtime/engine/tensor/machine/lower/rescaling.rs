@@ -1,13 +1,16 @@
 //! Finds the stores whose floats can all be multiplied by one factor in the middle of a recursion.
 //!
 //! That takes a recursion in which no step multiplies two of its own items, as in a chain or an alignment, and of which
-//! only the latest rows are kept. The goal must take its value from within the loop, and is rescaled along with it.
+//! only the latest rows are read. The goal must take its value from within the loop, and is rescaled along with it.
 
+use sorites_ir::StoreId;
 use sorites_ir::bucket::Node;
 use sorites_ir::tensor::{Action, Folding, Step};
-use sorites_ir::{StepId, StoreId};
 
-/// It is empty if there are none. `is_windowed` says which stores keep only their latest rows.
+use super::arrays::Arrays;
+use crate::engine::tensor::machine::code::LiveRows;
+
+/// It is empty if there are none. `is_windowed` says of which stores only the latest rows are read.
 pub(super) fn stores(
     folding: &Folding,
     goal: StoreId,
@@ -17,7 +20,7 @@ pub(super) fn stores(
         matches!(step.action, Action::Add(_)) && !folding.stores[step.head.store].boolean
     };
     let sums = |node: &Node| {
-        Vec::from_iter(steps_of(node).into_iter().map(|it| &folding.steps[it]).filter(is_sum))
+        Vec::from_iter(node.steps().into_iter().map(|it| &folding.steps[it]).filter(is_sum))
     };
     let mut feeding =
         folding.order.iter().filter(|node| sums(node).iter().any(|it| it.head.store == goal));
@@ -35,10 +38,19 @@ pub(super) fn stores(
     if is_possible { stores } else { Vec::new() }
 }
 
-fn steps_of(node: &Node) -> Vec<StepId> {
-    match node {
-        Node::Step(step) => vec![*step],
-        Node::Loop(_) => Vec::new(),
-        Node::Buckets(_, body) => body.iter().flat_map(steps_of).collect(),
+impl Arrays<'_> {
+    /// The cells of a store that a rescaling must reach.
+    pub(super) fn live_rows(&mut self, store: StoreId) -> LiveRows {
+        let (own, layout) = (&self.folding.stores[store], &self.stores[store].0);
+        let (cells, window) =
+            (layout.cells, own.window.as_ref().filter(|_| layout.window.is_none()));
+        let (stride, extent) = window.map_or((cells, 1), |it| {
+            let axis = own.domains.len() + it.axis;
+            (layout.strides[axis] as usize, layout.extents[axis])
+        });
+        let (present, reach) =
+            window.map_or((0.into(), 0), |it| (it.present.clone(), it.rows as i64));
+        let [start, present] = [self.start(store), present].map(|it| self.state.registers.slot(it));
+        LiveRows { start, cells, stride, extent, present, reach }
     }
 }

@@ -1,15 +1,19 @@
 //! Turns the binders of one nest into operations on slots.
 
+use crate::engine::formula::Leaf;
 use std::collections::BTreeSet;
 
-use sorites_ir::{Linear, Var};
+use sorites_ir::tensor::Computed;
+use sorites_ir::{Aggregator, Function, Linear, Var};
 
 use super::arrays::Arrays;
 use crate::engine::numeric::Arithmetic;
-use crate::engine::tensor::machine::code::{Batch, Body, Bounds, Form, Op, Routine, Sink};
+use crate::engine::tensor::machine::code::{
+    Argument, Batch, Body, Bounds, Form, Formula, Op, Routine, Sink,
+};
 use crate::engine::tensor::machine::memory::Stop;
 use crate::engine::tensor::machine::tables::Weights;
-use crate::engine::tensor::planner::{Atom, Binder, Nest, Numbers, Operand, Source};
+use crate::engine::tensor::planner::{Atom, Binder, Nest, Numbers, Operand, Scan, Source};
 
 /// Lowers one nest. The variables of its outer binders get registers, and those of its body get places.
 pub(super) struct Lowering<'l, 'a> {
@@ -101,6 +105,37 @@ impl<'l, 'a> Lowering<'l, 'a> {
         }
     }
 
+    fn formula(
+        &mut self,
+        Computed { builtin, arguments }: &Computed,
+    ) -> Result<Formula<Form>, Stop> {
+        let tables = self.arrays.tables;
+        let (expression, meaning) =
+            &tables.sources.model.formulas.as_ref().ok_or(Stop::GivenUp)?.expressions[*builtin];
+        let own = expression.map(&mut |&leaf| {
+            Ok(match leaf {
+                Leaf::Position(argument) => {
+                    Argument::Integer(self.form(self.sum(&arguments[argument].1)))
+                }
+                Leaf::Part(part, argument) => {
+                    let (tape, at) =
+                        argument.map_or((None, Linear::default()), |it| arguments[it].clone());
+                    let start = self.arrays.part(part, tape);
+                    Argument::Cell(self.form(start.plus(1, &self.sum(&at))))
+                }
+            })
+        })?;
+        let encoding: &[Function] =
+            match (meaning, tables.weights.arithmetic == Arithmetic::SumProduct) {
+                (Aggregator::Sum, true) | (Aggregator::Max, false) => &[],
+                (Aggregator::Sum, false) => &[Function::Log],
+                (Aggregator::Max, true) => &[Function::Exp],
+                (Aggregator::Min, false) => &[Function::Negate],
+                (Aggregator::Min, true) => &[Function::Negate, Function::Exp],
+            };
+        Ok(encoding.iter().fold(own, |own, &function| Formula::Apply(function, vec![own])))
+    }
+
     pub fn bounds(&mut self, var: Var, constraints: &[Linear]) -> Bounds {
         let mut side = |sign: i64| {
             let own = constraints.iter().filter(|it| it.coefficient(var).signum() == sign);
@@ -140,6 +175,7 @@ impl<'l, 'a> Lowering<'l, 'a> {
                 let (own, at) = (bound(var), self.number(*numbers, at));
                 Op::Lookup(own, self.form(at))
             }
+            Binder::Compute(own) => Op::Compute(self.formula(own)?),
             Binder::Test(sum, how) => Op::Test(self.form(self.sum(sum)), *how),
             Binder::Factor(operand) => {
                 let at = self.operand(operand, None)?;
@@ -157,17 +193,28 @@ impl<'l, 'a> Lowering<'l, 'a> {
             Sink::Dense(head) => vec![head],
             Sink::Sparse(_, key, indices) => indices.iter().chain([key]).collect(),
             Sink::List(forms) => forms.iter().collect(),
+            Sink::Edges(ends) => ends.iter().collect(),
+            Sink::Calls(calls) => {
+                let bounds = calls.terms.iter().chain([&calls.lanes]).flat_map(|it| it.1.forms());
+                calls.operands.iter().chain([&calls.head]).chain(bounds).collect()
+            }
         }));
-        let mut ops = Vec::new();
-        for binder in self.nest.binders[self.nest.outer()..].iter().rev() {
+        // A kernel's own counters get their values in the sink.
+        let (end, mut ops) = (self.nest.kernel(), Vec::new());
+        let counters =
+            self.nest.binders[end..].iter().filter_map(Binder::counter).map(|it| self.register(it));
+        let counters = Vec::from_iter(counters);
+        live.retain(|&column| !counters.contains(&self.inner[column]));
+        for binder in self.nest.binders[self.nest.outer()..end].iter().rev() {
             let (op, after) = (self.op(binder)?, Vec::from_iter(live.iter().copied()));
             let (bound, forms) = match &op {
                 Op::Lookup(var, _) if !live.contains(&var.0) => continue,
-                Op::Loop(var, Bounds { lower, upper, .. }) => {
-                    (Some(var), lower.iter().chain(upper).map(|it| &it.0).collect())
-                }
+                Op::Loop(var, bounds) => (Some(var), bounds.forms().collect()),
                 Op::Scan(var, _, form) | Op::Lookup(var, form) => (Some(var), vec![form]),
                 Op::Test(form, _) | Op::Factor(form) => (None, vec![form]),
+                Op::Compute(formula) => {
+                    (None, formula.leaves().into_iter().map(Argument::at).collect())
+                }
             };
             bound.into_iter().for_each(|var| _ = live.remove(&var.0));
             live.extend(columns(forms));
@@ -211,8 +258,14 @@ impl<'l, 'a> Lowering<'l, 'a> {
         }
         let is_in_chart =
             |place: &usize| matches!(self.arrays.state.indexes[*place].source, Source::Store(_));
+        let has_rising_key = ops.is_empty()
+            && globals.buckets == 1
+            && matches!(self.nest.binders.first(),
+   Some(Binder::Scan(_, Scan { source: Source::Store(_), .. }, key)) if key.len() == 1 && key[0].coefficient(globals.bucket(0)) > 0);
         Ok(Routine {
             guards,
+            active: Default::default(),
+            has_rising_key,
             indexes: self.scans.iter().map(|it| it.1).filter(is_in_chart).collect(),
             constant,
             feeds_rescaled: false,

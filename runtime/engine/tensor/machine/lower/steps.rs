@@ -2,17 +2,18 @@
 
 use sorites_ir::bucket::Node;
 use sorites_ir::tensor::{Action, Item, Step};
-use sorites_ir::{DomainId, IndexVec, Linear, StoreId, Var};
+use sorites_ir::{IndexVec, Linear, StoreId, Var};
 
 use super::arrays::{Arrays, Placed, SharedTables};
 use super::kernels::{self, Counters};
-use super::rescaling;
+use super::looping::Looping;
 use super::routines::Lowering;
+use super::{fusion, rescaling};
 use crate::engine::numeric::Arithmetic;
 use crate::engine::tensor::machine::code::{
     Body, Program, Routine, Sink, Sites, Stride, Task, Work,
 };
-use crate::engine::tensor::machine::layout::{self, Shape};
+use crate::engine::tensor::machine::layout::Shape;
 use crate::engine::tensor::machine::memory::{Memory, Stop};
 use crate::engine::tensor::machine::registers::Slot;
 use crate::engine::tensor::machine::state::State;
@@ -31,19 +32,10 @@ pub(crate) struct Code {
     pub goal: Slot,
 }
 
-/// A looping bucket.
-pub(crate) struct Looping {
-    /// How many labels it has, and the queries that list the edges among them.
-    pub labels: usize,
-    pub edges: Vec<Routine>,
-    /// The domain of its one label, if only the words and the constants in that are ever read.
-    pub read_by_words: Option<DomainId>,
-}
-
 /// A store of at most this many cells is cleared whole, and so is such a row of a window. That is quicker than
 /// finding the cells that can have items.
 const SMALL_STORE: usize = 1 << 13;
-const SMALL_ROW: usize = 1 << 9;
+const SMALL_ROW: usize = 1 << 6;
 
 /// There are `queries` only for a shape that keeps all its items.
 pub(crate) fn lower(
@@ -55,8 +47,7 @@ pub(crate) fn lower(
 ) -> Result<(Code, State), Stop> {
     let mut arrays = Arrays::new(tables, strategy, shape, memory, shared);
     let (folding, goal) = (arrays.folding, tables.sources.plan.goal);
-    let is_windowed =
-        |store: StoreId| !strategy.sparse[store] && arrays.stores[store].0.window.is_some();
+    let is_windowed = |store: StoreId| !shape.keeps_all && folding.stores[store].window.is_some();
     let rescaled = if tables.weights.arithmetic == Arithmetic::SumProduct {
         rescaling::stores(folding, goal, &is_windowed)
     } else {
@@ -73,8 +64,8 @@ pub(crate) fn lower(
     for nest in queries.iter().flat_map(|it| &it.items) {
         items.push(arrays.query(nest, 0, &Action::Add(None))?.0);
     }
-    let [cleared, rescaled] = [cleared, rescaled]
-        .map(|it| Vec::from_iter(it.into_iter().map(|store| arrays.whole(store))));
+    let cleared = cleared.into_iter().map(|store| arrays.whole(store)).collect();
+    let rescaled = rescaled.into_iter().map(|store| arrays.live_rows(store)).collect();
     let (goal, registers) = (arrays.whole(goal).0, &mut arrays.state.registers);
     let rows =
         arrays.rows.into_iter().map(|(var, row, mask)| (var, registers.slot(row), mask)).collect();
@@ -95,15 +86,6 @@ pub(crate) fn lower(
 }
 
 impl Arrays<'_> {
-    fn constant(&self, action: &Action) -> f64 {
-        let weights = self.tables.weights;
-        if let Action::Add(Some(rule)) = action {
-            weights.constants[*rule]
-        } else {
-            weights.arithmetic.one()
-        }
-    }
-
     fn is_small(&self, store: StoreId) -> bool {
         !self.strategy.sparse[store]
             && self.stores[store].0.window.is_none()
@@ -121,12 +103,14 @@ impl Arrays<'_> {
         rescaled: &[StoreId],
         loops: &mut Vec<Looping>,
     ) -> Result<Vec<Task>, Stop> {
-        let mut tasks = Vec::new();
+        // The store that the latest steps have cleared and added to, and the place of the task that clears it.
+        let (mut tasks, mut open) = (Vec::new(), None);
         for node in nodes {
             let id = match node {
                 Node::Step(id) => *id,
                 Node::Buckets(ranges, body) => {
                     tasks.push(Task::Buckets(ranges.clone(), self.tasks(body, rescaled, loops)?));
+                    open = None;
                     continue;
                 }
                 Node::Loop(_) => unreachable!("a step solves each looping bucket"),
@@ -138,9 +122,21 @@ impl Arrays<'_> {
                 && !step.premises.iter().any(is_rescaled);
             let routine =
                 self.step(step, &strategy.nests[id], is_rescaled(&step.head), loops.len())?;
-            tasks.extend(
-                routine.map(|it| Task::Step(Routine { feeds_rescaled, ..it }, Default::default())),
-            );
+            let mut routine = routine.map(|it| Routine { feeds_rescaled, ..it });
+            match (&step.action, open) {
+                (Action::Clear, _) => {
+                    open = routine.is_some().then_some((step.head.store, tasks.len()))
+                }
+                (Action::Add(_), Some((store, place))) if store == step.head.store => {
+                    if let Task::Step(clearing) = &mut tasks[place] {
+                        routine = routine.and_then(|it| {
+                            fusion::fuse(clearing, it, self.tables.weights.arithmetic)
+                        });
+                    }
+                }
+                _ => open = None,
+            }
+            tasks.extend(routine.map(Task::Step));
             if let Action::Close(relabellings) = &step.action {
                 loops.push(self.looping(step, relabellings, &strategy.relabellings[id])?);
             }
@@ -175,15 +171,23 @@ impl Arrays<'_> {
         let (store, constant) = (step.head.store, self.constant(&step.action));
         let work = match (&step.action, self.strategy.sparse[store]) {
             (Action::Add(_), _) => {
-                let mut lowering = Lowering::new(self, nest)?;
-                let body = lowering.sum_into(store)?;
-                return lowering.routine(constant, body).map(Some);
+                return match step.looping {
+                    None => self.sum(nest, store, constant).map(Some),
+                    Some(place) => {
+                        self.edges(nest, [store, step.premises[place].store], constant).map(Some)
+                    }
+                };
             }
+            (Action::Solve, _) => return Ok(Some(unconditional(Body::Solve))),
             (Action::Copy(place), _) => {
                 return Ok(Some(unconditional(Body::Copy(*place, self.scores(store)))));
             }
             (Action::Finish, true) => return Ok(Some(unconditional(Body::Finish(store)))),
-            (Action::Clear, false) if self.is_small(store) => return Ok(None),
+            (Action::Clear, false)
+                if self.is_small(store) || is_rescaled && self.stores[store].0.window.is_none() =>
+            {
+                return Ok(None);
+            }
             // A cell that no item has must not be rescaled with what an earlier item left there.
             (Action::Clear, false) => {
                 match self.row(step).filter(|row| is_rescaled || row.1 <= SMALL_ROW) {
@@ -203,6 +207,20 @@ impl Arrays<'_> {
         lowering.routine(constant, body).map(Some)
     }
 
+    /// The routine of a step that adds to a store. A kernel that cannot end a batch is called for one solution at a time.
+    fn sum(&mut self, nest: &Nest, store: StoreId, constant: f64) -> Result<Routine, Stop> {
+        let mut lowering = Lowering::new(self, nest)?;
+        match (lowering.sum_into(store)?, nest.body) {
+            (Some(body), _) => lowering.routine(constant, body),
+            (None, planner::Body::Kernel { terms, lanes, .. }) => self.sum(
+                &Nest { body: planner::Body::Kernel { batch: None, terms, lanes }, ..nest.clone() },
+                store,
+                constant,
+            ),
+            (None, _) => unreachable!("the other bodies suit any operands"),
+        }
+    }
+
     /// The cell of an arc or a span, whose first position counts as the lane and whose second as the term.
     fn scores(&mut self, store: StoreId) -> Stride {
         let [from, to] = [(); 2].map(|()| self.state.registers.fresh());
@@ -213,67 +231,6 @@ impl Arrays<'_> {
             per_lane: cell.coefficient(from),
             per_term: cell.coefficient(to),
         }
-    }
-
-    /// The labels of a looping bucket are numbered store by store, each in the order of its cells.
-    fn looping(
-        &mut self,
-        step: &Step,
-        relabellings: &[Step],
-        nests: &[Nest],
-    ) -> Result<Looping, Stop> {
-        let stores = Vec::from_iter(
-            [&step.head]
-                .into_iter()
-                .chain(&step.premises)
-                .map(|it| (it.store, self.stores[it.store].0.clone())),
-        );
-        let (folding, globals) = (self.folding, self.globals);
-        let number = |store: StoreId, labels: &[Linear]| {
-            let place = stores.iter().position(|it| it.0 == store).expect("it is on the cycles");
-            let (layout, earlier) =
-                (&stores[place].1, stores[..place].iter().map(|it| it.1.labels.0).sum::<usize>());
-            let strides =
-                Vec::from_iter(layout.strides.iter().map(|it| it / layout.labels.1 as i64));
-            layout::offset(
-                labels.iter().zip(folding.stores[store].domains.iter().map(Some)),
-                &strides,
-                globals,
-            )
-            .plus(earlier as i64, &1.into())
-        };
-        let queries = relabellings.iter().zip(nests).map(|(own, nest)| {
-            let (constant, mut lowering) = (self.constant(&own.action), Lowering::new(self, nest)?);
-            let outputs = lowering.sums(&nest.outputs);
-            let (head, premise) = outputs.split_at(own.head.labels.len());
-            let ends = [number(own.head.store, head), number(own.premises[0].store, premise)]
-                .map(|it| lowering.form(it));
-            let body = lowering.batch(Sink::List(ends.into()))?;
-            lowering.routine(constant, body)
-        });
-        let edges = queries.collect::<Result<_, _>>()?;
-        let read_by_words = self
-            .read_by_words(step.head.store)
-            .filter(|_| stores.len() == 1 && !self.shape.keeps_all);
-        Ok(Looping { labels: stores.iter().map(|it| it.1.labels.0).sum(), edges, read_by_words })
-    }
-
-    /// The domain of a store's one label, if each step that reads the store has a word or a constant there.
-    fn read_by_words(&self, store: StoreId) -> Option<DomainId> {
-        let [domain] = self.folding.stores[store].domains[..] else { return None };
-        let is_given = |step: &Step, label: &Linear| {
-            step.tokens.iter().any(|it| it.number == *label)
-                || label.vars().all(|var| var < self.globals.local(0))
-        };
-        let reads_few = |step: &Step| {
-            step.premises
-                .iter()
-                .filter(|it| it.store == store)
-                .all(|it| is_given(step, &it.labels[0]))
-        };
-        (!self.tables.sources.plan.domains[domain].is_numeric
-            && self.folding.steps.iter().all(reads_few))
-        .then_some(domain)
     }
 
     /// It lists the outputs of a nest, and then the cells of its first `premises` operands.
@@ -301,6 +258,8 @@ impl Arrays<'_> {
 fn unconditional(body: Body) -> Routine {
     Routine {
         guards: Vec::new(),
+        active: Default::default(),
+        has_rising_key: false,
         indexes: Vec::new(),
         constant: 0.0,
         feeds_rescaled: false,
@@ -310,8 +269,8 @@ fn unconditional(body: Body) -> Routine {
 }
 
 impl Lowering<'_, '_> {
-    /// The body of a step that adds to a store.
-    fn sum_into(&mut self, store: StoreId) -> Result<Body, Stop> {
+    /// The body of a step that adds to a store, unless that cannot be run as planned.
+    fn sum_into(&mut self, store: StoreId) -> Result<Option<Body>, Stop> {
         let (indices, folding) = (self.sums(&self.nest.outputs), self.arrays.folding);
         if self.arrays.strategy.sparse[store] {
             let key = self.arrays.key(
@@ -324,19 +283,22 @@ impl Lowering<'_, '_> {
                 self.form(key),
                 indices.into_iter().map(|it| self.form(it)).collect(),
             );
-            return self.batch(sink);
+            return self.batch(sink).map(Some);
         }
         let head = self.arrays.item(store, indices, &folding.stores[store].domains);
-        match self.nest.body {
-            planner::Body::Point => Ok(Body::Point(self.form(head).slot)),
-            planner::Body::Kernel { terms, lanes } => {
-                Ok(Body::Kernel(Box::new(kernels::kernel(self, terms, lanes, head)?)))
+        let sink = match self.nest.body {
+            planner::Body::Point => return Ok(Some(Body::Point(self.form(head).slot))),
+            planner::Body::Kernel { batch: None, terms, lanes } => {
+                return Ok(Some(Body::Kernel(Box::new(kernels::kernel(
+                    self, terms, lanes, head,
+                )?))));
             }
-            planner::Body::Batch(_) => {
-                let sink = Sink::Dense(self.form(head));
-                self.batch(sink)
+            planner::Body::Kernel { terms, lanes, .. } => {
+                kernels::calls(self, terms, lanes, head)?.map(|it| Sink::Calls(Box::new(it)))
             }
-        }
+            planner::Body::Batch(_) => Some(Sink::Dense(self.form(head))),
+        };
+        sink.map(|it| self.batch(it)).transpose()
     }
 
     /// The outputs of the nest are the axes of the head, and then those of each premise. With no other work, it measures.

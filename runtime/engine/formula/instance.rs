@@ -3,20 +3,19 @@
 use sorites_ir::{Aggregator, Comparison, Formula, Function, MAX_LOGARITHM, Program, Weight};
 
 use crate::core::items::{ItemId, Items};
-use crate::core::term::{Shape, Term, Terms};
+use crate::core::term::{Shape, Symbols, Term};
 use crate::engine::ground::Parameters;
 
 /// The facts that the braces of a program read, so that each can be found by its arguments.
-pub(super) struct Numbers<'a> {
+pub(crate) struct Numbers {
     aggregator: Aggregator,
-    parameters: &'a Parameters,
     index: Items,
     /// For each item of the index.
     facts: Vec<ItemId>,
 }
 
 /// Why a formula has no value.
-pub(super) enum Failure {
+pub(crate) enum Failure {
     /// It reads a score or a cost that is not given. The rule then does not apply, as with any other factor.
     Absent,
     /// The cause, which follows the text of the braces in a message.
@@ -24,14 +23,15 @@ pub(super) enum Failure {
 }
 
 /// A formula with values for its variables.
-pub(super) struct Instance<'a> {
-    pub numbers: &'a Numbers<'a>,
-    pub terms: &'a Terms,
+pub(crate) struct Instance<'a> {
+    pub numbers: &'a Numbers,
+    pub parameters: &'a Parameters,
+    pub symbols: Symbols<'a>,
     pub bindings: &'a [Option<Term>],
 }
 
-impl<'a> Numbers<'a> {
-    pub fn new(program: &Program, parameters: &'a Parameters) -> Self {
+impl Numbers {
+    pub fn new(program: &Program, parameters: &Parameters) -> Self {
         let (mut index, mut facts) = (Items::default(), Vec::new());
         for relation in
             std::collections::BTreeSet::from_iter(program.facts_in_braces().map(|it| it.relation))
@@ -41,12 +41,14 @@ impl<'a> Numbers<'a> {
                 facts.push(fact);
             }
         }
-        Numbers { aggregator: program.aggregator, parameters, index, facts }
+        Numbers { aggregator: program.aggregator, index, facts }
     }
+}
 
+impl Instance<'_> {
     /// The number that a fact is written with, and its derivative by the fact's log weight.
     fn of(&self, fact: ItemId) -> (f64, f64) {
-        match self.aggregator {
+        match self.numbers.aggregator {
             Aggregator::Sum => {
                 (self.parameters.weights[fact.index()], self.parameters.weights[fact.index()])
             }
@@ -54,9 +56,7 @@ impl<'a> Numbers<'a> {
             Aggregator::Min => (0.0 - self.parameters.log_weight(fact), -1.0),
         }
     }
-}
 
-impl Instance<'_> {
     /// The weight that a formula stands for. `derivatives` gets that of its logarithm by the log
     /// weight of each fact that it reads.
     pub fn weight(
@@ -64,13 +64,7 @@ impl Instance<'_> {
         formula: &Formula,
         derivatives: &mut Vec<(ItemId, f64)>,
     ) -> Result<Weight, Failure> {
-        let (formula, meaning) = match (formula, self.numbers.aggregator) {
-            // The exponent is kept, so that the weight neither underflows nor overflows.
-            (Formula::Apply(Function::Exp, operands), Aggregator::Sum) => {
-                (&operands[0], Aggregator::Max)
-            }
-            own => own,
-        };
+        let (formula, meaning) = reading(formula, self.numbers.aggregator);
         let number = self.value(formula)?;
         let (log_weight, noun) = (meaning.log_weight(number), self.numbers.aggregator.noun());
         let (weight, slope) = match meaning {
@@ -103,14 +97,14 @@ impl Instance<'_> {
             .ok_or_else(|| Failure::Invalid("compares what is not a number".into()))
     }
 
-    fn value(&self, formula: &Formula) -> Result<f64, Failure> {
+    pub(super) fn value(&self, formula: &Formula) -> Result<f64, Failure> {
         match formula {
             Formula::Constant(number) => Ok(*number),
             Formula::Number(var) => {
                 self.number(self.bindings[var.0].expect("the variables of braces are inputs"))
             }
             Formula::Fact(_) => match self.fact(formula) {
-                Some(fact) => Ok(self.numbers.of(fact).0),
+                Some(fact) => Ok(self.of(fact).0),
                 None if self.numbers.aggregator == Aggregator::Sum => Ok(0.0),
                 None => Err(Failure::Absent),
             },
@@ -125,7 +119,7 @@ impl Instance<'_> {
     }
 
     fn number(&self, term: Term) -> Result<f64, Failure> {
-        let number = match self.terms.symbols().shape(term) {
+        let number = match self.symbols.shape(term) {
             Shape::Integer(value) => Some(value as f64),
             Shape::Atom(text) | Shape::String(text) => {
                 text.parse().ok().filter(|it: &f64| it.is_finite())
@@ -137,8 +131,11 @@ impl Instance<'_> {
 
     fn fact(&self, formula: &Formula) -> Option<ItemId> {
         let Formula::Fact(atom) = formula else { return None };
-        let arguments: Option<Vec<_>> =
-            atom.arguments.iter().map(|it| self.terms.find_instance(it, self.bindings)).collect();
+        let arguments: Option<Vec<_>> = atom
+            .arguments
+            .iter()
+            .map(|it| self.symbols.terms.find_instance(it, self.bindings))
+            .collect();
         Some(self.numbers.facts[self.numbers.index.find(atom.relation, &arguments?)?.index()])
     }
 
@@ -155,12 +152,24 @@ impl Instance<'_> {
                 self.differentiate(operand, slope * partial, derivatives)?;
             }
         }
-        derivatives.extend(self.fact(formula).map(|fact| (fact, slope * self.numbers.of(fact).1)));
+        derivatives.extend(self.fact(formula).map(|fact| (fact, slope * self.of(fact).1)));
         Ok(())
     }
 }
 
-fn apply(function: Function, x: f64, y: f64) -> f64 {
+/// What to work out of a formula, and the aggregator under which that is a weight, a score or a cost.
+pub(super) fn reading(formula: &Formula, aggregator: Aggregator) -> (&Formula, Aggregator) {
+    match (formula, aggregator) {
+        // The exponent is kept, so that the weight neither underflows nor overflows.
+        (Formula::Apply(Function::Exp, operands), Aggregator::Sum) => {
+            (&operands[0], Aggregator::Max)
+        }
+        own => own,
+    }
+}
+
+#[inline(always)]
+pub(super) fn apply(function: Function, x: f64, y: f64) -> f64 {
     match function {
         // Rust's own `min`, `max` and `powf` can hide a NaN.
         _ if x.is_nan() || y.is_nan() => f64::NAN,
@@ -173,6 +182,7 @@ fn apply(function: Function, x: f64, y: f64) -> f64 {
         Function::Log => x.ln(),
         Function::Sqrt => x.sqrt(),
         Function::Abs => x.abs(),
+        Function::Pow if y == 2.0 => x * x,
         Function::Pow => x.powf(y),
         Function::Min => x.min(y),
         Function::Max => x.max(y),
