@@ -2,9 +2,10 @@
 
 import random
 import sys
+from collections.abc import Iterator
 
 
-def walk():
+def walk() -> Iterator[int]:
     level = 128
     for _ in range(1000):
         level = min(255, max(0, level + random.randint(-8, 8)))
