@@ -11,6 +11,7 @@ mod formula;
 mod graph;
 pub(crate) mod ground;
 pub mod insight;
+mod jit;
 pub(crate) mod loaded;
 pub(crate) mod logic;
 pub(crate) mod marginals;

@@ -15,11 +15,14 @@ pub struct Var(pub usize);
 /// A vector that only indexes of the type `I` can index.
 pub type IndexVec<I, T> = typed_index_collections::TiVec<I, T>;
 
+/// Declares types for an [`IndexVec`] to be indexed by, after the visibility that they all have.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! index_types {
-    ($($(#[$doc:meta])* $name:ident;)*) => {$(
+    ($visibility:vis, $($(#[$doc:meta])* $name:ident;)*) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $name(pub u32);
+        $visibility struct $name(pub u32);
 
         impl From<usize> for $name {
             #[inline(always)]
@@ -38,6 +41,7 @@ macro_rules! index_types {
 }
 
 index_types! {
+    pub,
     /// The index of a store in a plan.
     StoreId;
     /// The index of a step in a plan.

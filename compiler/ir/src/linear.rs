@@ -68,6 +68,12 @@ impl Linear {
         (coefficient.abs() == 1).then(|| Linear::from(var).plus(-coefficient, self))
     }
 
+    /// Whether `other` is this plus a constant that is not negative, and so is at least zero wherever this is.
+    pub fn implies(&self, other: &Linear) -> bool {
+        let excess = other.plus(-1, self);
+        excess.terms.is_empty() && excess.constant >= 0
+    }
+
     /// Its variables.
     pub fn vars(&self) -> impl Iterator<Item = Var> {
         self.terms.iter().map(|term| term.1)

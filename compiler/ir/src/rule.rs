@@ -182,7 +182,7 @@ impl Condition {
 }
 
 /// A comparison operator.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Comparison {
     /// `<`
     Less,
@@ -208,6 +208,18 @@ impl Comparison {
             Comparison::Unequal => ordering.is_ne(),
             Comparison::AtLeast => ordering.is_ge(),
             Comparison::Greater => ordering.is_gt(),
+        }
+    }
+
+    /// The one that holds exactly where this one does not.
+    pub fn negated(self) -> Comparison {
+        match self {
+            Comparison::Less => Comparison::AtLeast,
+            Comparison::AtMost => Comparison::Greater,
+            Comparison::Equal => Comparison::Unequal,
+            Comparison::Unequal => Comparison::Equal,
+            Comparison::AtLeast => Comparison::Less,
+            Comparison::Greater => Comparison::AtMost,
         }
     }
 

@@ -41,6 +41,11 @@ pub(crate) trait Solved<S> {
 
     /// The edges into `item` whose values `keep` accepts, in any order and possibly repeated.
     fn edges(&mut self, item: ItemId, keep: &dyn Fn(&S) -> bool) -> Vec<Edge>;
+
+    /// The logarithm of a weight in braces that the engine has worked out itself, so that the model has no fact for it.
+    fn computed_log_weight(&self, _: ItemId) -> Option<f64> {
+        None
+    }
 }
 
 /// The items of an input and of the model, with their values and edges.

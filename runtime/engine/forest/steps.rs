@@ -41,6 +41,7 @@ impl<S: Semiring> Forest<'_, S> {
             Some(rule) => self.ground.program.rules[rule].weight.ln(),
             None => self
                 .arc_log_weight(step.item)
+                .or_else(|| self.solved.computed_log_weight(step.item))
                 .unwrap_or_else(|| self.ground.parameters.log_weight(step.item)),
         };
         steps.iter().fold(0.0, |so_far, step| so_far + weight(step))

@@ -169,7 +169,7 @@ pub(super) fn reading(formula: &Formula, aggregator: Aggregator) -> (&Formula, A
 }
 
 #[inline(always)]
-pub(super) fn apply(function: Function, x: f64, y: f64) -> f64 {
+pub(crate) fn apply(function: Function, x: f64, y: f64) -> f64 {
     match function {
         // Rust's own `min`, `max` and `powf` can hide a NaN.
         _ if x.is_nan() || y.is_nan() => f64::NAN,

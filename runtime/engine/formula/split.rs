@@ -11,7 +11,6 @@ use sorites_ir::{
     TapeId, Var, Weight,
 };
 
-use super::expression::Expression;
 use super::instance::{Instance, Numbers, reading};
 use super::interval::Interval;
 use crate::core::input::Input;
@@ -21,9 +20,15 @@ use crate::engine::ground::Ground;
 /// The formulas of a plan, one for each built-in predicate.
 pub(crate) struct Formulas {
     /// Each expression, with the aggregator under which its value is a weight, a score or a cost.
-    pub expressions: Vec<(Expression<Leaf>, Aggregator)>,
+    pub expressions: Vec<(Expression, Aggregator)>,
     parts: Vec<Part>,
     numbers: Numbers,
+}
+
+/// A formula over parts and positions.
+pub(crate) enum Expression {
+    Leaf(Leaf),
+    Apply(Function, Vec<Expression>),
 }
 
 /// An argument is the place of one of the predicate's inputs.
@@ -132,7 +137,7 @@ fn split(
     inputs: &[Var],
     computed: &Computed,
     parts: &mut Vec<Part>,
-) -> Expression<Leaf> {
+) -> Expression {
     let vars = BTreeSet::from_iter(formula.vars());
     let arguments = Vec::from_iter((0..inputs.len()).filter(|&it| vars.contains(&inputs[it])));
     let word = arguments.first().and_then(|&it| Some((inputs[it], computed.arguments[it].0?)));
@@ -150,7 +155,7 @@ fn split(
 }
 
 fn bounds(
-    expression: &Expression<Leaf>,
+    expression: &Expression,
     builtin: &Builtin,
     values: &TokenValues,
     input: &Input,

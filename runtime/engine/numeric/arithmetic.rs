@@ -7,7 +7,7 @@ use crate::core::input::Scores;
 use crate::core::semiring::{Log, Semiring};
 
 /// What the floats of a chart mean, and so how they are added and multiplied.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Arithmetic {
     /// See [`MaxSum`].
     MaxSum,

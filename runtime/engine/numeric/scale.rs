@@ -71,8 +71,15 @@ pub(crate) fn exponent(float: f64) -> i64 {
 /// Two to some power. It is a real product, so one that is out of range raises the processor's flag.
 #[inline]
 pub(crate) fn power_of_two<S: Semiring>(power: i64) -> S {
-    let half = |power: i64| f64::from_bits(((1023 + power.clamp(-1000, 1000)) as u64) << 52);
-    S::from_weight(half(power / 2) * half(power - power / 2))
+    let [a, b] = halves(power);
+    S::from_weight(a * b)
+}
+
+/// Two floats that are in range, and whose product is that.
+#[inline]
+pub(crate) fn halves(power: i64) -> [f64; 2] {
+    [power / 2, power - power / 2]
+        .map(|it| f64::from_bits(((1023 + it.clamp(-1000, 1000)) as u64) << 52))
 }
 
 #[cfg(test)]

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use sorites_ir::tensor::{Computed, Folding, Part, Rule};
 use sorites_ir::{Linear, Program, RelationId, StoreId};
 
-use super::machine::{Job, Listing, Stop, Workspace};
+use super::code::{FLOAT, float_in};
 use super::numbering::{Numbering, Sources};
 use super::parser::Planned;
+use super::run::{Job, Listing, Stop, Workspace};
 use super::weights::Encoded;
 use crate::core::interrupt;
 use crate::core::items::ItemId;
@@ -62,12 +63,11 @@ impl<'a> Chart<'a> {
     }
 
     fn job(&self) -> Job<'_> {
-        let queries = self.keeps_all.then(|| self.planned.queries(self.sources.plan)).flatten();
         Job {
             sources: self.sources,
             weights: &self.encoded.weights,
-            strategy: &self.planned.strategy,
-            queries,
+            planned: &self.planned,
+            keeps_all: self.keeps_all,
         }
     }
 
@@ -92,10 +92,10 @@ impl<'a> Chart<'a> {
     fn arguments<'o>(
         &self,
         store: StoreId,
-        outputs: &'o [i64],
+        outputs: &'o [i32],
         numbering: &Numbering,
         program: &Program,
-    ) -> (Vec<Term>, &'o [i64]) {
+    ) -> (Vec<Term>, &'o [i32]) {
         let store = &self.folding().stores[store];
         let (own, rest) = outputs.split_at(store.domains.len() + store.positions);
         let label = Vec::from_iter(
@@ -103,9 +103,9 @@ impl<'a> Chart<'a> {
                 .domains
                 .iter()
                 .zip(own)
-                .map(|(&domain, &it)| numbering.term(domain, it as i32, self.sources.model)),
+                .map(|(&domain, &it)| numbering.term(domain, it, self.sources.model)),
         );
-        let positions = own[label.len()..].iter().map(|&at| Term::position(at));
+        let positions = own[label.len()..].iter().map(|&at| Term::position(at.into()));
         (
             store.relation.map_or_else(Vec::new, |it| {
                 ground::arguments(program.relation(it), &label, positions)
@@ -167,16 +167,16 @@ impl<'a> Chart<'a> {
     }
 
     /// The outputs are the labels and positions of the premises, the rows of the tables, the positions that the tokens
-    /// and the formulas are at, and the cells of the premises.
+    /// and the formulas are at, and the values of the premises.
     fn body(
         &self,
         Rule { step, body, .. }: &Rule,
-        mut outputs: &[i64],
+        mut outputs: &[i32],
         listing: &Listing,
         program: &Program,
     ) -> Vec<Premise> {
-        let (Sources { model, input, .. }, cells) =
-            (self.sources, &outputs[outputs.len() - step.premises.len()..]);
+        let (Sources { model, input, .. }, values) =
+            (self.sources, &outputs[outputs.len() - FLOAT * step.premises.len()..]);
         let mut premises = Vec::from_iter(step.premises.iter().map(|premise| {
             let arguments;
             (arguments, outputs) =
@@ -190,7 +190,7 @@ impl<'a> Chart<'a> {
                 Some(Premise::Chart(
                     relation,
                     std::mem::take(&mut premises[place]),
-                    listing.cells[cells[place] as usize],
+                    float_in(&values[FLOAT * place..]),
                 ))
             }
             Part::Factor(lookup, place) => Some(Premise::Model(
@@ -199,7 +199,7 @@ impl<'a> Chart<'a> {
             Part::Formula(place) => {
                 let Computed { builtin, arguments } = &step.formulas[place];
                 let terms = arguments.iter().zip(&mut starts).map(|((tape, _), &at)| {
-                    tape.map_or(Term::position(at), |it| {
+                    tape.map_or(Term::position(at.into()), |it| {
                         input.sentences[it.0].tokens[at as usize].word
                     })
                 });
@@ -217,7 +217,7 @@ impl<'a> Chart<'a> {
 /// Runs a query on a chart that is filled. Its caller has no way to fail, so it is not interrupted.
 fn to_the_end<'a>(query: impl FnOnce() -> Result<Listing<'a>, Stop>) -> Listing<'a> {
     let watcher = interrupt::watch(None);
-    let listing = query().expect("the indexes that a query reads were made with the chart");
+    let listing = query().expect("only an interrupt stops a query");
     interrupt::watch(watcher);
     listing
 }

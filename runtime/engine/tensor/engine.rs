@@ -7,11 +7,11 @@ use sorites_ir::tensor::Plan;
 
 use super::chart::Chart;
 use super::explore::Explorer;
-use super::machine::Stop;
 use super::model::Model;
 use super::numbering::Sources;
 use super::parser::{Planned, TensorParser};
 use super::planner::{Goal, Sizes};
+use super::run::Stop;
 use super::weights::Encoded;
 use crate::core::error::Error;
 use crate::core::input::Input;

@@ -1,5 +1,6 @@
 //! Presents a filled chart in the semiring that was asked for.
 
+use rustc_hash::FxHashMap;
 use sorites_ir::RelationId;
 
 use super::chart::{Chart, Premise};
@@ -15,11 +16,19 @@ pub(super) struct Explorer<'a, S> {
     ground: &'a Ground,
     goal_value: S,
     named: Named<S>,
+    /// For those that are weights in braces.
+    log_weights: FxHashMap<ItemId, f64>,
 }
 
 impl<'a, S: Semiring> Explorer<'a, S> {
     pub fn new(chart: Chart<'a>, goal_value: S, ground: &'a Ground) -> Self {
-        Explorer { chart, ground, goal_value, named: Named::default() }
+        Explorer {
+            chart,
+            ground,
+            goal_value,
+            named: Named::default(),
+            log_weights: FxHashMap::default(),
+        }
     }
 
     /// See [`Scaled::value`].
@@ -55,6 +64,10 @@ impl<S: Semiring> Solved<S> for Explorer<'_, S> {
         });
     }
 
+    fn computed_log_weight(&self, item: ItemId) -> Option<f64> {
+        self.log_weights.get(&item).copied()
+    }
+
     fn edges(&mut self, item: ItemId, keep: &dyn Fn(&S) -> bool) -> Vec<Edge> {
         let (relation, arguments) = self.named.items.get(item);
         let edges = self
@@ -70,11 +83,10 @@ impl<S: Semiring> Solved<S> for Explorer<'_, S> {
                     .formulas
                     .as_ref()
                     .and_then(|it| it.weight(builtin, &arguments, self.ground, sources.input));
-                self.named.name(
-                    builtin.relation,
-                    &arguments,
-                    &weight.map_or_else(S::zero, semiring::constant),
-                )
+                let value = weight.map_or_else(S::zero, semiring::constant);
+                let item = self.named.name(builtin.relation, &arguments, &value);
+                self.log_weights.extend(weight.map(|it| (item, it.ln())));
+                item
             }
             Premise::Axiom(number) => ItemId::new(self.named.items.first() + number as usize),
             Premise::Chart(relation, arguments, value) => {

@@ -14,19 +14,24 @@
 //! | `model` | lists the rows of the tables, and numbers their terms | once a model |
 //! | `planner` | chooses the folding, the storage and the loops, by estimates of their cost | once for each range of lengths |
 //! | `numbering` | numbers the words, and any labels that follow from them | once an input |
-//! | `machine` | turns the loops into addresses, and runs them | once for each size of chart, and once an input |
+//! | `lower` | compiles the loops to machine code, with the addresses that `layout` and `key` give | once for each size of chart |
+//! | `run` | puts an input into memory, and runs that `code` | once an input |
 //! | `explore` | finds the edges into an item | on demand |
 //!
 //! It works in floats and only forwards. Whatever it cannot do, or would do slowly, it leaves to the bucket engine.
 
 mod chart;
+mod code;
 mod engine;
 mod explore;
-mod machine;
+mod key;
+mod layout;
+mod lower;
 mod model;
 mod numbering;
 mod parser;
 mod planner;
+mod run;
 mod weights;
 
 pub(crate) use engine::Engine;

@@ -1,18 +1,27 @@
-//! A tensor plan, with the strategies that have been found for it.
+//! A tensor plan, with the strategies that have been found for it and the code that those have been compiled to.
 
 use std::sync::{Arc, Mutex, OnceLock};
 
 use rustc_hash::FxHashMap;
 use sorites_ir::tensor::Plan;
 
+use super::code::Code;
+use super::layout::Shape;
+use super::lower::{Task, lower};
+use super::numbering::Sources;
 use super::planner::{Goal, Queries, Sizes, Strategy};
 use crate::core::pool::lock;
+use crate::engine::numeric::Arithmetic;
 
 /// Examples that bring their own facts can have ever new sizes.
 const MAX_STRATEGIES: usize = 256;
+const MAX_ROUTINES: usize = 256;
 
 /// What the cost model has found, which is `None` where it leaves the work to another engine.
 type Strategies = FxHashMap<(Sizes, Goal), Option<Arc<Planned>>>;
+
+/// The code for each shape and arithmetic, under the bits of the constants that the rules have in some semiring.
+type Routines = FxHashMap<(Shape, Arithmetic, Vec<u64>), Arc<Code>>;
 
 /// A tensor parser without a model.
 pub struct TensorParser {
@@ -25,6 +34,7 @@ pub(super) struct Planned {
     pub strategy: Strategy,
     sizes: Sizes,
     queries: OnceLock<Option<Queries>>,
+    routines: Mutex<Routines>,
 }
 
 impl From<Plan> for TensorParser {
@@ -48,6 +58,7 @@ impl TensorParser {
                 strategy: Strategy::new(&self.plan, sizes, goal)?,
                 sizes: sizes.clone(),
                 queries: OnceLock::new(),
+                routines: Mutex::default(),
             }))
         };
         strategies.entry((sizes, goal)).or_insert_with_key(plan).clone()
@@ -58,5 +69,23 @@ impl Planned {
     /// They are found when a derivation or an item is first asked for.
     pub fn queries(&self, plan: &Plan) -> Option<&Queries> {
         self.queries.get_or_init(|| self.strategy.queries(plan, &self.sizes)).as_ref()
+    }
+
+    pub fn code(
+        &self,
+        Sources { plan, model, .. }: Sources,
+        shape: &Shape,
+        arithmetic: Arithmetic,
+        constants: &[f64],
+    ) -> Arc<Code> {
+        let queries = shape.keeps_all.then(|| self.queries(plan)).flatten();
+        let (strategy, sizes, formulas) = (&self.strategy, &self.sizes, model.formulas.as_ref());
+        let task = Task { plan, strategy, sizes, queries, shape, arithmetic, constants, formulas };
+        let mut routines = lock(&self.routines);
+        if routines.len() > MAX_ROUTINES {
+            routines.clear();
+        }
+        let key = (shape.clone(), arithmetic, constants.iter().map(|it| it.to_bits()).collect());
+        routines.entry(key).or_insert_with(|| Arc::new(lower(task))).clone()
     }
 }

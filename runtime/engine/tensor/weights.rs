@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::machine::{Weights, Workspace};
 use super::model::Model;
+use super::run::{Weights, Workspace};
 use crate::core::semiring::{self, Semiring};
 use crate::engine::ground::Ground;
 use crate::engine::numeric::Arithmetic;

@@ -132,7 +132,7 @@ fn braces_that_it_works_out_fail_only_where_their_rule_applies() {
 }
 
 #[test]
-fn a_row_may_be_longer_than_a_tile() {
+fn a_row_may_have_thousands_of_lanes() {
     let rules = include_str!("../../../benches/zoo/knapsack/algorithm.rules");
     let loads = String::from_iter((0..2500).map(|load| format!("load({load}). ")));
     let model = loads + "item(\"a\", 7) = 2. item(\"b\", 1020) = 5. item(\"c\", 433) = 3.";
@@ -140,7 +140,7 @@ fn a_row_may_be_longer_than_a_tile() {
 }
 
 #[test]
-fn a_recursion_that_dies_out_loses_no_item() {
+fn a_sparse_store_that_outgrows_its_room_loses_no_item() {
     let rules = include_str!("../../../benches/zoo/unigram/algorithm.rules");
     let piece = |length: usize| format!("piece([{}]) = 0.5. ", vec!["\"a\""; length].join(", "));
     assert_line_equals_the_interpreter(

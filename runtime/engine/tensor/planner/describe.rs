@@ -94,7 +94,7 @@ impl Names<'_> {
             .map_or("the terms", |it| &self.program.relation(it.relation).name)
     }
 
-    /// Such as `I, then terms K and lanes J`.
+    /// Such as `for each of I, a sum over K of vectors along J`.
     fn loops(&self, nest: &Nest) -> String {
         let name = |binder: &Binder| match binder {
             Binder::Loop(var, _) => {
@@ -106,23 +106,24 @@ impl Names<'_> {
             }),
             _ => None,
         };
-        let end = if let Body::Kernel { .. } = nest.body { nest.kernel() } else { nest.outer() };
-        let [outer, inner] = [&nest.binders[..end], &nest.binders[end..]]
-            .map(|it| Vec::from_iter(it.iter().filter_map(name)));
-        let body = match (nest.body, &inner[..]) {
-            (Body::Kernel { .. }, [lanes]) => format!("vectors along {lanes}"),
-            (Body::Kernel { .. }, [terms, lanes]) => {
-                format!("a sum over {terms} of vectors along {lanes}")
-            }
-            (_, []) => "one cell".to_string(),
-            _ => format!("a batch over {}", inner.join(" and ")),
+        let names =
+            |binders: &[Binder]| Vec::from_iter(binders.iter().filter_map(name)).join(" and ");
+        let (lanes, end) = (nest.innermost(), nest.binders.len());
+        let (sum, lanes) = match nest.body {
+            Body::Scalar => (nest.start_of_sum(), end),
+            Body::Row { sum } => (sum, lanes),
+            Body::Dot => (nest.start_of_sum(), lanes),
         };
-        match nest.body {
-            _ if outer.is_empty() => body,
-            Body::Kernel { batch: Some(_), .. } => {
-                format!("for a batch of {}, {body}", outer.join(" and "))
-            }
-            _ => format!("for each of {}, {body}", outer.join(" and ")),
-        }
+        let [outer, summed, lanes] =
+            [0..sum, sum..lanes, lanes..end].map(|it| names(&nest.binders[it]));
+        let body = match (nest.body, summed.is_empty()) {
+            (Body::Scalar, true) => "one cell".to_string(),
+            (Body::Scalar, false) => format!("a sum over {summed}"),
+            (Body::Row { .. }, true) => format!("vectors along {lanes}"),
+            (Body::Row { .. }, false) => format!("a sum over {summed} of vectors along {lanes}"),
+            (Body::Dot, true) => format!("a dot product along {lanes}"),
+            (Body::Dot, false) => format!("a sum over {summed} of dot products along {lanes}"),
+        };
+        if outer.is_empty() { body } else { format!("for each of {outer}, {body}") }
     }
 }

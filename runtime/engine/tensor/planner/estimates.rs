@@ -18,6 +18,7 @@ const DYING: f64 = 0.25;
 const LIFE: f64 = 4.0;
 
 /// The estimates for one folding, under one choice of the domains that are numbered for each input.
+#[derive(Clone)]
 pub(super) struct Estimates<'a> {
     pub plan: &'a Plan,
     pub folding: &'a Folding,

@@ -67,73 +67,103 @@ pub(crate) enum Operand {
     Entry(Var),
 }
 
-/// How the innermost binders run. Those before them run one solution at a time.
+/// How the innermost loop runs. With vectors, its values are the *lanes*.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Body {
-    /// There are none.
-    Point,
-    /// As a vector kernel. These are the places of the loop over the terms of a sum, and of that over the lanes.
-    /// The binders from any `batch` on work out many of its calls at once.
-    Kernel { batch: Option<usize>, terms: Option<usize>, lanes: usize },
-    /// From this place on, each binder takes many solutions at once, as columns.
-    Batch(usize),
-}
-
-impl Body {
-    /// Whether both run in the same way, on whichever binders.
-    pub fn is_like(self, other: Body) -> bool {
-        match (self, other) {
-            (Body::Kernel { batch: own, .. }, Body::Kernel { batch, .. }) => {
-                own.is_some() == batch.is_some()
-            }
-            _ => std::mem::discriminant(&self) == std::mem::discriminant(&other),
-        }
-    }
+    /// One solution at a time, as the other loops do.
+    Scalar,
+    /// Each lane adds to a head of its own. The binders from `sum` on do not move the heads or the ends of the row, so
+    /// they run within each strip of lanes, whose sums stay in registers.
+    Row { sum: usize },
+    /// All lanes add to one head.
+    Dot,
 }
 
 impl Binder {
+    /// The variable that it gives a value.
+    pub fn bound(&self) -> Option<Var> {
+        if let Binder::Lookup(var, ..) = self { Some(*var) } else { self.counter() }
+    }
+
+    /// The variables that it reads.
+    pub fn vars(&self) -> Vec<Var> {
+        match self {
+            Binder::Loop(_, sums) | Binder::Scan(_, _, sums) | Binder::Lookup(_, _, sums) => {
+                sums.iter().flat_map(Linear::vars).collect()
+            }
+            Binder::Test(sum, _) => sum.vars().collect(),
+            Binder::Factor(Operand::Dense(atom)) => atom.vars().collect(),
+            Binder::Factor(Operand::Entry(entry)) => vec![*entry],
+            Binder::Compute(own) => own.arguments.iter().flat_map(|it| it.1.vars()).collect(),
+        }
+    }
+
     /// The variable that it gives several values.
     pub fn counter(&self) -> Option<Var> {
         if let Binder::Loop(var, _) | Binder::Scan(var, ..) = self { Some(*var) } else { None }
     }
 }
 
-impl Operand {
-    pub fn vars(&self) -> Vec<Var> {
-        match self {
-            Operand::Dense(atom) => atom.vars().collect(),
-            Operand::Entry(entry) => vec![*entry],
-        }
-    }
-}
-
 impl Nest {
-    /// How many binders run one solution at a time.
-    pub fn outer(&self) -> usize {
-        match self.body {
-            Body::Batch(first) | Body::Kernel { batch: Some(first), .. } => first,
-            _ => self.kernel(),
-        }
+    /// The places of its loops and its scans.
+    pub fn loops(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.binders.len()).filter(|&place| self.binders[place].counter().is_some())
     }
 
-    /// How many binders come before those of any kernel.
-    pub fn kernel(&self) -> usize {
-        match self.body {
-            Body::Kernel { terms, lanes, .. } => terms.unwrap_or(lanes),
-            _ => self.binders.len(),
-        }
+    /// The place of the innermost of those. With none it is the end.
+    pub fn innermost(&self) -> usize {
+        self.loops().next_back().unwrap_or(self.binders.len())
     }
 
-    /// The counter of the loop at `place`, and then the variables that are looked up by it.
-    pub fn moving_with(&self, place: usize) -> Vec<Var> {
-        let mut moving = Vec::from_iter(self.binders[place].counter());
-        for binder in &self.binders[place..] {
-            if let Binder::Lookup(var, _, at) = binder
-                && at.iter().flat_map(Linear::vars).any(|it| moving.contains(&it))
-            {
-                moving.push(*var);
-            }
-        }
-        moving
+    /// The variables that are bound from `place` on. For the innermost loop, its counter comes first.
+    pub fn bound_from(&self, place: usize) -> Vec<Var> {
+        self.binders[place..].iter().filter_map(Binder::bound).collect()
+    }
+
+    /// The place of the first loop from which on the outputs stay the same. With none it is the end.
+    pub fn start_of_sum(&self) -> usize {
+        let is_summed = |&place: &usize| {
+            let inner = self.bound_from(place);
+            !self.outputs.iter().flat_map(Linear::vars).any(|it| inner.contains(&it))
+        };
+        self.loops().find(is_summed).unwrap_or(self.binders.len())
+    }
+
+    /// For each binder after the innermost loop, whether it depends on any between `sum` and that loop.
+    pub fn depend_on_sum(&self, sum: usize) -> Vec<bool> {
+        let (summed, inner) = self.binders[sum..].split_at(self.innermost() - sum);
+        let mut moving = Vec::from_iter(summed.iter().filter_map(Binder::bound));
+        let depends = |binder: &Binder| {
+            let depends = binder.vars().iter().any(|it| moving.contains(it));
+            moving.extend(binder.bound().filter(|_| depends));
+            depends
+        };
+        inner[1..].iter().map(depends).collect()
+    }
+
+    /// Whether the binder at `place` is a loop whose turns may be long enough to ask between them whether to stop.
+    pub fn polls_in(&self, place: usize) -> bool {
+        /// Loops that are expected to take fewer turns than this are left to those around them.
+        const MANY_TURNS: f64 = 64.0;
+        let inner = Vec::from_iter(self.loops().filter(|&it| it > place));
+        let is_range = |&place: &usize| matches!(self.binders[place], Binder::Loop(..));
+        let is_in_strip = matches!(self.body, Body::Row { sum } if place >= sum);
+        self.binders[place].counter().is_some()
+            && (inner.len() > 1
+                || inner.len() == 1 && self.loops().next() == Some(place) && !is_in_strip)
+            && (inner.iter().any(is_range)
+                || inner.iter().map(|&it| self.growths[it]).product::<f64>() > MANY_TURNS)
+    }
+
+    /// Whether it pays to test the product after the factor at `place`, and to go no further if that is zero.
+    pub fn skips_zeros(&self, place: usize) -> bool {
+        /// With more zeros than this, a strip of lanes costs more than a branch that is hard to predict.
+        const MOSTLY_ZERO: f64 = 0.3;
+        let lanes = match self.body {
+            Body::Row { sum } if place >= sum => Some(self.innermost()),
+            _ => None,
+        };
+        self.loops()
+            .any(|it| it > place && (Some(it) != lanes || self.growths[place] < MOSTLY_ZERO))
     }
 }

@@ -51,7 +51,7 @@ pub(super) fn order(query: &Query, trips: &[f64], wish: Wish, estimates: &Estima
     let nest = Nest {
         binders: Vec::new(),
         growths: Vec::new(),
-        body: Body::Point,
+        body: Body::Scalar,
         guards: Vec::new(),
         given: query.given.iter().map(|it| it.0).collect(),
         outputs: Vec::new(),
@@ -274,11 +274,8 @@ impl Order<'_> {
         }
         // An item that is found needs no test of where it lies. But two axes of a key can make up for each other.
         let Query { atoms, constraints, .. } = &mut self.query;
-        let implies = |known: &Linear, sum: &Linear| {
-            Some(sum.plus(-1, known)).is_some_and(|it| it.terms.is_empty() && it.constant >= 0)
-        };
         constraints.retain(|sum| {
-            key.len() > 1 || !atoms[place].invariant.iter().any(|known| implies(known, sum))
+            key.len() > 1 || !atoms[place].invariant.iter().any(|known| known.implies(sum))
         });
         if let Some(row) = atom.row {
             self.push(

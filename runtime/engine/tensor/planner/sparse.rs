@@ -6,6 +6,8 @@
 use sorites_ir::tensor::{Folding, Globals, Store};
 use sorites_ir::{IndexVec, Linear, StoreId, Var};
 
+use super::nest::Nest;
+
 /// The same folding, with those axes for the sparse stores.
 pub(super) fn with_axes(
     folding: &Folding,
@@ -44,4 +46,28 @@ pub(super) fn independent(
         !rest.terms.is_empty()
     };
     axes.filter(|axis| axis.checked_sub(store.domains.len()).is_none_or(&mut is_new)).collect()
+}
+
+/// The labels and the positions of a store, less those that follow from the bucket. `nests` are all that add to it.
+pub(super) fn within_bucket(store: &Store, nests: &[&Nest], globals: Globals) -> Vec<usize> {
+    let is_at_least_zero =
+        |nest: &Nest, sum: Linear| nest.guards.iter().chain([&0.into()]).any(|it| it.implies(&sum));
+    let is_fixed = |&axis: &usize| {
+        let mut indices = nests
+            .iter()
+            .map(|it| &it.outputs[axis])
+            .filter(|it| it.vars().all(|var| var < globals.local(0)));
+        indices.any(|index| {
+            nests.iter().all(|it| {
+                is_at_least_zero(it, index.plus(-1, &it.outputs[axis]))
+                    && is_at_least_zero(it, it.outputs[axis].plus(-1, index))
+            })
+        })
+    };
+    let labels = store.domains.len();
+    let (fixed, free): (Vec<_>, Vec<_>) = (labels..labels + store.axes.len()).partition(is_fixed);
+    let mut axes =
+        independent(store, (0..labels).chain(fixed.iter().copied()).chain(free), globals);
+    axes.retain(|axis| !fixed.contains(axis));
+    axes
 }

@@ -1,11 +1,13 @@
 //! Searches for the cheapest way to store and fill a chart of some sizes.
 
-use sorites_ir::tensor::{Action, Folding, Part, Plan, Step};
+use std::mem::discriminant;
+
+use sorites_ir::tensor::{Action, Folding, Globals, Part, Plan, Step, Table};
 use sorites_ir::{DomainId, IndexVec, StepId, StoreId};
 
 use super::cost::{self, Cost, Motion};
 use super::estimates::{Estimates, allowed_terms};
-use super::nest::{Body, Nest};
+use super::nest::Nest;
 use super::order::{Lanes, Wish, order};
 use super::query::{Query, Source};
 use super::sizes::Sizes;
@@ -76,6 +78,13 @@ impl Chooser {
         options.min_by(|a, b| a.0.total_cmp(&b.0)).map(|it| it.1)
     }
 
+    /// If it chooses at random, it has some options start at a random one. It says how many of them are to be compared.
+    fn rotate<T>(&mut self, options: &mut [T]) -> usize {
+        let Some(random) = &mut self.0 else { return options.len() };
+        options.rotate_left((random.uniform() * options.len() as f64) as usize);
+        1
+    }
+
     fn is(&mut self, is_advised: bool) -> bool {
         self.0.as_mut().map_or(is_advised, |random| random.uniform() < 0.5)
     }
@@ -89,49 +98,60 @@ impl Strategy {
             IndexVec::from(vec![false; plan.domains.len()]),
             narrow_domains(plan, sizes, &mut chooser),
         );
-        let (mut found, mut cost_of_buckets) = (Vec::new(), f64::INFINITY);
+        let (mut outlines, mut cost_of_buckets) = (Vec::new(), f64::INFINITY);
         for (place, folding) in plan.foldings.iter().enumerate() {
             for narrow in
                 [Some(&wide), Some(&narrow).filter(|&it| *it != wide)].into_iter().flatten()
             {
-                let mut estimates = Estimates::new(plan, folding, sizes, narrow.clone());
+                let estimates = Estimates::new(plan, folding, sizes, narrow.clone());
                 if *narrow == wide {
                     cost_of_buckets = cost_of_buckets.min(cost::of_bucket_engine(&estimates));
                 }
-                found.extend(Strategy::under(&estimates, place, &mut chooser));
-                estimates.measured = folding
-                    .stores
-                    .keys()
-                    .map(|store| is_measured(store, &estimates, &mut chooser))
-                    .collect();
-                if estimates.measured.contains(&true) {
-                    found.extend(Strategy::under(&estimates, place, &mut chooser));
-                    estimates.measured.iter_mut().for_each(|it| *it = false);
-                }
-                estimates.sparse = folding
-                    .stores
-                    .keys()
-                    .map(|store| is_sparse(store, &estimates, &mut chooser))
-                    .collect();
-                if estimates.sparse.contains(&true) {
-                    let folding = &sparse::with_axes(folding, &estimates.sparse, plan.globals);
-                    found.extend(Strategy::under(
-                        &Estimates { folding, ..estimates },
-                        place,
-                        &mut chooser,
-                    ));
-                }
+                let [measured, sparse]: [IndexVec<_, _>; 2] = [is_measured, is_sparse].map(|is| {
+                    folding.stores.keys().map(|store| is(store, &estimates, &mut chooser)).collect()
+                });
+                let others = [
+                    measured.contains(&true).then(|| Estimates { measured, ..estimates.clone() }),
+                    sparse.contains(&true).then(|| Estimates { sparse, ..estimates.clone() }),
+                ];
+                outlines.extend(
+                    [estimates]
+                        .into_iter()
+                        .chain(others.into_iter().flatten())
+                        .map(|it| (place, it)),
+                );
             }
         }
-        let best = Strategy {
-            cost_of_buckets,
-            ..chooser.least(found.into_iter().map(|it| (it.cost(), it)))?
-        };
+        // A random choice is made before the work of finding the loops, and is only made again if there are none.
+        let wanted = chooser.rotate(&mut outlines);
+        let found = outlines.into_iter().filter_map(|(place, estimates)| {
+            let folding = &sparse::with_axes(estimates.folding, &estimates.sparse, plan.globals);
+            Strategy::under(&Estimates { folding, ..estimates }, place, &mut chooser)
+        });
+        let best = found.take(wanted).min_by(|a, b| a.cost().total_cmp(&b.cost()))?;
+        let best = Strategy { cost_of_buckets, ..best };
         (goal != Goal::BeatBuckets || best.cost() < cost_of_buckets).then_some(best)
     }
 
     pub fn cost(&self) -> f64 {
         self.costs.iter().sum::<f64>() + self.cost_of_tables
+    }
+
+    /// Whether a table has a domain that is numbered afresh, and so is laid out again for each input.
+    pub fn is_per_input(&self, table: &Table) -> bool {
+        table.domains.iter().any(|&it| self.narrow[it])
+    }
+
+    /// The axes that tell apart the items which a sparse store gets in one bucket.
+    pub fn axes_within_bucket(&self, store: StoreId, globals: Globals) -> Vec<usize> {
+        let steps = self.folding.steps.iter().zip(&self.nests);
+        let nests =
+            steps.filter(|it| it.0.head.store == store && matches!(it.0.action, Action::Add(_)));
+        sparse::within_bucket(
+            &self.folding.stores[store],
+            &Vec::from_iter(nests.map(|it| it.1)),
+            globals,
+        )
     }
 
     /// The best loops and layouts, once the folding, the numbering and the sparse stores are settled.
@@ -304,7 +324,7 @@ fn options(
                     let cost = cost::of(&nest, head, times, estimates);
                     // Under any layout, an earlier one of the same kind would be at least as good.
                     let beats = |(known, own): &(Cost, Nest)| {
-                        own.body.is_like(body)
+                        discriminant(&own.body) == discriminant(&body)
                             && known.least + known.needs.iter().map(|it| it.2).sum::<f64>()
                                 <= cost.least
                     };
@@ -385,17 +405,12 @@ fn over_sites(id: StepId, innermost: &[usize], estimates: &Estimates) -> (f64, N
     };
     let lanes =
         query.vars().zip(&trips.vars).max_by_key(|&(var, &trips)| (is_along(var), trips as u64));
-    let mut nest = order(
+    let nest = order(
         &query,
         &trips.vars,
         Wish { lanes: lanes.map(|it| Lanes::Var(it.0)), ..Wish::default() },
         estimates,
     );
-    nest.body = lanes.map_or(Body::Point, |_| Body::Kernel {
-        batch: None,
-        terms: None,
-        lanes: nest.binders.len() - 1,
-    });
     let sites = (trips.buckets * trips.vars.iter().product::<f64>(), lanes.map_or(1.0, |it| *it.1));
     (cost::of_sites(&step.action, step.head.store, sites, estimates), nest)
 }

@@ -1,0 +1,36 @@
+//! Finds the stores whose floats can all be multiplied by one factor in the middle of a recursion.
+//!
+//! That takes a recursion in which no step multiplies two of its own items, as in a chain or an alignment, and of which
+//! only the latest rows are read. The goal must take its value from within the loop, and is rescaled along with it.
+
+use sorites_ir::StoreId;
+use sorites_ir::bucket::Node;
+use sorites_ir::tensor::{Action, Folding, Step};
+
+/// It is empty if there are none. `is_windowed` says of which stores only the latest rows are read.
+pub(super) fn stores(
+    folding: &Folding,
+    goal: StoreId,
+    is_windowed: &dyn Fn(StoreId) -> bool,
+) -> Vec<StoreId> {
+    let is_sum = |step: &&Step| {
+        matches!(step.action, Action::Add(_)) && !folding.stores[step.head.store].boolean
+    };
+    let sums = |node: &Node| {
+        Vec::from_iter(node.steps().into_iter().map(|it| &folding.steps[it]).filter(is_sum))
+    };
+    let mut feeding =
+        folding.order.iter().filter(|node| sums(node).iter().any(|it| it.head.store == goal));
+    let (Some(node @ Node::Buckets(..)), None) = (feeding.next(), feeding.next()) else {
+        return Vec::new();
+    };
+    let stores = Vec::from_iter(
+        folding.stores.keys().filter(|&store| sums(node).iter().any(|it| it.head.store == store)),
+    );
+    let is_linear =
+        |step: &&Step| step.premises.iter().filter(|it| stores.contains(&it.store)).count() <= 1;
+    let is_possible = stores.iter().all(|&it| it == goal || is_windowed(it))
+        && sums(node).iter().all(is_linear)
+        && folding.steps.iter().flat_map(|it| &it.premises).all(|it| it.store != goal);
+    if is_possible { stores } else { Vec::new() }
+}

@@ -1,0 +1,62 @@
+//! Keeps the floats of a linear recursion in range.
+
+use std::ops::Range;
+
+use sorites_ir::StoreId;
+use sorites_ir::tensor::Folding;
+
+use crate::engine::numeric::{SumProduct, scale};
+use crate::engine::simd::vectorised;
+use crate::engine::tensor::code::{DenseStore, Interface};
+
+/// Multiplies all that the rest of the recursion can read by a power of two, if it has drifted, and returns that power.
+pub(super) fn rescale(
+    folding: &Folding,
+    interface: &Interface,
+    arguments: &[i64],
+    cells: &mut [f64],
+) -> Option<i64> {
+    let stretches = interface
+        .rescaled
+        .iter()
+        .flat_map(|&it| live_rows(it, folding, interface.dense(it), arguments));
+    // Floats that are not negative are ordered as their bits are.
+    let mut largest = 0;
+    vectorised(
+        #[inline(always)]
+        || {
+            for stretch in stretches.clone() {
+                for cell in &cells[stretch] {
+                    largest = largest.max(cell.to_bits() as i64);
+                }
+            }
+        },
+    );
+    let power = scale::correction(f64::from_bits(largest as u64)).filter(|_| largest > 0)?;
+    let SumProduct(factor) = scale::power_of_two(power);
+    stretches.for_each(|it| cells[it].iter_mut().for_each(|cell| *cell *= factor));
+    Some(power)
+}
+
+/// The cells of the rows that lie within reach of the present bucket's. There is one stretch of those for each index of the
+/// axes outside the rows'. A store that has no other rows is one stretch.
+fn live_rows(
+    store: StoreId,
+    folding: &Folding,
+    DenseStore { layout, start, .. }: &DenseStore,
+    arguments: &[i64],
+) -> impl Iterator<Item = Range<usize>> + Clone + use<> {
+    let (own, start) = (&folding.stores[store], arguments[usize::from(*start)] as usize);
+    let (period, rows) = match own.window.as_ref().filter(|_| layout.window.is_none()) {
+        None => (layout.cells, [0, layout.cells]),
+        Some(window) => {
+            let (axis, present, reach) =
+                (own.domains.len() + window.axis, window.present.at(arguments), window.rows as i64);
+            let (stride, extent) = (layout.strides[axis], layout.extents[axis]);
+            let rows = [present - reach, present + reach + 1]
+                .map(|row| (row.clamp(0, extent) * stride) as usize);
+            ((stride * extent) as usize, rows)
+        }
+    };
+    (start..start + layout.cells).step_by(period).map(move |at| at + rows[0]..at + rows[1])
+}
