@@ -129,6 +129,11 @@ impl Algorithm {
         }
     }
 
+    /// Whether an input whose dense chart does not fit may go to the agenda engine.
+    pub(crate) fn may_turn_sparse(&self) -> bool {
+        self.engine.is_none() && self.engine() == Engine::Bucket
+    }
+
     /// The tensor parser if it may be used, with what its cost model is to look for.
     pub(crate) fn tensor(&self) -> Option<(&Arc<TensorParser>, Goal)> {
         let goal = match (self.engine, self.engine()) {

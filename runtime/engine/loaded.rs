@@ -10,7 +10,7 @@ use super::ground::Ground;
 use super::logic::Stage;
 use super::numeric::Wanted;
 use super::oracle::StoredGraph;
-use super::oversize::{Fill, SizeCheck};
+use super::oversize::SizeCheck;
 use super::reverse::{Flows, Reversible};
 use super::search::Search;
 use super::weighting::Weighting;
@@ -33,7 +33,17 @@ pub(crate) struct Loaded {
     tensor: OnceLock<Option<tensor::Engine>>,
     agenda: OnceLock<agenda::Engine>,
     oracle: OnceLock<Stage>,
-    size_check: SizeCheck,
+    /// For each [`Storage`].
+    size_checks: [SizeCheck; 2],
+}
+
+/// How a chart is to be stored.
+#[derive(Clone, Copy, PartialEq)]
+enum Storage {
+    /// As the compiler and the cost model choose.
+    Chosen,
+    /// Only the items that are derived.
+    Sparse,
 }
 
 enum Chosen<'a> {
@@ -65,7 +75,7 @@ impl Loaded {
             tensor: OnceLock::new(),
             agenda: OnceLock::new(),
             oracle: OnceLock::new(),
-            size_check: SizeCheck::default(),
+            size_checks: Default::default(),
             ground,
         })
     }
@@ -123,7 +133,12 @@ impl Loaded {
     }
 
     /// `laws` says whether the semiring has those that the bucket and agenda engines rely on.
-    fn engine_for(&self, input: &Input, laws: Result<(), Error>) -> Result<Chosen<'_>, Error> {
+    fn engine_for(
+        &self,
+        input: &Input,
+        storage: Storage,
+        laws: Result<(), Error>,
+    ) -> Result<Chosen<'_>, Error> {
         if input.owner != self.id {
             return Err(Error::ForeignInput);
         }
@@ -137,15 +152,37 @@ impl Loaded {
             return Ok(Chosen::Oracle(self.oracle()));
         }
         laws?;
-        let bucket = if input.is_sparse() { None } else { self.bucket() };
+        let bucket =
+            if input.is_sparse() || storage == Storage::Sparse { None } else { self.bucket() };
         Ok(bucket.map_or_else(|| Chosen::Agenda(self.agenda()), Chosen::Bucket))
     }
 
-    /// A search that prunes may do less work on the whole of an input than on its stretches.
-    fn check_size(&self, input: &Input, fill: Fill) -> Result<(), Error> {
+    /// The chart that `fill` gives, which may fit the budget as a sparse one if it does not otherwise. `try_out` does the
+    /// same for a stretch of the input, and drops it.
+    fn within_budget<T>(
+        &self,
+        input: &Input,
+        try_out: &dyn Fn(&Input, Storage) -> Result<(), Error>,
+        fill: &dyn Fn(Storage) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        // A search that prunes may do less work on the whole of an input than on its stretches.
         let is_measurable = self.algorithm.search == Search::Exhaustive
             && input.has_stretches(&self.ground.program);
-        if is_measurable { self.size_check.run(input, fill) } else { Ok(()) }
+        let attempt = |storage: Storage| {
+            if is_measurable {
+                self.size_checks[storage as usize]
+                    .run(input, &|stretch| try_out(stretch, storage))?;
+            }
+            fill(storage)
+        };
+        match attempt(Storage::Chosen) {
+            Err(Error::TooLarge { .. })
+                if self.algorithm.may_turn_sparse() && !input.is_sparse() =>
+            {
+                attempt(Storage::Sparse)
+            }
+            outcome => outcome,
+        }
     }
 
     #[inline(never)]
@@ -160,15 +197,31 @@ impl Loaded {
         input: &'a Input,
         wanted: Wanted,
     ) -> Result<Forest<'a, S>, Error> {
+        let try_out = |stretch: &Input, storage| {
+            self.forest_as(storage, weighting, stretch, wanted).map(drop)
+        };
+        self.within_budget(input, &try_out, &|storage| {
+            self.forest_as(storage, weighting, input, wanted)
+        })
+    }
+
+    #[inline(never)]
+    fn forest_as<'a, S: Semiring>(
+        &'a self,
+        storage: Storage,
+        weighting: &Arc<Weighting<S>>,
+        input: &'a Input,
+        wanted: Wanted,
+    ) -> Result<Forest<'a, S>, Error> {
         let ground = &self.ground;
-        self.check_size(input, &|stretch| self.forest(weighting, stretch, wanted).map(drop))?;
-        if !self.computes_formulas()
+        if storage == Storage::Chosen
+            && !self.computes_formulas()
             && let Some(forest) = self.tensor_forest(weighting, input, None, wanted)?
         {
             return Ok(forest);
         }
         let solved: Box<dyn Solved<S>> =
-            match self.engine_for(input, semiring::check_laws::<S>())? {
+            match self.engine_for(input, storage, semiring::check_laws::<S>())? {
                 Chosen::Bucket(engine) => {
                     Box::new(bucket::Explorer::new(engine.fill(ground, weighting, input, wanted)?))
                 }
@@ -228,9 +281,23 @@ impl Loaded {
         input: &'a Input,
         wanted: Wanted,
     ) -> Result<Box<dyn Reversible + 'a>, Error> {
+        let try_out = |stretch: &Input, storage| {
+            self.inside_chart_as(storage, weighting, stretch, wanted).map(drop)
+        };
+        self.within_budget(input, &try_out, &|storage| {
+            self.inside_chart_as(storage, weighting, input, wanted)
+        })
+    }
+
+    fn inside_chart_as<'a>(
+        &'a self,
+        storage: Storage,
+        weighting: &Arc<Weighting<Inside>>,
+        input: &'a Input,
+        wanted: Wanted,
+    ) -> Result<Box<dyn Reversible + 'a>, Error> {
         let ground = &self.ground;
-        self.check_size(input, &|stretch| self.inside_chart(weighting, stretch, wanted).map(drop))?;
-        let chart: Box<dyn Reversible> = match self.engine_for(input, Ok(()))? {
+        let chart: Box<dyn Reversible> = match self.engine_for(input, storage, Ok(()))? {
             Chosen::Bucket(engine) => Box::new(engine.fill(ground, weighting, input, wanted)?),
             Chosen::Agenda(engine) => Box::new(engine.fill(ground, weighting, input, wanted)?),
             Chosen::Oracle(stage) => {

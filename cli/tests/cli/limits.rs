@@ -51,6 +51,18 @@ fn the_budget_for_a_chart_can_be_set() {
     assert_eq!([status("1"), status("100")], [1, 0]);
 }
 
+/// Its spans would take 400 MB as an array. Of those that are balanced, there are fewer than its tokens.
+#[test]
+fn a_dense_chart_that_would_not_fit_gives_way_to_a_sparse_one() {
+    let rules = "pair(I, K) += word(\"(\", I, J) * word(\")\", J, K).
+        pair(I, L) += word(\"(\", I, J) * pair(J, K) * word(\")\", K, L).
+        upto(0) += 1. upto(J) += upto(I) * pair(I, J). goal += upto(N) * end(N).";
+    let files = [("pairs.rules", rules), ("in", &"( ( ) ) ".repeat(2500))];
+    let line = "SORITES_MEMORY=32 sorites parse pairs.rules in --semiring count";
+    script(&files, line).shows("1", "");
+    assert!(script(&files, &format!("{line} --engine bucket")).stderr.contains("too long"));
+}
+
 /// Stretches of a long input are tried first. Here only the first of them would be too large.
 #[test]
 fn a_long_input_that_is_costly_in_one_place_is_parsed() {

@@ -94,6 +94,7 @@ fn an_oversized_line_is_refused_and_the_others_go_on() {
     let long = "the ".repeat(2000);
     let mut command =
         sorites("parse litg --json --semiring boolean --model grammars/samples/litg.facts");
+    command.env("SORITES_MEMORY", "64");
     let outcome = run(command.write_stdin(format!("{long} ||| {long}\nthe ||| le")));
     assert!(outcome.json()[0]["error"].as_str().unwrap().contains("too long"));
     assert_eq!((outcome.status, &outcome.json()[1]), (1, &json!({"accepted": true})));
