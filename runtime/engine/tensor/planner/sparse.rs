@@ -48,23 +48,26 @@ pub(super) fn independent(
     axes.filter(|axis| axis.checked_sub(store.domains.len()).is_none_or(&mut is_new)).collect()
 }
 
-/// The labels and the positions of a store, less those that follow from the bucket. `nests` are all that add to it.
+/// The labels and the positions of a store, less those that follow from the bucket. `nests` are all that add to it or
+/// finish it, and their outputs end with its axes.
 pub(super) fn within_bucket(store: &Store, nests: &[&Nest], globals: Globals) -> Vec<usize> {
-    let is_at_least_zero =
-        |nest: &Nest, sum: Linear| nest.guards.iter().chain([&0.into()]).any(|it| it.implies(&sum));
-    let is_fixed = |&axis: &usize| {
-        let mut indices = nests
-            .iter()
-            .map(|it| &it.outputs[axis])
-            .filter(|it| it.vars().all(|var| var < globals.local(0)));
-        indices.any(|index| {
-            nests.iter().all(|it| {
-                is_at_least_zero(it, index.plus(-1, &it.outputs[axis]))
-                    && is_at_least_zero(it, it.outputs[axis].plus(-1, index))
-            })
-        })
-    };
     let labels = store.domains.len();
+    let is_fixed = |&axis: &usize| {
+        let index = |nest: &Nest| {
+            nest.outputs[nest.outputs.len() + axis - labels - store.axes.len()].clone()
+        };
+        let has_index = |nest: &Nest, shared: &Linear| {
+            let differences = [shared.plus(-1, &index(nest)), index(nest).plus(-1, shared)];
+            differences
+                .iter()
+                .all(|sum| nest.guards.iter().chain([&0.into()]).any(|it| it.implies(sum)))
+        };
+        let mut shared = nests
+            .iter()
+            .map(|it| index(it))
+            .filter(|it| it.vars().all(|var| var < globals.local(0)));
+        shared.any(|shared| nests.iter().all(|it| has_index(it, &shared)))
+    };
     let (fixed, free): (Vec<_>, Vec<_>) = (labels..labels + store.axes.len()).partition(is_fixed);
     let mut axes =
         independent(store, (0..labels).chain(fixed.iter().copied()).chain(free), globals);

@@ -145,8 +145,9 @@ impl Strategy {
     /// The axes that tell apart the items which a sparse store gets in one bucket.
     pub fn axes_within_bucket(&self, store: StoreId, globals: Globals) -> Vec<usize> {
         let steps = self.folding.steps.iter().zip(&self.nests);
-        let nests =
-            steps.filter(|it| it.0.head.store == store && matches!(it.0.action, Action::Add(_)));
+        let nests = steps.filter(|it| {
+            it.0.head.store == store && matches!(it.0.action, Action::Add(_) | Action::Finish)
+        });
         sparse::within_bucket(
             &self.folding.stores[store],
             &Vec::from_iter(nests.map(|it| it.1)),
