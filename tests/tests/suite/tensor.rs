@@ -35,7 +35,7 @@ fn every_case_that_it_can_run_equals_the_interpreter() {
         cases::all().filter(|it| (it.compiled)().with_engine(Engine::Tensor).is_ok()),
     );
     assert!(runnable.len() >= 10, "it runs only {} cases", runnable.len());
-    runnable.into_iter().for_each(|case| assert_equals_the_interpreter(case, 60, 5));
+    runnable.into_iter().for_each(|case| assert_equals_the_interpreter(case, 150, 5));
 }
 
 /// Rows of these sentences take several vectors.
