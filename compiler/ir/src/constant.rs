@@ -63,12 +63,14 @@ pub enum Condition {
 #[derive(Clone, Copy, Debug)]
 pub struct Sum(pub &'static [(i64, usize)], pub i64);
 
-/// The checked form of each of these.
+/// The checked form of each of these. A plan has hundreds of lists, so it builds sooner if each is one call.
+#[inline(never)]
 pub fn owned<A: Copy + Into<B>, B>(constants: &[A]) -> Vec<B> {
     constants.iter().map(|&constant| constant.into()).collect()
 }
 
 /// A vector with these elements. Unlike `vec!`, this is laid out well by the pretty-printer.
+#[inline(never)]
 pub fn list<T, const N: usize>(elements: [T; N]) -> Vec<T> {
     elements.into()
 }

@@ -12,6 +12,9 @@ use super::id::{Shape, Term};
 
 /// The top byte of a key that is only a hash.
 const INEXACT: u8 = 0xff;
+/// The kinds of short text.
+const ATOM: u64 = 1;
+const STRING: u64 = 2;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TermIndex {
@@ -24,18 +27,26 @@ pub(crate) struct TermIndex {
 struct ShapeKey([u8; 8]);
 
 impl ShapeKey {
+    /// `None` if the text is too long to be its own key.
+    #[inline(always)]
+    fn of_short(text: &str, kind: u64) -> Option<ShapeKey> {
+        (text.len() < 8).then(|| {
+            let bytes = text.bytes().fold(0, |all, byte| all << 8 | u64::from(byte));
+            ShapeKey(((kind << 4 | text.len() as u64) << 56 | bytes).to_le_bytes())
+        })
+    }
+
     #[inline(always)]
     fn new(shape: Shape) -> ShapeKey {
-        let short = |text: &str, kind: u64| {
-            let bytes = text.bytes().fold(0, |all, byte| all << 8 | u64::from(byte));
-            (kind << 4 | text.len() as u64) << 56 | bytes
+        let exact = match shape {
+            Shape::Nil => Some(ShapeKey([0; 8])),
+            Shape::Atom(text) => ShapeKey::of_short(text, ATOM),
+            Shape::String(text) => ShapeKey::of_short(text, STRING),
+            _ => None,
         };
-        ShapeKey(u64::to_le_bytes(match shape {
-            Shape::Nil => 0,
-            Shape::Atom(text) if text.len() < 8 => short(text, 1),
-            Shape::String(text) if text.len() < 8 => short(text, 2),
-            _ => FxBuildHasher.hash_one(shape) | u64::from(INEXACT) << 56,
-        }))
+        exact.unwrap_or_else(|| {
+            ShapeKey((FxBuildHasher.hash_one(shape) | u64::from(INEXACT) << 56).to_le_bytes())
+        })
     }
 
     #[inline]
@@ -62,6 +73,15 @@ impl TermIndex {
         let is_it =
             |slot: &(ShapeKey, Term)| slot.0 == key && (key.0[7] != INEXACT || has_shape(slot.1));
         self.others.find(key.hash(), is_it).map(|slot| slot.1)
+    }
+
+    /// The same for a string. A short one never becomes a [`Shape`], which would take longer than finding it does.
+    #[inline(always)]
+    pub fn find_word(&self, word: &str, find_long: impl FnOnce() -> Option<Term>) -> Option<Term> {
+        match ShapeKey::of_short(word, STRING) {
+            Some(key) => self.others.find(key.hash(), |slot| slot.0 == key).map(|slot| slot.1),
+            None => find_long(),
+        }
     }
 
     /// Adds a term that is not there yet.

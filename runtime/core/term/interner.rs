@@ -93,9 +93,9 @@ impl Terms {
     }
 
     /// The same for a string.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find_word(&self, word: &str) -> Option<Term> {
-        self.index.find(Shape::String(word), |term| self.arena.shape(term) == Shape::String(word))
+        self.index.find_word(word, || self.find(Shape::String(word)))
     }
 
     /// Makes these words quick to find.

@@ -47,12 +47,8 @@ const LE: u32 = 13;
 #[derive(Default)]
 pub(super) struct Assembler(Vec<u8>);
 
-fn is_float(kind: Kind) -> bool {
-    matches!(kind, Kind::Scalar | Kind::Vector)
-}
-
 fn scratch(kind: Kind) -> [u8; 3] {
-    if is_float(kind) { FLOAT_SCRATCH } else { SCRATCH }
+    if kind.is_float() { FLOAT_SCRATCH } else { SCRATCH }
 }
 
 impl Assembler {
@@ -75,7 +71,7 @@ impl Assembler {
     /// Loads or stores a register at a word of the frame.
     fn transfer(&mut self, kind: Kind, is_load: bool, register: u8, word: usize) {
         let (store, scaled) =
-            if is_float(kind) { (0x3d80_0000, word / 2) } else { (0xf900_0000, word) };
+            if kind.is_float() { (0x3d80_0000, word / 2) } else { (0xf900_0000, word) };
         let opcode = store | u32::from(is_load) << 22;
         if scaled < 1 << 12 {
             return self.emit(opcode | (scaled as u32) << 10, [register, FRAME, 0]);
@@ -248,7 +244,7 @@ impl assembly::Assembler for Assembler {
             (Register(to), Constant(integer)) => self.constant(to, integer),
             (Register(to), Frame(word)) => self.transfer(kind, true, to, word),
             (Register(to), Register(from)) => {
-                self.emit(if is_float(kind) { 0x4ea0_1c00 } else { ORR }, [to, from, from])
+                self.emit(if kind.is_float() { 0x4ea0_1c00 } else { ORR }, [to, from, from])
             }
             (Frame(word), _) => {
                 let register = self.register(kind, from, 0);

@@ -147,6 +147,12 @@ pub(super) struct Function {
     pub arguments: usize,
 }
 
+impl Kind {
+    pub fn is_float(self) -> bool {
+        matches!(self, Kind::Scalar | Kind::Vector)
+    }
+}
+
 impl IntegerOp {
     pub(super) fn apply(self, a: i64, b: i64) -> i64 {
         match self {

@@ -128,8 +128,8 @@ impl<S: FloatSemiring, T: Simd> Lanes<S> for Vectors<T> {
 
     #[inline(always)]
     fn is_zero(self, vector: &T::f64s) -> bool {
-        self.0.first_true_m64s(self.0.greater_than_f64s(*vector, self.splat(&S::zero())))
-            >= T::F64_LANES
+        // This takes one branch, where testing the lanes in turn would take several that are hard to predict.
+        self.0.reduce_max_f64s(*vector) == cast::<S, f64>(S::zero())
     }
 
     #[inline(always)]

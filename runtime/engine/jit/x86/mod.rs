@@ -21,10 +21,6 @@ const POP: u8 = 0x58;
 /// Those in which the frame and the address to go on from arrive.
 const PARAMETERS: [u8; 2] = [7, 6];
 
-fn is_float(kind: Kind) -> bool {
-    matches!(kind, Kind::Scalar | Kind::Vector)
-}
-
 impl assembly::Assembler for Assembler {
     fn registers(&self) -> Registers<'static> {
         let floats = if self.encoder.has_evex { &FREE_FLOATS[..] } else { &FREE_FLOATS[..13] };
@@ -58,11 +54,11 @@ impl assembly::Assembler for Assembler {
     }
 
     fn copy(&mut self, kind: Kind, to: Location, from: Location) {
-        if is_float(kind) { self.copy_float(kind, to, from) } else { self.copy_integer(to, from) }
+        if kind.is_float() { self.copy_float(kind, to, from) } else { self.copy_integer(to, from) }
     }
 
     fn instruction(&mut self, op: Op, kind: Kind, result: Location, operands: [Location; 3]) {
-        match is_float(kind) {
+        match kind.is_float() {
             true => self.on_floats(op, kind, result, operands),
             false => self.on_integers(op, result, operands),
         }

@@ -256,6 +256,8 @@ pub(super) fn of_bucket_engine(estimates: &Estimates) -> f64 {
     const LARGE: f64 = 1000.0;
     /// One entry at one place, or at a vector of places.
     const PRODUCT: f64 = 2.0;
+    /// A kernel takes two loops over positions at most. A step that has more works out the cells of each row of lanes.
+    const ROW: f64 = 40.0;
     let sums = estimates
         .folding
         .steps
@@ -282,7 +284,8 @@ pub(super) fn of_bucket_engine(estimates: &Estimates) -> f64 {
         let each = if lanes > 1.0 { (lanes / WIDTH).ceil() / lanes } else { 1.0 }
             * if entries > LARGE && step.premises.len() > 1 { 0.3 } else { 1.0 };
         let lookups = if step.tokens.is_empty() { 0.0 } else { places * LOOKUP };
-        trips.buckets * TASK + entries * (places * each * PRODUCT + TABULATION) + lookups
+        let rows = if of_kind(false).count() > 2 { places / lanes * ROW } else { 0.0 };
+        trips.buckets * TASK + rows + entries * (places * each * PRODUCT + TABULATION) + lookups
     });
     costs.sum()
 }
