@@ -50,6 +50,13 @@ pub mod io {
     pub use crate::formats::text::{Line, NAME_THE_ENCODING, Reader, decoded, lines};
 }
 
+/// For examples whose weights come as arrays.
+#[doc(hidden)]
+pub mod arrays {
+    pub use crate::core::arrays::{ArrayExample, Floats, Sums};
+    pub use crate::engine::arrays::{ArrayParser, Usage};
+}
+
 /// The spellings of words.
 #[doc(hidden)]
 pub mod words {

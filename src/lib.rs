@@ -32,7 +32,7 @@
 //! | from text, on the interpreter that checks the other engines | [`interpret`] |
 //!
 //! A [`Trainer`] estimates the weights of any of them by EM, and a [`Fitter`] from gold outputs.
-//! [`align`] aligns the words of a bitext.
+//! [`align`] aligns the words of a bitext, and a [`layer`] takes its weights from batches of arrays.
 //! [`snapshot`] helps to test your own rule files.
 
 #[cfg(feature = "algorithms")]
@@ -42,7 +42,7 @@ use sorites_compiler::{Source, check, plan};
 #[cfg(feature = "algorithms")]
 pub use sorites_grammars as algorithms;
 pub use sorites_inspect::snapshot;
-
+pub use sorites_layer as layer;
 pub use sorites_macros::{include_rules, rules};
 #[doc(hidden)]
 pub use sorites_runtime as __runtime;

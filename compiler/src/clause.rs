@@ -129,7 +129,7 @@ pub(crate) struct Clause {
     pub variables: Vec<Variable>,
     /// The position variables that equations have removed, in terms of the others.
     pub solved: BTreeMap<Dim, Affine>,
-    /// If it only copies a scored relation from the input into the chart, the place of that.
+    /// If it only copies a scored relation or an array from the input into the chart, the place of that.
     pub scored: Option<usize>,
 }
 

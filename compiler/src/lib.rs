@@ -10,14 +10,16 @@
 //! | `bucket` | For the bucket engine, every relation has a layout and every step has its loops. |
 //! | `agenda` | For the agenda engine, every premise has a join and the indexes that it needs. |
 //! | `tensor` | For the tensor engine, every relation is an array, and every step a sum of products of their elements. |
+//! | `arrays` | For a layer, each element of a given array is an axiom, and it is known which of them the rules can read. |
 //! | `choice` | The bucket engine or the agenda engine is the default, for a reason. |
 //!
-//! [`check`] runs the first two, and [`plan`] the others. Their result is plain data, which the engines run
-//! as it is. [`compile`] writes the same plans out as Rust, and [`explain`] describes them.
+//! [`check`] runs the first two, [`plan_arrays`] its own, and [`plan`] the others. Their result is plain data, which
+//! the engines run as it is. [`compile`] writes the same plans out as Rust, and [`explain`] describes them.
 //!
 //! This crate is a part of `sorites`, which re-exports its stable interface.
 
 mod agenda;
+mod arrays;
 mod bucket;
 mod build;
 mod builtins;
@@ -40,6 +42,7 @@ mod testing;
 
 pub use sorites_dsl::{Diagnostic, MOST_READ, Severity, Source, Sources, read_utf8};
 
+pub use arrays::plan_arrays;
 pub use build::{Build, BuildError};
 pub use check::{Checked, check, check_reading, query};
 pub use emit::{FACADE_RUNTIME, Generated, compile};

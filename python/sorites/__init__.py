@@ -6,6 +6,9 @@
 (S (S a) (S a))
 """
 
+from importlib import import_module
+from types import ModuleType
+
 from ._native import (
     Algorithm,
     Alignment,
@@ -19,14 +22,17 @@ from ._native import (
     Tree,
     align,
 )
+from .layer import BatchError, Layer
 from .training import Trained, fit, train
 
 __all__ = [
     "Algorithm",
     "Alignment",
+    "BatchError",
     "Derivation",
     "Error",
     "Gradients",
+    "Layer",
     "Model",
     "ModelWarning",
     "Parser",
@@ -37,3 +43,10 @@ __all__ = [
     "fit",
     "train",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """`sorites.torch` and `sorites.jax` import their frameworks, so each waits until it is used."""
+    if name in ("torch", "jax"):
+        return import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -6,6 +6,7 @@ import numpy as np
 from nltk import CFG  # type: ignore[import-untyped, import-not-found, unused-ignore]
 from numpy.typing import ArrayLike, NDArray
 
+from .layer import Call
 from .training import Settings
 
 _Path: TypeAlias = str | os.PathLike[str]
@@ -219,3 +220,16 @@ class Fitter:
     def model(self) -> Model: ...
     def checkpoint(self, path: _Path) -> None: ...
     def resume(self, path: _Path) -> None: ...
+
+@final
+class Kernel:
+    def __new__(cls, algorithm: Algorithm | str, model: Model | CFG | None) -> Kernel: ...
+    def keywords(self) -> list[list[str]]: ...
+    def run(
+        self,
+        call: Call,
+        floats: Sequence[NDArray[Any]],
+        integers: Sequence[NDArray[np.int64]],
+        is_single: bool,
+        threads: int | None,
+    ) -> list[NDArray[np.floating[Any]]]: ...

@@ -3,13 +3,14 @@
 use std::ffi::CString;
 use std::fmt::Display;
 
-use pyo3::create_exception;
 use pyo3::exceptions::{PyException, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
+use pyo3::{create_exception, import_exception};
 
 create_exception!(sorites, Error, PyException, "Bad input, or a result that does not exist.");
 create_exception!(sorites, RuleError, Error, "Rules that do not compile, with the diagnostics.");
 create_exception!(sorites, ModelWarning, PyUserWarning, "Something about a model or a corpus.");
+import_exception!(sorites.layer, BatchError);
 
 pub type Result<T> = std::result::Result<T, Failure>;
 
@@ -26,6 +27,7 @@ impl From<sorites::Error> for Failure {
     fn from(error: sorites::Error) -> Failure {
         Failure(match error {
             sorites::Error::Setting(cause) => PyValueError::new_err(cause),
+            sorites::Error::Batch(cause) => BatchError::new_err(cause),
             error => Error::new_err(error.to_string()),
         })
     }

@@ -6,6 +6,7 @@ mod algorithm;
 mod align;
 mod arrays;
 mod errors;
+mod layer;
 mod model;
 mod parser;
 mod pickles;
@@ -22,6 +23,7 @@ mod _native {
         algorithm::Algorithm,
         align::{Alignment, align},
         errors::{Error, ModelWarning, RuleError},
+        layer::Kernel,
         model::Model,
         parser::Parser,
         results::{Derivation, Gradients, Tree},

@@ -4,12 +4,13 @@
 //! then, and the engines give up once a handler has raised an exception.
 
 use std::cell::{Cell, OnceCell, RefCell};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use sorites::__runtime::interrupt;
 
 use crate::errors::{Error, Result};
@@ -43,38 +44,67 @@ pub fn detached<T: Send>(py: Python, job: impl FnOnce() -> Result<T> + Send) -> 
     RAISED.take().map_or(outcome, |raised| Err(raised.into()))
 }
 
+/// Some threads that stop when they are told to.
+struct Pool {
+    threads: ThreadPool,
+    is_stopped: Arc<AtomicBool>,
+    /// How many were asked for, and the process that has them. A fork leaves them behind, as it does rayon's global pool.
+    owner: (Option<usize>, u32),
+}
+
+/// The pool of the latest job, since starting threads takes longer than a small job does. It is locked only under the GIL, so
+/// never during a fork.
+static IDLE: Mutex<Option<Pool>> = Mutex::new(None);
+
+impl Pool {
+    fn take(_: Python, count: Option<usize>) -> Result<Pool> {
+        let owner = (count, std::process::id());
+        match IDLE.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            Some(pool) if pool.owner == owner => return Ok(pool),
+            Some(pool) if pool.owner.1 != owner.1 => std::mem::forget(pool),
+            _ => {}
+        }
+        let is_stopped = Arc::new(AtomicBool::new(false));
+        let shared = is_stopped.clone();
+        let start = move |_| {
+            IS_STOPPED.with(|own| drop(own.set(shared.clone())));
+            interrupt::watch(Some(|| {
+                IS_STOPPED.with(|own| own.get().is_some_and(|it| it.load(Ordering::Relaxed)))
+            }));
+        };
+        let threads =
+            ThreadPoolBuilder::new().num_threads(count.unwrap_or(0)).start_handler(start).build();
+        let threads = threads
+            .map_err(|cause| Error::new_err(format!("cannot start the threads: {cause}")))?;
+        Ok(Pool { threads, is_stopped, owner })
+    }
+
+    fn give_back(self, _: Python) {
+        self.is_stopped.store(false, Ordering::Relaxed);
+        *IDLE.lock().unwrap_or_else(PoisonError::into_inner) = Some(self);
+    }
+}
+
 /// Runs a job on so many threads, or else on one for each core.
 pub fn in_parallel<T: Send>(
     py: Python,
     threads: Option<usize>,
     job: impl FnOnce() -> Result<T> + Send,
 ) -> Result<T> {
-    let is_stopped = Arc::new(AtomicBool::new(false));
-    let shared = is_stopped.clone();
-    let start = move |_| {
-        IS_STOPPED.with(|own| drop(own.set(shared.clone())));
-        interrupt::watch(Some(|| {
-            IS_STOPPED.with(|own| own.get().is_some_and(|it| it.load(Ordering::Relaxed)))
-        }));
-    };
-    // A pool of its own survives a fork, which rayon's global one does not.
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.unwrap_or(0))
-        .start_handler(start)
-        .build();
-    let pool =
-        pool.map_err(|cause| Error::new_err(format!("cannot start the threads: {cause}")))?;
-    detached(py, || {
+    let pool = Pool::take(py, threads)?;
+    let outcome = detached(py, || {
         let ((running, has_ended), mut outcome) = (mpsc::channel::<()>(), None);
-        pool.in_place_scope(|scope| {
+        pool.threads.in_place_scope(|scope| {
             scope.spawn(|_| {
                 let _running = running;
                 outcome = Some(job());
             });
             while has_ended.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                is_stopped.store(has_raised(), Ordering::Relaxed);
+                pool.is_stopped.store(has_raised(), Ordering::Relaxed);
             }
         });
         outcome.expect("the scope has waited for the job")
-    })
+    });
+    pool.give_back(py);
+    outcome
 }

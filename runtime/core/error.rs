@@ -98,6 +98,9 @@ pub enum Error {
         /// What is wrong there.
         cause: String,
     },
+    /// The arrays that a layer was given do not fit its rules, or one of their examples has no value.
+    #[error("{0}")]
+    Batch(String),
     /// The search would give a wrong result.
     #[error("{0}")]
     Search(String),

@@ -1,5 +1,6 @@
 //! What every other layer speaks of: terms, semirings, facts, examples and errors.
 
+pub(crate) mod arrays;
 pub(crate) mod budget;
 pub(crate) mod derivation;
 pub(crate) mod error;

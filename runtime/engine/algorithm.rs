@@ -157,6 +157,12 @@ impl Algorithm {
         self.outputs(SURPRISAL)
     }
 
+    /// The checked rules.
+    #[doc(hidden)]
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
     /// Whether the rules mention a relation with this name.
     #[doc(hidden)]
     pub fn has_relation(&self, name: &str) -> bool {

@@ -108,6 +108,17 @@ impl<'a> Marginals<'a> {
         &self.counts[..self.loaded.ground.parameters.from_model]
     }
 
+    /// Visits the arguments and the posterior of each fact, arc or span of a relation.
+    pub(crate) fn each_posterior(&self, relation: RelationId, visit: &mut dyn FnMut(&[Term], f64)) {
+        let ground = &self.loaded.ground;
+        ground.parameters.of(relation).for_each(|(fact, it)| visit(it, self.counts[fact.index()]));
+        if ground.program.scored_place(relation).is_some() {
+            self.visit(relation, &mut |arguments, value, reverse| {
+                visit(&arguments(), value.times(&reverse()).to_f64())
+            });
+        }
+    }
+
     fn collect(&self, is_wanted: impl Fn(RelationId) -> bool) -> Vec<Marginal> {
         let (program, symbols) =
             (&self.loaded.ground.program, self.input.symbols(&self.loaded.ground.terms));

@@ -2,6 +2,7 @@
 
 pub(crate) mod agenda;
 pub(crate) mod algorithm;
+pub(crate) mod arrays;
 pub(crate) mod bucket;
 mod builtin;
 pub(crate) mod decode;

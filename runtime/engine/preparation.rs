@@ -142,7 +142,8 @@ fn ground(
     Ok(question.answer(&mut terms, given)?.map(|it| base.ground.extended(terms, mentioned, it)))
 }
 
-fn prepare(
+/// The engines for one input, with these facts and all that the built-in predicates and any earlier passes add to them.
+pub(crate) fn prepare(
     base: &Loaded,
     input: &Input,
     mut terms: Terms,

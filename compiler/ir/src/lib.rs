@@ -7,6 +7,7 @@
 //! This crate is a part of `sorites` and has no stable interface of its own.
 
 pub mod agenda;
+mod arrays;
 pub mod bucket;
 mod builtin;
 pub mod constant;
@@ -23,6 +24,7 @@ pub mod tensor;
 pub mod text;
 mod weight;
 
+pub use arrays::{Array, ArrayPlan, Axis};
 pub use builtin::{Builtin, Droppable, Operation, Place};
 pub use formula::{Formula, Function};
 pub use ids::{

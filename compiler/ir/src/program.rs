@@ -124,8 +124,13 @@ impl Program {
 
     /// Whether it matters to some rule which word a token has, and not only where it lies.
     pub fn reads_words(&self) -> bool {
+        self.tapes.iter().any(|tape| self.reads_words_of(tape))
+    }
+
+    /// The same for the tokens of one sentence.
+    pub fn reads_words_of(&self, tape: &Tape) -> bool {
         self.rules.iter().any(|rule| {
-            let is_token = |atom: &&Atom| self.tapes.iter().any(|it| it.token == atom.relation);
+            let is_token = |atom: &&Atom| tape.token == atom.relation;
             let atoms = rule.body.iter().chain([&rule.head]).map(Atom::vars);
             let uses = Vec::from_iter(atoms.chain(rule.conditions.iter().map(Condition::vars)));
             let is_shared = |var| uses.iter().filter(|vars| vars.contains(&var)).count() > 1;

@@ -202,7 +202,7 @@ pub enum Action {
     Clear,
     /// Adds the product, times the constant of the author's rule with this index if there is one.
     Add(Option<usize>),
-    /// Gives it the values of the arcs or spans with this place.
+    /// Gives it the values of the arcs, the spans or the [`Array`](crate::Array) with this place.
     Copy(usize),
     /// Sums over the cycles of these steps, which have no positions and one premise each. The premises of
     /// this step are the other stores on those cycles.

@@ -31,8 +31,10 @@ use order::Order;
 use step::{Context, Counters};
 pub(crate) use unfit::Unfit;
 
-pub(crate) fn plan(program: &Program) -> Result<Plan, Unfit> {
-    let whole = fold::unfolded(program);
+/// `copies` are the clauses that bring any arrays into the chart.
+pub(crate) fn plan(program: &Program, copies: Vec<Clause>) -> Result<Plan, Unfit> {
+    let mut whole = fold::unfolded(program);
+    whole.clauses.splice(..0, copies);
     let computed = formulas::extract(program, &whole.clauses).and_then(|clauses| {
         let mut own = whole.without_clauses();
         own.clauses = clauses;

@@ -129,8 +129,8 @@ impl Input {
     ) -> Input {
         let (mut unknown, mut foreign) = (Vec::new(), FxHashMap::<String, Term>::default());
         let find = |word: &str| respellings.find(word, terms);
-        let mut term = |word: &str, is_first: bool| {
-            if let Some(known) = terms.find_word(word).or_else(|| foreign.get(word).copied()) {
+        let mut other_term = |word: &str, is_first: bool| {
+            if let Some(&known) = foreign.get(word) {
                 return known;
             }
             let stand_ins = || {
@@ -153,7 +153,7 @@ impl Input {
         }
         let lengths = fields.iter().map(|field| field.length() as i64).collect();
         let mut sentences: Vec<_> =
-            fields.into_iter().map(|it| Sentence::new(it, &mut term)).collect();
+            fields.into_iter().map(|it| Sentence::new(it, terms, &mut other_term)).collect();
         let axioms = sentences.iter_mut().flat_map(|it| it.tokens.iter_mut().chain(&mut it.ends));
         let mut next = 0;
         axioms.for_each(|axiom| (axiom.number, next) = (next, next + 1));

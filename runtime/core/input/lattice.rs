@@ -46,7 +46,8 @@ pub(super) fn is_in_range(logarithm: f64) -> bool {
 
 /// Far below zero a number stands for the logarithm of zero, as do the −9e20 that cdec writes and
 /// the −1e30 with which neural networks mask a score.
-pub(super) fn is_of_zero(logarithm: f64) -> bool {
+#[inline(always)]
+pub(crate) fn is_of_zero(logarithm: f64) -> bool {
     logarithm < -MAX_LOGARITHM
 }
 

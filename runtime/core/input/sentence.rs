@@ -5,7 +5,7 @@ use super::spellings::Spellings;
 use super::token::Token;
 use super::written::Field;
 use crate::core::semiring::Viterbi;
-use crate::core::term::Term;
+use crate::core::term::{Term, Terms};
 
 /// A string, a lattice or a row of trees, as axioms. The tokens are numbered first, and then the ends.
 #[derive(Clone, Debug, Default)]
@@ -20,7 +20,15 @@ pub(crate) struct Sentence {
 }
 
 impl Sentence {
-    pub(super) fn new(field: Field, term: &mut impl FnMut(&str, bool) -> Term) -> Sentence {
+    /// `other_term` is asked for a word that is not among the `terms`, and told whether it starts the sentence.
+    pub(super) fn new(
+        field: Field,
+        terms: &Terms,
+        other_term: &mut dyn FnMut(&str, bool) -> Term,
+    ) -> Sentence {
+        let mut term = |word: &str, is_first| {
+            terms.find_word(word).unwrap_or_else(|| other_term(word, is_first))
+        };
         let token = |word, from: usize, to: usize| Token {
             word,
             from: from as i64,
@@ -44,6 +52,11 @@ impl Sentence {
                 ends: vec![end(length)],
                 words: (0..length).map(|at| at.to_string()).collect(),
                 lattice: None,
+            },
+            Field::Integers(words) => Sentence {
+                tokens: words.iter().zip(0..).map(|(&it, at)| token(it, at, at + 1)).collect(),
+                ends: vec![end(words.len())],
+                ..Sentence::default()
             },
             Field::Trees(nodes) => Sentence {
                 tokens: nodes

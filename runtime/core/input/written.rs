@@ -8,6 +8,7 @@ use super::spellings::Spellings;
 use crate::core::budget;
 use crate::core::error::{Error, Fault};
 use crate::core::model::Model;
+use crate::core::term::Term;
 
 /// An example as it was written.
 #[derive(Default)]
@@ -28,6 +29,8 @@ pub(crate) enum Field {
     Trees(Vec<(String, usize)>),
     /// So many tokens, with no words.
     Length(usize),
+    /// Words that come from an array, and so have no spelling.
+    Integers(Vec<Term>),
 }
 
 impl Field {
@@ -42,6 +45,7 @@ impl Field {
             Field::Lattice(lattice) => lattice.last,
             Field::Trees(nodes) => nodes.len(),
             Field::Length(length) => *length,
+            Field::Integers(words) => words.len(),
         }
     }
 

@@ -95,6 +95,11 @@ impl Semiring for Expectation {
 }
 
 impl Entropy {
+    /// The same with the log weight for its feature.
+    pub(crate) fn expectation(self) -> Expectation {
+        self.0
+    }
+
     /// The natural logarithm of the total weight.
     pub fn ln(self) -> f64 {
         self.0.ln()

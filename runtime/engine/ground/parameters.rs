@@ -61,6 +61,11 @@ impl Parameters {
         ItemId::new(fact)
     }
 
+    /// Makes the facts of a relation absent.
+    pub fn forget(&mut self, relation: RelationId) {
+        self.relations.iter_mut().filter(|it| **it == Some(relation)).for_each(|it| *it = None);
+    }
+
     /// Passes the counts of computed facts on to the facts in their braces, by the chain rule.
     pub fn add_derivatives(&self, counts: &mut [f64]) {
         for &(computed, fact, derivative) in &self.derivatives {

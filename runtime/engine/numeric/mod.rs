@@ -10,12 +10,14 @@
 //! | --- | --- |
 //! | `float` | the two semirings over floats, and the conversions to and from them |
 //! | `arithmetic` | the same two and sums of logarithms, for an engine that chooses among them at run time |
+//! | `exponentials` | turns rows of log weights into floats, if they are fit for that |
 //! | `range_flags` | asks the processor whether any float has left its range |
 //! | `scale` | the sizes at which values are rescaled |
 //! | `watch` | decides whether the floats of one pass can be trusted |
 //! | `policy` | the order in which the ways to fill a chart are tried |
 
 mod arithmetic;
+pub(crate) mod exponentials;
 mod float;
 mod policy;
 mod range_flags;

@@ -12,6 +12,7 @@ use super::numbering::{Numbering, Sources};
 use super::parser::Planned;
 use super::run::{Job, Listing, Stop, Workspace};
 use super::weights::Encoded;
+use crate::core::arrays::Sums;
 use crate::core::interrupt;
 use crate::core::items::ItemId;
 use crate::core::pool::lock;
@@ -71,16 +72,31 @@ impl<'a> Chart<'a> {
         }
     }
 
-    fn folding(&self) -> &Folding {
+    pub fn folding(&self) -> &Folding {
         &self.planned.strategy.folding
     }
 
     /// The store of a relation, unless it can have no items.
-    fn store_of(&self, relation: RelationId) -> Option<StoreId> {
-        let is_empty = |sum: &Linear| sum.terms.is_empty() && sum.constant < 0;
-        self.folding()
-            .stores
-            .position(|it| it.relation == Some(relation) && !it.invariant.iter().any(is_empty))
+    pub fn store_of(&self, relation: RelationId) -> Option<StoreId> {
+        let store = self.folding().stores.position(|it| it.relation == Some(relation));
+        store.filter(|&it| self.has_items(it))
+    }
+
+    pub fn has_items(&self, store: StoreId) -> bool {
+        let is_false = |sum: &Linear| sum.terms.is_empty() && sum.constant < 0;
+        !self.folding().stores[store].invariant.iter().any(is_false)
+    }
+
+    /// The value in a store that has one cell, over that of the goal.
+    pub fn share_of(&self, store: StoreId) -> f64 {
+        let [own, goal] =
+            [store, self.sources.plan.goal].map(|it| self.workspace.borrow().float_of(it));
+        if self.arithmetic() == Arithmetic::SumProduct { own / goal } else { (own - goal).exp() }
+    }
+
+    /// See [`Workspace::add_shares`].
+    pub fn add_shares(&self, array: usize, products: &[([StoreId; 2], f64)], sums: &mut Sums) {
+        self.workspace.borrow().add_shares(self.job(), array, products, sums);
     }
 
     /// It returns the value of the goal.

@@ -3,7 +3,7 @@
 //! The routine knows the sizes of its arrays, but not where they lie or what the model is. Their places are arguments,
 //! so one routine serves every thread and every set of weights. Its first arguments are the plan's shared variables.
 
-use sorites_ir::{DomainId, IndexVec, Linear, StoreId, TableId, TapeId};
+use sorites_ir::{DomainId, IndexVec, StoreId, TableId, TapeId};
 
 use super::key::Key;
 use super::layout::Layout;
@@ -56,8 +56,9 @@ pub(super) struct Interface {
     /// The integers that go with a request.
     pub reports: Vec<Argument>,
     pub loops: Vec<Looping>,
-    /// The stores that are kept in range by one factor.
+    /// The stores that are kept in range by one factor, and in a backward pass those of their reverse values.
     pub rescaled: Vec<StoreId>,
+    pub rescaled_twins: Vec<StoreId>,
 
     pub stores: IndexVec<StoreId, Storage>,
     /// The arrays that the caller fills, each with its place.
@@ -83,8 +84,10 @@ pub(super) enum Request {
     Poll,
     /// Bring the rescaled stores back into range. The counter of the outermost bucket is reported as its own variable.
     Rescale,
-    /// Copy the arcs or spans with this place. The offset of a cell has their two positions for its own variables.
-    Copy { scores: usize, store: StoreId, offset: Linear },
+    /// Take back any rescaling that came before the bucket which is reported so, since the backward pass has got there.
+    Unscale,
+    /// Copy the arcs, the spans or the array with this place.
+    Copy(usize, StoreId),
     /// Apply the closure of the looping bucket with this place. The first cell in each of its stores is reported.
     Close(usize),
     /// Note which labels a store has at some positions. Their first cell is reported, and the place for their ends.
@@ -113,7 +116,7 @@ pub(super) enum Storage {
     Sparse(SparseStore),
 }
 
-pub(super) struct DenseStore {
+pub(crate) struct DenseStore {
     pub layout: Layout,
     pub start: Argument,
     /// If it is measured, where the numbers have the first and the last of each label in use, and how many those are.

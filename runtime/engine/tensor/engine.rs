@@ -1,6 +1,5 @@
 //! The tensor engine with a model.
 
-use crate::engine::formula::{Formulas, TokenValues};
 use std::sync::{Arc, Mutex};
 
 use sorites_ir::tensor::Plan;
@@ -8,7 +7,7 @@ use sorites_ir::tensor::Plan;
 use super::chart::Chart;
 use super::explore::Explorer;
 use super::model::Model;
-use super::numbering::Sources;
+use super::numbering::{Arrays, Sources};
 use super::parser::{Planned, TensorParser};
 use super::planner::{Goal, Sizes};
 use super::run::Stop;
@@ -18,6 +17,7 @@ use crate::core::input::Input;
 use crate::core::pool::lock;
 use crate::core::semiring::Semiring;
 use crate::engine::forest::Solved;
+use crate::engine::formula::{Formulas, TokenValues};
 use crate::engine::ground::Ground;
 use crate::engine::numeric::{self, Arithmetic, FillInFloats, Scaled, Wanted, Watch};
 use crate::engine::weighting::Weighting;
@@ -30,7 +30,7 @@ const FEW_TOKENS: i64 = 16;
 
 pub(crate) struct Engine {
     parser: Arc<TensorParser>,
-    model: Model,
+    model: Arc<Model>,
     sizes: Sizes,
     goal: Goal,
     /// What the cost model has made of each list of typical lengths.
@@ -50,17 +50,16 @@ impl Engine {
         if goal.is_contested() && has_large_lexicon(&parser.plan, ground) {
             return None;
         }
-        let model = Model::new(&parser.plan, ground)?;
+        let model = Model::new(&parser.plan, ground, None)?;
         if goal == Goal::BeatAgenda && !loops_over_integers(&parser.plan, &model) {
             return None;
         }
-        Some(Engine {
-            parser: parser.clone(),
-            sizes: Sizes::new(&parser.plan, &model),
-            model,
-            goal,
-            planned: Mutex::default(),
-        })
+        Some(Engine::with_model(parser.clone(), Arc::new(model), goal))
+    }
+
+    pub(super) fn with_model(parser: Arc<TensorParser>, model: Arc<Model>, goal: Goal) -> Engine {
+        let sizes = Sizes::new(&parser.plan, &model);
+        Engine { parser, model, sizes, goal, planned: Mutex::default() }
     }
 
     /// Whether it is worth loading for the facts of one input.
@@ -103,13 +102,26 @@ impl Engine {
         token_values: Option<&'a TokenValues>,
         wanted: Wanted,
     ) -> Result<Option<Box<dyn Solved<S> + 'a>>, Error> {
+        let filled = self.fill(ground, weighting, (input, token_values, None), wanted)?;
+        Ok(filled.map(|(chart, goal)| Box::new(Explorer::new(chart, goal, ground)) as _))
+    }
+
+    /// The same as a chart, with the value of its goal.
+    pub(super) fn fill<'a, S: Semiring>(
+        &'a self,
+        ground: &'a Ground,
+        weighting: &Weighting<S>,
+        (input, token_values, arrays): (&'a Input, Option<&'a TokenValues>, Option<Arrays<'a>>),
+        wanted: Wanted,
+    ) -> Result<Option<(Chart<'a>, S)>, Error> {
         let Some(planned) = S::ENCODING.and_then(|_| self.planned(input)) else { return Ok(None) };
-        let sources = Sources { plan: &self.parser.plan, model: &self.model, input, token_values };
+        let (plan, model) = (&self.parser.plan, &*self.model);
+        let sources = Sources { plan, model, input, token_values, arrays };
         let instance =
             Instance { sources, planned, ground, weighting, keeps_all: wanted != Wanted::Goal };
-        let filled =
-            numeric::fill_in_floats(&instance, weighting.circumstances(ground, input, wanted))?;
-        Ok(filled.map(|(chart, goal)| Box::new(Explorer::new(chart, goal, ground)) as _))
+        // Arrays are not normalised, so no item is too light to matter.
+        let wanted = if arrays.is_some() { Wanted::AllItems } else { wanted };
+        numeric::fill_in_floats(&instance, weighting.circumstances(ground, input, wanted))
     }
 
     /// What the cost model chooses for an input, and whether this engine would take it.

@@ -22,7 +22,7 @@ pub(crate) struct DomainShape {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Layout {
+pub(crate) struct Layout {
     /// For each axis. An extent includes any padding.
     pub strides: Vec<i64>,
     pub extents: Vec<i64>,

@@ -18,10 +18,12 @@
 //! | `run` | puts an input into memory, and runs that `code` | once an input |
 //! | `explore` | finds the edges into an item | on demand |
 //!
-//! It works in floats and only forwards. Whatever it cannot do, or would do slowly, it leaves to the bucket engine.
+//! It works in floats, and has `derivatives` only by weights that are given as `arrays`. Whatever it cannot do, or would do slowly, it leaves to the bucket engine.
 
+mod arrays;
 mod chart;
 mod code;
+mod derivatives;
 mod engine;
 mod explore;
 mod key;
@@ -34,6 +36,7 @@ mod planner;
 mod run;
 mod weights;
 
+pub(crate) use arrays::{ArrayEngine, Prepared};
 pub(crate) use engine::Engine;
 pub use parser::TensorParser;
 pub(crate) use planner::Goal;

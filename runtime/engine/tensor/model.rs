@@ -1,6 +1,5 @@
 //! A model as the tensor engine sees it: tables whose terms are numbered, and no weights.
 
-use crate::engine::formula::Formulas;
 use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,6 +10,7 @@ use crate::core::items::ItemId;
 use crate::core::keys::Keys;
 use crate::core::lists::Lists;
 use crate::core::term::Term;
+use crate::engine::formula::Formulas;
 use crate::engine::ground::Ground;
 use crate::engine::logic::{Bindings, Catalog, Matcher, Query, Scope};
 
@@ -18,16 +18,18 @@ use crate::engine::logic::{Bindings, Catalog, Matcher, Query, Scope};
 const MAX_GAP: i64 = 64;
 const MAX_IDLE: i64 = 1 << 12;
 
-pub(super) struct Model {
+pub(crate) struct Model {
     pub domains: IndexVec<DomainId, Domain>,
     pub tables: IndexVec<TableId, Table>,
     /// The number of each of the plan's constants.
     pub constants: Vec<i32>,
     pub formulas: Option<Formulas>,
+    /// Whether its plan copies arrays.
+    pub has_arrays: bool,
 }
 
 /// The terms of a domain that the model and the rules give.
-pub(super) struct Domain {
+pub(crate) struct Domain {
     /// They are numbered from this on.
     pub first: i32,
     /// How many numbers it has. If tokens are looked up in it, the last is for any word that it lacks.
@@ -38,7 +40,7 @@ pub(super) struct Domain {
     by_bits: Vec<i32>,
 }
 
-pub(super) struct Table {
+pub(crate) struct Table {
     pub rows: usize,
     /// The numbers in each column.
     pub columns: Vec<Vec<i32>>,
@@ -58,7 +60,13 @@ struct Rows {
 
 impl Model {
     /// `None` if a domain should be numeric, and has other terms or too wide a range.
-    pub fn new(plan: &Plan, ground: &Ground) -> Option<Model> {
+    ///
+    /// For a plan that copies arrays, `indices` says how many integers from zero each domain has. They are their own numbers.
+    pub fn new(
+        plan: &Plan,
+        ground: &Ground,
+        indices: Option<&IndexVec<DomainId, usize>>,
+    ) -> Option<Model> {
         let rows: IndexVec<TableId, _> =
             plan.tables.iter().map(|table| Rows::new(&table.rule, ground)).collect();
         let constants = plan
@@ -67,7 +75,8 @@ impl Model {
             .map(|(domain, term)| Some((*domain, ground.terms.find_pattern(term)?)));
         let constants = constants.collect::<Option<Vec<_>>>()?;
         let domains = plan.domains.iter_enumerated().map(|(id, domain)| {
-            let own = constants.iter().filter(|it| it.0 == id).map(|it| it.1);
+            let own = (0..indices.map_or(0, |it| it[id]) as i64).map(Term::position);
+            let own = own.chain(constants.iter().filter(|it| it.0 == id).map(|it| it.1));
             let mut terms = Vec::from_iter(
                 own.chain(domain.columns.iter().flat_map(|it| shared_terms(it, &rows))),
             );
@@ -89,7 +98,8 @@ impl Model {
             .iter()
             .map(|&(domain, term)| domains[domain].number(term))
             .collect::<Option<_>>()?;
-        Some(Model { domains, tables, constants, formulas: Formulas::new(plan, ground) })
+        let (formulas, has_arrays) = (Formulas::new(plan, ground), indices.is_some());
+        Some(Model { domains, tables, constants, formulas, has_arrays })
     }
 }
 

@@ -3,17 +3,18 @@
 //! A domain keeps the model's numbers, and words that the model lacks come after those. But where the words of an
 //! input allow few of a domain's terms, just those are numbered afresh, and the chart is that much smaller.
 
-use crate::engine::formula::TokenValues;
 use rustc_hash::FxHashMap;
 use sorites_ir::tensor::Plan;
 use sorites_ir::{DomainId, IndexVec, TableId, TapeId};
 
 use super::model::Model;
+use crate::core::arrays::{ArrayExample, Floats};
 use crate::core::input::Input;
 use crate::core::term::Term;
+use crate::engine::formula::TokenValues;
 
 #[derive(Default)]
-pub(super) struct Numbering {
+pub(crate) struct Numbering {
     domains: IndexVec<DomainId, Domain>,
 }
 
@@ -32,12 +33,24 @@ struct Domain {
 
 /// What a [`Numbering`] is made from.
 #[derive(Clone, Copy)]
-pub(super) struct Sources<'a> {
+pub(crate) struct Sources<'a> {
     pub plan: &'a Plan,
     pub model: &'a Model,
     pub input: &'a Input,
     /// If the plan has formulas.
     pub token_values: Option<&'a TokenValues>,
+    /// If the plan copies arrays.
+    pub arrays: Option<Arrays<'a>>,
+}
+
+/// The arrays of an example.
+#[derive(Clone, Copy)]
+pub(crate) struct Arrays<'a> {
+    pub example: &'a ArrayExample<'a>,
+    /// For a plan with tangents, how fast each log weight changes. The chart holds nothing negative, so it takes only the part of
+    /// that which has this sign.
+    pub direction: &'a [Floats<'a>],
+    pub sign: f64,
 }
 
 impl Numbering {

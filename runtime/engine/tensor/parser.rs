@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use sorites_ir::tensor::Plan;
 
 use super::code::Code;
+use super::derivatives::{Derivatives, with_reverse_values, with_tangents};
 use super::layout::Shape;
 use super::lower::{Task, lower};
 use super::numbering::Sources;
@@ -26,12 +27,14 @@ type Routines = FxHashMap<(Shape, Arithmetic, Vec<u64>), Arc<Code>>;
 /// A tensor parser without a model.
 pub struct TensorParser {
     pub(super) plan: Plan,
+    derivatives: Derivatives,
     /// Models of about the same size share these, which matters where each example has facts of its own.
     strategies: Mutex<Strategies>,
 }
 
 pub(super) struct Planned {
     pub strategy: Strategy,
+    derivatives: Derivatives,
     sizes: Sizes,
     queries: OnceLock<Option<Queries>>,
     routines: Mutex<Routines>,
@@ -39,11 +42,24 @@ pub(super) struct Planned {
 
 impl From<Plan> for TensorParser {
     fn from(plan: Plan) -> TensorParser {
-        TensorParser { plan, strategies: Mutex::default() }
+        TensorParser::new(plan, Derivatives::None)
     }
 }
 
 impl TensorParser {
+    /// One that finds these derivatives by the arrays of a plan.
+    pub(super) fn new(mut plan: Plan, derivatives: Derivatives) -> TensorParser {
+        for folding in &mut plan.foldings {
+            if derivatives != Derivatives::None {
+                *folding = with_reverse_values(folding, plan.goal, plan.globals);
+            }
+            if derivatives == Derivatives::Second {
+                *folding = with_tangents(folding);
+            }
+        }
+        TensorParser { plan, derivatives, strategies: Mutex::default() }
+    }
+
     pub(crate) fn computes_formulas(&self) -> bool {
         self.plan.formulas().next().is_some()
     }
@@ -56,6 +72,7 @@ impl TensorParser {
         let plan = |(sizes, _): &(Sizes, Goal)| {
             Some(Arc::new(Planned {
                 strategy: Strategy::new(&self.plan, sizes, goal)?,
+                derivatives: self.derivatives,
                 sizes: sizes.clone(),
                 queries: OnceLock::new(),
                 routines: Mutex::default(),
@@ -80,7 +97,17 @@ impl Planned {
     ) -> Arc<Code> {
         let queries = shape.keeps_all.then(|| self.queries(plan)).flatten();
         let (strategy, sizes, formulas) = (&self.strategy, &self.sizes, model.formulas.as_ref());
-        let task = Task { plan, strategy, sizes, queries, shape, arithmetic, constants, formulas };
+        let task = Task {
+            plan,
+            strategy,
+            derivatives: self.derivatives,
+            sizes,
+            queries,
+            shape,
+            arithmetic,
+            constants,
+            formulas,
+        };
         let mut routines = lock(&self.routines);
         if routines.len() > MAX_ROUTINES {
             routines.clear();

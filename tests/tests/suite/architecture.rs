@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 /// The folder and the name of each crate. One may depend only on those before it.
-const CRATES: [(&str, &str); 14] = [
+const CRATES: [(&str, &str); 15] = [
     ("grammars", "sorites-rules"),
     ("compiler/ir", "sorites-ir"),
     ("dsl", "sorites-dsl"),
@@ -17,6 +17,7 @@ const CRATES: [(&str, &str); 14] = [
     ("grammars/compiled", "sorites-grammars"),
     ("tasks/align", "sorites-align"),
     ("tasks/inspect", "sorites-inspect"),
+    ("tasks/layer", "sorites-layer"),
     ("tasks/treebank", "sorites-treebank"),
     (".", "sorites"),
     ("cli/commands", "sorites-commands"),

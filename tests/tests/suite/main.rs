@@ -23,6 +23,7 @@ mod generation;
 mod inlining;
 mod known_answers;
 mod lattices;
+mod layers;
 mod lengths;
 mod models;
 mod numeric;

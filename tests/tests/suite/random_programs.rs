@@ -1,21 +1,23 @@
 //! Every engine against the oracle, on random rule files.
 
+use std::ops::Range;
+
 use sorites_tests::cases::RANDOM_PROGRAMS;
 use sorites_tests::programs::{Coverage, Trial, difference, shrink};
 
 /// `SORITES_SEEDS=0..100000` tries other seeds than the usual ones.
-fn seeds() -> std::ops::Range<u64> {
-    let Ok(given) = std::env::var("SORITES_SEEDS") else { return 0..2000 };
+pub fn seeds(usual: Range<u64>) -> Range<u64> {
+    let Ok(given) = std::env::var("SORITES_SEEDS") else { return usual };
     let (start, end) = given.split_once("..").expect("SORITES_SEEDS is a range such as 0..100");
     start.parse().unwrap()..end.parse().unwrap()
 }
 
 #[test]
 fn random_programs_agree_with_the_oracle() {
-    let (mut coverage, mut reports) = (Coverage::default(), Vec::new());
+    let (seeds, mut coverage, mut reports) = (seeds(0..2000), Coverage::default(), Vec::new());
     let differs = |trial: &Trial| difference(trial, None, &mut Coverage::default());
     let failures =
-        seeds().filter(|&seed| difference(&Trial::new(seed), None, &mut coverage).is_some());
+        seeds.clone().filter(|&seed| difference(&Trial::new(seed), None, &mut coverage).is_some());
     for seed in failures.take(8) {
         let least = shrink(Trial::new(seed), |trial| differs(trial).is_some());
         reports.push(format!("seed {seed}: {}\n{least}", differs(&least).unwrap()));
@@ -24,7 +26,7 @@ fn random_programs_agree_with_the_oracle() {
 
     println!("{coverage:?}");
     let Coverage { inputs, parsed, cyclic, out_of_range, refused } = coverage;
-    assert!(inputs == 4 * seeds().count(), "the oracle has failed on some");
+    assert!(inputs == 4 * seeds.clone().count(), "the oracle has failed on some");
     assert!(refused * 20 < inputs);
     assert!(parsed * 3 > inputs && cyclic * 50 > inputs && out_of_range * 50 > inputs);
 }

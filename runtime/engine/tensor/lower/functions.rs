@@ -6,16 +6,13 @@ use crate::engine::jit::FloatOp::{
     Add, And, Divide, Equal, Less, Max, Min, Multiply, Subtract, Xor,
 };
 use crate::engine::jit::{Builder, Float, UnaryOp};
+use crate::engine::numeric::exponentials::{EXP_SERIES, LN_2_PARTS, ROUNDER};
 
 /// A term that is lighter than the largest of its sum by this logarithm is lost in rounding.
 const NEGLIGIBLE: f64 = -60.0;
 /// Beyond this, either way, `exp` is out of range.
 const EXP_LIMIT: f64 = 800.0;
-/// The natural logarithm of two, as a part whose multiples are exact and the rest.
-const LN_2_PARTS: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
-/// Adding this rounds a small float to an integer, and leaves that in its lowest bits.
-const ROUNDER: f64 = (3_u64 << 51) as f64;
-/// The same, with the bias of an exponent added.
+/// [`ROUNDER`], with the bias of an exponent added.
 const BIASED: f64 = ROUNDER + 1023.0;
 
 /// `exp(-abs(x))`, or a float that is negligible beside one.
@@ -52,10 +49,7 @@ fn exp_in_parts(builder: &mut Builder, x: Float) -> (Float, Float) {
         let taken = builder.float_by(Multiply, power, part);
         builder.float(Subtract, rest, taken)
     });
-    let mut coefficients = [1.0; 13];
-    (1..coefficients.len())
-        .for_each(|degree| coefficients[degree] = coefficients[degree - 1] / degree as f64);
-    (polynomial(builder, &coefficients, rest), power)
+    (polynomial(builder, &EXP_SERIES, rest), power)
 }
 
 /// The logarithm of a float that is far from both ends of the range.

@@ -1,7 +1,7 @@
 //! The whole routine: the loops over buckets with their steps, and then each query.
 
 use sorites_ir::bucket::Node;
-use sorites_ir::tensor::{Action, Item};
+use sorites_ir::tensor::{Action, Step};
 use sorites_ir::{Comparison, IndexVec, Linear, Range, StepId, StoreId};
 
 use super::arithmetic::Product;
@@ -9,7 +9,8 @@ use super::context::{Lowering, Task};
 use super::rescaling;
 use crate::engine::jit::{Access, Array, Float, FloatOp, IntegerOp, Width};
 use crate::engine::numeric::Arithmetic;
-use crate::engine::tensor::code::{Code, Looping, Part, Request, Storage, header};
+use crate::engine::tensor::code::{Code, Interface, Looping, Part, Request, Storage, header};
+use crate::engine::tensor::derivatives::{Derivatives, twin};
 use crate::engine::tensor::planner::Nest;
 
 /// The range of the values is looked at once in so many buckets. It is a power of two.
@@ -47,7 +48,7 @@ struct Program<'a> {
 impl<'a> Program<'a> {
     fn place_stores(&mut self) {
         let lowering = &mut self.lowering;
-        let Task { plan, strategy, shape, arithmetic, .. } = lowering.task;
+        let Task { plan, strategy, shape, arithmetic, derivatives, .. } = lowering.task;
         for (store, &is_sparse) in strategy.sparse.iter_enumerated() {
             let storage = match is_sparse {
                 true => Storage::Sparse(lowering.sparse_store(store)),
@@ -55,11 +56,15 @@ impl<'a> Program<'a> {
             };
             lowering.interface.stores.push(storage);
         }
-        if arithmetic == Arithmetic::SumProduct {
+        if arithmetic == Arithmetic::SumProduct && derivatives != Derivatives::Second {
             let is_windowed =
                 |it: StoreId| !shape.keeps_all && strategy.folding.stores[it].window.is_some();
-            lowering.interface.rescaled =
-                rescaling::stores(&strategy.folding, plan.goal, &is_windowed);
+            let stores = rescaling::stores(&strategy.folding, plan.goal, &is_windowed);
+            if derivatives == Derivatives::First {
+                let twins = stores.iter().map(|&it| twin(it, strategy.folding.stores.len() / 2));
+                lowering.interface.rescaled_twins = twins.collect();
+            }
+            lowering.interface.rescaled = stores;
         }
     }
 
@@ -121,8 +126,21 @@ impl<'a> Program<'a> {
             match node {
                 Node::Step(step) => self.step(*step),
                 Node::Buckets(ranges, body) => {
-                    self.open_buckets(ranges, depth);
+                    let time = self.open_buckets(ranges, depth);
+                    let Interface { rescaled, rescaled_twins, .. } = &self.lowering.interface;
+                    let steps = &self.lowering.folding.steps;
+                    let [is_forward, is_backward] = [rescaled, rescaled_twins].map(|stores| {
+                        let mut own = node.steps().into_iter().map(|it| &steps[it]);
+                        let adds = |step: &Step| matches!(step.action, Action::Add(_));
+                        depth == 0 && own.any(|it| adds(it) && stores.contains(&it.head.store))
+                    });
+                    if is_forward {
+                        self.now_and_then(Request::Rescale, &time);
+                    }
                     self.nodes(body, depth + 1);
+                    if is_backward {
+                        self.now_and_then(Request::Unscale, &Linear::default().plus(-1, &time));
+                    }
                 }
                 Node::Loop(_) => unreachable!("a step solves each looping bucket"),
             }
@@ -130,7 +148,8 @@ impl<'a> Program<'a> {
         }
     }
 
-    fn open_buckets(&mut self, ranges: &[Range], depth: usize) {
+    /// It returns the counter.
+    fn open_buckets(&mut self, ranges: &[Range], depth: usize) -> Linear {
         let lowering = &mut self.lowering;
         let ranges = ranges.iter().filter(|it| !it.lower.is_empty() && !it.upper.is_empty());
         let (mut firsts, mut lasts): (Vec<Linear>, Vec<Linear>) = ranges
@@ -145,15 +164,18 @@ impl<'a> Program<'a> {
             (lowering.globals.bucket(depth), lowering.builder.open_range(&first, &last, 1));
         lowering.values.insert(counter, time.clone());
         lowering.count_turn();
-        if depth == 0 && !lowering.interface.rescaled.is_empty() {
-            let (builder, period) = (&mut lowering.builder, BUCKETS_BETWEEN_RESCALINGS - 1);
-            let (inside, phase) =
-                (builder.depth(), builder.integer(IntegerOp::And, &time, &period.into()));
-            builder.open_if(&phase, Comparison::Equal);
-            builder.report(counter.0.into(), &time);
-            lowering.request(Request::Rescale, &[]);
-            lowering.builder.close_to(inside);
-        }
+        time
+    }
+
+    /// Makes a request in those of the outermost buckets at which the range of the values is looked at.
+    fn now_and_then(&mut self, request: Request, time: &Linear) {
+        let (lowering, period) = (&mut self.lowering, BUCKETS_BETWEEN_RESCALINGS - 1);
+        let outside = lowering.builder.depth();
+        let phase = lowering.builder.integer(IntegerOp::And, time, &period.into());
+        lowering.builder.open_if(&phase, Comparison::Equal);
+        lowering.builder.report(lowering.globals.bucket(0).0.into(), time);
+        lowering.request(request, &[]);
+        lowering.builder.close_to(outside);
     }
 
     fn step(&mut self, id: StepId) {
@@ -163,9 +185,7 @@ impl<'a> Program<'a> {
         match (&step.action, strategy.sparse[store]) {
             (Action::Add(_), _) => {
                 lowering.enter(nest);
-                let is_rescaled = |item: &Item| lowering.interface.rescaled.contains(&item.store);
-                let feeds_rescaled =
-                    is_rescaled(&step.head) && !step.premises.iter().any(is_rescaled);
+                let feeds_rescaled = rescaling::is_fed_by(step, &lowering.interface);
                 let (scale, constant) =
                     (feeds_rescaled.then(|| self.scale()), self.constant(&step.action));
                 let constant = self.lowering.times(scale, constant);
@@ -179,7 +199,7 @@ impl<'a> Program<'a> {
                 }
             }
             (Action::Solve, _) => lowering.request(Request::Solve, &[]),
-            (Action::Copy(scores), _) => lowering.copy(*scores, store),
+            (Action::Copy(scores), _) => lowering.request(Request::Copy(*scores, store), &[]),
             (Action::Close(_), _) => lowering.close(self.loops[id], nest),
             (Action::Clear, false) => lowering.clear(step, nest),
             (Action::Clear, true) => {}

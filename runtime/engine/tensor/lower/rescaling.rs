@@ -5,7 +5,20 @@
 
 use sorites_ir::StoreId;
 use sorites_ir::bucket::Node;
-use sorites_ir::tensor::{Action, Folding, Step};
+use sorites_ir::tensor::{Action, Folding, Item, Step};
+
+use crate::engine::tensor::code::Interface;
+
+/// Whether a step brings a weight into the rescaled stores from outside, or is the reverse of one that does. It must then multiply by their scale.
+pub(super) fn is_fed_by(
+    step: &Step,
+    Interface { rescaled, rescaled_twins, .. }: &Interface,
+) -> bool {
+    let is_rescaled = |item: &Item| rescaled.contains(&item.store);
+    let is_twin = |item: &Item| rescaled_twins.contains(&item.store);
+    (is_rescaled(&step.head) || step.premises.iter().any(is_twin) && !is_twin(&step.head))
+        && !step.premises.iter().any(is_rescaled)
+}
 
 /// It is empty if there are none. `is_windowed` says of which stores only the latest rows are read.
 pub(super) fn stores(

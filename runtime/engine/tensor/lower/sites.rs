@@ -11,7 +11,7 @@ use super::context::Lowering;
 use super::strips::Strips;
 use crate::engine::jit::{Access, Array, Float, FloatOp, Width};
 use crate::engine::tensor::code::{DenseStore, Request};
-use crate::engine::tensor::planner::{Atom, Binder, Nest};
+use crate::engine::tensor::planner::{Binder, Nest};
 
 /// A store of at most this many cells is cleared whole, and so is such a row of a window. That is quicker than
 /// finding the cells that can have items.
@@ -32,12 +32,13 @@ impl Lowering<'_> {
         layout.window.is_none() && layout.cells <= SMALL_STORE
     }
 
+    fn is_rescaled(&self, store: StoreId) -> bool {
+        self.interface.rescaled.contains(&store) || self.interface.rescaled_twins.contains(&store)
+    }
+
     /// Clears a dense store before all else, if it is one that no step clears in full.
     pub fn clear_at_start(&mut self, store: StoreId) {
-        if store == self.task.plan.goal
-            || self.interface.rescaled.contains(&store)
-            || self.is_small(store)
-        {
+        if store == self.task.plan.goal || self.is_rescaled(store) || self.is_small(store) {
             let DenseStore { layout, start, .. } = self.interface.dense(store);
             let (start, cells) = (self.builder.argument(*start), layout.cells as i64);
             self.change(Change::Clear, &start, &cells.into());
@@ -46,7 +47,7 @@ impl Lowering<'_> {
 
     pub fn clear(&mut self, step: &Step, nest: &Nest) {
         let store = step.head.store;
-        let is_rescaled = self.interface.rescaled.contains(&store);
+        let is_rescaled = self.is_rescaled(store);
         if self.is_small(store)
             || is_rescaled && self.interface.dense(store).layout.window.is_none()
         {
@@ -99,15 +100,6 @@ impl Lowering<'_> {
             self.index(&site)
         }));
         self.request(Request::Close(looping), &starts);
-    }
-
-    /// Copies the arcs or spans with this place.
-    pub fn copy(&mut self, scores: usize, store: StoreId) {
-        let positions = (0..2).map(|it| self.globals.local(it).into()).collect();
-        let atom =
-            Atom::of(&Item { store, labels: Vec::new(), positions }, self.folding, self.globals);
-        let offset = self.item(store, &atom.indices).offset;
-        self.request(Request::Copy { scores, store, offset }, &[]);
     }
 
     /// Takes the cells in the longest stretches that the layout has.

@@ -214,7 +214,7 @@ impl<'a> Estimates<'a> {
                 self.folding.stores.iter().map(|it| [none(it), none(it)]).collect();
             for (step, trips) in self.folding.steps.iter().zip(&self.trips) {
                 match &step.action {
-                    Action::Add(_) | Action::Copy(_) => {
+                    Action::Add(_) => {
                         let [axioms, others] = &mut sums[step.head.store];
                         for (place, count) in
                             self.head_labels(step, trips, &labels).into_iter().enumerate()
@@ -226,7 +226,7 @@ impl<'a> Estimates<'a> {
                             }
                         }
                     }
-                    Action::Close(_) => step
+                    Action::Close(_) | Action::Copy(_) => step
                         .premises
                         .iter()
                         .chain([&step.head])

@@ -21,6 +21,8 @@ pub(crate) struct Sizes {
     /// The first number of each domain, and how many it has.
     pub domains: IndexVec<DomainId, (i64, i64)>,
     pub tables: IndexVec<TableId, TableSize>,
+    /// If so, every store is dense and every label keeps the model's number. Copying arrays and differentiating steps need that.
+    pub has_arrays: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -60,7 +62,12 @@ impl Sizes {
             }
         });
 
-        Sizes { lengths: Vec::new(), tables: tables.collect(), domains }
+        Sizes {
+            lengths: Vec::new(),
+            tables: tables.collect(),
+            domains,
+            has_arrays: model.has_arrays,
+        }
     }
 
     /// The length that stands for this one: 8 for all up to 16, 32 for those up to 64, and so on.

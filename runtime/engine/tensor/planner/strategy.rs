@@ -108,7 +108,8 @@ impl Strategy {
                     cost_of_buckets = cost_of_buckets.min(cost::of_bucket_engine(&estimates));
                 }
                 let [measured, sparse]: [IndexVec<_, _>; 2] = [is_measured, is_sparse].map(|is| {
-                    folding.stores.keys().map(|store| is(store, &estimates, &mut chooser)).collect()
+                    let own = |store| !sizes.has_arrays && is(store, &estimates, &mut chooser);
+                    folding.stores.keys().map(own).collect()
                 });
                 let others = [
                     measured.contains(&true).then(|| Estimates { measured, ..estimates.clone() }),
@@ -263,6 +264,7 @@ fn narrow_domains(plan: &Plan, sizes: &Sizes, chooser: &mut Chooser) -> IndexVec
         .map(|it| {
             chooser.is(is_label(it) || is_scarce(it) && meets_label(it))
                 && !plan.domains[it].is_numeric
+                && !sizes.has_arrays
         })
         .collect()
 }

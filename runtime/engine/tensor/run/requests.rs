@@ -5,16 +5,18 @@ use std::borrow::Cow;
 use sorites_ir::{Function, IndexVec, StoreId};
 
 use super::closure::{Closure, Edge};
+use super::elements::{Cells, Elements};
 use super::equations::Equations;
 use super::loading::Job;
 use super::measure::measure;
 use super::memory::{Memory, Stop};
-use super::rescaling::rescale;
+use super::rescaling::{Rescaling, rescale, undo};
 use crate::core::interrupt;
 use crate::engine::formula;
 use crate::engine::jit::{Argument, Frame};
 use crate::engine::numeric::{Watch, scale};
 use crate::engine::tensor::code::{Code, FLOAT, Interface, Request, float_in, header};
+use crate::engine::tensor::numbering::Numbering;
 
 /// What a query has listed.
 #[derive(Default)]
@@ -45,8 +47,12 @@ pub(super) struct Run<'a> {
     pub watch: Option<&'a Watch<'a>>,
     /// How many bytes its solutions may take.
     pub budget: usize,
-    /// The cells that are rescaled hold their values over two to this power.
+    pub numbering: &'a Numbering,
+    /// The cell of the goal holds its value over two to this power.
     pub exponent: i64,
+    /// The rescaled stores hold their values times two to this power, which is the sum over the rescalings that have not been undone.
+    pub power: i64,
+    pub rescalings: Vec<Rescaling>,
 }
 
 impl Solutions {
@@ -94,6 +100,7 @@ impl Run<'_> {
         let (Job { sources, weights, planned, .. }, interface) = (self.job, &self.code.interface);
         let (folding, arithmetic) = (&planned.strategy.folding, weights.arithmetic);
         let report = |place: usize| arguments[usize::from(interface.reports[place])] as usize;
+        let time = || arguments[sources.plan.globals.bucket(0).0];
         let Scratch { solutions, equations, columns, .. } = self.scratch;
         match *request {
             Request::Poll => {
@@ -103,27 +110,23 @@ impl Run<'_> {
                 }
             }
             Request::Rescale => {
+                let goal = arguments[usize::from(interface.dense(sources.plan.goal).start)];
                 if self.watch.is_some_and(Watch::may_rescale)
                     && let Some(power) = rescale(folding, interface, arguments, cells)
                 {
+                    let had_goal = cells[goal as usize] != 0.0;
+                    self.rescalings.push(Rescaling { time: time(), power, had_goal });
                     self.exponent -= power;
-                    cells[header::SCALE..][..2].copy_from_slice(&scale::halves(-self.exponent));
+                    self.set_scale(power, cells);
                 }
             }
-            Request::Copy { scores, store, ref offset } => {
-                let [from, to] =
-                    [0, 1].map(|it| offset.coefficient(sources.plan.globals.local(it)));
-                let shared = offset.evaluate(|var| {
-                    if var < sources.plan.globals.local(0) { arguments[var.0] } else { 0 }
-                });
-                let start = arguments[usize::from(interface.dense(store).start)] + shared;
-                for (pair, &value) in
-                    sources.input.scores[scores].pairs.iter().zip(&*self.scores[scores])
-                {
-                    cells[(start + from * i64::from(pair[0]) + to * i64::from(pair[1])) as usize] =
-                        value;
+            Request::Unscale => {
+                if let Some(last) = self.rescalings.pop_if(|it| it.time == time()) {
+                    self.set_scale(-last.power, cells);
+                    undo(last, (folding, sources.plan.goal), interface, arguments, cells);
                 }
             }
+            Request::Copy(place, store) => self.copy(place, store, arguments, cells)?,
             Request::Close(looping) => self.close(looping, &report, cells),
             Request::Measure(store) => {
                 let (layout, labels) =
@@ -159,6 +162,32 @@ impl Run<'_> {
             Request::Grow(_) => unreachable!("the run ends there"),
         }
         Ok(())
+    }
+
+    /// Notes that the rescaled stores have been multiplied by a power of two.
+    fn set_scale(&mut self, power: i64, cells: &mut [f64]) {
+        self.power += power;
+        cells[header::SCALE..][..2].copy_from_slice(&scale::halves(self.power));
+    }
+
+    fn copy(
+        &self,
+        place: usize,
+        id: StoreId,
+        arguments: &[i64],
+        cells: &mut [f64],
+    ) -> Result<(), Stop> {
+        let Job { sources, weights, planned, .. } = self.job;
+        let store = &planned.strategy.folding.stores[id];
+        let own = Cells::new(store, self.code.interface.dense(id), arguments, sources);
+        let Some(arrays) = sources.arrays else {
+            let scores = sources.input.scores[place].pairs.iter().zip(&*self.scores[place]);
+            scores.for_each(|(pair, &value)| cells[own.at(pair)] = value);
+            return Ok(());
+        };
+        let elements = Elements::new(arrays.example, place, store, self.numbering, sources);
+        let from = (arrays, place, store.relation.is_none());
+        elements.copy(from, (&own, cells), weights.arithmetic).then_some(()).ok_or(Stop::GivenUp)
     }
 
     /// `start` gives the first cell in each of the stores.

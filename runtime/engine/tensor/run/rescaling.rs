@@ -33,9 +33,43 @@ pub(super) fn rescale(
         },
     );
     let power = scale::correction(f64::from_bits(largest as u64)).filter(|_| largest > 0)?;
+    multiply(stretches, power, cells);
+    Some(power)
+}
+
+/// One time that [`rescale`] has changed the floats.
+pub(super) struct Rescaling {
+    /// The counter of the bucket that it came before.
+    pub time: i64,
+    pub power: i64,
+    /// Whether the goal had any value by then.
+    pub had_goal: bool,
+}
+
+/// The reverse of a rescaling: the values get their earlier scale back, and their reverse values take the factor as the chain rule says.
+/// The goal keeps its last value.
+pub(super) fn undo(
+    Rescaling { power, had_goal, .. }: Rescaling,
+    (folding, goal): (&Folding, StoreId),
+    interface: &Interface,
+    arguments: &[i64],
+    cells: &mut [f64],
+) {
+    let rows = |store| live_rows(store, folding, interface.dense(store), arguments);
+    for (&store, &twin) in interface.rescaled.iter().zip(&interface.rescaled_twins) {
+        if store != goal {
+            multiply(rows(store), -power, cells);
+        } else if !had_goal {
+            // No earlier bucket adds to the goal, and its reverse value would soon be out of range.
+            rows(twin).for_each(|it| cells[it].fill(0.0));
+        }
+        multiply(rows(twin), power, cells);
+    }
+}
+
+fn multiply(stretches: impl Iterator<Item = Range<usize>>, power: i64, cells: &mut [f64]) {
     let SumProduct(factor) = scale::power_of_two(power);
     stretches.for_each(|it| cells[it].iter_mut().for_each(|cell| *cell *= factor));
-    Some(power)
 }
 
 /// The cells of the rows that lie within reach of the present bucket's. There is one stretch of those for each index of the

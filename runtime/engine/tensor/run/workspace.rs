@@ -7,9 +7,11 @@ use rustc_hash::FxHashMap;
 use sorites_ir::{IndexVec, StoreId};
 
 use super::closure::Closure;
+use super::elements::{Cells, Elements};
 use super::loading::{Job, Loader, SharedTables};
 use super::memory::{Memory, Stop};
 use super::requests::{Run, Scratch, Solutions};
+use crate::core::arrays::Sums;
 use crate::engine::jit::{Argument, Frame};
 use crate::engine::numeric::{Scaled, Watch};
 use crate::engine::tensor::code::{Code, Part, Storage};
@@ -154,7 +156,10 @@ impl Workspace {
             scores,
             watch,
             budget,
+            numbering: &self.numbering,
             exponent: 0,
+            power: 0,
+            rescalings: Vec::new(),
         };
         Ok((run.finish(arguments, &mut self.frame, &mut self.memory)?, run.exponent))
     }
@@ -227,6 +232,36 @@ impl Workspace {
             }
         }
         Ok(())
+    }
+
+    /// The float in a store that has one cell.
+    pub fn float_of(&self, store: StoreId) -> f64 {
+        let Instance { code, arguments, .. } = &self.instances[self.current];
+        self.memory.cells[arguments[code.interface.dense(store).start] as usize]
+    }
+
+    /// For each element of an array, adds some products of its items in two stores, each times a factor and over the value of the goal.
+    pub fn add_shares(
+        &self,
+        Job { sources, weights, planned, .. }: Job,
+        array: usize,
+        products: &[([StoreId; 2], f64)],
+        sums: &mut Sums,
+    ) {
+        let Instance { code, arguments, .. } = &self.instances[self.current];
+        let (Some(arrays), Some(([first, _], _))) = (sources.arrays, products.first()) else {
+            return;
+        };
+        let stores = &planned.strategy.folding.stores;
+        let cells = |it| Cells::new(&stores[it], code.interface.dense(it), &arguments.raw, sources);
+        let products = Vec::from_iter(products.iter().map(|it| (it.0.map(cells), it.1)));
+        let chart = (&self.memory.cells[..], self.float_of(sources.plan.goal));
+        Elements::new(arrays.example, array, &stores[*first], &self.numbering, sources).add_shares(
+            &products,
+            chart,
+            weights.arithmetic,
+            sums,
+        );
     }
 
     /// The edges of one of the plan's rules into a head with these labels and positions.
