@@ -204,10 +204,12 @@ def race(name: str) -> None:
             f"{float(subprocess.check_output(command)):8.0f} MB",
             flush=True,
         )
-    with torch.no_grad():
-        arrays[0].mul_(1000)
-    extreme = statistics.median(seconds(arrays, functions["sorites"]) for _ in range(ROUNDS))
-    print(f"{name:12}{'scores x 1000':18}{1000 * extreme:9.1f} ms")
+    usual = [it.detach().clone() for it in arrays]
+    for title, (factor, term) in {"scores + 1000": (1, 1000), "scores x 1000": (1000, 0)}.items():
+        for array, own_scores in zip(arrays, usual, strict=True):
+            array.detach().copy_(own_scores * factor + term)
+        own = statistics.median(seconds(arrays, functions["sorites"]) for _ in range(ROUNDS))
+        print(f"{name:12}{title:18}{1000 * own:9.1f} ms")
 
 
 def tiny() -> None:

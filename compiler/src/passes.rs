@@ -32,7 +32,7 @@ impl Planning {
             .map(|it| schedule::schedule(it, schedule::Style::Tables));
         let choice = Choice::new(program, scheduled.as_ref(), &agenda.timed);
         let tensor = if choice.is_dense {
-            tensor::plan(&exhaustive, Vec::new())
+            tensor::plan(&exhaustive, Vec::new(), 0)
         } else {
             Err(tensor::Unfit::NotForArrays)
         };

@@ -25,16 +25,17 @@ class Call(NamedTuple):
 
     Let `s` be an array for each of `names`, and `v` a number for each example.
 
-    | operation          | takes        | gives                                        |
-    | ------------------ | ------------ | -------------------------------------------- |
-    | `value`, `entropy` | `s`          | `v`                                          |
-    | `marginals`        | `s [v]`      | `s`, with the examples weighted by `v`       |
-    | `entropy_gradient` | `s [v]`      | the same for the entropy                     |
-    | `slopes`           | `s s [v]`    | `s v`: of the marginals, and of the values   |
-    | `kl`               | `s s`        | `v`                                          |
-    | `kl_gradient`      | `s s [v]`    | `s s`                                        |
-    | `k_best`           | `s`          | `s v`, each with a first axis of `number`    |
-    | `sample`           | `s`          | `s` likewise; the last integer is the seed   |
+    | operation             | takes     | gives                                      |
+    | --------------------- | --------- | ------------------------------------------ |
+    | `value`, `entropy`    | `s`       | `v`                                        |
+    | `marginals`           | `s [v]`   | `s`, with the examples weighted by `v`     |
+    | `marginals_and_value` | `s`       | `s v`                                      |
+    | `entropy_gradient`    | `s [v]`   | `s`, weighted likewise                     |
+    | `slopes`              | `s s [v]` | `s v`: of the marginals, and of the values |
+    | `kl`                  | `s s`     | `v`                                        |
+    | `kl_gradient`         | `s s [v]` | `s s`                                      |
+    | `k_best`              | `s`       | `s v`, each with a first axis of `number`  |
+    | `sample`              | `s`       | `s` likewise; the last integer is the seed |
     """
 
     operation: str

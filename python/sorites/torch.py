@@ -21,6 +21,9 @@ _BACKWARD = {
     "kl": "kl_gradient",
 }
 
+# Between these sizes, multiplying the marginals by their weights is quicker than a second parse.
+_FEW_ELEMENTS, _MANY_ELEMENTS = 1 << 8, 1 << 22
+
 # A compiled graph holds only numbers and strings, so it knows a kernel by its number here.
 _KERNELS: "weakref.WeakValueDictionary[int, Kernel]" = weakref.WeakValueDictionary()
 _NUMBERS = itertools.count()
@@ -63,12 +66,38 @@ class _Apply(torch.autograd.Function):
         return None, *results[:count], *[None] * (len(tensors) - count)
 
 
+class _Value(torch.autograd.Function):
+    """The value, with its marginals found at once. The backward pass then fills no chart again."""
+
+    @staticmethod
+    def forward(ctx: Any, job: tuple[Kernel, Call, int], *tensors: Tensor) -> tuple[Tensor]:
+        ctx.job = kernel, call, count = job
+        ctx.save_for_backward(*tensors)
+        both = Call("marginals_and_value", *call[1:])
+        *ctx.marginals, value = _run(kernel, both, tensors[:count], tensors[count:])
+        ctx.has_derivation = value > -torch.inf
+        return (value,)
+
+    @staticmethod
+    def backward(ctx: Any, *gradients: Tensor) -> tuple[Tensor | None, ...]:
+        if torch.is_grad_enabled():
+            return _Apply.backward(ctx, *gradients)
+        # An example with no derivation may well get an infinite gradient.
+        weights = gradients[0].where(ctx.has_derivation, 0)
+        products = [it * weights.view(-1, *[1] * (it.dim() - 1)) for it in ctx.marginals]
+        return None, *products, *[None] * (len(ctx.needs_input_grad) - len(products) - 1)
+
+
 def _eagerly(
-    kernel: Kernel, call: Call, floats: Sequence[Tensor], integers: Sequence[Tensor]
+    kernel: Kernel,
+    call: Call,
+    floats: Sequence[Tensor],
+    integers: Sequence[Tensor],
+    function: type[torch.autograd.Function] = _Apply,
 ) -> Sequence[Tensor]:
     if not (torch.is_grad_enabled() and any(it.requires_grad for it in floats)):
         return _run(kernel, call, floats, integers)
-    results: Sequence[Tensor] = _Apply.apply((kernel, call, len(floats)), *floats, *integers)
+    results: Sequence[Tensor] = function.apply((kernel, call, len(floats)), *floats, *integers)
     return results
 
 
@@ -164,7 +193,13 @@ class Layer(torch.nn.Module, BaseLayer[Tensor]):
         if call.operation in ("k_best", "sample"):
             floats = [it.detach() for it in floats]
         if not torch.compiler.is_compiling():
-            return _eagerly(self._kernel, call, floats, integers)
+            # The marginals of a parameter are added up, so they wait for the examples' weights.
+            is_early = (
+                call.operation == "value"
+                and _FEW_ELEMENTS < sum([it.numel() for it in floats]) < _MANY_ELEMENTS
+                and call.names[-1] not in self._parameter_names
+            )
+            return _eagerly(self._kernel, call, floats, integers, _Value if is_early else _Apply)
         results: list[Tensor] = _operator(
             floats, integers, self._number, _packed(call), call.number
         )

@@ -3,7 +3,7 @@
 use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
-use sorites::layer::{Arrays, Batch, Float, Layer};
+use sorites::layer::{Arrays, Batch, Float, Layer, Scored};
 
 use crate::algorithm::Algorithm;
 use crate::errors::{Result, invalid};
@@ -114,26 +114,21 @@ impl Call {
             };
             Vec::from_iter(names.iter().zip(floats).map(own))
         };
+        let both = |(own, all): Scored<T>| listed(all).into_iter().chain([numbers(own)]).collect();
         let seed = integers.last().and_then(|it| it.1.first()).map_or(0, |&it| it as u64);
         Ok(match &**operation {
             "value" => vec![numbers(layer.value(batch)?)],
             "is_compiled" => vec![numbers(vec![layer.is_compiled(batch)?.into()])],
-            "marginals" => listed(layer.marginals(batch)?),
-            "slopes" => {
-                let (slopes, products) = layer.slopes(batch, &other)?;
-                listed(products).into_iter().chain([numbers(slopes)]).collect()
-            }
+            "marginals" => listed(layer.marginals(batch)?.1),
+            "marginals_and_value" => both(layer.marginals(batch)?),
+            "slopes" => both(layer.slopes(batch, &other)?),
             "entropy" => vec![numbers(layer.entropy(batch)?)],
             "entropy_gradient" => listed(layer.entropy_gradient(batch)?),
             "kl" => vec![numbers(layer.divergence(batch, &other)?)],
             "kl_gradient" => {
                 layer.divergence_gradients(batch, &other)?.into_iter().flat_map(listed).collect()
             }
-            "k_best" => {
-                stacked(layer.k_best(batch, *count)?.into_iter().map(|(scores, uses)| {
-                    listed(uses).into_iter().chain([numbers(scores)]).collect()
-                }))
-            }
+            "k_best" => stacked(layer.k_best(batch, *count)?.into_iter().map(both)),
             "sample" => stacked(layer.samples(batch, *count, seed)?.into_iter().map(listed)),
             _ => return Err(invalid(format!("`{operation}` is no operation"))),
         })

@@ -79,6 +79,16 @@ def test_values_and_marginals_are_those_of_all_paths(layer, scale):
         assert found == close(expected)
 
 
+@pytest.mark.parametrize("offset", [-1000, 1000])
+def test_an_offset_moves_the_value_and_no_marginal(offset):
+    layer, arrays = layer_of(CHAIN), chain()
+    moved = {**arrays, "emit": arrays["emit"] + offset, "transition": arrays["transition"] - 50}
+    lengths = np.array(LENGTHS)
+    assert layer(**moved) == close(layer(**arrays) + offset * lengths - 50 * (lengths - 1))
+    assert layer.marginals(**moved)["emit"] == close(layer.marginals(**arrays)["emit"])
+    assert layer.entropy(**moved) == close(layer.entropy(**arrays))
+
+
 def test_the_k_best_are_the_heaviest_paths_in_order(layer):
     arrays = chain()
     scores, uses = layer.k_best(5, **arrays)

@@ -171,13 +171,17 @@ def test_marginals_entropy_and_divergence_have_derivatives(case):
     assert torch.autograd.gradcheck(results, [other, *arrays])
 
 
-def test_an_example_with_no_derivation_has_no_gradient():
-    emit = scores(2, 3, 4)
+@pytest.mark.parametrize("labels", [4, 100])
+def test_an_example_with_no_derivation_has_no_gradient(labels):
+    emit = scores(2, 3, labels)
     found = sorites.torch.Layer("ctc")(emit=emit, target=[[1, 1, 1]] * 2, frames=[3, 3], end=[3, 1])
+    (plain,) = torch.autograd.grad(found.square().sum(), emit, retain_graph=True)
     (gradient,) = torch.autograd.grad(found.sum(), emit, create_graph=True)
     (second,) = torch.autograd.grad(gradient.square().sum(), emit)
     assert found[0] == -torch.inf and found[1].isfinite()
-    assert all(not it[0].any() and it[1].any() and it.isfinite().all() for it in [gradient, second])
+    assert all(
+        not it[0].any() and it[1].any() and it.isfinite().all() for it in [plain, gradient, second]
+    )
 
 
 class Tagger(torch.nn.Module):

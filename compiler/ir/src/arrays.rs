@@ -11,6 +11,7 @@ pub struct ArrayPlan {
     /// Those of `input facts`, then those of `input arcs` and `input spans`, and then the parameters that were asked for.
     pub arrays: Vec<Array>,
     /// If the tensor engine can run it: the program with an axiom for each element of an array, and the plan for that.
+    /// The plan ends with a spare domain for each [`Axis::Label`].
     pub tensor: Option<(Program, tensor::Plan)>,
 }
 

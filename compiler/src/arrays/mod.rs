@@ -44,7 +44,8 @@ fn for_tensor_engine(
         || program.reads_words() && conditions.any(|it| matches!(it, Condition::Occurs(_)));
     (!needs_facts).then_some(())?;
     let mut program = items::in_chart(program, arrays);
-    let mut plan = crate::tensor::plan(&program, copies).ok()?;
+    let labels = arrays.iter().flat_map(|it| &it.axes).filter(|it| **it == Axis::Label);
+    let mut plan = crate::tensor::plan(&program, copies, labels.count()).ok()?;
     (program.builtins.is_empty() || plan.formulas().next().is_some()).then_some(())?;
     for Array { relation, axes, .. } in arrays {
         let store = plan.foldings[0].stores.iter().find(|it| it.relation == Some(*relation))?;

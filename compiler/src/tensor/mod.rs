@@ -32,18 +32,19 @@ use step::{Context, Counters};
 pub(crate) use unfit::Unfit;
 
 /// `copies` are the clauses that bring any arrays into the chart.
-pub(crate) fn plan(program: &Program, copies: Vec<Clause>) -> Result<Plan, Unfit> {
+/// The plan ends with so many `spare` domains, which nothing uses yet.
+pub(crate) fn plan(program: &Program, copies: Vec<Clause>, spare: usize) -> Result<Plan, Unfit> {
     let mut whole = fold::unfolded(program);
     whole.clauses.splice(..0, copies);
     let computed = formulas::extract(program, &whole.clauses).and_then(|clauses| {
         let mut own = whole.without_clauses();
         own.clauses = clauses;
-        plan_clauses(program, own).ok()
+        plan_clauses(program, own, spare).ok()
     });
-    computed.map_or_else(|| plan_clauses(program, whole), Ok)
+    computed.map_or_else(|| plan_clauses(program, whole, spare), Ok)
 }
 
-fn plan_clauses(program: &Program, mut whole: Folded) -> Result<Plan, Unfit> {
+fn plan_clauses(program: &Program, mut whole: Folded, spare: usize) -> Result<Plan, Unfit> {
     let (mut rules, mut factors) = (Vec::new(), Vec::new());
     for clause in &mut whole.clauses {
         factors.push(tables::extract(clause, &mut whole.relations, &mut rules)?);
@@ -53,7 +54,8 @@ fn plan_clauses(program: &Program, mut whole: Folded) -> Result<Plan, Unfit> {
             return Err(Unfit::TooManyVariables(clause.origin));
         }
     }
-    let domains = Domains::new(&whole.clauses, &whole.relations, &rules)?;
+    let mut domains = Domains::new(&whole.clauses, &whole.relations, &rules)?;
+    domains.all.resize_with(domains.all.len() + spare, Default::default);
     // From here on a clause names the unfolded one that it is a part of, since they share their variables.
     let origins = Vec::from_iter(
         whole

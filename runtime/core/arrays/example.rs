@@ -4,6 +4,8 @@ use sorites_ir::{Array, Axis, RelationId};
 
 use super::floats::Floats;
 use super::region::Region;
+use crate::core::budget;
+use crate::core::error::Error;
 use crate::core::input::Field;
 use crate::core::input::lattice::is_of_zero;
 use crate::core::term::Term;
@@ -58,6 +60,18 @@ impl ArrayExample<'_> {
         (0..shape.len()).map(|axis| offset / stride(axis) % shape[axis]).collect()
     }
 
+    /// The largest log weight in the first row that the rules can read and that has any.
+    pub(crate) fn typical_score(&self, array: usize) -> Option<f64> {
+        let mut largest = f64::NEG_INFINITY;
+        self.region(array).each_row(&mut |row| {
+            if largest == f64::NEG_INFINITY {
+                largest =
+                    row.offsets().map(|it| self.log_weight(array, it)).fold(largest, f64::max);
+            }
+        });
+        largest.is_finite().then_some(largest)
+    }
+
     /// The array and the offset of an item, if it is an element of one.
     pub(crate) fn find(&self, relation: RelationId, arguments: &[Term]) -> Option<(usize, usize)> {
         let array = self.arrays.iter().position(|it| it.relation == relation)?;
@@ -88,10 +102,12 @@ impl ArrayExample<'_> {
         })
     }
 
-    pub(crate) fn sentences(&self) -> Vec<Field> {
-        let field = |(tokens, &length): (&Option<&[i64]>, &i64)| match tokens {
-            Some(tokens) => Field::Integers(tokens.iter().map(|&it| Term::position(it)).collect()),
-            None => Field::Length(length as usize),
+    /// Where there are no words, every token is zero.
+    pub(crate) fn sentences(&self) -> Result<Vec<Field>, Error> {
+        let field = |(tokens, &length): (&Option<&[i64]>, &i64)| {
+            budget::check_tokens(length as usize)?;
+            let word = |at: usize| Term::position(tokens.map_or(0, |it| it[at]));
+            Ok(Field::Integers((0..length as usize).map(word).collect()))
         };
         self.tokens.iter().zip(&self.lengths).map(field).collect()
     }

@@ -49,7 +49,7 @@ impl Floats<'_> {
         found.map(|it| offsets.start + it)
     }
 
-    /// Replaces `values` by the elements of a row.
+    /// Appends the elements of a row to `values`.
     pub(crate) fn read(self, row: &Row, values: &mut Vec<f64>) {
         fn read<T: Copy + Into<f64>>(all: &[T], row: &Row, values: &mut Vec<f64>) {
             let all = &all[row.start..];
@@ -58,7 +58,6 @@ impl Floats<'_> {
                 Some(words) => values.extend(words.iter().map(|&it| all[it].into())),
             }
         }
-        values.clear();
         match self {
             Floats::Single(all) => read(all, row, values),
             Floats::Double(all) => read(all, row, values),

@@ -52,7 +52,7 @@ impl Field {
     /// The field as `input length` reads it: its one word is a number.
     pub fn as_length(&self) -> Result<Field, Error> {
         let text = match self {
-            Field::Length(length) => return Ok(Field::Length(*length)),
+            Field::Length(_) | Field::Integers(_) => return Ok(self.clone()),
             Field::Words(words) => words.list().join(" "),
             _ => String::new(),
         };

@@ -49,7 +49,7 @@ impl<'a> WithFacts<'a> {
             scores.extend(is_scored.then_some(Listed::Only(listed)));
         }
         let facts = (!program.example_facts.is_empty()).then(Model::default);
-        let written = Written { sentences: example.sentences(), scores, facts };
+        let written = Written { sentences: example.sentences()?, scores, facts };
         let input = base.ground.input(base.id, written, None)?;
         Ok(WithFacts { example, loaded: prepare(base, &input, terms, parameters)?, input })
     }

@@ -19,17 +19,13 @@ impl WithFacts<'_> {
         factor: f64,
         sums: &mut [Sums],
     ) -> Result<(f64, f64), Error> {
-        let Ground { parameters, .. } = &self.loaded.ground;
-        let is_element = |fact: ItemId| {
-            let (relation, arguments) = parameters.get(fact);
-            self.example.find(relation, arguments).is_some()
-        };
+        let is_array = |relation| self.example.arrays.iter().any(|it| it.relation == relation);
         if self.loaded.algorithm.search != Search::Exhaustive {
             return Err(Error::Setting(
                 "second derivatives and entropy need a search with no beam",
             ));
         }
-        if parameters.derivatives.iter().any(|it| is_element(it.1)) {
+        if self.loaded.ground.program.facts_in_braces().any(|it| is_array(it.relation)) {
             let cause = "second derivatives and entropy cannot be found where braces read an array";
             return Err(Error::Setting(cause));
         }

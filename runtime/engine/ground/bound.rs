@@ -185,6 +185,7 @@ impl Ground {
     }
 
     /// Whether a token can be this term.
+    #[inline(always)]
     pub(crate) fn may_be_word(&self, term: Term) -> bool {
         matches!(self.terms.symbols().shape(term), Shape::String(_))
             || self.other_words.binary_search(&term).is_ok()

@@ -21,19 +21,27 @@ pub(crate) const EXP_SERIES: [f64; 13] = {
 
 /// With log weights beyond this, a product of three is out of range.
 const LIMIT: f64 = 250.0;
+/// A hundred log weights below this add up to one that is in range.
+const ORDINARY: f64 = 7.0;
 
-/// Replaces each log weight by its weight, and says whether all are fit to be multiplied as floats. One that is too light for that
-/// becomes zero. It raises none of the processor's flags.
-pub(crate) fn exponentiate(values: &mut [f64]) -> bool {
+/// What to take off the log weights of an array, given one that is typical of them. Those of ordinary size are left as they are.
+pub(crate) fn offset(typical: f64) -> f64 {
+    if typical.abs() < ORDINARY { 0.0 } else { typical.round() }
+}
+
+/// Takes an offset off each log weight, and replaces that by its weight. It says whether all are fit to be multiplied as floats. One that is too
+/// light for that becomes zero. It raises none of the processor's flags.
+pub(crate) fn exponentiate(values: &mut [f64], offset: f64) -> bool {
     let mut are_fit = true;
     vectorised(
         #[inline(always)]
         || {
-            are_fit =
-                values.iter().fold(true, |all, &it| all & (is_of_zero(it) | (it.abs() <= LIMIT)));
+            are_fit = values
+                .iter()
+                .fold(true, |all, &it| all & (is_of_zero(it) | ((it - offset).abs() <= LIMIT)));
             for value in values.iter_mut() {
-                let weight = exp(value.clamp(-LIMIT, LIMIT));
-                *value = if *value < -LIMIT { 0.0 } else { weight };
+                let weight = exp((*value - offset).clamp(-LIMIT, LIMIT));
+                *value = if *value - offset < -LIMIT { 0.0 } else { weight };
             }
         },
     );
@@ -61,14 +69,15 @@ mod tests {
     fn it_agrees_with_the_standard_library() {
         let logarithms = Vec::from_iter((-670..670).map(|it| f64::from(it) * 0.373));
         let mut weights = logarithms.clone();
-        assert!(exponentiate(&mut weights));
+        assert!(exponentiate(&mut weights, 0.0));
         assert!(logarithms.iter().zip(weights).all(|(x, it)| (it / x.exp() - 1.0).abs() < 1e-15));
     }
 
     #[test]
     fn a_mask_is_zero_and_an_extreme_weight_is_unfit() {
         let mut masks = [f64::NEG_INFINITY, -1e30];
-        assert!(exponentiate(&mut masks) && masks == [0.0; 2]);
-        assert!(!exponentiate(&mut [-1000.0]) && !exponentiate(&mut [1000.0]));
+        assert!(exponentiate(&mut masks, 0.0) && masks == [0.0; 2]);
+        assert!(!exponentiate(&mut [-1000.0], 0.0) && !exponentiate(&mut [1000.0], 0.0));
+        assert!(exponentiate(&mut [999.0, 1003.0], offset(1003.0)));
     }
 }

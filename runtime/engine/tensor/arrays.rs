@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use sorites_ir::tensor::{Plan, Step};
-use sorites_ir::{Axis, DomainId, IndexVec, Linear, StoreId};
+use sorites_ir::tensor::Plan;
+use sorites_ir::{Array, StoreId};
 
 use super::chart::Chart;
 use super::derivatives::{Derivatives, twin};
@@ -13,6 +13,7 @@ use super::model::Model;
 use super::numbering::Arrays;
 use super::parser::TensorParser;
 use super::planner::Goal;
+use super::{extents, uses};
 use crate::core::arrays::{ArrayExample, Floats, Sums};
 use crate::core::error::Error;
 use crate::core::input::{Input, Written};
@@ -21,7 +22,7 @@ use crate::core::semiring::{Inside, Semiring};
 use crate::engine::forest::Forest;
 use crate::engine::formula::TokenValues;
 use crate::engine::ground::Ground;
-use crate::engine::numeric::Wanted;
+use crate::engine::numeric::{Arithmetic, Wanted, exponentials};
 use crate::engine::weighting::Weighting;
 
 /// It serves the examples whose axes of labels have the same extents.
@@ -30,6 +31,8 @@ pub(crate) struct ArrayEngine {
     plan: Plan,
     model: Arc<Model>,
     goal: Goal,
+    /// For each array, see [`uses::of`].
+    uses: Vec<Option<Vec<f64>>>,
     /// For each of the [`Derivatives`], with the model in each semiring. They differ in the code that their weightings keep.
     engines: [OnceLock<(Engine, Cache)>; 3],
 }
@@ -40,34 +43,35 @@ pub(crate) struct Prepared<'a> {
     example: &'a ArrayExample<'a>,
     input: Input,
     token_values: Option<TokenValues>,
+    /// See [`Arrays::offsets`].
+    offsets: Vec<f64>,
 }
 
 impl ArrayEngine {
     pub fn new(mut plan: Plan, ground: Ground, example: &ArrayExample, goal: Goal) -> Option<Self> {
-        let mut indices = IndexVec::<DomainId, _>::from(vec![0; plan.domains.len()]);
-        for (array, axis, extent) in example.labels() {
-            let own = &example.arrays[array];
-            let stores = &plan.foldings[0].stores;
-            let store = stores.position(|it| it.relation == Some(own.relation))?;
-            let label =
-                own.axes[..axis].iter().filter(|it| !matches!(it, Axis::Position(..))).count();
-            let count = &mut indices[stores[store].domains[label]];
-            *count = extent.max(*count);
-            let steps = plan.foldings.iter_mut().flat_map(|it| &mut it.steps);
-            steps.for_each(|step| keep_within(step, (store, label), extent));
-        }
+        let indices = extents::fit(&mut plan, example)?;
         let model = Arc::new(Model::new(&plan, &ground, Some(&indices))?);
-        Some(ArrayEngine { ground, plan, model, goal, engines: Default::default() })
+        let store = |array: &Array| {
+            plan.foldings[0].stores.position(|it| it.relation == Some(array.relation))
+        };
+        let uses = example.arrays.iter().map(|it| uses::of(store(it)?, &plan)).collect();
+        Some(ArrayEngine { ground, plan, model, goal, uses, engines: Default::default() })
     }
 
     pub fn prepare<'a>(&'a self, example: &'a ArrayExample) -> Result<Option<Prepared<'a>>, Error> {
-        let written = Written { sentences: example.sentences(), ..Written::default() };
+        let written = Written { sentences: example.sentences()?, ..Written::default() };
         let (input, formulas) =
             (self.ground.input(0, written, None)?, self.model.formulas.as_ref());
         let token_values = formulas.map(|it| it.token_values(&self.ground, &input));
         let mut both = formulas.iter().zip(&token_values);
         let is_safe = both.all(|(own, values)| own.cannot_fail(values, &self.ground, &input));
-        Ok(is_safe.then_some(Prepared { engine: self, example, input, token_values }))
+        let offset = |(array, uses): (usize, &Option<_>)| {
+            uses.as_ref()
+                .and_then(|_| example.typical_score(array))
+                .map_or(0.0, exponentials::offset)
+        };
+        let offsets = self.uses.iter().enumerate().map(offset).collect();
+        Ok(is_safe.then_some(Prepared { engine: self, example, input, token_values, offsets }))
     }
 
     fn with<S: Semiring>(
@@ -82,14 +86,6 @@ impl ArrayEngine {
     }
 }
 
-/// Ends the loops of a step where one axis of an array does. Its domain may have more labels, as where `rule(X, Y, Z)` has
-/// fewer parents than children.
-fn keep_within(step: &mut Step, (store, label): (StoreId, usize), extent: usize) {
-    let own = step.premises.iter().filter(|it| it.store == store);
-    step.constraints
-        .extend(own.map(|it| Linear::from(extent as i64 - 1).plus(-1, &it.labels[label])));
-}
-
 impl Prepared<'_> {
     fn fill<'a, S: Semiring>(
         &'a self,
@@ -98,15 +94,31 @@ impl Prepared<'_> {
         wanted: Wanted,
     ) -> Result<Option<(Chart<'a>, S)>, Error> {
         let (engine, weighting) = self.engine.with(derivatives)?;
-        let arrays = Some(Arrays { example: self.example, direction, sign });
+        let arrays =
+            Some(Arrays { example: self.example, offsets: &self.offsets, direction, sign });
         let sources = (&self.input, self.token_values.as_ref(), arrays);
         engine.fill(&self.engine.ground, &weighting, sources, wanted)
     }
 
-    pub fn value<S: Semiring>(&self) -> Result<Option<S>, Error> {
-        Ok(self.fill(Derivatives::None, (&[], 0.0), Wanted::Goal)?.map(|it| it.1))
+    /// The value of the goal, given the one that a chart has for it.
+    fn total<S: Semiring>(&self, chart: &Chart, goal: S) -> S {
+        let sizes = || [1].iter().chain(&self.example.lengths).map(|&it| it as f64);
+        let uses = self.engine.uses.iter().zip(&self.offsets);
+        let terms = uses.flat_map(|(uses, offset)| {
+            uses.iter().flatten().zip(sizes()).map(move |it| offset * it.0 * it.1)
+        });
+        match chart.arithmetic() {
+            Arithmetic::SumProduct => goal.times(&S::from_log_weight(terms.sum())),
+            _ => goal,
+        }
     }
 
+    pub fn value<S: Semiring>(&self) -> Result<Option<S>, Error> {
+        let filled = self.fill(Derivatives::None, (&[], 0.0), Wanted::Goal)?;
+        Ok(filled.map(|(chart, goal)| self.total(&chart, goal)))
+    }
+
+    /// Its inside weights are right only in proportion to each other.
     pub fn forest<S: Semiring>(&self) -> Result<Option<Forest<'_, S>>, Error> {
         let (ground, weighting) = (&self.engine.ground, self.engine.with(Derivatives::None)?.1);
         let filled = self.fill(Derivatives::None, (&[], 0.0), Wanted::LikelyItems)?;
@@ -138,7 +150,7 @@ impl Prepared<'_> {
             let reverse = twin(store, chart.folding().stores.len() / 2);
             chart.add_shares(array, &[([store, reverse], factor)], &mut sums[array]);
         }
-        Ok(Some(goal))
+        Ok(Some(self.total(&chart, goal)))
     }
 
     /// Adds the slopes of the marginals in some direction, times a factor. It gives the inside weight and the slope of its logarithm.
@@ -150,7 +162,7 @@ impl Prepared<'_> {
     ) -> Result<Option<(Inside, f64)>, Error> {
         let fill = |sign| self.fill::<Inside>(Derivatives::Second, (direction, sign), Wanted::Goal);
         let (Some(rising), Some(falling)) = (fill(1.0)?, fill(-1.0)?) else { return Ok(None) };
-        let (goal, mut total) = (rising.1, 0.0);
+        let (goal, mut total) = (self.total(&rising.0, rising.1), 0.0);
         for (chart, sign) in [(rising.0, 1.0), (falling.0, -1.0)] {
             let count = chart.folding().stores.len() / 4;
             let tangent = |store| twin(store, 2 * count);

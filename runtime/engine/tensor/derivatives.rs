@@ -22,13 +22,21 @@ use sorites_ir::tensor::{Action, Folding, Globals, Item, Step, Store};
 use sorites_ir::{IndexVec, Linear, Quotient, Range, StepId, StoreId};
 
 /// What a plan finds besides the values.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Derivatives {
     None,
     /// Reverse values.
     First,
     /// Those, and the tangents of both.
     Second,
+}
+
+impl Derivatives {
+    /// The store of the values, if another of a folding with these derivatives has their reverse values or the tangents of those.
+    pub fn values_of(self, store: StoreId, folding: &Folding) -> Option<StoreId> {
+        let (store, count) = (usize::from(store), folding.stores.len() >> self as usize);
+        (store / count % 2 == 1).then(|| (store % count).into())
+    }
 }
 
 /// The store for the reverse values or the tangents of another, where there were `count` before the transformation.

@@ -58,7 +58,7 @@ impl Engine {
     }
 
     pub(super) fn with_model(parser: Arc<TensorParser>, model: Arc<Model>, goal: Goal) -> Engine {
-        let sizes = Sizes::new(&parser.plan, &model);
+        let sizes = Sizes::new(&parser.plan, &model, parser.derivatives);
         Engine { parser, model, sizes, goal, planned: Mutex::default() }
     }
 

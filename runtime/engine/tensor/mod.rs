@@ -26,6 +26,7 @@ mod code;
 mod derivatives;
 mod engine;
 mod explore;
+mod extents;
 mod key;
 mod layout;
 mod lower;
@@ -34,6 +35,7 @@ mod numbering;
 mod parser;
 mod planner;
 mod run;
+mod uses;
 mod weights;
 
 pub(crate) use arrays::{ArrayEngine, Prepared};

@@ -47,6 +47,8 @@ pub(crate) struct Sources<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Arrays<'a> {
     pub example: &'a ArrayExample<'a>,
+    /// What is taken off the log weights of each, if they are to be plain floats. See [`uses`](super::uses).
+    pub offsets: &'a [f64],
     /// For a plan with tangents, how fast each log weight changes. The chart holds nothing negative, so it takes only the part of
     /// that which has this sign.
     pub direction: &'a [Floats<'a>],

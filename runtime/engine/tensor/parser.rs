@@ -27,14 +27,13 @@ type Routines = FxHashMap<(Shape, Arithmetic, Vec<u64>), Arc<Code>>;
 /// A tensor parser without a model.
 pub struct TensorParser {
     pub(super) plan: Plan,
-    derivatives: Derivatives,
+    pub(super) derivatives: Derivatives,
     /// Models of about the same size share these, which matters where each example has facts of its own.
     strategies: Mutex<Strategies>,
 }
 
 pub(super) struct Planned {
     pub strategy: Strategy,
-    derivatives: Derivatives,
     sizes: Sizes,
     queries: OnceLock<Option<Queries>>,
     routines: Mutex<Routines>,
@@ -72,7 +71,6 @@ impl TensorParser {
         let plan = |(sizes, _): &(Sizes, Goal)| {
             Some(Arc::new(Planned {
                 strategy: Strategy::new(&self.plan, sizes, goal)?,
-                derivatives: self.derivatives,
                 sizes: sizes.clone(),
                 queries: OnceLock::new(),
                 routines: Mutex::default(),
@@ -97,17 +95,7 @@ impl Planned {
     ) -> Arc<Code> {
         let queries = shape.keeps_all.then(|| self.queries(plan)).flatten();
         let (strategy, sizes, formulas) = (&self.strategy, &self.sizes, model.formulas.as_ref());
-        let task = Task {
-            plan,
-            strategy,
-            derivatives: self.derivatives,
-            sizes,
-            queries,
-            shape,
-            arithmetic,
-            constants,
-            formulas,
-        };
+        let task = Task { plan, strategy, sizes, queries, shape, arithmetic, constants, formulas };
         let mut routines = lock(&self.routines);
         if routines.len() > MAX_ROUTINES {
             routines.clear();

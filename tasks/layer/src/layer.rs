@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use sorites_compiler::plan_arrays;
 use sorites_ir::{RelationId, Role};
-use sorites_runtime::arrays::{ArrayExample, ArrayParser, Floats, Sums};
+use sorites_runtime::arrays::{ArrayExample, ArrayParser, Floats, Sums, Usage};
 use sorites_runtime::{Algorithm, Error, Model};
 
 use crate::batch::{Arrays, Batch, Float, Scored};
@@ -101,20 +101,22 @@ impl Layer {
         examples.map(|_, it| value(&examples.parser, it).and_then(|it| outcome(it, it)))
     }
 
-    /// How often a derivation is expected to use each element, which is the derivative of the value by that. Those of a parameter
-    /// are added up over the examples.
-    pub fn marginals<T: Float>(&self, batch: &Batch<T>) -> Result<Arrays<T>, Error> {
+    /// The same values, and how often a derivation is expected to use each element, which is the derivative of the value by that. Those
+    /// of a parameter are added up over the examples.
+    pub fn marginals<T: Float>(&self, batch: &Batch<T>) -> Result<Scored<T>, Error> {
         let examples = self.examples(batch)?;
-        let (_, marginals) = examples.sum(|number, example, sums| {
+        examples.sum(|number, example, sums| {
             let weight = examples.weight(number);
             if !self.is_viterbi {
-                return outcome(0.0, examples.parser.marginals(example, weight, sums)?);
+                return examples
+                    .parser
+                    .marginals(example, weight, sums)
+                    .and_then(|it| outcome(it, it));
             }
-            let best = examples.parser.k_best(example, 1)?.pop();
-            best.iter().flat_map(|it| &it.1).for_each(|it| sums[it.0].add(it.1, weight * it.2));
-            Ok((0.0, best.is_some()))
-        })?;
-        Ok(marginals)
+            let (score, usage) = best(&examples.parser, example)?;
+            usage.iter().for_each(|it| sums[it.0].add(it.1, weight * it.2));
+            outcome(score, score)
+        })
     }
 
     /// How fast the value of each example and the marginals change, as the log weights move in some direction. That has an array
@@ -137,11 +139,8 @@ impl Layer {
                 )?;
                 return outcome(slope, total);
             }
-            let best = examples.parser.k_best(example, 1)?.pop();
-            Ok((
-                best.iter().flat_map(|it| &it.1).map(|it| it.2 * own[it.0].get(it.1)).sum(),
-                best.is_some(),
-            ))
+            let (score, usage) = best(&examples.parser, example)?;
+            outcome(usage.iter().map(|it| it.2 * own[it.0].get(it.1)).sum(), score)
         })
     }
 
@@ -272,6 +271,10 @@ impl Layer {
         examples.check_shared(&others)?;
         Ok((examples, others))
     }
+}
+
+fn best(parser: &ArrayParser, example: &ArrayExample) -> Result<(f64, Usage), Error> {
+    Ok(parser.k_best(example, 1)?.pop().unwrap_or((f64::NEG_INFINITY, Vec::new())))
 }
 
 /// Some derivations, with whether there are any.

@@ -16,7 +16,7 @@
 //! let emit = [0.0_f64, 0.0, 0.0, 0.0, 0.0, f64::NEG_INFINITY, f64::NAN, f64::NAN];
 //! let batch = Batch::new().scores("emit", &[2, 2, 2], &emit).integers("end", &[2], &[2, 1]);
 //! assert_eq!(layer.value(&batch)?, [4_f64.ln(), 0.0]);
-//! assert_eq!(layer.marginals(&batch)?["emit"], [0.5, 0.5, 0.5, 0.5, 1.0, 0.0, 0.0, 0.0]);
+//! assert_eq!(layer.marginals(&batch)?.1["emit"], [0.5, 0.5, 0.5, 0.5, 1.0, 0.0, 0.0, 0.0]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!

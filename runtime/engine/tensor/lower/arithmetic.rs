@@ -1,7 +1,7 @@
 //! Sums and products in each [`Arithmetic`]. Every instruction set gives the same values.
 
 use super::context::Lowering;
-use super::functions::{exp_of_minus, ln};
+use super::functions::{NEGLIGIBLE, abs, exp_of_minus, ln};
 use crate::engine::jit::{Float, FloatOp, Variable, Width};
 use crate::engine::numeric::Arithmetic;
 
@@ -75,10 +75,28 @@ impl Lowering<'_> {
         }
         let finite = builder.float_by(FloatOp::Max, term, LOWEST);
         let difference = builder.float(FloatOp::Subtract, so_far, finite);
+        let largest = builder.float(FloatOp::Max, term, so_far);
+        let (sum, outside) = (builder.float_variable(largest), builder.depth());
+        self.unless_negligible(difference);
+        let builder = &mut self.builder;
         let ratio = exp_of_minus(builder, difference);
         let units = builder.float_by(FloatOp::Add, ratio, 1.0);
-        let (largest, gain) = (builder.float(FloatOp::Max, term, so_far), ln(builder, units));
-        builder.float(FloatOp::Add, largest, gain)
+        let gain = ln(builder, units);
+        builder.accumulate(sum, FloatOp::Add, gain);
+        builder.close_to(outside);
+        builder.present_float(sum)
+    }
+
+    /// Opens a scope that runs unless, in every lane, two logarithms differ by so much that the lighter is lost in their sum. That is
+    /// the rule where scores are large, and it takes no exponential.
+    fn unless_negligible(&mut self, difference: Float) {
+        let size = abs(&mut self.builder, difference);
+        let mut least = self.builder.float_by(FloatOp::Min, size, -NEGLIGIBLE);
+        if self.builder.width(least) == Width::Vector {
+            least = self.reduce(vec![least], FloatOp::Min);
+            least = self.builder.first_lane(least);
+        }
+        self.builder.open_if_differs(least, -NEGLIGIBLE);
     }
 
     pub fn empty_sum(&mut self, width: Width) -> Sum {
@@ -101,14 +119,19 @@ impl Lowering<'_> {
             Sum::Logarithmic { largest, units } => {
                 let [top, so_far] = [largest, units].map(|it| builder.present_float(it));
                 let difference = builder.float(FloatOp::Subtract, term, top);
-                let (ratio, one) = (exp_of_minus(builder, difference), builder.literal(1.0));
-                let is_larger = builder.float(FloatOp::Less, top, term);
-                let scale = builder.select(is_larger, ratio, one);
-                let share = builder.select(is_larger, one, ratio);
-                let scaled = builder.float(FloatOp::Multiply, so_far, scale);
-                let so_far = builder.float(FloatOp::Add, scaled, share);
-                builder.assign_float(units, so_far);
+                let (is_larger, one) =
+                    (builder.float(FloatOp::Less, top, term), builder.literal(1.0));
+                let of_larger = builder.select(is_larger, one, so_far);
+                builder.assign_float(units, of_larger);
                 builder.accumulate(largest, FloatOp::Max, term);
+                let outside = builder.depth();
+                self.unless_negligible(difference);
+                let builder = &mut self.builder;
+                let (ratio, of_smaller) =
+                    (exp_of_minus(builder, difference), builder.select(is_larger, so_far, one));
+                let scaled = builder.float(FloatOp::Multiply, of_smaller, ratio);
+                builder.accumulate(units, FloatOp::Add, scaled);
+                builder.close_to(outside);
             }
         }
     }

@@ -7,7 +7,7 @@ use sorites_ir::{Comparison, Linear, Quotient, Var};
 use super::arithmetic::Product;
 use super::context::Lowering;
 use crate::engine::jit::{Depth, IntegerOp};
-use crate::engine::tensor::planner::{Binder, Nest};
+use crate::engine::tensor::planner::{Binder, Nest, Operand};
 
 impl Lowering<'_> {
     /// Opens a scope that runs if the guards of a nest hold, and returns the depth from before that.
@@ -34,6 +34,10 @@ impl Lowering<'_> {
                     self.values.insert(*var, number);
                 }
                 Binder::Test(sum, how) => self.test(sum, *how),
+                Binder::Guard(atom) => {
+                    let value = self.operand(&Operand::Dense(atom.clone()));
+                    self.unless_zero(value);
+                }
                 Binder::Factor(operand) => {
                     let factor = self.operand(operand);
                     if nest.skips_zeros(place) {

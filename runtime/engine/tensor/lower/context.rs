@@ -11,7 +11,6 @@ use crate::engine::formula::Formulas;
 use crate::engine::jit::{Argument, Builder, Target, Variable};
 use crate::engine::numeric::Arithmetic;
 use crate::engine::tensor::code::{Fields, Interface, Request};
-use crate::engine::tensor::derivatives::Derivatives;
 use crate::engine::tensor::layout::Shape;
 use crate::engine::tensor::planner::{Queries, Sizes, Source, Strategy};
 
@@ -23,7 +22,6 @@ const TURNS_BETWEEN_POLLS: i64 = 1024;
 pub(crate) struct Task<'a> {
     pub plan: &'a Plan,
     pub strategy: &'a Strategy,
-    pub derivatives: Derivatives,
     /// Those that the strategy was found for.
     pub sizes: &'a Sizes,
     /// For a shape that keeps all its items.

@@ -9,7 +9,7 @@ use crate::engine::jit::{Builder, Float, UnaryOp};
 use crate::engine::numeric::exponentials::{EXP_SERIES, LN_2_PARTS, ROUNDER};
 
 /// A term that is lighter than the largest of its sum by this logarithm is lost in rounding.
-const NEGLIGIBLE: f64 = -60.0;
+pub(super) const NEGLIGIBLE: f64 = -60.0;
 /// Beyond this, either way, `exp` is out of range.
 const EXP_LIMIT: f64 = 800.0;
 /// [`ROUNDER`], with the bias of an exponent added.

@@ -24,6 +24,7 @@ impl Lowering<'_> {
                 Binder::Loop(..) | Binder::Scan(..) | Binder::Factor(Operand::Entry(_)) => {
                     unreachable!("the lanes are the innermost loop")
                 }
+                Binder::Guard(_) => {}
                 Binder::Lookup(var, numbers, at) => {
                     let address = self.number(*numbers, at);
                     let numbers = self.read(&address, Some(lanes));

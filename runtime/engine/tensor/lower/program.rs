@@ -48,7 +48,7 @@ struct Program<'a> {
 impl<'a> Program<'a> {
     fn place_stores(&mut self) {
         let lowering = &mut self.lowering;
-        let Task { plan, strategy, shape, arithmetic, derivatives, .. } = lowering.task;
+        let Task { plan, strategy, shape, arithmetic, sizes, .. } = lowering.task;
         for (store, &is_sparse) in strategy.sparse.iter_enumerated() {
             let storage = match is_sparse {
                 true => Storage::Sparse(lowering.sparse_store(store)),
@@ -56,11 +56,11 @@ impl<'a> Program<'a> {
             };
             lowering.interface.stores.push(storage);
         }
-        if arithmetic == Arithmetic::SumProduct && derivatives != Derivatives::Second {
+        if arithmetic == Arithmetic::SumProduct && sizes.derivatives != Derivatives::Second {
             let is_windowed =
                 |it: StoreId| !shape.keeps_all && strategy.folding.stores[it].window.is_some();
             let stores = rescaling::stores(&strategy.folding, plan.goal, &is_windowed);
-            if derivatives == Derivatives::First {
+            if sizes.derivatives == Derivatives::First {
                 let twins = stores.iter().map(|&it| twin(it, strategy.folding.stores.len() / 2));
                 lowering.interface.rescaled_twins = twins.collect();
             }

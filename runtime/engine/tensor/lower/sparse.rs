@@ -13,6 +13,8 @@ use crate::engine::tensor::planner::{Binder, Scan, Source};
 const FEW_SLOTS: usize = 1 << 16;
 const FEW_SLOTS_PER_INPUT: usize = 1 << 12;
 const SLOTS_PER_ELEMENT: usize = 8;
+/// Up to so many slots it may have four times as many, since a hash makes each look-up test an entry.
+const SOME_SLOTS: usize = 1 << 21;
 
 impl Lowering<'_> {
     fn key(&self, source: Source, axes: Vec<usize>) -> Key {
@@ -32,10 +34,11 @@ impl Lowering<'_> {
             .map(|&it| shape.domains[it].first)
             .chain(std::iter::repeat(0));
         let few = if is_per_input { FEW_SLOTS_PER_INPUT } else { FEW_SLOTS };
+        let slots = SLOTS_PER_ELEMENT * elements as usize;
         Key::new(
             axes,
             &Vec::from_iter(firsts.zip(extents)),
-            few.max(SLOTS_PER_ELEMENT * elements as usize),
+            few.max(slots).max(SOME_SLOTS.min(4 * slots)),
         )
     }
 

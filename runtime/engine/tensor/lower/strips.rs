@@ -9,6 +9,9 @@ use crate::engine::tensor::code::header;
 /// A strip has whole groups of so many lanes, whatever the size of a vector.
 pub(super) const GROUP: usize = 8;
 
+/// More sums than this would not stay in registers.
+pub(super) const MOST_VECTORS: usize = 8;
+
 /// How a loop is to be cut.
 #[derive(Clone, Copy)]
 pub(super) struct Strips {
@@ -61,7 +64,7 @@ impl<'a> Lowering<'a> {
         };
         if count.terms.is_empty() {
             let mut rest = count.constant.max(0) as usize;
-            if rest > 2 * size {
+            if rest > (2 * size).min(MOST_VECTORS * self.builder.lanes()).max(size) {
                 whole_strips(self);
                 rest %= size;
             }

@@ -5,7 +5,7 @@ use sorites_ir::{Comparison, Linear, StoreId, Var};
 use super::addresses::Address;
 use super::arithmetic::Product;
 use super::context::Lowering;
-use super::strips::{GROUP, Lanes, Strips};
+use super::strips::{GROUP, Lanes, MOST_VECTORS, Strips};
 use crate::engine::jit::{Access, Array, Float, FloatOp, Width};
 use crate::engine::numeric::Arithmetic;
 use crate::engine::tensor::planner::{Binder, Body, Nest};
@@ -81,6 +81,13 @@ impl Lowering<'_> {
             nest.binders[nest.innermost() + 1..].iter().all(|it| matches!(it, Binder::Factor(_)));
         let vectors = match self.task.arithmetic {
             Arithmetic::LogSum => 1,
+            // Each strip goes over the zeros again, so there should be few.
+            _ if is_simple
+                && (0..nest.innermost())
+                    .any(|it| has_loops && nest.has_regular_zeros && nest.growths[it] < 0.5) =>
+            {
+                MOST_VECTORS
+            }
             _ if is_simple && has_loops => 4,
             _ if is_simple || has_loops => 2,
             _ => 1,

@@ -31,6 +31,8 @@ const REDUCTION: f64 = 3.0;
 /// Reading a vector from a row, and from scattered cells.
 const VECTOR: f64 = 0.25;
 const GATHER: f64 = 4.0;
+/// Adding a vector to cells that are not in the nearest cache.
+const UNCACHED: f64 = 2.0;
 /// Handing some work to Rust.
 const REQUEST: f64 = 10.0;
 /// How many vectors a strip has at most.
@@ -92,7 +94,10 @@ pub(super) fn of(nest: &Nest, head: Option<StoreId>, times: f64, estimates: &Est
     let (lanes, end) = (nest.innermost(), nest.binders.len());
     let addition = if head.is_none_or(|it| estimates.sparse[it]) { INSERTION } else { ADDITION };
     match (nest.body, head) {
-        (Body::Row { sum }, Some(head)) => tally.row(sum, head, times),
+        (Body::Row { sum }, Some(head)) => {
+            let is_far = estimates.is_large_and_fixed(Source::Store(head));
+            tally.row(sum, (head, if is_far { UNCACHED } else { 2.0 * VECTOR }), times)
+        }
         (body, _) => {
             let sum = if head.is_some() { nest.start_of_sum() } else { end };
             let sums = tally.scalars(0..sum, times);
@@ -126,11 +131,13 @@ impl Tally<'_> {
     fn scalars(&mut self, places: Range<usize>, mut solutions: f64) -> f64 {
         for place in places {
             let growth = self.nest.growths[place];
-            let branch = BINDER + MISPREDICTION * growth.min(1.0 - growth);
+            let surprises =
+                if self.nest.has_regular_zeros { 0.0 } else { growth.min(1.0 - growth) };
+            let branch = BINDER + MISPREDICTION * surprises;
             let (cost, growth) = match self.nest.binders[place] {
                 Binder::Loop(..) => (LOOP + TURN * growth, growth),
                 Binder::Scan(..) => (SCAN + ENTRY * growth, growth),
-                Binder::Test(..) => (branch, growth),
+                Binder::Test(..) | Binder::Guard(_) => (branch, growth),
                 Binder::Factor(_) if self.nest.skips_zeros(place) => (branch, growth),
                 Binder::Compute(_) => (FORMULA, 1.0),
                 Binder::Factor(_) | Binder::Lookup(..) => (BINDER, 1.0),
@@ -161,7 +168,8 @@ impl Tally<'_> {
         self.cost.least += vectors * each;
     }
 
-    fn row(&mut self, sum: usize, head: StoreId, times: f64) {
+    /// The head comes with the cost of adding a vector to it.
+    fn row(&mut self, sum: usize, (head, addition): (StoreId, f64), times: f64) {
         let (nest, lanes) = (self.nest, self.nest.innermost());
         let (rows, vectors) = (self.scalars(0..sum, times), vectors_in(nest.growths[lanes]));
         let strips = if sum < lanes { (vectors / VECTORS_A_STRIP).ceil() } else { 1.0 };
@@ -169,8 +177,7 @@ impl Tally<'_> {
         for (place, is_summed) in (lanes + 1..).zip(nest.depend_on_sum(sum)) {
             self.vectors(place, vectors * if is_summed { terms } else { rows });
         }
-        self.cost.least +=
-            rows * (strips * STRIP + vectors * 2.0 * VECTOR) + terms * vectors * VECTOR;
+        self.cost.least += rows * (strips * STRIP + vectors * addition) + terms * vectors * VECTOR;
         // With its head laid out otherwise, the nest runs one solution at a time.
         if let Motion::Along(axis) = Motion::of(&nest.outputs, &nest.bound_from(lanes)) {
             let each = ADDITION + BINDER * (nest.binders.len() - lanes) as f64;

@@ -11,6 +11,8 @@ use super::sizes::Sizes;
 const FEW_CELLS: f64 = 65_536.0;
 const CELLS_A_ROW: f64 = 16.0;
 const MOST_CELLS: f64 = 16e6;
+/// About how many cells stay in the nearest cache.
+const CACHED: f64 = 8192.0;
 /// Labels that still multiply after so many buckets are taken to have stopped.
 const ROUNDS: usize = 24;
 /// A recursion dies out if an item leads to fewer than this many others, and each axiom then leads to about so many.
@@ -44,6 +46,14 @@ pub(super) struct Trips {
     pub buckets: f64,
     /// How many values each of its variables takes, once the others have theirs.
     pub vars: Vec<f64>,
+}
+
+impl Trips {
+    /// How many combinations of positions its step has.
+    fn points(&self, step: &Step) -> f64 {
+        let positions = self.vars.iter().zip(&step.variables).filter(|it| it.1.1.is_none());
+        self.buckets * positions.map(|it| it.0).product::<f64>()
+    }
 }
 
 /// About how many terms of a domain the words of one input allow.
@@ -100,6 +110,14 @@ impl<'a> Estimates<'a> {
             estimates.labels[store] *= estimates.places_in_use(store).unwrap_or(1.0).min(1.0);
         }
         estimates
+    }
+
+    /// Whether an array is a store that is the same at all positions, and too large for the nearest cache. If the loops over
+    /// positions are within those over its labels, a part of it stays there while they run.
+    pub fn is_large_and_fixed(&self, source: Source) -> bool {
+        self.sizes.has_arrays
+            && matches!(source, Source::Store(it) if self.folding.stores[it].axes.is_empty())
+            && self.cells(source) > CACHED
     }
 
     /// Walks into the loops from the outermost, through the middle of each.
@@ -222,7 +240,7 @@ impl<'a> Estimates<'a> {
                             if step.premises.is_empty() {
                                 axioms[place] = axioms[place].max(count)
                             } else {
-                                others[place] += count
+                                others[place] += count * self.coverage(step, trips)
                             }
                         }
                     }
@@ -248,21 +266,25 @@ impl<'a> Estimates<'a> {
         labels.iter().map(|it| it[it.len() - 1]).collect()
     }
 
+    /// The part of its head's places that a step reaches. It matters where an array gives some labels at few places, as
+    /// it gives a grammar's preterminals.
+    fn coverage(&self, step: &Step, trips: &Trips) -> f64 {
+        let mut steps =
+            self.folding.steps.iter().zip(&self.trips).filter(|_| self.sizes.has_arrays);
+        let clear =
+            steps.find(|it| it.0.action == Action::Clear && it.0.head.store == step.head.store);
+        clear.map_or(1.0, |(clear, own)| (trips.points(step) / own.points(clear)).min(1.0))
+    }
+
     /// The part of its places at which a store has items, if its recursion dies out, as the walk down a trie does.
     fn places_in_use(&self, store: StoreId) -> Option<f64> {
         let (mut places, mut axioms) = (1.0, 0.0);
         for (step, trips) in
             self.folding.steps.iter().zip(&self.trips).filter(|it| it.0.head.store == store)
         {
-            let vars = (0..trips.vars.len()).map(|place| {
-                (
-                    self.plan.globals.local(place),
-                    step.variables[place].1.is_some(),
-                    trips.vars[place],
-                )
-            });
-            let points =
-                trips.buckets * vars.clone().filter(|it| !it.1).map(|it| it.2).product::<f64>();
+            let vars =
+                (0..).map(|place| self.plan.globals.local(place)).zip(trips.vars.iter().copied());
+            let points = trips.points(step);
             match (&step.action, &step.premises[..]) {
                 (Action::Clear, _) => places = points,
                 (Action::Finish, _) => {}
@@ -275,7 +297,7 @@ impl<'a> Estimates<'a> {
                         .chain(step.tokens.iter().map(|it| &it.number));
                     let choices = vars
                         .filter(|it| known.clone().all(|sum| sum.coefficient(it.0) == 0))
-                        .map(|it| it.2);
+                        .map(|it| it.1);
                     let densities = step.lookups.iter().map(|it| self.density(Source::Table(it.0)));
                     (choices.chain(densities).product::<f64>() < DYING).then_some(())?;
                 }

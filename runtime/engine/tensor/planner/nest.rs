@@ -13,6 +13,8 @@ pub(crate) struct Nest {
     /// For each binder, about how many solutions leave it for each that enters.
     pub growths: Vec<f64>,
     pub body: Body,
+    /// Whether its zeros tend to come in blocks, as those of arrays do, so that a test for one is easy to predict.
+    pub has_regular_zeros: bool,
     /// What must be at least zero for there to be any solution. These have only shared variables.
     pub guards: Vec<Linear>,
     /// The variables that have their values beforehand.
@@ -33,6 +35,8 @@ pub(crate) enum Binder {
     Lookup(Var, Numbers, Vec<Linear>),
     /// Goes on only if an expression compares so with zero.
     Test(Linear, Comparison),
+    /// Goes on only if an element is not zero. This saves work, and changes no result.
+    Guard(Atom),
     /// Multiplies by an element, and goes on only if that is not zero.
     Factor(Operand),
     /// The same for a computed weight.
@@ -92,7 +96,7 @@ impl Binder {
                 sums.iter().flat_map(Linear::vars).collect()
             }
             Binder::Test(sum, _) => sum.vars().collect(),
-            Binder::Factor(Operand::Dense(atom)) => atom.vars().collect(),
+            Binder::Guard(atom) | Binder::Factor(Operand::Dense(atom)) => atom.vars().collect(),
             Binder::Factor(Operand::Entry(entry)) => vec![*entry],
             Binder::Compute(own) => own.arguments.iter().flat_map(|it| it.1.vars()).collect(),
         }
@@ -159,11 +163,11 @@ impl Nest {
     pub fn skips_zeros(&self, place: usize) -> bool {
         /// With more zeros than this, a strip of lanes costs more than a branch that is hard to predict.
         const MOSTLY_ZERO: f64 = 0.3;
+        let limit = if self.has_regular_zeros { 2.0 * MOSTLY_ZERO } else { MOSTLY_ZERO };
         let lanes = match self.body {
             Body::Row { sum } if place >= sum => Some(self.innermost()),
             _ => None,
         };
-        self.loops()
-            .any(|it| it > place && (Some(it) != lanes || self.growths[place] < MOSTLY_ZERO))
+        self.loops().any(|it| it > place && (Some(it) != lanes || self.growths[place] < limit))
     }
 }

@@ -52,6 +52,7 @@ pub(super) fn order(query: &Query, trips: &[f64], wish: Wish, estimates: &Estima
         binders: Vec::new(),
         growths: Vec::new(),
         body: Body::Scalar,
+        has_regular_zeros: estimates.sizes.has_arrays,
         guards: Vec::new(),
         given: query.given.iter().map(|it| it.0).collect(),
         outputs: Vec::new(),
@@ -62,7 +63,10 @@ pub(super) fn order(query: &Query, trips: &[f64], wish: Wish, estimates: &Estima
             || !matches!(atom.source, Source::Table(it) if estimates.sizes.tables[it].is_idle)
     };
     let pending = (0..query.atoms.len()).filter(|&place| is_read(&query.atoms[place])).collect();
-    let unlimited = (0..query.atoms.len()).filter(|&place| matches!(query.atoms[place].source, Source::Store(it) if estimates.measured[it])).collect();
+    let is_measured =
+        |atom: &Atom| matches!(atom.source, Source::Store(it) if estimates.measured[it]);
+    let atoms = query.atoms.iter().chain(&query.guard).enumerate();
+    let unlimited = atoms.filter(|it| is_measured(it.1)).map(|it| it.0).collect();
     let mut order = Order {
         unlimited,
         limited: Vec::new(),
@@ -91,7 +95,7 @@ struct Order<'a> {
     open: Vec<bool>,
     /// The places of the atoms that are still to be read.
     pending: Vec<usize>,
-    /// Those whose stores note the labels that they have, and that have not been asked yet.
+    /// Those whose stores note the labels that they have, and that have not been asked yet. The guard's comes after the last atom's.
     unlimited: Vec<usize>,
     /// The variables that such a store limits.
     limited: Vec<Var>,
@@ -136,6 +140,15 @@ impl Order<'_> {
                 1.0,
             );
             self.unify(number, &token.number, Some(token.domain));
+        } else if self
+            .query
+            .guard
+            .as_ref()
+            .is_some_and(|it| it.indices.iter().all(|it| self.is_known(it)))
+        {
+            if let Some(atom) = self.query.guard.take().filter(|_| self.open.contains(&true)) {
+                self.push(Binder::Guard(atom.clone()), self.density(&atom));
+            }
         } else if let Some(&place) = self
             .pending
             .iter()
@@ -160,14 +173,20 @@ impl Order<'_> {
     }
 
     fn has_known_site(&self, place: usize) -> bool {
-        let Atom { source, indices, .. } = &self.query.atoms[place];
-        indices[self.estimates.domains_of(*source).len()..].iter().all(|it| self.is_known(it))
+        self.atom(place).is_some_and(|Atom { source, indices, .. }| {
+            indices[self.estimates.domains_of(*source).len()..].iter().all(|it| self.is_known(it))
+        })
+    }
+
+    /// An atom by its place, or else the guard unless that has been dealt with.
+    fn atom(&self, place: usize) -> Option<&Atom> {
+        self.query.atoms.get(place).or(self.query.guard.as_ref())
     }
 
     /// Keeps the open labels of a premise between the first and the last that its store has at its positions.
     fn limit_labels(&mut self, place: usize) {
-        let Atom { source: source @ Source::Store(store), indices, .. } =
-            self.query.atoms[place].clone()
+        let Some(Atom { source: source @ Source::Store(store), indices, .. }) =
+            self.atom(place).cloned()
         else {
             return;
         };
@@ -230,7 +249,7 @@ impl Order<'_> {
         let (operand, growth) =
             match free.is_empty() && atom.row.is_none() && self.estimates.may_be_dense(atom.source)
             {
-                true => (Operand::Dense(atom.clone()), self.estimates.density(atom.source)),
+                true => (Operand::Dense(atom.clone()), self.density(&atom)),
                 false => (Operand::Entry(self.scan(place, key, free)), 1.0),
             };
         self.nest.operands[place] = Some(operand.clone());
@@ -238,6 +257,13 @@ impl Order<'_> {
         if !is_weightless {
             self.push(Binder::Factor(operand), growth);
         }
+    }
+
+    /// The part of the cells read for an atom that are not zero. Loops that keep to its labels in use have left out many zeros.
+    fn density(&self, atom: &Atom) -> f64 {
+        let is_measured = matches!(atom.source, Source::Store(it) if self.estimates.measured[it]);
+        let is_limited = is_measured && atom.vars().any(|it| self.limited.contains(&it));
+        (self.estimates.density(atom.source) / if is_limited { IN_USE } else { 1.0 }).min(1.0)
     }
 
     /// The axes of an atom that are known, and then the others. None follows from those before it.
@@ -319,7 +345,7 @@ impl Order<'_> {
     }
 
     /// Adds the next loop, and says whether one was needed. Sparse stores come first, since they have the fewest
-    /// items, then positions, sparse tables, and other labels. What is wished innermost comes last.
+    /// items, then the labels of a large array, positions, sparse tables, and other labels. What is wished innermost comes last.
     fn add_loop(&mut self) -> bool {
         let atoms = &self.query.atoms;
         let scanned = Vec::from_iter(
@@ -346,6 +372,13 @@ impl Order<'_> {
         };
         let is_plain = |var: Var| !scanned.iter().any(|&it| has(it, var));
         let next = scan(&|it| is_store(it) && is_ready(it))
+            .or_else(|| {
+                var(&|it| {
+                    let is_large =
+                        |place: usize| self.estimates.is_large_and_fixed(atoms[place].source);
+                    self.pending.iter().any(|&place| has(place, it) && is_large(place))
+                })
+            })
             .or_else(|| var(&|it| self.query.domain(it).is_none()))
             .or_else(|| scan(&is_ready))
             .or_else(|| {

@@ -60,6 +60,8 @@ pub(super) struct Query {
     pub domains: Vec<Option<DomainId>>,
     /// What is multiplied: the premises, and then the tables.
     pub atoms: Vec<Atom>,
+    /// An item without which the solutions would not matter.
+    pub guard: Option<Atom>,
     pub formulas: Vec<Computed>,
     pub tokens: Vec<Token>,
     /// What is at least zero, and what is not zero.
@@ -83,6 +85,7 @@ impl Query {
             globals,
             domains: step.variables.iter().map(|it| it.1).collect(),
             atoms: premises.into_iter().chain(lookups).collect(),
+            guard: None,
             formulas: step.formulas.clone(),
             tokens: step.tokens.clone(),
             constraints: step.constraints.clone(),
@@ -148,6 +151,7 @@ impl Query {
             globals,
             domains,
             atoms,
+            guard: None,
             formulas: vec![],
             tokens,
             constraints: vec![],
@@ -192,6 +196,7 @@ impl Query {
         };
         self.atoms
             .iter_mut()
+            .chain(&mut self.guard)
             .flat_map(|it| it.indices.iter_mut().chain(&mut it.invariant))
             .for_each(replace);
         self.tokens.iter_mut().flat_map(|it| [&mut it.at, &mut it.number]).for_each(replace);

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use sorites_ir::tensor::Plan;
 use sorites_ir::{DomainId, IndexVec, TableId};
 
+use crate::engine::tensor::derivatives::Derivatives;
 use crate::engine::tensor::model::{Model, Table};
 
 /// Counting a table's fan-outs takes a pass over it, so a sample of about this many rows stands for a larger one.
@@ -23,6 +24,7 @@ pub(crate) struct Sizes {
     pub tables: IndexVec<TableId, TableSize>,
     /// If so, every store is dense and every label keeps the model's number. Copying arrays and differentiating steps need that.
     pub has_arrays: bool,
+    pub derivatives: Derivatives,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -36,7 +38,7 @@ pub(crate) struct TableSize {
 
 impl Sizes {
     /// With no lengths yet.
-    pub fn new(plan: &Plan, model: &Model) -> Sizes {
+    pub fn new(plan: &Plan, model: &Model, derivatives: Derivatives) -> Sizes {
         let domains: IndexVec<DomainId, _> = model
             .domains
             .iter()
@@ -67,6 +69,7 @@ impl Sizes {
             tables: tables.collect(),
             domains,
             has_arrays: model.has_arrays,
+            derivatives,
         }
     }
 

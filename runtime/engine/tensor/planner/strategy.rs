@@ -2,21 +2,23 @@
 
 use std::mem::discriminant;
 
-use sorites_ir::tensor::{Action, Folding, Globals, Part, Plan, Step, Table};
+use sorites_ir::tensor::{Action, Folding, Globals, Item, Part, Plan, Step, Table};
 use sorites_ir::{DomainId, IndexVec, StepId, StoreId};
 
 use super::cost::{self, Cost, Motion};
 use super::estimates::{Estimates, allowed_terms};
 use super::nest::Nest;
 use super::order::{Lanes, Wish, order};
-use super::query::{Query, Source};
+use super::query::{Atom, Query, Source};
 use super::sizes::Sizes;
 use super::sparse;
 use crate::core::random::Random;
+use crate::engine::tensor::derivatives::Derivatives;
 
 /// A store may be sparse if it has at least this many labels, and uses at most one in so many at a place.
 const MANY_LABELS: f64 = 64.0;
 const SCARCE: f64 = 16.0;
+const HALF_EMPTY: f64 = 0.6;
 /// The keys of an index must stay far from the end of an `i64`.
 const MAX_KEYS: f64 = 1e15;
 
@@ -108,8 +110,7 @@ impl Strategy {
                     cost_of_buckets = cost_of_buckets.min(cost::of_bucket_engine(&estimates));
                 }
                 let [measured, sparse]: [IndexVec<_, _>; 2] = [is_measured, is_sparse].map(|is| {
-                    let own = |store| !sizes.has_arrays && is(store, &estimates, &mut chooser);
-                    folding.stores.keys().map(own).collect()
+                    folding.stores.keys().map(|it| is(it, &estimates, &mut chooser)).collect()
                 });
                 let others = [
                     measured.contains(&true).then(|| Estimates { measured, ..estimates.clone() }),
@@ -166,7 +167,10 @@ impl Strategy {
             Vec::from_iter(folding.steps.iter().zip(&estimates.trips).map(|(step, trips)| {
                 match step.action {
                     Action::Add(_) => options(
-                        &Query::of(step, folding, plan.globals),
+                        &Query {
+                            guard: guard(step, estimates),
+                            ..Query::of(step, folding, plan.globals)
+                        },
                         &trips.vars,
                         step.looping.is_none().then_some(step.head.store),
                         trips.buckets,
@@ -269,12 +273,23 @@ fn narrow_domains(plan: &Plan, sizes: &Sizes, chooser: &mut Chooser) -> IndexVec
         .collect()
 }
 
-/// Labels that are numbered in the order of the words tend to be neighbours wherever they occur together.
+/// Labels that are numbered in the order of the words tend to be neighbours wherever they occur together. So do those of
+/// an array whose axis is only partly in use.
 fn is_measured(store: StoreId, estimates: &Estimates, chooser: &mut Chooser) -> bool {
-    let own = &estimates.folding.stores[store];
-    let is_advised = estimates.cells(Source::Store(store)) >= MANY_LABELS
-        && own.domains.iter().all(|&it| estimates.narrow[it]);
-    !own.boolean && !own.domains.is_empty() && chooser.is(is_advised)
+    let Estimates { folding, sizes, .. } = estimates;
+    let (own, source) = (&folding.stores[store], Source::Store(store));
+    let are_neighbours = match sizes.has_arrays {
+        true => own.positions > 0 && estimates.density(source) < HALF_EMPTY,
+        false => own.domains.iter().all(|&it| estimates.narrow[it]),
+    };
+    // No step finishes a store of reverse values, and tangents read a looping bucket before it is finished.
+    let finishes = |step: &Step| step.action == Action::Finish && step.head.store == store;
+    let is_finished = !sizes.has_arrays
+        || sizes.derivatives != Derivatives::Second && folding.steps.iter().any(finishes);
+    !own.boolean
+        && !own.domains.is_empty()
+        && is_finished
+        && chooser.is(are_neighbours && estimates.cells(source) >= MANY_LABELS)
 }
 
 /// A looping bucket is solved in place, and arcs or spans are copied there, so those stores are dense.
@@ -284,9 +299,18 @@ fn is_sparse(store: StoreId, estimates: &Estimates, chooser: &mut Chooser) -> bo
             && step.premises.iter().chain([&step.head]).any(|it| it.store == store)
     };
     let cells = estimates.cells(Source::Store(store));
-    !estimates.folding.stores[store].domains.is_empty()
+    !estimates.sizes.has_arrays
+        && !estimates.folding.stores[store].domains.is_empty()
         && !estimates.folding.steps.iter().any(needs_array)
         && chooser.is(cells >= MANY_LABELS && estimates.labels[store] * SCARCE <= cells)
+}
+
+/// An item whose value is zero needs no reverse value. It pays to ask first where many are.
+fn guard(Step { head, .. }: &Step, estimates: &Estimates) -> Option<Atom> {
+    let Estimates { plan, folding, sizes, .. } = estimates;
+    let store = sizes.derivatives.values_of(head.store, folding)?;
+    let is_scarce = estimates.density(Source::Store(store)) < HALF_EMPTY;
+    is_scarce.then(|| Atom::of(&Item { store, ..head.clone() }, folding, plan.globals))
 }
 
 /// The nests worth a look for a query that runs `times` times.
@@ -347,8 +371,8 @@ fn listing(query: &Query, estimates: &Estimates, chooser: &mut Chooser) -> Optio
     chooser.least(options.into_iter().map(|(cost, nest)| (cost.least, nest)))?.bounded()
 }
 
-/// Changes the innermost axis of one store at a time, for as long as that pays. It starts once from the labels and
-/// once from the positions, since the stores of a recursion gain little until all have changed.
+/// Changes the innermost axis of one store at a time, for as long as that pays. It starts from the last labels, from
+/// the positions and from the first labels, since the stores of a recursion gain little until all have changed.
 fn innermost_axes(
     options: &[Vec<(Cost, Nest)>],
     estimates: &Estimates,
@@ -371,9 +395,9 @@ fn innermost_axes(
             .filter_map(|own| own.iter().map(|it| it.0.under(axes)).reduce(f64::min))
             .sum()
     };
-    let ends = [true, false].map(|from_labels| {
+    let ends = [Some(usize::MAX), None, Some(1)].map(|label| {
         let mut axes = Vec::from_iter(stores.iter().map(|&(labels, all)| {
-            if from_labels && labels > 0 { labels } else { all }.saturating_sub(1)
+            label.filter(|_| labels > 0).map_or(all, |it| it.min(labels)).saturating_sub(1)
         }));
         let (mut cost, mut has_improved) = (total(&axes), true);
         while std::mem::take(&mut has_improved) {

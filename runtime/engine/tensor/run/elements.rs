@@ -77,27 +77,16 @@ impl<'a> Elements<'a> {
         Elements { axes: axes.collect(), region }
     }
 
-    /// Visits each element of a row with its cell. `values` has one for each.
+    /// Where the items for the elements of a row lie.
     #[inline(always)]
-    fn zip(
-        &self,
-        row: &Row,
-        cells: &Cells,
-        values: &mut [f64],
-        mut visit: impl FnMut(&mut f64, usize),
-    ) {
+    fn cells_of(&self, row: &Row, cells: &Cells) -> RowCells<'_> {
         let outer = self.axes.iter().zip(row.outer).map(|((stride, numbers), &place)| {
             cells.strides[*stride] * numbers.as_ref().map_or(place, |it| it[place as usize])
         });
-        let start = cells.origin + outer.sum::<i64>();
         let (stride, numbers) =
             self.axes.last().map_or((0, None), |it| (cells.strides[it.0], it.1.as_deref()));
-        let mut at =
-            |(value, number): (&mut f64, i64)| visit(value, (start + number * stride) as usize);
-        match numbers {
-            Some(numbers) => values.iter_mut().zip(numbers.iter().copied()).for_each(&mut at),
-            None => values.iter_mut().zip(row.places.start as i64..).for_each(&mut at),
-        }
+        let first = if numbers.is_some() { 0 } else { row.places.start as i64 };
+        RowCells { start: cells.origin + outer.sum::<i64>() + first * stride, stride, numbers }
     }
 
     /// Gives each item its weight, or else the tangent of that. It is false if some weight is unfit for the arithmetic.
@@ -107,30 +96,22 @@ impl<'a> Elements<'a> {
         (store, cells): (&Cells, &mut [f64]),
         arithmetic: Arithmetic,
     ) -> bool {
-        let (mut values, mut speeds, mut are_fit) = (Vec::new(), Vec::new(), true);
+        let (mut pending, mut are_fit) = (Pending::default(), true);
+        let offset = arrays.offsets[array];
         self.region.each_row(&mut |row| {
             if !are_fit {
                 return;
             }
-            arrays.example.scores[array].read(row, &mut values);
-            match arithmetic {
-                Arithmetic::SumProduct => are_fit = exponentiate(&mut values),
-                _ => values
-                    .iter_mut()
-                    .for_each(|it| *it = if is_of_zero(*it) { f64::NEG_INFINITY } else { *it }),
-            }
+            arrays.example.scores[array].read(row, &mut pending.scores);
             if is_tangent {
-                arrays.direction[array].read(row, &mut speeds);
-                for (value, speed) in values.iter_mut().zip(&speeds) {
-                    let speed =
-                        if speed.is_finite() { (arrays.sign * speed).max(0.0) } else { 0.0 };
-                    let is_plain = arithmetic == Arithmetic::SumProduct;
-                    *value = arithmetic.times(*value, if is_plain { speed } else { speed.ln() });
-                }
+                arrays.direction[array].read(row, &mut pending.speeds);
             }
-            self.zip(row, store, &mut values, |value, cell| cells[cell] = *value);
+            pending.rows.push((self.cells_of(row, store), row.places.len()));
+            if pending.scores.len() >= Pending::ENOUGH {
+                are_fit = pending.write((offset, arrays.sign), arithmetic, cells);
+            }
         });
-        are_fit
+        are_fit && pending.write((offset, arrays.sign), arithmetic, cells)
     }
 
     /// Adds to the sum for each element some products of its items, each over the value of the goal.
@@ -141,23 +122,105 @@ impl<'a> Elements<'a> {
         arithmetic: Arithmetic,
         sums: &mut Sums,
     ) {
-        let (mut totals, mut shares) = (Vec::new(), Vec::new());
+        let (mut totals, mut shares, scale) = (Vec::new(), Vec::new(), goal.recip());
         self.region.each_row(&mut |row| {
             totals.clear();
             totals.resize(row.places.len(), 0.0);
             shares.resize(row.places.len(), 0.0);
             for ([first, second], factor) in products {
-                self.zip(row, first, &mut shares, |share, cell| *share = cells[cell]);
+                self.cells_of(row, first).read(cells, &mut shares, |_, cell| cell);
+                let second = self.cells_of(row, second);
                 if arithmetic == Arithmetic::SumProduct {
-                    let scale = goal.recip();
-                    self.zip(row, second, &mut shares, |it, cell| *it = *it * cells[cell] * scale);
+                    second.read(cells, &mut shares, |it, cell| it * cell * scale);
                 } else {
-                    self.zip(row, second, &mut shares, |it, cell| *it = *it + cells[cell] - goal);
-                    exponentiate(&mut shares);
+                    second.read(cells, &mut shares, |it, cell| it + cell);
+                    exponentiate(&mut shares, goal);
                 }
                 totals.iter_mut().zip(&shares).for_each(|(total, share)| *total += factor * share);
             }
             sums.add_row(row, &totals);
         });
+    }
+}
+
+/// The cell of each element of a row is `start`, plus `stride` times its number. Without `numbers`, those count from zero.
+struct RowCells<'a> {
+    start: i64,
+    stride: i64,
+    numbers: Option<&'a [i64]>,
+}
+
+impl RowCells<'_> {
+    fn cell(&self, place: usize) -> usize {
+        (self.start + self.stride * self.numbers.map_or(place as i64, |it| it[place])) as usize
+    }
+
+    fn is_contiguous(&self) -> bool {
+        self.stride == 1 && self.numbers.is_none()
+    }
+
+    /// Combines the value for each element with its cell.
+    #[inline(always)]
+    fn read(&self, cells: &[f64], values: &mut [f64], combine: impl Fn(f64, f64) -> f64) {
+        if self.is_contiguous() {
+            let cells = &cells[self.cell(0)..][..values.len()];
+            values.iter_mut().zip(cells).for_each(|(it, &cell)| *it = combine(*it, cell));
+        } else {
+            values
+                .iter_mut()
+                .zip(0..)
+                .for_each(|(it, at)| *it = combine(*it, cells[self.cell(at)]));
+        }
+    }
+
+    fn write(&self, cells: &mut [f64], values: &[f64]) {
+        if self.is_contiguous() {
+            cells[self.cell(0)..][..values.len()].copy_from_slice(values);
+        } else {
+            values.iter().zip(0..).for_each(|(&it, at)| cells[self.cell(at)] = it);
+        }
+    }
+}
+
+/// Rows that have been read and not yet written. One row is often too short to fill the vectors that find its weights.
+#[derive(Default)]
+struct Pending<'a> {
+    /// Each with its length.
+    rows: Vec<(RowCells<'a>, usize)>,
+    scores: Vec<f64>,
+    /// How fast each score moves, if its tangent is wanted.
+    speeds: Vec<f64>,
+}
+
+impl Pending<'_> {
+    /// So many floats still lie in the fastest cache.
+    const ENOUGH: usize = 512;
+
+    /// See [`Arrays`] for the offset and the sign. It is false if some weight is unfit for the arithmetic.
+    fn write(
+        &mut self,
+        (offset, sign): (f64, f64),
+        arithmetic: Arithmetic,
+        cells: &mut [f64],
+    ) -> bool {
+        let (values, is_plain) = (&mut self.scores, arithmetic == Arithmetic::SumProduct);
+        if !is_plain {
+            values
+                .iter_mut()
+                .for_each(|it| *it = if is_of_zero(*it) { f64::NEG_INFINITY } else { *it });
+        } else if !exponentiate(values, offset) {
+            return false;
+        }
+        for (value, speed) in values.iter_mut().zip(self.speeds.drain(..)) {
+            let speed = if speed.is_finite() { (sign * speed).max(0.0) } else { 0.0 };
+            *value = arithmetic.times(*value, if is_plain { speed } else { speed.ln() });
+        }
+        let mut rest = &values[..];
+        for (row, length) in self.rows.drain(..) {
+            row.write(cells, &rest[..length]);
+            rest = &rest[length..];
+        }
+        values.clear();
+        true
     }
 }

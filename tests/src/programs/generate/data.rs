@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use sorites_ir::Aggregator;
 
 use super::builtins::Grown;
-use super::{Column, Generator, Kind, Relation, Weights, applied};
-use crate::programs::trial::Trial;
+use super::{Column, Generator, Kind, Relation, Trial, Weights, applied};
 
 impl Generator {
     /// A weight, or the score or the cost that stands for one. Some of those lie beyond any float.
