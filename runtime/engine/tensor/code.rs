@@ -21,6 +21,8 @@ pub(super) mod header {
     pub const SCALE: usize = MASKS + 24;
     /// Eight bases and then eight exponents, for [`Request::Pow`](super::Request::Pow).
     pub const POWERS: usize = SCALE + 8;
+    /// Among the numbers, one that is only written, so that what has been loaded for it counts as used.
+    pub const IGNORED: usize = 0;
     /// Among the numbers, the solutions that a query has found. Each is its weight and then its outputs.
     pub const SOLUTIONS: usize = REACH;
     /// Where the header ends.
@@ -155,6 +157,9 @@ pub(super) struct SparseStore {
     pub fields: Fields,
     /// Each with the place of the first entries of its lists. The first tells the items of a bucket apart.
     pub keys: Vec<(Key, Argument)>,
+    /// The keys that tell only the bucket. The entries of a slot then lie side by side, and need no links. Each has the place of
+    /// two numbers for each slot, which are its first entry and the end of its last.
+    pub runs: Vec<(Key, Argument)>,
     /// How many slots a key has if it is hashed.
     pub slots: Argument,
     /// Where the numbers have the latest entry, the latest that is finished, and the last that there is room for.

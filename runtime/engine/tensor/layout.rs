@@ -84,6 +84,15 @@ impl Layout {
         }
     }
 
+    /// For a table: the last axis is innermost, and has no padding.
+    pub fn packed(extents: Vec<i64>) -> Layout {
+        let (mut strides, mut cells) = (vec![0; extents.len()], 1_usize);
+        for (stride, &extent) in strides.iter_mut().zip(&extents).rev() {
+            (*stride, cells) = (cells as i64, cells.saturating_mul(extent as usize).min(1 << 50));
+        }
+        Layout { strides, extents, cells, window: None, labels: (cells, 1) }
+    }
+
     /// The axes go from `innermost` outwards through the labels, which come first among them, and then the others.
     /// Any `outermost` comes last, unless it is the innermost.
     pub fn new(

@@ -130,10 +130,10 @@ impl Numbering {
         Sources { model, input, .. }: Sources,
     ) -> impl Iterator<Item = i32> {
         let absent = model.domains[domain].size as i32 - 1;
-        input.sentences[tape.0]
-            .tokens
-            .iter()
-            .map(move |it| self.wide(domain, it.word, model).unwrap_or(absent))
+        input.sentences[tape.0].tokens.iter().map(
+            #[inline(always)]
+            move |it| self.wide(domain, it.word, model).unwrap_or(absent),
+        )
     }
 
     /// The number in the chart for a wide one, which the model's numbers are.

@@ -131,6 +131,32 @@ fn braces_that_it_works_out_fail_only_where_their_rule_applies() {
     }
 }
 
+/// Their rules for the edges of a grid have work in some buckets only, and in some of the lanes.
+#[test]
+fn steps_that_share_a_loop_each_keep_to_their_own_lanes() {
+    let bases = ["a", "c", "g"];
+    let pair = format!("{} ||| {}", line(&bases, 37), line(&bases, 58));
+    let table = |name: &str| {
+        let pairs = bases.iter().flat_map(|a| bases.map(|b| format!("{name}(\"{a}\", \"{b}\")")));
+        String::from_iter(pairs.zip(11..).map(|(fact, weight)| format!("{fact} = 0.{weight}3. ")))
+    };
+    let moves = "open = 0.031. extend = 0.23. stay = 0.89. close = 0.61. ";
+    let gotoh = include_str!("../../../benches/zoo/gotoh/algorithm.rules");
+    assert_line_equals_the_interpreter(gotoh, &(table("score") + moves), &pair);
+    let likelihood = include_str!("../../../benches/zoo/pair_hmm/algorithm.rules");
+    assert_line_equals_the_interpreter(likelihood, &(table("agree") + moves), &pair);
+    let with_an_island =
+        format!("{gotoh} m(20, J) += y(\"c\", _, J) * open. gap_x(I, 30) += m(I, 29) for I > 12.");
+    assert_line_equals_the_interpreter(&with_an_island, &(table("score") + moves), &pair);
+    let banded =
+        include_str!("../../../benches/zoo/banded_warping/algorithm.rules").replace("50", "21");
+    assert_line_equals_the_interpreter(
+        &banded,
+        "",
+        &format!("{} ||| {}", line(&NUMBERS, 60), line(&NUMBERS, 70)),
+    );
+}
+
 #[test]
 fn a_row_may_have_thousands_of_lanes() {
     let rules = include_str!("../../../benches/zoo/knapsack/algorithm.rules");

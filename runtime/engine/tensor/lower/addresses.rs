@@ -152,9 +152,14 @@ impl Lowering<'_> {
         let depth =
             |axis: &usize| self.order.iter().rposition(|&var| indices[*axis].coefficient(var) != 0);
         let innermost = along.or_else(|| (0..indices.len()).max_by_key(depth)).unwrap_or(0);
-        let wished =
-            Layout::new(shape.of_table(self.domains(source)), indices.len(), innermost, None);
-        let is_cheap = wished.cells <= SMALL_TABLE && !self.is_per_input(source);
+        let extents = shape.of_table(self.domains(source));
+        // What lanes gather should take as little of the cache as it can.
+        let is_gathered = lanes.is_some() && along.is_none();
+        let wished = match is_gathered {
+            true => Layout::packed(extents),
+            false => Layout::new(extents, indices.len(), innermost, None),
+        };
+        let is_cheap = wished.cells <= SMALL_TABLE && !self.is_per_input(source) && !is_gathered;
         let other =
             self.interface.tables.iter().find(|it| it.0.0 == table && along.is_none() && !is_cheap);
         let layout = other.map_or(wished, |it| it.0.1.clone());

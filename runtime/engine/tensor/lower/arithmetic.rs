@@ -1,5 +1,7 @@
 //! Sums and products in each [`Arithmetic`]. Every instruction set gives the same values.
 
+use sorites_ir::tensor::Action;
+
 use super::context::Lowering;
 use super::functions::{NEGLIGIBLE, abs, exp_of_minus, ln};
 use crate::engine::jit::{Float, FloatOp, Variable, Width};
@@ -29,6 +31,13 @@ impl Lowering<'_> {
 
     pub fn weight(&mut self, product: Product) -> Float {
         product.unwrap_or_else(|| self.builder.literal(self.task.arithmetic.one()))
+    }
+
+    /// That of the rule which a step belongs to.
+    pub fn constant(&mut self, action: &Action) -> Product {
+        let Action::Add(Some(rule)) = *action else { return None };
+        let constant = self.task.constants[rule];
+        (constant != self.task.arithmetic.one()).then(|| self.builder.literal(constant))
     }
 
     /// Opens a scope that runs unless a scalar is zero.

@@ -7,7 +7,7 @@ use sorites_ir::{Comparison, Linear, Quotient, Var};
 use super::arithmetic::Product;
 use super::context::Lowering;
 use crate::engine::jit::{Depth, IntegerOp};
-use crate::engine::tensor::planner::{Binder, Nest, Operand};
+use crate::engine::tensor::planner::{Binder, Nest, Operand, Prefetch};
 
 impl Lowering<'_> {
     /// Opens a scope that runs if the guards of a nest hold, and returns the depth from before that.
@@ -22,18 +22,10 @@ impl Lowering<'_> {
     /// Runs some binders of a nest, and multiplies a product by their factors.
     pub fn bind(&mut self, nest: &Nest, places: Range<usize>, mut product: Product) -> Product {
         for place in places {
+            if let Some(prefetch) = nest.prefetch.filter(|it| it.around == place) {
+                self.prefetch(nest, prefetch);
+            }
             match &nest.binders[place] {
-                Binder::Loop(var, bounds) => {
-                    let [first, last] = self.span(*var, bounds);
-                    let counter = self.count(&first, &last);
-                    self.values.insert(*var, counter);
-                }
-                Binder::Scan(var, scan, key) => self.scan(*var, scan, key),
-                Binder::Lookup(var, numbers, at) => {
-                    let number = self.look_up(*numbers, at);
-                    self.values.insert(*var, number);
-                }
-                Binder::Test(sum, how) => self.test(sum, *how),
                 Binder::Guard(atom) => {
                     let value = self.operand(&Operand::Dense(atom.clone()));
                     self.unless_zero(value);
@@ -49,12 +41,40 @@ impl Lowering<'_> {
                     let factor = self.formula(formula, None);
                     product = self.times(product, Some(factor));
                 }
+                binder => self.bind_integers(binder),
             }
             if nest.polls_in(place) {
                 self.count_turn();
             }
         }
         product
+    }
+
+    /// Runs a binder, unless it reads a weight.
+    fn bind_integers(&mut self, binder: &Binder) {
+        match binder {
+            Binder::Loop(var, bounds) => {
+                let [first, last] = self.span(*var, bounds);
+                let counter = self.count(&first, &last);
+                self.values.insert(*var, counter);
+            }
+            Binder::Scan(var, scan, key) => self.scan(*var, scan, key),
+            Binder::Lookup(var, numbers, at) => {
+                let number = self.look_up(*numbers, at);
+                self.values.insert(*var, number);
+            }
+            Binder::Test(sum, how) => self.test(sum, *how),
+            Binder::Guard(_) | Binder::Factor(_) | Binder::Compute(_) => {}
+        }
+    }
+
+    fn prefetch(&mut self, nest: &Nest, Prefetch { around, scan }: Prefetch) {
+        let outside = self.builder.depth();
+        nest.binders[around..scan].iter().for_each(|it| self.bind_integers(it));
+        if let Binder::Scan(_, scan, key) = &nest.binders[scan] {
+            self.touch(scan, key);
+        }
+        self.builder.close_to(outside);
     }
 
     fn test(&mut self, sum: &Linear, how: Comparison) {

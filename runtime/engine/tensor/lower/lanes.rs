@@ -39,8 +39,7 @@ impl Lowering<'_> {
                 Binder::Factor(Operand::Dense(atom)) => {
                     let address = self.atom(atom, lanes.counter);
                     let factor = self.read(&address, Some(lanes));
-                    let factor = self.only(lanes.mask.filter(|_| self.is_watched()), factor);
-                    product = self.times(product, Some(factor));
+                    product = self.times_in_lanes(product, factor, lanes);
                 }
                 Binder::Compute(formula) => {
                     let factor = self.formula(formula, Some(lanes));
@@ -49,6 +48,12 @@ impl Lowering<'_> {
             }
         }
         product
+    }
+
+    /// What a lane that is masked out has read must raise no flag.
+    pub fn times_in_lanes(&mut self, product: Product, factor: Float, lanes: &Lanes) -> Product {
+        let factor = self.only(lanes.mask.filter(|_| self.is_watched()), factor);
+        self.times(product, Some(factor))
     }
 
     pub fn narrow(&mut self, lanes: &mut Lanes, to: Float) {

@@ -8,6 +8,7 @@
 //! | `binders` | the loops and the tests that take one solution at a time |
 //! | `strips`, `lanes` | the same for an innermost loop that runs in vectors |
 //! | `sums`, `listings` | what becomes of the solutions |
+//! | `fusion` | one vector loop for several steps |
 //! | `sparse` | scans of indexes, and additions to sparse stores |
 //! | `sites` | work on all the labels at some positions |
 //! | `arithmetic`, `formulas`, `functions` | sums and products, computed weights, and `exp` and `log` |
@@ -19,6 +20,7 @@ mod binders;
 mod context;
 mod formulas;
 mod functions;
+mod fusion;
 mod lanes;
 mod listings;
 mod program;

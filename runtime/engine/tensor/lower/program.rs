@@ -7,11 +7,11 @@ use sorites_ir::{Comparison, IndexVec, Linear, Range, StepId, StoreId};
 use super::arithmetic::Product;
 use super::context::{Lowering, Task};
 use super::rescaling;
-use crate::engine::jit::{Access, Array, Float, FloatOp, IntegerOp, Width};
+use crate::engine::jit::IntegerOp;
 use crate::engine::numeric::Arithmetic;
-use crate::engine::tensor::code::{Code, Interface, Looping, Part, Request, Storage, header};
+use crate::engine::tensor::code::{Code, Interface, Looping, Part, Request, Storage};
 use crate::engine::tensor::derivatives::{Derivatives, twin};
-use crate::engine::tensor::planner::Nest;
+use crate::engine::tensor::planner::{Fusion, Nest};
 
 /// The range of the values is looked at once in so many buckets. It is a power of two.
 const BUCKETS_BETWEEN_RESCALINGS: i64 = 8;
@@ -85,7 +85,7 @@ impl<'a> Program<'a> {
         self.parts += 1;
         self.part(Part(self.parts), |this| {
             this.lowering.enter(nest);
-            let constant = this.constant(action);
+            let constant = this.lowering.constant(action);
             list(&mut this.lowering, constant);
         });
         Part(self.parts)
@@ -121,10 +121,15 @@ impl<'a> Program<'a> {
 
     /// `depth` is the number of loops over buckets around the nodes.
     fn nodes(&mut self, nodes: &[Node], depth: usize) {
+        let fusions = &self.lowering.task.strategy.fusions;
         for node in nodes {
             let outside = self.lowering.builder.depth();
             match node {
-                Node::Step(step) => self.step(*step),
+                Node::Step(step) => match fusions.iter().find(|it| it.steps.contains(step)) {
+                    Some(fusion) if fusion.steps[0] == *step => self.fusion(fusion),
+                    Some(_) => {}
+                    None => self.step(*step),
+                },
                 Node::Buckets(ranges, body) => {
                     let time = self.open_buckets(ranges, depth);
                     let Interface { rescaled, rescaled_twins, .. } = &self.lowering.interface;
@@ -178,6 +183,20 @@ impl<'a> Program<'a> {
         lowering.builder.close_to(outside);
     }
 
+    fn fusion(&mut self, fusion: &'a Fusion) {
+        for &id in &fusion.steps {
+            let (step, outside) = (&self.lowering.folding.steps[id], self.lowering.builder.depth());
+            // More of a rescaled store is cleared than the cells that can have items.
+            if step.action == Action::Clear && self.lowering.is_rescaled(step.head.store)
+                || fusion.members.iter().all(|it| it.step != id)
+            {
+                self.step(id);
+            }
+            self.lowering.builder.close_to(outside);
+        }
+        self.lowering.fuse(fusion);
+    }
+
     fn step(&mut self, id: StepId) {
         let strategy = self.lowering.task.strategy;
         let (step, nest) = (&strategy.folding.steps[id], &strategy.nests[id]);
@@ -185,10 +204,7 @@ impl<'a> Program<'a> {
         match (&step.action, strategy.sparse[store]) {
             (Action::Add(_), _) => {
                 lowering.enter(nest);
-                let feeds_rescaled = rescaling::is_fed_by(step, &lowering.interface);
-                let (scale, constant) =
-                    (feeds_rescaled.then(|| self.scale()), self.constant(&step.action));
-                let constant = self.lowering.times(scale, constant);
+                let constant = lowering.scaled_constant(step);
                 match step.looping {
                     None => self.lowering.add_solutions(nest, store, constant),
                     Some(place) => self.lowering.list_edges(
@@ -206,25 +222,5 @@ impl<'a> Program<'a> {
             (Action::Finish, false) => lowering.finish_dense(store, nest),
             (Action::Finish, true) => lowering.finish_sparse(store),
         }
-    }
-
-    fn constant(&mut self, action: &Action) -> Product {
-        let (Action::Add(Some(rule)), Lowering { task, builder, .. }) =
-            (action, &mut self.lowering)
-        else {
-            return None;
-        };
-        Some(task.constants[*rule])
-            .filter(|&it| it != task.arithmetic.one())
-            .map(|it| builder.literal(it))
-    }
-
-    /// What takes a weight to the scale of the rescaled stores. If that is out of range, a flag is raised here.
-    fn scale(&mut self) -> Float {
-        let builder = &mut self.lowering.builder;
-        let place = builder.place(Array::Cells, &(header::SCALE as i64).into());
-        let [a, b] =
-            [0, 1].map(|it| builder.load(place.after(it), Width::Scalar, Access::Changing));
-        builder.float(FloatOp::Multiply, a, b)
     }
 }

@@ -7,17 +7,36 @@ use sorites_ir::StoreId;
 use sorites_ir::bucket::Node;
 use sorites_ir::tensor::{Action, Folding, Item, Step};
 
-use crate::engine::tensor::code::Interface;
+use super::arithmetic::Product;
+use super::context::Lowering;
+use crate::engine::jit::{Access, Array, Float, FloatOp, Width};
+use crate::engine::tensor::code::{Interface, header};
 
-/// Whether a step brings a weight into the rescaled stores from outside, or is the reverse of one that does. It must then multiply by their scale.
-pub(super) fn is_fed_by(
-    step: &Step,
-    Interface { rescaled, rescaled_twins, .. }: &Interface,
-) -> bool {
-    let is_rescaled = |item: &Item| rescaled.contains(&item.store);
-    let is_twin = |item: &Item| rescaled_twins.contains(&item.store);
-    (is_rescaled(&step.head) || step.premises.iter().any(is_twin) && !is_twin(&step.head))
-        && !step.premises.iter().any(is_rescaled)
+impl Lowering<'_> {
+    /// Whether a step brings a weight into the rescaled stores from outside, or is the reverse of one that does.
+    pub fn needs_scale(&self, step: &Step) -> bool {
+        let Interface { rescaled, rescaled_twins, .. } = &self.interface;
+        let is_rescaled = |item: &Item| rescaled.contains(&item.store);
+        let is_twin = |item: &Item| rescaled_twins.contains(&item.store);
+        (is_rescaled(&step.head) || step.premises.iter().any(is_twin) && !is_twin(&step.head))
+            && !step.premises.iter().any(is_rescaled)
+    }
+
+    /// The constant of a step's rule, times the scale if it needs that.
+    pub fn scaled_constant(&mut self, step: &Step) -> Product {
+        let scale = self.needs_scale(step).then(|| self.scale());
+        let constant = self.constant(&step.action);
+        self.times(scale, constant)
+    }
+
+    /// What takes a weight to the scale of the rescaled stores. If that is out of range, a flag is raised here.
+    fn scale(&mut self) -> Float {
+        let builder = &mut self.builder;
+        let place = builder.place(Array::Cells, &(header::SCALE as i64).into());
+        let [a, b] =
+            [0, 1].map(|it| builder.load(place.after(it), Width::Scalar, Access::Changing));
+        builder.float(FloatOp::Multiply, a, b)
+    }
 }
 
 /// It is empty if there are none. `is_windowed` says of which stores only the latest rows are read.

@@ -32,7 +32,7 @@ impl Lowering<'_> {
         layout.window.is_none() && layout.cells <= SMALL_STORE
     }
 
-    fn is_rescaled(&self, store: StoreId) -> bool {
+    pub fn is_rescaled(&self, store: StoreId) -> bool {
         self.interface.rescaled.contains(&store) || self.interface.rescaled_twins.contains(&store)
     }
 

@@ -4,7 +4,7 @@ use sorites_ir::{Comparison, Linear, StoreId, TableId, Var};
 
 use super::context::Lowering;
 use crate::engine::jit::{Access, Argument, Array, Builder, Float, IntegerOp, Place, REACH, Width};
-use crate::engine::tensor::code::{Fields, IndexPlaces, Request, SparseStore, TableIndex};
+use crate::engine::tensor::code::{Fields, IndexPlaces, Request, SparseStore, TableIndex, header};
 use crate::engine::tensor::key::{HASH_BITS, Key};
 use crate::engine::tensor::planner::{Binder, Scan, Source};
 
@@ -55,14 +55,17 @@ impl Lowering<'_> {
                 keys.push(scan.key.clone());
             }
         }
-        let keys = keys
-            .into_iter()
-            .map(|axes| (self.key(source, axes), self.builder.new_argument()))
-            .collect();
+        let mut keys = Vec::from_iter(
+            keys.into_iter().map(|axes| (self.key(source, axes), self.builder.new_argument())),
+        );
+        let runs = Vec::from_iter(keys.extract_if(1.., |(key, _)| {
+            key.combinations.is_some()
+                && self.task.strategy.tell_the_bucket(store, &key.axes, self.globals)
+        }));
         let [slots, ends] = [(); 2].map(|()| self.builder.new_argument());
         let fields =
             Fields { has_weight: true, axes: (0..own.domains.len() + own.axes.len()).collect() };
-        SparseStore { fields, keys, slots, ends }
+        SparseStore { fields, keys, runs, slots, ends }
     }
 
     /// Its entries have only what may be read of them.
@@ -140,18 +143,54 @@ impl Lowering<'_> {
             }
             Source::Store(store) => {
                 let own = self.interface.sparse(store).clone();
-                let key = own
-                    .keys
-                    .iter()
-                    .position(|it| it.0.axes == *axes)
-                    .expect("it has a key for each scan");
-                let list = self.list(&own, key, &indices);
-                let first = self.builder.number(list, Access::Changing);
-                (self.walk(&own, key, [&first, &0.into()], &indices), own.fields)
+                (self.scan_store(&own, axes, &indices), own.fields)
             }
         };
         self.values.insert(var, entry);
         self.scans.insert(var, fields);
+    }
+
+    /// It returns the entry.
+    fn scan_store(&mut self, store: &SparseStore, axes: &[usize], indices: &[Linear]) -> Linear {
+        if let Some(key) = store.keys.iter().position(|it| it.0.axes == axes) {
+            let list = self.list(store, key, indices);
+            let first = self.builder.number(list, Access::Changing);
+            return self.walk(store, key, [&first, &0.into()], indices);
+        }
+        let key =
+            store.runs.iter().find(|it| it.0.axes == axes).expect("it has a key for each scan");
+        let [first, end] =
+            self.run_of(store, key, indices).map(|it| self.builder.number(it, Access::Changing));
+        self.builder.open_range(&first, &end.plus(-1, &1.into()), store.width())
+    }
+
+    /// The places of the start and the end of the entries that have some indices, under one of a store's `runs`.
+    fn run_of(
+        &mut self,
+        store: &SparseStore,
+        (key, runs): &(Key, Argument),
+        indices: &[Linear],
+    ) -> [Place; 2] {
+        let slot = self.slot(key, indices, store.slots);
+        let place = self.in_numbers(*runs, &slot.plus(1, &slot));
+        [place, place.after(1)]
+    }
+
+    /// The indices of an entry along the axes of a key.
+    fn indices_of(&mut self, entry: &Linear, fields: &Fields, key: &Key) -> Vec<Linear> {
+        key.axes.iter().map(|&axis| self.field(entry, fields.index(axis))).collect()
+    }
+
+    /// Brings the first entry that the scan of a table would read into the cache.
+    pub fn touch(&mut self, Scan { source, key }: &Scan, indices: &[Linear]) {
+        let Source::Table(table) = *source else { return };
+        let (indices, (index, places)) =
+            (self.values(indices), self.table_index(table, key.clone()));
+        let slot = self.slot(&index.key, &indices, places.slots);
+        let place = self.in_numbers(places.offsets, &slot);
+        let first = self.builder.number(place, Access::Constant);
+        let field = self.field(&first, 0);
+        self.set_field(&0.into(), header::IGNORED, &field);
     }
 
     /// The place of the first entry of the list that some indices belong to, under one of a store's keys.
@@ -214,15 +253,22 @@ impl Lowering<'_> {
         let [latest, finished] =
             [ends, ends.after(1)].map(|it| self.builder.number(it, Access::Changing));
         self.builder.store_number(ends.after(1), &latest);
-        let entry = self.builder.open_range(
-            &finished.plus(store.width() as i64, &1.into()),
-            &latest,
-            store.width(),
-        );
-        for (key, (Key { axes, .. }, _)) in store.keys.iter().enumerate().skip(1) {
-            let indices = Vec::from_iter(
-                axes.iter().map(|&axis| self.field(&entry, store.fields.index(axis))),
-            );
+        let [first, end] = [&finished, &latest].map(|it| it.plus(store.width() as i64, &1.into()));
+        self.builder.open_if(&latest.plus(-1, &finished), Comparison::Greater);
+        for key in &store.runs {
+            let indices = self.indices_of(&latest, &store.fields, &key.0);
+            let places = self.run_of(store, key, &indices);
+            places
+                .into_iter()
+                .zip([&first, &end])
+                .for_each(|(place, it)| self.builder.store_number(place, it));
+        }
+        if store.keys.len() == 1 && !self.folding.stores[id].boolean {
+            return self.builder.close_to(outside);
+        }
+        let entry = self.builder.open_range(&first, &latest, store.width());
+        for (key, (own, _)) in store.keys.iter().enumerate().skip(1) {
+            let indices = self.indices_of(&entry, &store.fields, own);
             let list = self.list(store, key, &indices);
             let first = self.builder.number(list, Access::Changing);
             self.set_field(&entry, store.link(key), &first);

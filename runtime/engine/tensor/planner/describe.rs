@@ -35,11 +35,13 @@ impl Strategy {
                 .filter(|it| it.1.head.store == store && matches!(it.1.action, Action::Add(_)));
             for (id, step) in sums {
                 let names = Names { plan, program, folding, step };
+                let fusion = self.fusions.iter().position(|it| it.steps.contains(&id));
                 _ = writeln!(
                     text,
-                    "    {:>10}  {}",
+                    "    {:>10}  {}{}",
                     microseconds(self.costs[id]),
-                    names.loops(&self.nests[id])
+                    names.loops(&self.nests[id]),
+                    fusion.map_or(String::new(), |it| format!(", in fused loop {}", it + 1))
                 );
             }
         }

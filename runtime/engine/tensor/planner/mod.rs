@@ -9,20 +9,24 @@
 //! | `query`, `order` | a step as a join, and its loops for some choice of the innermost ones |
 //! | `projection` | the bounds of the outer loops |
 //! | `cost` | what a nest of loops costs, in about nanoseconds |
+//! | `fusion`, `prefetch` | which steps share a loop, and which loops fetch ahead |
 //! | `strategy` | the search among all those |
 
 mod cost;
 mod describe;
 mod estimates;
+mod fusion;
 mod nest;
 mod order;
+mod prefetch;
 mod projection;
 mod query;
 mod sizes;
 mod sparse;
 mod strategy;
 
-pub(super) use nest::{Binder, Body, Nest, Numbers, Operand, Scan};
+pub(super) use fusion::{Cell, Fusion, LANE, Member};
+pub(super) use nest::{Binder, Body, Nest, Numbers, Operand, Prefetch, Scan};
 pub(super) use query::{Atom, Source};
 pub(super) use sizes::Sizes;
 pub(crate) use strategy::Goal;

@@ -13,6 +13,7 @@ pub(crate) struct Nest {
     /// For each binder, about how many solutions leave it for each that enters.
     pub growths: Vec<f64>,
     pub body: Body,
+    pub prefetch: Option<Prefetch>,
     /// Whether its zeros tend to come in blocks, as those of arrays do, so that a test for one is easy to predict.
     pub has_regular_zeros: bool,
     /// What must be at least zero for there to be any solution. These have only shared variables.
@@ -41,6 +42,13 @@ pub(crate) enum Binder {
     Factor(Operand),
     /// The same for a computed weight.
     Compute(Computed),
+}
+
+/// The places of a loop, and of the scan of a table that comes next within it. See [`prefetch`](super::prefetch).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Prefetch {
+    pub around: usize,
+    pub scan: usize,
 }
 
 /// An index over the elements of an array that are not zero.

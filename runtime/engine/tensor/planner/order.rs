@@ -52,6 +52,7 @@ pub(super) fn order(query: &Query, trips: &[f64], wish: Wish, estimates: &Estima
         binders: Vec::new(),
         growths: Vec::new(),
         body: Body::Scalar,
+        prefetch: None,
         has_regular_zeros: estimates.sizes.has_arrays,
         guards: Vec::new(),
         given: query.given.iter().map(|it| it.0).collect(),

@@ -74,3 +74,17 @@ pub(super) fn within_bucket(store: &Store, nests: &[&Nest], globals: Globals) ->
     axes.retain(|axis| !fixed.contains(axis));
     axes
 }
+
+/// Whether some axes follow from the bucket, and it from them. `finish` goes over the positions that the store has in a bucket.
+pub(super) fn tell_the_bucket(
+    store: &Store,
+    axes: &[usize],
+    finish: &Nest,
+    globals: Globals,
+) -> bool {
+    let index = |axis: &usize| axis.checked_sub(store.domains.len()).map(|it| &finish.outputs[it]);
+    let is_shared = |sum: &Linear| sum.vars().all(|var| var < globals.local(0));
+    globals.buckets == 1
+        && axes.iter().all(|axis| index(axis).is_some_and(is_shared))
+        && axes.iter().filter_map(index).any(|it| it.coefficient(globals.bucket(0)) != 0)
+}

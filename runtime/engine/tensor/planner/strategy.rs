@@ -7,11 +7,12 @@ use sorites_ir::{DomainId, IndexVec, StepId, StoreId};
 
 use super::cost::{self, Cost, Motion};
 use super::estimates::{Estimates, allowed_terms};
+use super::fusion::{Choices, Fusion};
 use super::nest::Nest;
 use super::order::{Lanes, Wish, order};
 use super::query::{Atom, Query, Source};
 use super::sizes::Sizes;
-use super::sparse;
+use super::{prefetch, sparse};
 use crate::core::random::Random;
 use crate::engine::tensor::derivatives::Derivatives;
 
@@ -54,6 +55,7 @@ pub(crate) struct Strategy {
     /// The axis of each dense store along which neighbours lie side by side.
     pub innermost: Vec<usize>,
     pub nests: IndexVec<StepId, Nest>,
+    pub fusions: Vec<Fusion>,
     /// For each step that solves a looping bucket, the nests that list its edges.
     pub relabellings: IndexVec<StepId, Vec<Nest>>,
     /// The estimate for each step, for the tables that are laid out for each input, and for the bucket engine.
@@ -89,6 +91,11 @@ impl Chooser {
 
     fn is(&mut self, is_advised: bool) -> bool {
         self.0.as_mut().map_or(is_advised, |random| random.uniform() < 0.5)
+    }
+
+    /// The same for a choice that opens the way to others, which tests should mostly take.
+    fn mostly(&mut self, is_advised: bool) -> bool {
+        self.is(is_advised) || self.is(is_advised)
     }
 }
 
@@ -157,6 +164,18 @@ impl Strategy {
         )
     }
 
+    /// Whether the items of a sparse store agree on some axes just if they are finished together.
+    pub fn tell_the_bucket(&self, store: StoreId, axes: &[usize], globals: Globals) -> bool {
+        let steps = self.folding.steps.iter().zip(&self.nests);
+        let ends = steps.filter(|it| it.0.head.store == store && it.0.action == Action::Finish);
+        match Vec::from_iter(ends)[..] {
+            [(_, finish)] => {
+                sparse::tell_the_bucket(&self.folding.stores[store], axes, finish, globals)
+            }
+            _ => false,
+        }
+    }
+
     /// The best loops and layouts, once the folding, the numbering and the sparse stores are settled.
     fn under(estimates: &Estimates, place: usize, chooser: &mut Chooser) -> Option<Strategy> {
         let Estimates { plan, folding, .. } = estimates;
@@ -192,9 +211,14 @@ impl Strategy {
                 .iter()
                 .map(|it| listing(&Query::of_relabelling(it, plan.globals), estimates, chooser));
             relabellings.push(edges.collect::<Option<_>>()?);
-            nests.push(nest.bounded()?);
+            let nest = nest.bounded()?;
+            let prefetch = prefetch::find(&nest, estimates).filter(|it| chooser.is(it.1));
+            nests.push(Nest { prefetch: prefetch.map(|it| it.0), ..nest });
             costs.push(cost);
         }
+        let choices = Choices { estimates, innermost: &innermost, nests: &nests };
+        let mut fusions = choices.fusions(&folding.order, &mut |is_rare| !chooser.mostly(!is_rare));
+        fusions.retain(|_| chooser.mostly(true));
         let narrowed = plan
             .tables
             .keys()
@@ -209,6 +233,7 @@ impl Strategy {
             sparse,
             innermost,
             nests,
+            fusions,
             relabellings,
             costs,
             cost_of_tables,

@@ -169,6 +169,10 @@ impl<'a> Loader<'a> {
             let start = self.memory.numbers.allocate_zeros(key.slots(capacity))?;
             self.set(*lists, start);
         }
+        for (key, runs) in &store.runs {
+            let start = self.memory.numbers.allocate_zeros(2 * key.slots(capacity))?;
+            self.set(*runs, start);
+        }
         Ok(())
     }
 }
