@@ -70,6 +70,13 @@ impl Directory {
         self.offset(label, cell.row) + cell.lane as usize
     }
 
+    /// Whether a row lies between the first and the last that a label has.
+    #[inline(always)]
+    pub fn may_have(&self, label: Label, row: i32) -> bool {
+        let Extent { first, last } = self.extents[label.index()];
+        (first..=last).contains(&row)
+    }
+
     #[inline(always)]
     pub fn is_live(&self, label: Label) -> bool {
         self.blocks[label.index()] != 0

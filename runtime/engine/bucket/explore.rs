@@ -177,9 +177,17 @@ impl<S: Semiring> Search<'_, '_, S> {
                 Premise::Input(_) => {}
             }
         }
-        let width = query.probes.len();
+        let (width, directory) = (query.probes.len(), values.directory());
         for (index, place) in places.bindings.iter().enumerate() {
             let cells = &places.cells[index * width..][..width];
+            if !self
+                .labels
+                .iter()
+                .zip(cells)
+                .all(|(&label, cell)| directory.may_have(label, cell.row))
+            {
+                continue;
+            }
             let mut probes = self.labels.iter().zip(cells).enumerate();
             let value = probes.try_fold(weight.clone(), |so_far, (probe, (&label, &cell))| {
                 let value = values.get(label, cell);
