@@ -84,7 +84,8 @@ impl Respellings {
 
     fn find_another(&self, token: &str, terms: &Terms) -> Option<Term> {
         let own = canonical(token);
-        if !own.contains(INNER_BLANK) && BRACKETS.iter().all(|it| !own.contains(it.1)) {
+        let has_bracket = own.contains('-') && BRACKETS.iter().any(|it| own.contains(it.1));
+        if !has_bracket && (own.is_ascii() || !own.contains(INNER_BLANK)) {
             return None;
         }
         let find = |word: &str| terms.find(Shape::String(word));

@@ -215,10 +215,25 @@ impl<'a> Reader<'a> {
         unescape(text).map_err(|c| self.fault(format!("unknown escape `\\{c}`; {ESCAPES}")))
     }
 
+    #[inline(always)]
     fn skip_blanks(&mut self) -> &'a str {
+        // Most tokens follow one space, or none.
+        self.rest = self.rest.strip_prefix(' ').unwrap_or(self.rest);
+        match self.rest.as_bytes().first() {
+            Some(next) if next.is_ascii_graphic() && *next != b'%' => self.rest,
+            _ => self.skip_blanks_and_comments(),
+        }
+    }
+
+    fn skip_blanks_and_comments(&mut self) -> &'a str {
         loop {
             let rest = self.rest.trim_start();
-            self.line += self.rest[..self.rest.len() - rest.len()].matches('\n').count();
+            self.line += self
+                .rest
+                .bytes()
+                .take(self.rest.len() - rest.len())
+                .filter(|&it| it == b'\n')
+                .count();
             self.rest = rest;
             if !rest.starts_with('%') {
                 return rest;

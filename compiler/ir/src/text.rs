@@ -3,11 +3,13 @@
 use std::borrow::Cow;
 
 /// Whether an unquoted atom may start with `c`.
+#[inline]
 pub fn starts_atom(c: char) -> bool {
     c.is_alphabetic() && !c.is_uppercase()
 }
 
 /// Whether an unquoted atom or a variable may go on with `c`.
+#[inline]
 pub fn continues_name(c: char) -> bool {
     c.is_alphabetic() || c.is_ascii_digit() || c == '_'
 }

@@ -1,12 +1,14 @@
 //! An example with its words looked up in a model.
 
 use std::any::Any;
+use std::hash::BuildHasher;
 use std::ops::Range;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use sorites_ir::{MAX_INTEGER, Program, TapeId, TapeKind};
 
 use super::paths;
@@ -127,11 +129,12 @@ impl Input {
         mut scores: Vec<Scores>,
         Vocabulary { terms, respellings, labels, stand_in }: Vocabulary,
     ) -> Input {
-        let (mut unknown, mut foreign) = (Vec::new(), FxHashMap::<String, Term>::default());
+        let (mut unknown, mut places) = (Vec::<String>::new(), HashTable::<usize>::new());
+        let hash = |word: &str| FxBuildHasher.hash_one(word);
         let find = |word: &str| respellings.find(word, terms);
         let mut other_term = |word: &str, is_first: bool| {
-            if let Some(&known) = foreign.get(word) {
-                return known;
+            if let Some(&place) = places.find(hash(word), |&it| unknown[it] == word) {
+                return terms.foreign(place);
             }
             let stand_ins = || {
                 word_class::stand_ins(stand_in?, word, is_first, |word| find(word).is_some())
@@ -139,10 +142,9 @@ impl Input {
             };
             find(word).or_else(|| labels.get(word).copied()).or_else(stand_ins).unwrap_or_else(
                 || {
-                    let term = terms.foreign(unknown.len());
+                    places.insert_unique(hash(word), unknown.len(), |&it| hash(&unknown[it]));
                     unknown.push(word.to_string());
-                    foreign.insert(word.to_string(), term);
-                    term
+                    terms.foreign(unknown.len() - 1)
                 },
             )
         };

@@ -30,10 +30,19 @@ impl ShapeKey {
     /// `None` if the text is too long to be its own key.
     #[inline(always)]
     fn of_short(text: &str, kind: u64) -> Option<ShapeKey> {
-        (text.len() < 8).then(|| {
-            let bytes = text.bytes().fold(0, |all, byte| all << 8 | u64::from(byte));
-            ShapeKey(((kind << 4 | text.len() as u64) << 56 | bytes).to_le_bytes())
-        })
+        // Pieces that may overlap cover the text, since a loop over its bytes would end where the processor does not expect.
+        let (bytes, length) = (text.as_bytes(), text.len());
+        let byte = |at: usize| u64::from(bytes[at]) << (8 * at);
+        let four = |at: usize| {
+            (0..4).fold(0, |all, it| all | u64::from(bytes[at..at + 4][it]) << (8 * it)) << (8 * at)
+        };
+        let packed = match length {
+            0 => 0,
+            1..4 => byte(0) | byte(length / 2) | byte(length - 1),
+            4..8 => four(0) | four(length - 4),
+            _ => return None,
+        };
+        Some(ShapeKey(((kind << 4 | length as u64) << 56 | packed).to_le_bytes()))
     }
 
     #[inline(always)]
@@ -98,9 +107,12 @@ impl TermIndex {
     /// Brings the slots of these words into the cache. In a loop with no unpredictable branch, the
     /// waits overlap.
     pub fn warm<'a>(&self, words: impl Iterator<Item = &'a str>) {
-        if self.others.len() > 1 << 12 {
-            let hashes =
-                Vec::from_iter(words.map(|word| ShapeKey::new(Shape::String(word)).hash()));
+        if self.others.len() > 1 << 15 {
+            let key = |word| {
+                ShapeKey::of_short(word, STRING)
+                    .unwrap_or_else(|| ShapeKey::new(Shape::String(word)))
+            };
+            let hashes = Vec::from_iter(words.map(|word| key(word).hash()));
             let slots = hashes.iter().filter_map(|&hash| self.others.find(hash, |_| true));
             black_box(slots.fold(0, |all, slot| all ^ slot.1.bits()));
         }

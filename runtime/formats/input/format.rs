@@ -73,7 +73,7 @@ impl InputFormat {
         terms: &Terms,
     ) -> Result<Written, Error> {
         // A long line is counted before it is taken apart.
-        if text.len() > 1 << 12 {
+        if text.len() > 1 << 12 && budget::check_tokens(text.len()).is_err() {
             let pieces = text.as_bytes().split(|&it| it.is_ascii_whitespace() || it == b'(');
             budget::check_tokens(pieces.filter(|it| !it.is_empty()).count())?;
         }
@@ -97,7 +97,7 @@ impl InputFormat {
         let mut line = 1 + usize::from(count.is_some());
         for (place, field) in self.fields(text, program).enumerate() {
             let first_line = line;
-            line += field.matches('\n').count();
+            line += count_of(b'\n', field);
             let fault = |cause| Fault::new(line, cause);
             match program.tapes.get(place) {
                 Some(tape) if tape.kind == TapeKind::Trees => {
@@ -141,9 +141,19 @@ impl InputFormat {
         let is_line = matches!(self, InputFormat::Auto | InputFormat::Tokens);
         let is_tabbed = is_line
             && program.tapes.len() == 2
-            && !text.contains(SEPARATOR)
-            && text.matches('\t').count() == 1;
-        text.split(if is_tabbed { "\t" } else { SEPARATOR })
+            && count_of(b'\t', text) == 1
+            && !text.contains(SEPARATOR);
+        let (separator, mut rest) = (if is_tabbed { "\t" } else { SEPARATOR }, Some(text));
+        // A search for one byte is many times as quick as `split`'s for a string.
+        std::iter::from_fn(move || {
+            let text = rest.take()?;
+            let mut starts = text.match_indices(char::from(separator.as_bytes()[0])).map(|it| it.0);
+            let Some(end) = starts.find(|&at| text[at..].starts_with(separator)) else {
+                return Some(text);
+            };
+            rest = Some(&text[end + separator.len()..]);
+            Some(&text[..end])
+        })
     }
 
     /// How many times an example counts, which only a corpus of Tiburon's says.
@@ -216,6 +226,12 @@ fn split_facts<'a>(text: &'a str, program: &Program) -> (&'a str, Option<&'a str
 /// The one sentence of a treebank's example, or its length if that is all that the rules read.
 fn only_sentence(words: Field, program: &Program) -> Field {
     if program.tapes[0].kind == TapeKind::Length { Field::Length(words.length()) } else { words }
+}
+
+fn count_of(byte: u8, text: &str) -> usize {
+    let of_chunk =
+        |chunk: &[u8]| chunk.iter().fold(0_u8, |sum, &it| sum.wrapping_add(u8::from(it == byte)));
+    text.as_bytes().chunks(128).map(|it| usize::from(of_chunk(it))).sum()
 }
 
 pub(super) fn is_count(line: &str) -> bool {

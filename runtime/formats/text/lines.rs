@@ -34,9 +34,11 @@ pub(crate) fn lines_with_comments(
     })
 }
 
-fn next(reader: &mut impl BufRead, mark: Option<u8>) -> io::Result<Option<Result<String, String>>> {
+/// It is neither generic nor inlined, so that it is optimised as this crate is, whatever its caller.
+#[inline(never)]
+fn next(reader: &mut dyn BufRead, mark: Option<u8>) -> io::Result<Option<Result<String, String>>> {
     let (mut bytes, most) = (Vec::new(), MAX_MIB << 20);
-    Ok(match reader.by_ref().take(most as u64 + 1).read_until(b'\n', &mut bytes)? {
+    Ok(match (&mut *reader).take(most as u64 + 1).read_until(b'\n', &mut bytes)? {
         0 => None,
         length if length <= most => Some(decode(bytes, mark)),
         _ => {
@@ -51,15 +53,16 @@ fn next(reader: &mut impl BufRead, mark: Option<u8>) -> io::Result<Option<Result
 fn decode(mut bytes: Vec<u8>, mark: Option<u8>) -> Result<String, String> {
     while bytes.pop_if(|byte| b"\r\n".contains(byte)).is_some() {}
     let is_comment = mark.is_some() && bytes.trim_ascii_start().first() == mark.as_ref();
+    let has_controls = bytes.iter().fold(false, |any, &byte| any | (byte == 0) | (byte == b'\r'));
     let text = match String::from_utf8(bytes) {
-        Ok(text) if text.contains('\0') => {
+        Ok(text) if has_controls && text.contains('\0') => {
             return Err("this line holds a zero byte, so it is not text; remove that, or if the file is in UTF-16, give `--encoding utf-16le`".into());
         }
         Ok(text) => text,
         Err(error) if is_comment => error.as_bytes().iter().copied().map(char::from).collect(),
         _ => return Err(format!("this line is not UTF-8 text; {NAME_THE_ENCODING}")),
     };
-    if text.trim_end().contains('\r') {
+    if has_controls && text.trim_end().contains('\r') {
         return Err("this line holds a carriage return; end all lines in the same way".into());
     }
     // Files that were joined keep their marks.
