@@ -54,6 +54,7 @@ pub mod io {
 #[doc(hidden)]
 pub mod arrays {
     pub use crate::core::arrays::{ArrayExample, Floats, Sums};
+    pub use crate::core::pages::zeros;
     pub use crate::engine::arrays::{ArrayParser, Usage};
 }
 

@@ -84,8 +84,13 @@ class _Value(torch.autograd.Function):
             return _Apply.backward(ctx, *gradients)
         # An example with no derivation may well get an infinite gradient.
         weights = gradients[0].where(ctx.has_derivation, 0)
-        products = [it * weights.view(-1, *[1] * (it.dim() - 1)) for it in ctx.marginals]
+        products = [_times(it, weights.view(-1, *[1] * (it.dim() - 1))) for it in ctx.marginals]
         return None, *products, *[None] * (len(ctx.needs_input_grad) - len(products) - 1)
+
+
+def _times(a: Tensor, b: Tensor) -> Tensor:
+    """PyTorch would wait for its own threads, which the layer's have just put off their cores."""
+    return torch.from_numpy(a.numpy() * b.numpy(force=True)) if a.is_cpu else a * b
 
 
 def _eagerly(

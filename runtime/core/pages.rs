@@ -1,6 +1,6 @@
-//! Asks for huge pages for the arrays that are as large as a model and are read at random.
+//! Asks for huge pages for the arrays that are as large as a model or a batch.
 //!
-//! With small pages, most such reads also miss the processor's cache of addresses.
+//! With small pages, most reads at random places also miss the processor's cache of addresses.
 
 #![allow(unsafe_code)]
 
@@ -9,6 +9,13 @@ pub(crate) fn filled<T: Clone>(value: T, length: usize) -> Vec<T> {
     let mut array = Vec::with_capacity(length);
     advise(array.spare_capacity_mut());
     array.resize(length, value);
+    array
+}
+
+/// An array of zeros whose pages the system gives only as they are touched. With small pages, threads that fill it wait for each other's faults.
+pub fn zeros<T: Clone + Default>(length: usize) -> Vec<T> {
+    let mut array = vec![T::default(); length];
+    advise(&mut array);
     array
 }
 

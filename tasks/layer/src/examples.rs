@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use sorites_ir::{Axis, MAX_INTEGER, MAX_LOGARITHM};
 use sorites_runtime::Error;
-use sorites_runtime::arrays::{ArrayExample, ArrayParser, Sums, Usage};
+use sorites_runtime::arrays::{ArrayExample, ArrayParser, Sums, Usage, zeros};
 
 use crate::batch::{Arrays, Batch, Float, Given, Scored};
 use crate::keywords::Matched;
@@ -270,7 +270,7 @@ impl<'a, T: Float> Examples<'a, T> {
     }
 
     fn zeros(&self) -> Vec<Vec<T>> {
-        self.arrays.iter().map(|it| vec![T::default(); it.0.elements.len()]).collect()
+        self.arrays.iter().map(|it| zeros(it.0.elements.len())).collect()
     }
 
     fn named(&self, outputs: Vec<Vec<T>>) -> Arrays<T> {
