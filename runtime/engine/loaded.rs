@@ -146,6 +146,7 @@ impl Loaded {
             let cause = "these rules parse each path of a lattice by itself, so there is no one chart to give this result from; ask for a value, the best derivations or samples";
             return Err(Fault::new(1, cause).into());
         }
+        input.check_pairs()?;
         let may_fall_back =
             self.algorithm.falls_back && self.algorithm.search == Search::Exhaustive;
         if self.algorithm.engine() == Engine::Interpreter || laws.is_err() && may_fall_back {
@@ -177,7 +178,9 @@ impl Loaded {
         };
         match attempt(Storage::Chosen) {
             Err(Error::TooLarge { .. })
-                if self.algorithm.may_turn_sparse() && !input.is_sparse() =>
+                if self.algorithm.may_turn_sparse()
+                    && !input.is_sparse()
+                    && input.check_pairs().is_ok() =>
             {
                 attempt(Storage::Sparse)
             }

@@ -58,9 +58,13 @@ impl Preparation {
         written: Written,
         stand_in: Option<&str>,
     ) -> Result<Input, Error> {
+        let looked_up = |ground: &Ground, written| {
+            let input = ground.input(base.id, written, stand_in)?;
+            base.algorithm.tensor().map_or_else(|| input.check_pairs(), |_| Ok(())).map(|()| input)
+        };
         match self {
-            Preparation::None => return base.ground.input(base.id, written, stand_in),
-            Preparation::Once(loaded) => return loaded.ground.input(base.id, written, stand_in),
+            Preparation::None => return looked_up(&base.ground, written),
+            Preparation::Once(loaded) => return looked_up(&loaded.ground, written),
             Preparation::ForEachInput => {}
         }
         if base.computes_formulas() {
@@ -149,6 +153,7 @@ pub(crate) fn prepare(
     mut terms: Terms,
     mut parameters: Parameters,
 ) -> Result<Loaded, Error> {
+    input.check_pairs()?;
     input.intern_unknown_words(&mut terms);
     let words = input.sentences.iter().flat_map(|it| &it.tokens).map(|it| it.word);
     let other_words = BTreeSet::from_iter(

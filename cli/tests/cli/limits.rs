@@ -63,6 +63,24 @@ fn a_dense_chart_that_would_not_fit_gives_way_to_a_sparse_one() {
     assert!(script(&files, &format!("{line} --engine bucket")).stderr.contains("too long"));
 }
 
+/// The whole grid would take 200 MB. The best path matches all 5,000 tokens, so it weighs 2⁻⁵⁰⁰⁰.
+#[test]
+fn a_long_pair_needs_room_only_for_the_rows_or_the_band_in_use() {
+    let rules = "input tokens(x, x_end). input tokens(y, y_end).
+        f(0, 0) += 1.  f(I + 1, J + 1) += f(I, J) * x(A, I, _) * y(A, J, _) * 0.5.
+        f(I + 1, J) += f(I, J) * 0.1 for I - J < 4.  f(I, J + 1) += f(I, J) * 0.1 for J - I < 4.
+        goal += f(M, N) * x_end(M) * y_end(N).";
+    let whole = rules.replace(" for I - J < 4", "").replace(" for J - I < 4", "");
+    let pair = format!("{0}||| {0}", "a b ".repeat(2500));
+    let files = [("band.rules", rules), ("whole.rules", &whole), ("in", &pair)];
+    let parse = |job: &str| script(&files, &format!("SORITES_MEMORY=16 sorites parse {job}"));
+    for job in ["whole.rules in", "band.rules in --kbest 1"] {
+        let outcome = parse(job);
+        assert!(outcome.stdout.contains("-3465.7359"), "{}", outcome.stderr);
+    }
+    assert!(parse("whole.rules in --kbest 1").stderr.contains("too long"));
+}
+
 /// Stretches of a long input are tried first. Here only the first of them would be too large.
 #[test]
 fn a_long_input_that_is_costly_in_one_place_is_parsed() {

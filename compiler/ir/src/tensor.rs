@@ -7,7 +7,7 @@
 
 use crate::bucket::Node;
 use crate::ids::{DomainId, IndexVec, RelationId, StepId, StoreId, TableId, TapeId, Var};
-use crate::linear::Linear;
+use crate::linear::{Linear, Quotient};
 use crate::rule::{self, Pattern};
 
 /// All that the tensor engine needs.
@@ -141,6 +141,21 @@ pub struct Store {
     pub invariant: Vec<Linear>,
     /// Its latest rows, if the rest of its recursion reads no others.
     pub window: Option<Window>,
+    /// The axes of which only a short stretch is in use at a time.
+    pub bands: Vec<Band>,
+}
+
+/// That an axis of a store keeps near a line, as under `for I - J <= 50, J - I <= 50`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Band {
+    /// The place of that axis among the store's own.
+    pub axis: usize,
+    /// The place of an earlier axis, along which the band runs. That one has no band itself.
+    pub along: usize,
+    /// The least index of `axis`, in terms of the lengths and of the first local variable, which is the index of `along`.
+    pub first: Quotient,
+    /// How many indices of `axis` are in use at two neighbouring ones of `along`, at most.
+    pub width: i64,
 }
 
 /// The latest rows of a store, along an axis that goes with the outermost loop over buckets.

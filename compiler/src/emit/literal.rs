@@ -95,7 +95,8 @@ structs! {
     ir::tensor::Column { table, place, key }
     ir::tensor::Table { rule, domains }
     ir::tensor::Folding { stores, steps, order }
-    ir::tensor::Store { name, relation, boolean, domains, axes, positions, invariant, window }
+    ir::tensor::Store { name, relation, boolean, domains, axes, positions, invariant, window, bands }
+    ir::tensor::Band { axis, along, first, width }
     ir::tensor::Step { action, head, premises, looping, lookups, formulas, tokens, constraints, inequations, variables }
     ir::tensor::Item { store, labels, positions }
     ir::tensor::Computed { builtin, arguments }

@@ -12,8 +12,8 @@ use crate::clause::Clause;
 use crate::fold::MAX_COLUMNS;
 use crate::geometry::{Affine, Dim, Polyhedron};
 
-/// A bound that has fallen this often jumps to the next of `THRESHOLDS`, and after those is given
-/// up.
+/// A bound that has fallen this often jumps to the next of `THRESHOLDS`, or else to what the clause's own
+/// conditions allow. If they set no limit, it is given up.
 const PATIENCE: usize = 2;
 const THRESHOLDS: [i64; 3] = [1, 0, -1];
 
@@ -45,7 +45,8 @@ pub(crate) fn infer(
                 .entry(head.relation)
                 .or_insert_with(|| candidates(&relations[head.relation.0]));
             for bound in bounds.iter_mut().filter(|bound| bound.minimum.is_some()) {
-                bound.lower_to(domain.minimum(&bound.expression.apply(&head.positions)));
+                let expression = bound.expression.apply(&head.positions);
+                bound.lower_to(domain.minimum(&expression), || clause.domain.minimum(&expression));
             }
             let holding =
                 bounds.iter().filter_map(|bound| Some(bound.expression.clone() - bound.minimum?));
@@ -125,11 +126,14 @@ fn candidates(relation: &Relation) -> Vec<Bound> {
 }
 
 impl Bound {
-    fn lower_to(&mut self, minimum: Option<i64>) {
+    fn lower_to(&mut self, minimum: Option<i64>, allowed: impl Fn() -> Option<i64>) {
         if minimum < self.minimum {
             self.falls += 1;
             self.minimum = match self.falls > PATIENCE {
-                true => THRESHOLDS.into_iter().find(|&threshold| Some(threshold) <= minimum),
+                true => THRESHOLDS
+                    .into_iter()
+                    .find(|&threshold| Some(threshold) <= minimum)
+                    .or_else(|| minimum.and_then(|_| allowed())),
                 false => minimum,
             };
         }

@@ -9,7 +9,7 @@ use sorites_ir::{DomainId, Linear, Program, RelationId, Role, StoreId};
 use super::domains::Domains;
 use super::order::{Order, Purpose, steps_of};
 use super::step::{Context, Counters};
-use super::window;
+use super::{bands, window};
 use crate::bucket::{self, Layout, Space};
 use crate::clause::Clause;
 use crate::geometry::{Affine, Dim, Polyhedron};
@@ -185,6 +185,7 @@ impl Lowering<'_> {
                 variables.all(&Vec::from_iter(it.simplified().constraints()))
             }),
             window,
+            bands: invariant.map_or_else(Vec::new, |it| bands::find(&axes, it, &self.context)),
         }
     }
 }

@@ -7,8 +7,10 @@
 //! | `domains` | Every such variable has a set of terms to be numbered in. |
 //! | `order` | Each bucket is cleared and finished, and it is known how far back a recursion reads. |
 //! | `window` | A store that is read only a few buckets back has an axis for those, if it can. |
+//! | `bands` | An axis that keeps near a line is known to, so that it can take less room. |
 //! | `step`, `folding` | Every index is linear in the variables of its step. |
 
+mod bands;
 mod domains;
 mod folding;
 mod formulas;

@@ -9,7 +9,7 @@ use super::step::Context;
 use crate::geometry::{Affine, Dim, small_vectors};
 
 /// The index of an item's positions, and how many values that takes.
-type Axis = (Affine, Affine);
+pub(super) type Axis = (Affine, Affine);
 
 /// The window of a store whose recursion reads `rows` buckets of a `time`. `items` are all that the steps have of the store.
 pub(super) fn open(

@@ -26,6 +26,10 @@ use crate::core::words::Respellings;
 /// About the least memory that a chart spends on an arc, a span or a pair of tokens.
 const BYTES_A_PAIR: usize = 64;
 
+fn check_pairs(count: usize) -> Result<(), Error> {
+    if count > budget::bytes() / BYTES_A_PAIR { Err(too_large()) } else { Ok(()) }
+}
+
 /// The tokens of one example, looked up in a model. [`Parser::input`](crate::Parser::input) makes
 /// it.
 #[derive(Clone, Debug)]
@@ -99,17 +103,13 @@ impl Input {
                 *field = field.as_length()?;
             }
         }
-        let fits = |pairs: usize| pairs <= budget::bytes() / BYTES_A_PAIR;
-        let lengths = || sentences.iter().map(Field::length);
-        if lengths().any(|length| length as i64 >= MAX_INTEGER)
-            || !fits(lengths().take(2).fold(1, usize::saturating_mul))
-        {
+        if sentences.iter().any(|it| it.length() as i64 >= MAX_INTEGER) {
             return Err(too_large());
         }
         let listed = scores.into_iter().chain(std::iter::repeat_with(|| Listed::All));
         let scores = program.scored.iter().zip(listed).map(|(scored, listed)| {
             let length = sentences[scored.tape.0].length();
-            fits(listed.most(length)).then_some(()).ok_or_else(too_large)?;
+            check_pairs(listed.most(length))?;
             Ok(Scores::new(scored.kind, listed, length).map_err(|cause| Fault::new(1, cause))?)
         });
         let scores = scores.collect::<Result<_, Error>>()?;
@@ -235,6 +235,11 @@ impl Input {
     /// How many bytes the largest part of any of its charts took.
     pub(crate) fn size(&self) -> usize {
         self.effort.bytes.load(Ordering::Relaxed)
+    }
+
+    /// Refuses two sentences whose pairs of tokens would not fit. Only the tensor engine can do without room for each.
+    pub(crate) fn check_pairs(&self) -> Result<(), Error> {
+        check_pairs(self.lengths.iter().take(2).fold(1, |all, &it| all.saturating_mul(it as usize)))
     }
 
     /// Whether [`Input::stretch`] can cut it: it has only strings, and is no stretch itself.

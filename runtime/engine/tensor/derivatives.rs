@@ -145,6 +145,7 @@ impl<'a> Writer<'a> {
                 positions: 0,
                 invariant: vec![Linear::from(-1)],
                 window: None,
+                bands: Vec::new(),
             },
         });
         Folding { stores: stores.iter().cloned().chain(twins).collect(), steps: self.steps, order }

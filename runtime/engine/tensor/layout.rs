@@ -1,7 +1,10 @@
 //! Where the elements of a dense array lie.
 
-use sorites_ir::tensor::Store;
+use sorites_ir::tensor::{Band, Store};
 use sorites_ir::{DomainId, IndexVec, Linear};
+
+/// A size stops at this, which no memory holds, so that sums of sizes cannot overflow.
+const MAX_CELLS: usize = 1 << 50;
 
 /// The sizes that a chart has room for. Inputs of about the same size share one shape, and so their code.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -31,6 +34,8 @@ pub(crate) struct Layout {
     pub window: Option<(usize, i64)>,
     /// All the labels at one place, as one axis: how many they are, with any padding, and how far apart.
     pub labels: (usize, usize),
+    /// Those of a store's bands that it is narrowed to.
+    pub bands: Vec<Band>,
 }
 
 impl Shape {
@@ -52,9 +57,9 @@ impl Layout {
     pub fn cells_of(store: &Store, shape: &Shape) -> f64 {
         let window = store.window.as_ref().filter(|it| it.is_circular && !shape.keeps_all);
         let extent = |(axis, own): (usize, &(Linear, Linear))| {
-            window
-                .filter(|it| it.axis == axis)
-                .map_or(own.1.at(&shape.lengths), |it| it.rows as i64)
+            let band = usable_bands(store, shape).find(|it| it.axis == axis).map(|it| it.width);
+            let rows = window.filter(|it| it.axis == axis).map(|it| it.rows as i64);
+            own.1.at(&shape.lengths).min(rows.or(band).unwrap_or(i64::MAX))
         };
         store
             .domains
@@ -78,9 +83,16 @@ impl Layout {
         if window.is_some_and(|it| it.0 != innermost) {
             extents[innermost] = extents[innermost].max(8);
         }
+        let saves_room =
+            |it: &&Band| labels + it.along != innermost && 2 * it.width < extents[labels + it.axis];
+        let bands = Vec::from_iter(usable_bands(store, shape).filter(saves_room).cloned());
+        let rows = store
+            .window
+            .as_ref()
+            .filter(|_| window.is_some() || !bands.is_empty() && !shape.keeps_all);
         Layout {
             window: window.map(|(axis, rows)| (axis, rows - 1)),
-            ..Layout::new(extents, labels, innermost, window.map(|it| it.0))
+            ..Layout::nested(extents, labels, (innermost, rows.map(|it| labels + it.axis)), bands)
         }
     }
 
@@ -88,18 +100,27 @@ impl Layout {
     pub fn packed(extents: Vec<i64>) -> Layout {
         let (mut strides, mut cells) = (vec![0; extents.len()], 1_usize);
         for (stride, &extent) in strides.iter_mut().zip(&extents).rev() {
-            (*stride, cells) = (cells as i64, cells.saturating_mul(extent as usize).min(1 << 50));
+            (*stride, cells) = (cells as i64, cells.saturating_mul(extent as usize).min(MAX_CELLS));
         }
-        Layout { strides, extents, cells, window: None, labels: (cells, 1) }
+        Layout { strides, extents, cells, window: None, labels: (cells, 1), bands: Vec::new() }
+    }
+
+    /// For a table whose rows lie along `innermost`.
+    pub fn along(extents: Vec<i64>, innermost: usize) -> Layout {
+        let labels = extents.len();
+        Layout::nested(extents, labels, (innermost, None), Vec::new())
     }
 
     /// The axes go from `innermost` outwards through the labels, which come first among them, and then the others.
     /// Any `outermost` comes last, unless it is the innermost.
-    pub fn new(
+    ///
+    /// An axis with a band counts as no wider than that. Its rows then overlap, but only in cells that no item can have, so the
+    /// place of an item is still linear in its positions.
+    fn nested(
         extents: Vec<i64>,
         labels: usize,
-        innermost: usize,
-        outermost: Option<usize>,
+        (innermost, outermost): (usize, Option<usize>),
+        bands: Vec<Band>,
     ) -> Layout {
         let others = (0..labels)
             .rev()
@@ -113,15 +134,26 @@ impl Layout {
             cells: 1,
             window: None,
             labels: (1, 1),
+            bands,
+        };
+        let room = |axis: usize, extent: i64| match axis == innermost && extents.len() > 1 {
+            true => padded(extent as usize),
+            false => extent as usize,
         };
         for axis in [innermost].into_iter().chain(others).take(extents.len()) {
-            let extent = if axis == innermost && extents.len() > 1 {
-                padded(extents[axis] as usize)
-            } else {
-                extents[axis] as usize
-            };
+            let band = layout.bands.iter().find(|it| labels + it.axis == axis);
+            let extent = room(axis, band.map_or(extents[axis], |it| it.width));
             (layout.strides[axis], layout.extents[axis]) = (layout.cells as i64, extent as i64);
-            layout.cells = layout.cells.saturating_mul(extent).min(1 << 50);
+            // From its first row to its last, a band may cross the whole of its own axis.
+            let crossed = layout.bands.iter().filter(|it| labels + it.along == axis);
+            let crossed = crossed.map(|it| labels + it.axis);
+            layout.cells = crossed
+                .fold(layout.cells.saturating_mul(extent), |cells, it| {
+                    cells.saturating_add(
+                        room(it, extents[it]).saturating_mul(layout.strides[it] as usize),
+                    )
+                })
+                .min(MAX_CELLS);
             match axis < labels {
                 true => layout.labels.0 = layout.labels.0.saturating_mul(extent),
                 false if axis == innermost => layout.labels.1 = extent,
@@ -130,6 +162,15 @@ impl Layout {
         }
         layout
     }
+}
+
+/// Rows that take turns in memory need no band. Any other window must find its rows side by side, so that it can rescale them.
+fn usable_bands<'a>(store: &'a Store, shape: &Shape) -> impl Iterator<Item = &'a Band> {
+    let window = store.window.as_ref().filter(|_| !shape.keeps_all);
+    store
+        .bands
+        .iter()
+        .filter(move |band| window.is_none_or(|it| !it.is_circular && it.axis == band.along))
 }
 
 /// A row starts on a cache line, and rows are no power of two apart, which would crowd them into one part of the cache.
@@ -163,10 +204,31 @@ mod tests {
     #[test]
     fn labels_stay_together_whichever_axis_is_innermost() {
         let along = |innermost| {
-            let layout = Layout::new(vec![3, 10, 64, 5], 2, innermost, None);
+            let layout = Layout::nested(vec![3, 10, 64, 5], 2, (innermost, None), Vec::new());
             (layout.strides, layout.labels)
         };
         assert_eq!(along(1), (vec![16, 1, 240, 48], (48, 1)));
         assert_eq!(along(2), (vec![720, 72, 1, 2160], (30, 72)));
+    }
+
+    /// There are two labels, and the last two positions each keep within 2 of the first, or of its mirror image.
+    #[test]
+    fn no_two_items_within_bands_share_a_cell() {
+        let band = |axis| Band { axis, along: 0, first: (Linear::default(), 1), width: 6 };
+        for (innermost, is_mirrored) in [(0, false), (2, false), (3, false), (0, true), (3, true)] {
+            let layout =
+                Layout::nested(vec![2, 50, 50, 50], 1, (innermost, None), vec![band(1), band(2)]);
+            let mut is_taken = vec![false; layout.cells];
+            for code in 0..2 * 50 * 50 * 50_i64 {
+                let item = [code % 2, code / 2 % 50, code / 100 % 50, code / 5000];
+                let middle = if is_mirrored { 49 - item[1] } else { item[1] };
+                if (item[2] - item[1]).abs() <= 2 && (item[3] - middle).abs() <= 2 {
+                    let cell =
+                        item.iter().zip(&layout.strides).map(|(it, by)| it * by).sum::<i64>();
+                    assert!(!std::mem::replace(&mut is_taken[cell as usize], true), "{item:?}");
+                }
+            }
+            assert!(layout.cells < 7000, "it takes {} cells", layout.cells);
+        }
     }
 }

@@ -66,7 +66,8 @@ pub(crate) fn initialise(
         let example = example?;
         // The first pass over the corpus will say what is wrong, if there are facts to make it with.
         let refused = |error: Error| Ok(Err((error.line(example.line), error)));
-        let input = match ground.read_input(0, &example.text, format, None) {
+        let input = ground.read_input(0, &example.text, format, None);
+        let input = match input.and_then(|it| it.check_pairs().map(|()| it)) {
             Ok(input) => input,
             Err(error) => return refused(error),
         };

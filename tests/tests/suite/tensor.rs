@@ -157,6 +157,26 @@ fn steps_that_share_a_loop_each_keep_to_their_own_lanes() {
     );
 }
 
+const BANDED: &str = "input tokens(x, x_end). input tokens(y, y_end).
+    near(I, J) :- I - J <= 3, J - I <= 4, x(_, _, I), y(_, _, J).
+    f(S, 0, 0) += start(S).
+    f(T, I + 1, J + 1) += f(S, I, J) * move(S, T) * x(A, I, _) * y(B, J, _) * pair(A, B) for near(I + 1, J + 1).
+    f(S, I + 1, J) += f(S, I, J) * gap for near(I + 1, J).
+    f(S, I, J + 1) += f(S, I, J) * gap for near(I, J + 1).
+    goal += f(_, M, N) * x_end(M) * y_end(N).";
+
+const BANDED_MODEL: &str = r#"start(s) = 0.7. start(t) = 0.3. gap = 0.0013.
+    move(s, s) = 0.61. move(s, t) = 0.37. move(t, s) = 0.11. move(t, t) = 0.83.
+    pair("a", "a") = 0.0047. pair("a", "b") = 0.0019. pair("b", "a") = 0.0023. pair("b", "b") = 0.0059."#;
+
+#[test]
+fn a_band_holds_every_item_of_a_grid() {
+    let pair = format!("{} ||| {}", line(&["a", "b"], 200), line(&["a", "b"], 203));
+    assert_line_equals_the_interpreter(BANDED, BANDED_MODEL, &pair);
+    let unlabelled = BANDED.replace("f(S, ", "f(").replace("f(T, ", "f(").replace("f(_, ", "f(");
+    assert_line_equals_the_interpreter(&unlabelled, BANDED_MODEL, &pair);
+}
+
 #[test]
 fn a_row_may_have_thousands_of_lanes() {
     let rules = include_str!("../../../benches/zoo/knapsack/algorithm.rules");

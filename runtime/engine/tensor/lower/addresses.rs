@@ -157,7 +157,7 @@ impl Lowering<'_> {
         let is_gathered = lanes.is_some() && along.is_none();
         let wished = match is_gathered {
             true => Layout::packed(extents),
-            false => Layout::new(extents, indices.len(), innermost, None),
+            false => Layout::along(extents, innermost),
         };
         let is_cheap = wished.cells <= SMALL_TABLE && !self.is_per_input(source) && !is_gathered;
         let other =

@@ -67,8 +67,13 @@ impl Strategy {
             .any(|&it| self.narrow[it])
             .then_some("; labels are numbered for each input");
         let measured = self.measured[id].then_some("; loops keep to the labels in use");
+        let band = store
+            .bands
+            .first()
+            .map(|it| format!("; a row needs only a band of {} cells", it.width));
         format!(
-            "{kind}{}{}{}",
+            "{kind}{}{}{}{}",
+            band.unwrap_or_default(),
             window.unwrap_or_default(),
             narrow.unwrap_or_default(),
             measured.unwrap_or_default()

@@ -23,7 +23,7 @@ pub(super) fn with_axes(
             ..0,
             (0..store.positions).map(|column| (globals.local(column).into(), extent.clone())),
         );
-        store.window = None;
+        (store.window, store.bands) = (None, Vec::new());
     }
     folding
 }

@@ -112,7 +112,8 @@ impl Run<'_> {
             Request::Rescale => {
                 let goal = arguments[usize::from(interface.dense(sources.plan.goal).start)];
                 if self.watch.is_some_and(Watch::may_rescale)
-                    && let Some(power) = rescale(folding, interface, arguments, cells)
+                    && let Some(power) =
+                        rescale((folding, sources.plan), interface, arguments, cells)
                 {
                     let had_goal = cells[goal as usize] != 0.0;
                     self.rescalings.push(Rescaling { time: time(), power, had_goal });
@@ -123,7 +124,7 @@ impl Run<'_> {
             Request::Unscale => {
                 if let Some(last) = self.rescalings.pop_if(|it| it.time == time()) {
                     self.set_scale(-last.power, cells);
-                    undo(last, (folding, sources.plan.goal), interface, arguments, cells);
+                    undo(last, (folding, sources.plan), interface, arguments, cells);
                 }
             }
             Request::Copy(place, store) => self.copy(place, store, arguments, cells)?,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use sorites_ir::StoreId;
-use sorites_ir::tensor::Folding;
+use sorites_ir::tensor::{Band, Folding, Globals, Plan};
 
 use crate::engine::numeric::{SumProduct, scale};
 use crate::engine::simd::vectorised;
@@ -11,7 +11,7 @@ use crate::engine::tensor::code::{DenseStore, Interface};
 
 /// Multiplies all that the rest of the recursion can read by a power of two, if it has drifted, and returns that power.
 pub(super) fn rescale(
-    folding: &Folding,
+    (folding, plan): (&Folding, &Plan),
     interface: &Interface,
     arguments: &[i64],
     cells: &mut [f64],
@@ -19,7 +19,7 @@ pub(super) fn rescale(
     let stretches = interface
         .rescaled
         .iter()
-        .flat_map(|&it| live_rows(it, folding, interface.dense(it), arguments));
+        .flat_map(|&it| live_rows(it, (folding, plan.globals), interface.dense(it), arguments));
     // Floats that are not negative are ordered as their bits are.
     let mut largest = 0;
     vectorised(
@@ -50,14 +50,14 @@ pub(super) struct Rescaling {
 /// The goal keeps its last value.
 pub(super) fn undo(
     Rescaling { power, had_goal, .. }: Rescaling,
-    (folding, goal): (&Folding, StoreId),
+    (folding, plan): (&Folding, &Plan),
     interface: &Interface,
     arguments: &[i64],
     cells: &mut [f64],
 ) {
-    let rows = |store| live_rows(store, folding, interface.dense(store), arguments);
+    let rows = |store| live_rows(store, (folding, plan.globals), interface.dense(store), arguments);
     for (&store, &twin) in interface.rescaled.iter().zip(&interface.rescaled_twins) {
-        if store != goal {
+        if store != plan.goal {
             multiply(rows(store), -power, cells);
         } else if !had_goal {
             // No earlier bucket adds to the goal, and its reverse value would soon be out of range.
@@ -76,7 +76,7 @@ fn multiply(stretches: impl Iterator<Item = Range<usize>>, power: i64, cells: &m
 /// axes outside the rows'. A store that has no other rows is one stretch.
 fn live_rows(
     store: StoreId,
-    folding: &Folding,
+    (folding, globals): (&Folding, Globals),
     DenseStore { layout, start, .. }: &DenseStore,
     arguments: &[i64],
 ) -> impl Iterator<Item = Range<usize>> + Clone + use<> {
@@ -87,9 +87,19 @@ fn live_rows(
             let (axis, present, reach) =
                 (own.domains.len() + window.axis, window.present.at(arguments), window.rows as i64);
             let (stride, extent) = (layout.strides[axis], layout.extents[axis]);
-            let rows = [present - reach, present + reach + 1]
-                .map(|row| (row.clamp(0, extent) * stride) as usize);
-            ((stride * extent) as usize, rows)
+            let period =
+                if layout.bands.is_empty() { stride * extent } else { layout.cells as i64 };
+            let start_of = |row: i64| {
+                let shifts = layout.bands.iter().map(|Band { axis, first: (sum, by), .. }| {
+                    let sum =
+                        sum.evaluate(
+                            |var| if var == globals.local(0) { row } else { arguments[var.0] },
+                        );
+                    (sum + by - 1).div_euclid(*by) * layout.strides[own.domains.len() + axis]
+                });
+                (row * stride + shifts.sum::<i64>()).clamp(0, period) as usize
+            };
+            (period as usize, [present - reach, present + reach + 1].map(start_of))
         }
     };
     (start..start + layout.cells).step_by(period).map(move |at| at + rows[0]..at + rows[1])
