@@ -3,6 +3,7 @@
 import os
 import statistics
 import subprocess
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,9 +14,13 @@ Command = Sequence[str | Path]
 
 def cpu_time(command: Command) -> float:
     """The seconds that a command takes. It runs with no `PATH`, and so with no toolchain."""
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env={"PATH": ""})
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, command
+    with tempfile.TemporaryFile() as messages:
+        process = subprocess.Popen(
+            command, stdout=subprocess.DEVNULL, stderr=messages, env={"PATH": ""}
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        messages.seek(0)
+        assert status == 0, (command, messages.read().decode())
     return usage.ru_utime + usage.ru_stime
 
 

@@ -11,7 +11,7 @@ use super::logic::Stage;
 use super::numeric::Wanted;
 use super::oracle::StoredGraph;
 use super::oversize::SizeCheck;
-use super::reverse::{Flows, Reversible};
+use super::reverse::{Counting, Flows, Outflow, Reversible};
 use super::search::Search;
 use super::weighting::Weighting;
 use super::{agenda, bucket, tensor};
@@ -275,6 +275,26 @@ impl Loaded {
                 weighting,
             )
         }
+    }
+
+    /// The inside weight, and what flows out of the chart if there is a parse.
+    pub fn expected_counts(
+        &self,
+        input: &Input,
+        counting: Counting,
+    ) -> Result<(Inside, Outflow), Error> {
+        let (ground, weighting) = (&self.ground, self.weighting()?);
+        let must_agree = counting == Counting::Agreed && !ground.program.agreements.is_empty();
+        if !must_agree
+            && !self.computes_formulas()
+            && let Some(engine) = self.tensor(input)
+            && let Some(found) = engine.expected_counts(ground, &weighting, input)?
+        {
+            return Ok(found);
+        }
+        let mut chart = self.inside_chart(&weighting, input, Wanted::LikelyItems)?;
+        let total = chart.total();
+        Ok((total, if total.is_zero() { Outflow::default() } else { chart.reverse(counting)? }))
     }
 
     /// The chart of inside weights.

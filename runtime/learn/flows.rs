@@ -3,10 +3,21 @@
 use crate::core::error::Error;
 use crate::core::input::Input;
 use crate::core::items::ItemId;
+use crate::core::semiring::Inside;
 use crate::engine::parser::Parser;
-use crate::engine::reverse::{Flows, Outflow};
+use crate::engine::reverse::{Counting, Flows, Outflow};
 
 impl Parser {
+    /// The inside weight of an input, and its [shared outflow](Self::shared_outflow).
+    pub(crate) fn expected_counts(
+        &self,
+        input: &Input,
+        counting: Counting,
+    ) -> Result<(Inside, Outflow), Error> {
+        let (total, outflow) = self.loaded(input)?.expected_counts(input, counting)?;
+        Ok((total, self.shared_outflow(input, outflow)?))
+    }
+
     /// What flows out of the chart of an input, in a form that the [`Flows`] of the shared engines can add up.
     pub(crate) fn shared_outflow(&self, input: &Input, outflow: Outflow) -> Result<Outflow, Error> {
         let loaded = self.loaded(input)?;

@@ -111,6 +111,19 @@ pub struct Table {
     pub domains: Vec<DomainId>,
 }
 
+impl Table {
+    /// If not, it only says which numbers a rule allows, and each of its rows weighs one.
+    pub fn has_weights(&self) -> bool {
+        !self.rule.body.is_empty()
+    }
+
+    /// Whether several rows can agree on all columns, since its weights have a variable that is no column.
+    pub fn may_repeat(&self) -> bool {
+        let columns = self.rule.head.vars();
+        self.rule.body.iter().flat_map(|it| it.vars()).any(|var| !columns.contains(&var))
+    }
+}
+
 /// The rules as steps, with an order.
 #[derive(Clone, Debug)]
 pub struct Folding {

@@ -41,6 +41,11 @@ impl Arithmetic {
         }
     }
 
+    /// What one float stands for, over what another does.
+    pub fn ratio(self, part: f64, whole: f64) -> f64 {
+        if self == Arithmetic::SumProduct { part / whole } else { (part - whole).exp() }
+    }
+
     /// Whether a float stands for a sum with no limit, or for nothing at all.
     pub fn has_diverged(float: f64) -> bool {
         MaxSum(float).has_diverged()

@@ -33,8 +33,10 @@ pub(crate) struct ArrayEngine {
     goal: Goal,
     /// For each array, see [`uses::of`].
     uses: Vec<Option<Vec<f64>>>,
-    /// For each of the [`Derivatives`], with the model in each semiring. They differ in the code that their weightings keep.
-    engines: [OnceLock<(Engine, Cache)>; 3],
+    /// For each order of [`Derivatives`].
+    engines: [OnceLock<Engine>; 3],
+    /// The model in each semiring that has been asked for.
+    weightings: Cache,
 }
 
 /// An example that is ready for an [`ArrayEngine`].
@@ -55,7 +57,8 @@ impl ArrayEngine {
             plan.foldings[0].stores.position(|it| it.relation == Some(array.relation))
         };
         let uses = example.arrays.iter().map(|it| uses::of(store(it)?, &plan)).collect();
-        Some(ArrayEngine { ground, plan, model, goal, uses, engines: Default::default() })
+        let (engines, weightings) = Default::default();
+        Some(ArrayEngine { ground, plan, model, goal, uses, engines, weightings })
     }
 
     pub fn prepare<'a>(&'a self, example: &'a ArrayExample) -> Result<Option<Prepared<'a>>, Error> {
@@ -78,11 +81,11 @@ impl ArrayEngine {
         &self,
         derivatives: Derivatives,
     ) -> Result<(&Engine, Arc<Weighting<S>>), Error> {
-        let (engine, weightings) = self.engines[derivatives as usize].get_or_init(|| {
+        let engine = self.engines[derivatives.order()].get_or_init(|| {
             let parser = Arc::new(TensorParser::new(self.plan.clone(), derivatives));
-            (Engine::with_model(parser, self.model.clone(), self.goal), Cache::default())
+            Engine::with_model(parser, self.model.clone(), self.goal)
         });
-        Ok((engine, weightings.get(|| Weighting::new(&self.ground))?))
+        Ok((engine, self.weightings.get(|| Weighting::new(&self.ground))?))
     }
 }
 

@@ -91,7 +91,12 @@ impl<'a> Chart<'a> {
     pub fn share_of(&self, store: StoreId) -> f64 {
         let [own, goal] =
             [store, self.sources.plan.goal].map(|it| self.workspace.borrow().float_of(it));
-        if self.arithmetic() == Arithmetic::SumProduct { own / goal } else { (own - goal).exp() }
+        self.arithmetic().ratio(own, goal)
+    }
+
+    /// See [`Workspace::each_count`].
+    pub fn each_count(&self, visit: &mut dyn FnMut(ItemId, f64)) {
+        self.workspace.borrow().each_count(self.job(), visit);
     }
 
     /// See [`Workspace::add_shares`].

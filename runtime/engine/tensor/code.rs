@@ -3,6 +3,8 @@
 //! The routine knows the sizes of its arrays, but not where they lie or what the model is. Their places are arguments,
 //! so one routine serves every thread and every set of weights. Its first arguments are the plan's shared variables.
 
+use std::slice::ChunksExact;
+
 use sorites_ir::{DomainId, IndexVec, StoreId, TableId, TapeId};
 
 use super::key::Key;
@@ -205,5 +207,13 @@ impl SparseStore {
     /// How many numbers an entry takes.
     pub fn width(&self) -> usize {
         self.link(self.keys.len())
+    }
+
+    /// Those of a chart that has been filled.
+    pub fn entries<'a>(&self, arguments: &[i64], numbers: &'a [i32]) -> ChunksExact<'a, i32> {
+        let [ends, capacity] =
+            [self.ends, self.slots].map(|it| arguments[usize::from(it)] as usize);
+        let [latest, last] = [0, 2].map(|it| numbers[ends + it] as usize + self.width());
+        numbers[last - capacity * self.width()..latest].chunks_exact(self.width())
     }
 }

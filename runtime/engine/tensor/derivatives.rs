@@ -1,4 +1,4 @@
-//! Differentiates a folding by its arrays. The result is a folding again, so it is planned and compiled as any other is.
+//! Differentiates a folding by its arrays or its tables. The result is a folding again, so it is planned and compiled as any other is.
 //!
 //! A step adds a product to its head. Take `a(I, K) += b(I, J) * c(J, K)`, and write `ā` for the reverse values of `a`. Then
 //!
@@ -16,25 +16,62 @@
 //! ```
 //!
 //! The tangents of the reverse values are second derivatives. Each transformation doubles the stores: see [`twin`].
+//!
+//! A table of the model gets expected counts instead of reverse values. For `a(Y, J) += b(X, J) * t(X, Y)` that takes the step
+//!
+//! ```text
+//! counts(X, Y) += ā(Y, J) * b(X, J) * t(X, Y).
+//! ```
+//!
+//! It still reads the table, so its loops go over just the rows that the table has.
 
 use sorites_ir::bucket::Node;
-use sorites_ir::tensor::{Action, Folding, Globals, Item, Step, Store};
-use sorites_ir::{IndexVec, Linear, Quotient, Range, StepId, StoreId};
+use sorites_ir::tensor::{Action, Folding, Globals, Item, Plan, Step, Store};
+use sorites_ir::{IndexVec, Linear, Quotient, Range, StepId, StoreId, TableId};
 
 /// What a plan finds besides the values.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Derivatives {
     None,
-    /// Reverse values.
+    /// The reverse values of all that depends on an array.
     First,
     /// Those, and the tangents of both.
     Second,
+    /// The reverse values of all that depends on a table, and the expected counts of the tables.
+    Counts,
 }
 
 impl Derivatives {
+    /// How many times the stores have been doubled.
+    pub fn order(self) -> usize {
+        match self {
+            Derivatives::None => 0,
+            Derivatives::First | Derivatives::Counts => 1,
+            Derivatives::Second => 2,
+        }
+    }
+
+    /// The table whose counts a store has, if it has any.
+    pub fn counted_by(self, store: StoreId, folding: &Folding, plan: &Plan) -> Option<TableId> {
+        let table = (usize::from(store) + plan.tables.len()).checked_sub(folding.stores.len());
+        table.filter(|_| self == Derivatives::Counts).map(TableId::from)
+    }
+
+    /// The folding that finds them.
+    pub fn of(self, folding: &Folding, plan: &Plan) -> Folding {
+        match self {
+            Derivatives::None => folding.clone(),
+            Derivatives::First => with_reverse_values(Writer::new(folding, plan, false)),
+            Derivatives::Second => {
+                with_tangents(Writer::new(&Derivatives::First.of(folding, plan), plan, false))
+            }
+            Derivatives::Counts => with_counts(folding, plan),
+        }
+    }
+
     /// The store of the values, if another of a folding with these derivatives has their reverse values or the tangents of those.
     pub fn values_of(self, store: StoreId, folding: &Folding) -> Option<StoreId> {
-        let (store, count) = (usize::from(store), folding.stores.len() >> self as usize);
+        let (store, count) = (usize::from(store), folding.stores.len() >> self.order());
         (store / count % 2 == 1).then(|| (store % count).into())
     }
 }
@@ -44,16 +81,45 @@ pub(super) fn twin(store: StoreId, count: usize) -> StoreId {
     (usize::from(store) + count).into()
 }
 
-/// The same steps, and then those that find the reverse values.
-pub(super) fn with_reverse_values(folding: &Folding, goal: StoreId, globals: Globals) -> Folding {
-    let mut writer = Writer::new(folding);
-    let mut order = writer.forward(&folding.order, &|writer, step, _| {
-        Vec::from_iter((step.action == Action::Clear).then(|| writer.for_twins(step)))
-    });
-    let first = writer.steps.len();
-    order.push(writer.add(Step {
-        action: Action::Add(None),
-        head: writer.twin(&Item { store: goal, labels: Vec::new(), positions: Vec::new() }),
+/// The store for the counts of a table, where a folding with [`Derivatives::Counts`] has so many `stores`.
+pub(super) fn counts_of(table: TableId, stores: usize, plan: &Plan) -> StoreId {
+    (stores - plan.tables.len() + usize::from(table)).into()
+}
+
+/// Each table first gets a store with no items, whose twin then holds its counts.
+fn with_counts(folding: &Folding, plan: &Plan) -> Folding {
+    let mut extended = folding.clone();
+    extended.stores.extend(plan.tables.iter().map(|_| without_items("counts")));
+    let mut counted = with_reverse_values(Writer::new(&extended, plan, true));
+    for (id, table) in plan.tables.iter_enumerated().filter(|it| it.1.has_weights()) {
+        let store = counts_of(id, counted.stores.len(), plan);
+        counted.stores[store].domains = table.domains.clone();
+        counted.stores[store].invariant.clear();
+        let clear = counted.steps.push_and_get_key(once(Action::Clear, store));
+        counted.order.insert(0, Node::Step(clear));
+    }
+    counted
+}
+
+fn without_items(name: &str) -> Store {
+    Store {
+        name: name.into(),
+        relation: None,
+        boolean: false,
+        domains: Vec::new(),
+        axes: Vec::new(),
+        positions: 0,
+        invariant: vec![Linear::from(-1)],
+        window: None,
+        bands: Vec::new(),
+    }
+}
+
+/// A step with no variables, on a store with no positions.
+fn once(action: Action, store: StoreId) -> Step {
+    Step {
+        action,
+        head: Item { store, labels: Vec::new(), positions: Vec::new() },
         premises: Vec::new(),
         looping: None,
         lookups: Vec::new(),
@@ -62,7 +128,17 @@ pub(super) fn with_reverse_values(folding: &Folding, goal: StoreId, globals: Glo
         constraints: Vec::new(),
         inequations: Vec::new(),
         variables: Vec::new(),
-    }));
+    }
+}
+
+/// The same steps, and then those that find the reverse values.
+fn with_reverse_values(mut writer: Writer) -> Folding {
+    let (folding, &Plan { goal, globals, .. }) = (writer.folding, writer.plan);
+    let mut order = writer.forward(&folding.order, &|writer, step, _| {
+        Vec::from_iter((step.action == Action::Clear).then(|| writer.for_twins(step)))
+    });
+    let first = writer.steps.len();
+    order.push(writer.add(once(Action::Add(None), twin(goal, folding.stores.len()))));
     order.extend(writer.backward(&folding.order, globals));
     let sums = writer.steps.raw[first..].iter_mut().flat_map(Step::expressions_mut);
     sums.for_each(|sum| negate_counters(sum, globals));
@@ -74,8 +150,8 @@ pub(super) fn with_reverse_values(folding: &Folding, goal: StoreId, globals: Glo
 }
 
 /// The same steps, each followed by those for its tangent. The tangent of an array is copied in, as the array is.
-pub(super) fn with_tangents(folding: &Folding) -> Folding {
-    let mut writer = Writer::new(folding);
+fn with_tangents(mut writer: Writer) -> Folding {
+    let folding = writer.folding;
     let order = writer.forward(&folding.order, &|writer, step, before| match step.action {
         Action::Add(_) if step.looping.is_some() => Vec::new(),
         Action::Add(_) => writer.sources(step).map(|place| writer.tangent(step, place)).collect(),
@@ -104,49 +180,45 @@ fn negate_counters(sum: &mut Linear, globals: Globals) {
     sum.terms.iter_mut().filter(|it| counters.contains(&it.1)).for_each(|it| it.0 = -it.0);
 }
 
-/// Gives the steps that are to follow one whose head depends on an array, given the nodes before that.
+/// Gives the steps that are to follow one whose head has derivatives, given the nodes before that.
 type Followers<'f> = &'f dyn Fn(&Writer, &Step, &[Node]) -> Vec<Step>;
 
 struct Writer<'a> {
     folding: &'a Folding,
-    /// Whether a store depends on an array. Any other has no derivatives.
+    plan: &'a Plan,
+    /// Whether the derivatives are by the tables, and not by the arrays.
+    counts_tables: bool,
+    /// Whether a store depends on those. Any other has no derivatives.
     is_active: IndexVec<StoreId, bool>,
     steps: IndexVec<StepId, Step>,
 }
 
 impl<'a> Writer<'a> {
-    fn new(folding: &'a Folding) -> Self {
+    fn new(folding: &'a Folding, plan: &'a Plan, counts_tables: bool) -> Self {
         let mut is_active = IndexVec::<StoreId, _>::from(vec![false; folding.stores.len()]);
         let steps = folding.steps.iter().flat_map(|step| match &step.action {
             Action::Close(steps) => &steps[..],
             _ => std::slice::from_ref(step),
         });
         while let Some(step) = steps.clone().find(|step| {
-            let is_copy = matches!(step.action, Action::Copy(_));
+            let is_source = match counts_tables {
+                true => step.lookups.iter().any(|it| plan.tables[it.0].has_weights()),
+                false => matches!(step.action, Action::Copy(_)),
+            };
             !is_active[step.head.store]
                 && !folding.stores[step.head.store].boolean
-                && (is_copy || step.premises.iter().any(|it| is_active[it.store]))
+                && (is_source || step.premises.iter().any(|it| is_active[it.store]))
         }) {
             is_active[step.head.store] = true;
         }
-        Writer { folding, is_active, steps: IndexVec::new() }
+        Writer { folding, plan, counts_tables, is_active, steps: IndexVec::new() }
     }
 
     fn finish(self, order: Vec<Node>) -> Folding {
         let stores = &self.folding.stores;
         let twins = stores.iter().zip(&self.is_active).map(|(store, &is_active)| match is_active {
             true => Store { relation: None, ..store.clone() },
-            false => Store {
-                name: store.name.clone(),
-                relation: None,
-                boolean: false,
-                domains: Vec::new(),
-                axes: Vec::new(),
-                positions: 0,
-                invariant: vec![Linear::from(-1)],
-                window: None,
-                bands: Vec::new(),
-            },
+            false => without_items(&store.name),
         });
         Folding { stores: stores.iter().cloned().chain(twins).collect(), steps: self.steps, order }
     }
@@ -200,6 +272,31 @@ impl<'a> Writer<'a> {
         reversed
     }
 
+    /// The steps that add to the counts of the tables which a step reads.
+    fn counting(&self, step: &Step) -> Vec<Step> {
+        let is_counted =
+            |table: TableId| self.counts_tables && self.plan.tables[table].has_weights();
+        let steps = step.lookups.iter().filter(|it| is_counted(it.0)).map(|(table, indices)| {
+            let store = counts_of(*table, 2 * self.folding.stores.len(), self.plan);
+            let head = Item { store, labels: indices.clone(), positions: Vec::new() };
+            let premises = [self.twin(&step.head)].into_iter().chain(step.premises.iter().cloned());
+            Step { head, premises: premises.collect(), looping: None, ..step.clone() }
+        });
+        steps.collect()
+    }
+
+    /// One of the steps within a closure, at all the positions that the closure is applied to.
+    fn placed(&self, step: &Step, closure: &Step) -> Step {
+        let (mut placed, first) = (step.clone(), self.plan.globals.local(0));
+        let vars = placed.expressions_mut().flat_map(|it| &mut it.terms).map(|it| &mut it.1);
+        vars.filter(|it| **it >= first).for_each(|it| it.0 += closure.variables.len());
+        placed.variables.splice(..0, closure.variables.iter().cloned());
+        placed.constraints.extend(closure.constraints.iter().cloned());
+        let items = placed.premises.iter_mut().chain([&mut placed.head]);
+        items.for_each(|it| it.positions.clone_from(&closure.head.positions));
+        placed
+    }
+
     fn forward(&mut self, nodes: &[Node], followers: Followers) -> Vec<Node> {
         let mut written = Vec::new();
         for (place, node) in nodes.iter().enumerate() {
@@ -251,7 +348,10 @@ impl<'a> Writer<'a> {
     fn undoing(&self, step: &Step, before: &[Node]) -> Vec<Step> {
         match &step.action {
             _ if !self.is_active[step.head.store] => Vec::new(),
-            Action::Add(_) => self.sources(step).map(|place| self.reversed(step, place)).collect(),
+            Action::Add(_) => {
+                let reversed = self.sources(step).map(|place| self.reversed(step, place));
+                reversed.chain(self.counting(step)).collect()
+            }
             Action::Solve => {
                 let edges = self.looping_steps(before).into_iter();
                 let edges = edges.map(|it| Step { looping: Some(0), ..self.reversed(it.0, it.1) });
@@ -259,8 +359,11 @@ impl<'a> Writer<'a> {
             }
             Action::Close(steps) => {
                 let action = Action::Close(steps.iter().map(|it| self.reversed(it, 0)).collect());
-                vec![Step { action, ..self.for_twins(step) }]
+                let counting = steps.iter().flat_map(|it| self.counting(&self.placed(it, step)));
+                [Step { action, ..self.for_twins(step) }].into_iter().chain(counting).collect()
             }
+            // Stores may then be sparse, and the items of those must be finished before they are read.
+            Action::Finish if self.counts_tables => vec![self.for_twins(step)],
             Action::Clear | Action::Copy(_) | Action::Finish => Vec::new(),
         }
     }

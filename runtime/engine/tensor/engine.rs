@@ -1,10 +1,11 @@
 //! The tensor engine with a model.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use sorites_ir::tensor::Plan;
 
 use super::chart::Chart;
+use super::derivatives::Derivatives;
 use super::explore::Explorer;
 use super::model::Model;
 use super::numbering::{Arrays, Sources};
@@ -15,11 +16,12 @@ use super::weights::Encoded;
 use crate::core::error::Error;
 use crate::core::input::Input;
 use crate::core::pool::lock;
-use crate::core::semiring::Semiring;
+use crate::core::semiring::{Inside, Semiring};
 use crate::engine::forest::Solved;
 use crate::engine::formula::{Formulas, TokenValues};
 use crate::engine::ground::Ground;
 use crate::engine::numeric::{self, Arithmetic, FillInFloats, Scaled, Wanted, Watch};
+use crate::engine::reverse::Outflow;
 use crate::engine::weighting::Weighting;
 
 /// A lexicon of more word pairs than this is left to the bucket engine, which reads it with no copy.
@@ -36,6 +38,8 @@ pub(crate) struct Engine {
     /// What the cost model has made of each list of typical lengths.
     #[expect(clippy::type_complexity, reason = "it is a short list of pairs")]
     planned: Mutex<Vec<(Vec<i64>, Option<Arc<Planned>>)>>,
+    /// The engine that also finds expected counts.
+    counting: OnceLock<Box<Engine>>,
 }
 
 impl Engine {
@@ -59,7 +63,7 @@ impl Engine {
 
     pub(super) fn with_model(parser: Arc<TensorParser>, model: Arc<Model>, goal: Goal) -> Engine {
         let sizes = Sizes::new(&parser.plan, &model, parser.derivatives);
-        Engine { parser, model, sizes, goal, planned: Mutex::default() }
+        Engine { parser, model, sizes, goal, planned: Mutex::default(), counting: OnceLock::new() }
     }
 
     /// Whether it is worth loading for the facts of one input.
@@ -106,7 +110,38 @@ impl Engine {
         Ok(filled.map(|(chart, goal)| Box::new(Explorer::new(chart, goal, ground)) as _))
     }
 
-    /// The same as a chart, with the value of its goal.
+    /// The inside weight and the expected counts, unless another engine should be asked. The plan must have no formulas.
+    pub fn expected_counts(
+        &self,
+        ground: &Ground,
+        weighting: &Weighting<Inside>,
+        input: &Input,
+    ) -> Result<Option<(Inside, Outflow)>, Error> {
+        // They are found by the engine that would parse the input.
+        if self.planned(input).is_none() {
+            return Ok(None);
+        }
+        let engine = self.counting.get_or_init(|| {
+            let goal = if self.goal.is_contested() { Goal::Cheapest } else { self.goal };
+            Box::new(Engine::with_model(self.parser.counting().clone(), self.model.clone(), goal))
+        });
+        let filled = engine.fill(ground, weighting, (input, None, None), Wanted::Goal)?;
+        let Some((chart, total)) = filled else { return Ok(None) };
+        let mut outflow = Outflow::default();
+        if !total.is_zero() {
+            chart.each_count(&mut |item, count| match ground.parameters.holds(item) {
+                true => outflow.counts.push((item, count)),
+                false => {
+                    let reverse =
+                        Inside::from_weight(count).times(&weighting.value(item).reciprocal());
+                    outflow.items.push((item, reverse))
+                }
+            });
+        }
+        Ok(Some((total, outflow)))
+    }
+
+    /// A filled chart, with the value of its goal.
     pub(super) fn fill<'a, S: Semiring>(
         &'a self,
         ground: &'a Ground,
@@ -117,8 +152,8 @@ impl Engine {
         let Some(planned) = S::ENCODING.and_then(|_| self.planned(input)) else { return Ok(None) };
         let (plan, model) = (&self.parser.plan, &*self.model);
         let sources = Sources { plan, model, input, token_values, arrays };
-        let instance =
-            Instance { sources, planned, ground, weighting, keeps_all: wanted != Wanted::Goal };
+        let (derivatives, keeps_all) = (self.parser.derivatives, wanted != Wanted::Goal);
+        let instance = Instance { sources, planned, ground, weighting, derivatives, keeps_all };
         // Arrays are not normalised, so no item is too light to matter.
         let wanted = if arrays.is_some() { Wanted::AllItems } else { wanted };
         numeric::fill_in_floats(&instance, weighting.circumstances(ground, input, wanted))
@@ -156,6 +191,7 @@ struct Instance<'a, 'w, S> {
     planned: Arc<Planned>,
     ground: &'a Ground,
     weighting: &'w Weighting<S>,
+    derivatives: Derivatives,
     keeps_all: bool,
 }
 
@@ -164,7 +200,12 @@ impl<'a, S: Semiring> FillInFloats<S> for Instance<'a, '_, S> {
 
     fn prepare(&self, arithmetic: Arithmetic) -> Option<Chart<'a>> {
         (self.sources.token_values.is_none() || arithmetic.keeps_weights::<S>()).then_some(())?;
-        let encoded = Encoded::of(self.weighting, arithmetic, self.sources.model, self.ground)?;
+        let encoded = Encoded::of(
+            self.weighting,
+            (self.derivatives, arithmetic),
+            self.sources.model,
+            self.ground,
+        )?;
         let scores = self
             .sources
             .input

@@ -18,7 +18,7 @@
 //! | `run` | puts an input into memory, and runs that `code` | once an input |
 //! | `explore` | finds the edges into an item | on demand |
 //!
-//! It works in floats, and has `derivatives` only by weights that are given as `arrays`. Whatever it cannot do, or would do slowly, it leaves to the bucket engine.
+//! It works in floats. Its `derivatives` are by the model's tables, or by weights that are given as `arrays`. Whatever it cannot do, or would do slowly, it leaves to the bucket engine.
 
 mod arrays;
 mod chart;

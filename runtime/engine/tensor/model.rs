@@ -46,6 +46,8 @@ pub(crate) struct Table {
     pub columns: Vec<Vec<i32>>,
     /// Row by row, the items whose values are multiplied for its weight.
     factors: Vec<ItemId>,
+    /// How many of those a row has.
+    width: usize,
     /// For each column, the rows that have each number there.
     rows_by: Vec<OnceLock<Lists<u32>>>,
 }
@@ -247,7 +249,13 @@ impl Table {
         let (width, arity) = (plan.rule.body.len(), plan.domains.len());
         let rows_by = Vec::from_iter((0..arity).map(|_| OnceLock::new()));
         let (mut table, mut numbers) = (
-            Table { rows: 0, columns: vec![Vec::new(); arity], factors: Vec::new(), rows_by },
+            Table {
+                rows: 0,
+                columns: vec![Vec::new(); arity],
+                factors: Vec::new(),
+                width,
+                rows_by,
+            },
             Vec::new(),
         );
         for row in 0..rows.count {
@@ -272,8 +280,7 @@ impl Table {
     }
 
     pub fn factors(&self, row: usize) -> &[ItemId] {
-        let width = self.factors.len() / self.rows;
-        &self.factors[row * width..][..width]
+        &self.factors[row * self.width..][..self.width]
     }
 
     /// The rows that have a number in a column, whose domain is not numeric.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use sorites_ir::tensor::Plan;
 
 use super::code::Code;
-use super::derivatives::{Derivatives, with_reverse_values, with_tangents};
+use super::derivatives::Derivatives;
 use super::layout::Shape;
 use super::lower::{Task, lower};
 use super::numbering::Sources;
@@ -30,6 +30,7 @@ pub struct TensorParser {
     pub(super) derivatives: Derivatives,
     /// Models of about the same size share these, which matters where each example has facts of its own.
     strategies: Mutex<Strategies>,
+    counting: OnceLock<Arc<TensorParser>>,
 }
 
 pub(super) struct Planned {
@@ -46,17 +47,17 @@ impl From<Plan> for TensorParser {
 }
 
 impl TensorParser {
-    /// One that finds these derivatives by the arrays of a plan.
     pub(super) fn new(mut plan: Plan, derivatives: Derivatives) -> TensorParser {
-        for folding in &mut plan.foldings {
-            if derivatives != Derivatives::None {
-                *folding = with_reverse_values(folding, plan.goal, plan.globals);
-            }
-            if derivatives == Derivatives::Second {
-                *folding = with_tangents(folding);
-            }
+        if derivatives != Derivatives::None {
+            plan.foldings = plan.foldings.iter().map(|it| derivatives.of(it, &plan)).collect();
         }
-        TensorParser { plan, derivatives, strategies: Mutex::default() }
+        TensorParser { plan, derivatives, strategies: Mutex::default(), counting: OnceLock::new() }
+    }
+
+    /// The parser that also finds expected counts.
+    pub(super) fn counting(&self) -> &Arc<TensorParser> {
+        self.counting
+            .get_or_init(|| Arc::new(TensorParser::new(self.plan.clone(), Derivatives::Counts)))
     }
 
     pub(crate) fn computes_formulas(&self) -> bool {

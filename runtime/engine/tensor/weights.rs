@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
+use super::derivatives::Derivatives;
 use super::model::Model;
 use super::run::{Weights, Workspace};
 use crate::core::semiring::{self, Semiring};
@@ -15,15 +16,15 @@ pub(super) struct Encoded {
     pub workspaces: Mutex<Vec<Workspace>>,
 }
 
-/// Those of one weighting, in each arithmetic that has been asked for.
+/// Those of one weighting, in each arithmetic that has been asked for. A workspace keeps code, so each of the [`Derivatives`] has its own.
 #[derive(Default)]
-struct Encodings([OnceLock<Option<Arc<Encoded>>>; 3]);
+struct Encodings([[OnceLock<Option<Arc<Encoded>>>; 3]; 4]);
 
 impl Encoded {
     /// `None` if no float stands for some weight.
     pub fn of<S: Semiring>(
         weighting: &Weighting<S>,
-        arithmetic: Arithmetic,
+        (derivatives, arithmetic): (Derivatives, Arithmetic),
         model: &Model,
         ground: &Ground,
     ) -> Option<Arc<Encoded>> {
@@ -49,6 +50,6 @@ impl Encoded {
             };
             Some(Arc::new(Encoded { weights, workspaces: Mutex::default() }))
         };
-        encodings.0[arithmetic as usize].get_or_init(encode).clone()
+        encodings.0[derivatives as usize][arithmetic as usize].get_or_init(encode).clone()
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::core::error::Error;
 use crate::core::input::Input;
-use crate::core::semiring::Semiring;
+use crate::core::semiring::{Inside, Semiring};
 use crate::core::stream::map_in_order;
 use crate::engine::decode::k_best;
 use crate::engine::numeric::Wanted;
@@ -150,15 +150,11 @@ impl<'a> Expecter<'a> {
     fn parse_chart(&self, input: &Input) -> Result<Option<(f64, Outflow)>, Error> {
         let parser = self.parser;
         if self.pass != Pass::BestCounts {
-            let mut chart = parser.inside_chart(input, Wanted::LikelyItems)?;
-            let outflow = match self.pass {
-                _ if chart.total().is_zero() => return Ok(None),
-                Pass::ExpectedCounts => {
-                    parser.shared_outflow(input, chart.reverse(Counting::Agreed)?)?
-                }
-                _ => Outflow::default(),
+            let (total, outflow) = match self.pass {
+                Pass::ExpectedCounts => parser.expected_counts(input, Counting::Agreed)?,
+                _ => (parser.value::<Inside>(input)?, Outflow::default()),
             };
-            return Ok(Some((chart.total().ln(), outflow)));
+            return Ok((!total.is_zero()).then(|| (total.ln(), outflow)));
         }
         let mut forest = parser.forest(input, Wanted::LikelyItems)?;
         let Some(steps) = k_best(&mut forest, 1)?.pop() else { return Ok(None) };

@@ -4,10 +4,9 @@
 use super::gold::{Gold, Labelled};
 use crate::core::error::Error;
 use crate::core::input::Input;
-use crate::core::semiring::Semiring;
+use crate::core::semiring::{Inside, Semiring};
 use crate::core::stream::map_in_order;
 use crate::engine::logic::Derived;
-use crate::engine::numeric::Wanted;
 use crate::engine::oracle::StoredGraph;
 use crate::engine::parser::Parser;
 use crate::engine::reverse::{Counting, Flows, Outflow, Reversible};
@@ -108,20 +107,11 @@ impl Case {
     /// Its weight, and the log weight and the outflow of the derivations that fit and then of all.
     fn evaluate(&self, parser: &Parser) -> Result<(f64, [(f64, Outflow); 2]), Error> {
         let (input, loaded) = (&self.input, parser.loaded(&self.input)?);
-        let flow = |chart: &mut dyn Reversible| {
-            Ok::<_, Error>((
-                chart.total().ln(),
-                parser.shared_outflow(input, chart.reverse(Counting::Expected)?)?,
-            ))
-        };
-        let whole = flow(&mut *parser.inside_chart(input, Wanted::LikelyItems)?);
-        let part = flow(&mut StoredGraph::new(
-            &self.fitting,
-            &loaded.ground,
-            &loaded.weighting()?,
-            input,
-        )?);
-        Ok((self.weight, [part?, whole?]))
+        let (whole, all) = parser.expected_counts(input, Counting::Expected)?;
+        let mut part =
+            StoredGraph::new(&self.fitting, &loaded.ground, &loaded.weighting()?, input)?;
+        let fitting = parser.shared_outflow(input, part.reverse(Counting::Expected)?)?;
+        Ok((self.weight, [(part.total().ln(), fitting), (whole.ln(), all)]))
     }
 
     /// The case, or why the example is left out.
@@ -142,7 +132,7 @@ impl Case {
         if fitting.items.find(parser.ground().program.goal, &[]).is_some() {
             return Ok(Ok(Case { weight: example.weight, input, fitting }));
         }
-        Ok(Err(match parser.inside_chart(&input, Wanted::LikelyItems)?.total().is_zero() {
+        Ok(Err(match parser.value::<Inside>(&input)?.is_zero() {
             true => parser.no_parse_reason(&input),
             false => "none of its derivations fits the gold".into(),
         }))

@@ -1,6 +1,8 @@
 //! The tensor engine against the interpreter, under its own choices and under random ones.
 
-use sorites::{Algorithm, Engine, Inside, Parser, Viterbi};
+use sorites::{
+    Algorithm, Corpus, Engine, Initial, Inside, Model, Parser, Settings, Trainer, Viterbi,
+};
 use sorites_tests::cases::{self, Case};
 use sorites_tests::{assert_close, random};
 
@@ -61,7 +63,17 @@ fn the_goal_sums_over_all_of_a_recursion_with_nested_buckets() {
     assert_close(crate::value::<Inside>(&parser, "y x ||| y").ln(), 9f64.ln());
 }
 
-/// The weights and the best derivation of a line, under the engine's own choices and under random ones.
+/// Those of an E-step, for every fact.
+fn expected_counts(algorithm: &Algorithm, model: &str, line: &str) -> Vec<f64> {
+    let corpus = || Corpus::from_reader("line", line.as_bytes()).unwrap();
+    let (model, mut settings) = (Model::from_text("model", model).unwrap(), Settings::default());
+    settings.initial = Initial::Given;
+    let trainer = Trainer::new(algorithm, model, corpus(), settings).unwrap();
+    trainer.counts(&corpus(), |_| ()).unwrap().values().to_vec()
+}
+
+/// The weights and the best derivation of a line, under the engine's own choices and under random ones. Its expected counts are
+/// compared too, if the rules have a `normalize` line.
 fn assert_line_equals_the_interpreter(rules: &str, model: &str, line: &str) {
     let planned = sorites::from_rules("rules", rules).unwrap();
     let results = |algorithm: Algorithm| {
@@ -72,6 +84,11 @@ fn assert_line_equals_the_interpreter(rules: &str, model: &str, line: &str) {
             parser.value::<Inside>(&input).unwrap().ln(),
             parser.value::<Viterbi>(&input).unwrap().ln(),
             best,
+            if rules.contains("normalize") {
+                expected_counts(&algorithm, model, line)
+            } else {
+                Vec::new()
+            },
         )
     };
     let expected = results(sorites::interpret("rules", rules).unwrap());
@@ -82,7 +99,8 @@ fn assert_line_equals_the_interpreter(rules: &str, model: &str, line: &str) {
         let found = results(algorithm);
         assert_close(found.0, expected.0);
         assert_close(found.1, expected.1);
-        assert_eq!(found.2, expected.2);
+        assert_eq!((&found.2, found.3.len()), (&expected.2, expected.3.len()));
+        found.3.iter().zip(&expected.3).for_each(|(&own, &other)| assert_close(own, other));
     }
 }
 
@@ -143,7 +161,10 @@ fn steps_that_share_a_loop_each_keep_to_their_own_lanes() {
     let moves = "open = 0.031. extend = 0.23. stay = 0.89. close = 0.61. ";
     let gotoh = include_str!("../../../benches/zoo/gotoh/algorithm.rules");
     assert_line_equals_the_interpreter(gotoh, &(table("score") + moves), &pair);
-    let likelihood = include_str!("../../../benches/zoo/pair_hmm/algorithm.rules");
+    let likelihood = concat!(
+        include_str!("../../../benches/zoo/pair_hmm/algorithm.rules"),
+        "normalize agree(A, _)."
+    );
     assert_line_equals_the_interpreter(likelihood, &(table("agree") + moves), &pair);
     let with_an_island =
         format!("{gotoh} m(20, J) += y(\"c\", _, J) * open. gap_x(I, 30) += m(I, 29) for I > 12.");
@@ -163,7 +184,8 @@ const BANDED: &str = "input tokens(x, x_end). input tokens(y, y_end).
     f(T, I + 1, J + 1) += f(S, I, J) * move(S, T) * x(A, I, _) * y(B, J, _) * pair(A, B) for near(I + 1, J + 1).
     f(S, I + 1, J) += f(S, I, J) * gap for near(I + 1, J).
     f(S, I, J + 1) += f(S, I, J) * gap for near(I, J + 1).
-    goal += f(_, M, N) * x_end(M) * y_end(N).";
+    goal += f(_, M, N) * x_end(M) * y_end(N).
+    normalize move(S, _).";
 
 const BANDED_MODEL: &str = r#"start(s) = 0.7. start(t) = 0.3. gap = 0.0013.
     move(s, s) = 0.61. move(s, t) = 0.37. move(t, s) = 0.11. move(t, t) = 0.83.
@@ -177,9 +199,30 @@ fn a_band_holds_every_item_of_a_grid() {
     assert_line_equals_the_interpreter(&unlabelled, BANDED_MODEL, &pair);
 }
 
+/// Each derivation takes one step for each token, so the counts of `stay` and `swap` add up to their number.
+#[test]
+fn a_long_chain_is_counted_through_its_rescalings() {
+    let rules = "f(S, 0) += start(S).
+        f(S, J) += f(S, I) * word(W, I, J) * stay(S, W, _).
+        f(T, J) += f(S, I) * word(_, I, J) * swap(S, T).
+        g(S, I) += f(S, I).
+        g(T, I) += g(S, I) * skip(S, T).
+        goal += g(s, N) * end(N).
+        normalize start(_).";
+    let model = r#"stay(s, "a", 1) = 0.011. stay(s, "a", 2) = 0.023. stay(t, "b", 1) = 0.005.
+        swap(s, t) = 0.007. swap(t, s) = 0.013. start(s) = 0.6. start(t) = 0.4. skip(s, t) = 0.5. skip(t, s) = 0.3."#;
+    let tokens = line(&["a", "b"], 900);
+    assert_line_equals_the_interpreter(rules, model, &tokens);
+    let tensor = sorites::from_rules("rules", rules).unwrap().with_engine(Engine::Tensor).unwrap();
+    assert_close(expected_counts(&tensor, model, &tokens)[..5].iter().sum(), 900.0);
+}
+
 #[test]
 fn a_row_may_have_thousands_of_lanes() {
-    let rules = include_str!("../../../benches/zoo/knapsack/algorithm.rules");
+    let rules = concat!(
+        include_str!("../../../benches/zoo/knapsack/algorithm.rules"),
+        "normalize item(_, _)."
+    );
     let loads = String::from_iter((0..2500).map(|load| format!("load({load}). ")));
     let model = loads + "item(\"a\", 7) = 2. item(\"b\", 1020) = 5. item(\"c\", 433) = 3.";
     assert_line_equals_the_interpreter(rules, &model, &line(&["a", "b", "c"], 14));
@@ -187,7 +230,10 @@ fn a_row_may_have_thousands_of_lanes() {
 
 #[test]
 fn a_sparse_store_that_outgrows_its_room_loses_no_item() {
-    let rules = include_str!("../../../benches/zoo/unigram/algorithm.rules");
+    let rules = concat!(
+        include_str!("../../../benches/zoo/unigram/algorithm.rules"),
+        "normalize piece(_)."
+    );
     let piece = |length: usize| format!("piece([{}]) = 0.5. ", vec!["\"a\""; length].join(", "));
     assert_line_equals_the_interpreter(
         rules,

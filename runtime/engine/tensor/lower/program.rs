@@ -60,7 +60,7 @@ impl<'a> Program<'a> {
             let is_windowed =
                 |it: StoreId| !shape.keeps_all && strategy.folding.stores[it].window.is_some();
             let stores = rescaling::stores(&strategy.folding, plan.goal, &is_windowed);
-            if sizes.derivatives == Derivatives::First {
+            if sizes.derivatives.order() == 1 {
                 let twins = stores.iter().map(|&it| twin(it, strategy.folding.stores.len() / 2));
                 lowering.interface.rescaled_twins = twins.collect();
             }

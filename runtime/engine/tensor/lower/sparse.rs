@@ -5,6 +5,7 @@ use sorites_ir::{Comparison, Linear, StoreId, TableId, Var};
 use super::context::Lowering;
 use crate::engine::jit::{Access, Argument, Array, Builder, Float, IntegerOp, Place, REACH, Width};
 use crate::engine::tensor::code::{Fields, IndexPlaces, Request, SparseStore, TableIndex, header};
+use crate::engine::tensor::derivatives::Derivatives;
 use crate::engine::tensor::key::{HASH_BITS, Key};
 use crate::engine::tensor::planner::{Binder, Scan, Source};
 
@@ -42,11 +43,20 @@ impl Lowering<'_> {
         )
     }
 
+    /// Reverse values and counts come from many buckets, and not only from that of their own item.
+    fn gets_items_at_any_time(&self, store: StoreId) -> bool {
+        self.task.sizes.derivatives.values_of(store, self.folding).is_some()
+    }
+
     /// It has a key for each scan of it, in any step or query.
     pub fn sparse_store(&mut self, store: StoreId) -> SparseStore {
         let (own, source) = (&self.folding.stores[store], Source::Store(store));
         let queries = self.task.queries.into_iter().flat_map(|it| it.edges.iter().chain(&it.items));
-        let mut keys = vec![self.task.strategy.axes_within_bucket(store, self.globals)];
+        let first = match self.gets_items_at_any_time(store) {
+            true => self.task.strategy.independent_axes(store, self.globals),
+            false => self.task.strategy.axes_within_bucket(store, self.globals),
+        };
+        let mut keys = vec![first];
         for binder in self.task.strategy.nests.iter().chain(queries).flat_map(|it| &it.binders) {
             if let Binder::Scan(_, scan, _) = binder
                 && scan.source == source
@@ -60,6 +70,7 @@ impl Lowering<'_> {
         );
         let runs = Vec::from_iter(keys.extract_if(1.., |(key, _)| {
             key.combinations.is_some()
+                && !self.gets_items_at_any_time(store)
                 && self.task.strategy.tell_the_bucket(store, &key.axes, self.globals)
         }));
         let [slots, ends] = [(); 2].map(|()| self.builder.new_argument());
@@ -71,14 +82,13 @@ impl Lowering<'_> {
     /// Its entries have only what may be read of them.
     fn table_index(&mut self, table: TableId, key: Vec<usize>) -> (TableIndex, IndexPlaces) {
         let (key, own) = (self.key(Source::Table(table), key), &self.task.plan.tables[table]);
-        let axes = 0..own.domains.len() + usize::from(self.task.shape.keeps_all);
+        let has_rows =
+            self.task.shape.keeps_all || self.task.sizes.derivatives == Derivatives::Counts;
+        let axes = 0..own.domains.len() + usize::from(has_rows);
         let axes =
             axes.filter(|axis| key.combinations.is_none() || !key.axes.contains(axis)).collect();
-        let index = TableIndex {
-            table,
-            key,
-            fields: Fields { has_weight: !own.rule.body.is_empty(), axes },
-        };
+        let index =
+            TableIndex { table, key, fields: Fields { has_weight: own.has_weights(), axes } };
         let known = self.interface.indexes.iter().find(|it| it.0 == index).cloned();
         known.unwrap_or_else(|| {
             let [offsets, slots] = [(); 2].map(|()| self.builder.new_argument());
@@ -215,13 +225,14 @@ impl Lowering<'_> {
         entry
     }
 
-    /// Adds a weight to an item, which is made if it is new. Only an item that is not finished can be the same.
+    /// Adds a weight to an item, which is made if it is new. In the forward pass, only an item that is not finished can be the same.
     pub fn insert(&mut self, id: StoreId, indices: &[Linear], weight: Float) {
         let (store, indices) = (&self.interface.sparse(id).clone(), self.values(indices));
         let key = Vec::from_iter(store.keys[0].0.axes.iter().map(|&axis| indices[axis].clone()));
         let (list, ends) = (self.list(store, 0, &key), self.in_numbers(store.ends, &0.into()));
         let [first, finished] =
             [list, ends.after(1)].map(|it| self.builder.number(it, Access::Changing));
+        let finished = if self.gets_items_at_any_time(id) { 0.into() } else { finished };
         let block = self.builder.open_block();
         let (inside, same) = (self.builder.depth(), self.walk(store, 0, [&first, &finished], &key));
         let cell = in_entry(&mut self.builder, &same, 0);

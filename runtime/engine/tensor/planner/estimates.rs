@@ -6,11 +6,14 @@ use sorites_ir::{DomainId, IndexVec, Linear, StepId, StoreId, TableId, Var};
 use super::projection::Constraints;
 use super::query::{Atom, Query, Source};
 use super::sizes::Sizes;
+use crate::engine::tensor::derivatives::Derivatives;
 
 /// A table may be dense if it has this many cells at most, or this many for each row, up to the last limit.
 const FEW_CELLS: f64 = 65_536.0;
 const CELLS_A_ROW: f64 = 16.0;
 const MOST_CELLS: f64 = 16e6;
+/// Below this density, it pays to pass over the zeros of an array.
+pub(super) const HALF_EMPTY: f64 = 0.6;
 /// About how many cells stay in the nearest cache.
 const CACHED: f64 = 8192.0;
 /// Labels that still multiply after so many buckets are taken to have stopped.
@@ -108,6 +111,13 @@ impl<'a> Estimates<'a> {
         estimates.labels = estimates.labels_at_a_place();
         for store in folding.stores.keys() {
             estimates.labels[store] *= estimates.places_in_use(store).unwrap_or(1.0).min(1.0);
+        }
+        // Only an item that is derived gets a reverse value.
+        for store in folding.stores.keys().filter(|_| sizes.derivatives == Derivatives::Counts) {
+            let values = sizes.derivatives.values_of(store, folding).unwrap_or(store);
+            if folding.stores[values].domains == folding.stores[store].domains {
+                estimates.labels[store] = estimates.labels[values];
+            }
         }
         estimates
     }

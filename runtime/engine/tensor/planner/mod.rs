@@ -6,12 +6,14 @@
 //! | --- | --- |
 //! | `sizes` | all that the choices may depend on, in round numbers |
 //! | `estimates` | how many values each variable takes, and how full each store is |
+//! | `storage`, `sparse` | the ways to number labels and to store items, and the axes of a sparse store |
 //! | `query`, `order` | a step as a join, and its loops for some choice of the innermost ones |
 //! | `projection` | the bounds of the outer loops |
 //! | `cost` | what a nest of loops costs, in about nanoseconds |
 //! | `fusion`, `prefetch` | which steps share a loop, and which loops fetch ahead |
-//! | `strategy` | the search among all those |
+//! | `strategy`, `chooser` | the search among all those |
 
+mod chooser;
 mod cost;
 mod describe;
 mod estimates;
@@ -23,6 +25,7 @@ mod projection;
 mod query;
 mod sizes;
 mod sparse;
+mod storage;
 mod strategy;
 
 pub(super) use fusion::{Cell, Fusion, LANE, Member};

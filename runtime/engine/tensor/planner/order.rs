@@ -254,8 +254,8 @@ impl Order<'_> {
                 false => (Operand::Entry(self.scan(place, key, free)), 1.0),
             };
         self.nest.operands[place] = Some(operand.clone());
-        let is_weightless = matches!((&operand, atom.source), (Operand::Entry(_), Source::Table(it)) if self.estimates.plan.tables[it].rule.body.is_empty());
-        if !is_weightless {
+        let is_weightless = matches!((&operand, atom.source), (Operand::Entry(_), Source::Table(it)) if !self.estimates.plan.tables[it].has_weights());
+        if atom.is_factor && !is_weightless {
             self.push(Binder::Factor(operand), growth);
         }
     }

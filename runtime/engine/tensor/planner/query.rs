@@ -19,6 +19,8 @@ pub(crate) struct Atom {
     pub row: Option<Var>,
     /// What is at least zero for every item of the store.
     pub invariant: Vec<Linear>,
+    /// If not, it is an item of a sparse store that need only be there.
+    pub is_factor: bool,
 }
 
 impl Atom {
@@ -31,6 +33,7 @@ impl Atom {
             source: Source::Store(item.store),
             indices: item.labels.iter().cloned().chain(axes).collect(),
             row: None,
+            is_factor: true,
             invariant: folding.stores[item.store]
                 .invariant
                 .iter()
@@ -44,6 +47,7 @@ impl Atom {
             source: Source::Table(*table),
             indices: it.clone(),
             row: None,
+            is_factor: true,
             invariant: Vec::new(),
         })
     }
@@ -167,6 +171,17 @@ impl Query {
         self.constraints
             .extend(invariant.map(|it| it.apply(self.globals.local(0), &item.positions)));
         self.outputs.extend(item.labels.iter().chain(&item.positions).cloned());
+    }
+
+    /// Asks for nothing but the row of the table that it reads at some indices.
+    pub fn output_row(&mut self, table: TableId, indices: &[Linear]) {
+        let row = self.fresh(None);
+        let atom = self
+            .atoms
+            .iter_mut()
+            .find(|it| it.source == Source::Table(table) && it.indices == indices);
+        atom.expect("it reads that").row = Some(row);
+        self.outputs = vec![row.into()];
     }
 
     pub fn fresh(&mut self, domain: Option<DomainId>) -> Var {

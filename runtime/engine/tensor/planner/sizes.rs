@@ -22,7 +22,7 @@ pub(crate) struct Sizes {
     /// The first number of each domain, and how many it has.
     pub domains: IndexVec<DomainId, (i64, i64)>,
     pub tables: IndexVec<TableId, TableSize>,
-    /// If so, every store is dense and every label keeps the model's number. Copying arrays and differentiating steps need that.
+    /// If so, every store is dense and every label keeps the model's number. Copying arrays needs that.
     pub has_arrays: bool,
     pub derivatives: Derivatives,
 }
@@ -57,7 +57,7 @@ impl Sizes {
                         rows * domains[it].1 as f64
                     })
                     .ceil() as i64,
-                is_idle: planned.rule.body.is_empty() && is_closed && table.rows as f64 == cells,
+                is_idle: !planned.has_weights() && is_closed && table.rows as f64 == cells,
                 fan_outs: (0..table.columns.len())
                     .map(|column| rounded(fan_out(table, column) as f64) as i64)
                     .collect(),

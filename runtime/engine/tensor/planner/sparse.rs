@@ -4,20 +4,25 @@
 //! such as a width. So it has more axes than positions, and a scan needs only some of them.
 
 use sorites_ir::tensor::{Folding, Globals, Store};
-use sorites_ir::{IndexVec, Linear, StoreId, Var};
+use sorites_ir::{Linear, Var};
 
+use super::estimates::Estimates;
 use super::nest::Nest;
 
-/// The same folding, with those axes for the sparse stores.
+/// The same folding, with those axes for the sparse stores. The counts of a table have just one, which is its row.
 pub(super) fn with_axes(
-    folding: &Folding,
-    sparse: &IndexVec<StoreId, bool>,
-    globals: Globals,
+    Estimates { plan, folding: before, sizes, sparse, .. }: &Estimates,
 ) -> Folding {
-    let (mut folding, first) = (folding.clone(), globals.local(0));
+    let (mut folding, globals, first) =
+        (Folding::clone(before), plan.globals, plan.globals.local(0));
     let extent =
         (0..globals.sentences).fold(Linear::from(1), |sum, tape| sum.plus(1, &Var(tape).into()));
-    for (store, _) in folding.stores.iter_mut().zip(sparse).filter(|it| *it.1) {
+    for (id, store) in folding.stores.iter_mut_enumerated().filter(|it| sparse[it.0]) {
+        if sizes.derivatives.counted_by(id, before, plan).is_some() {
+            (store.domains, store.axes) =
+                (Vec::new(), vec![(0.into(), i64::from(i32::MAX).into())]);
+            continue;
+        }
         store.axes.retain(|axis| axis.0.vars().filter(|&var| var >= first).count() > 1);
         store.axes.splice(
             ..0,

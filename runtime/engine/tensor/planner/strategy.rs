@@ -5,21 +5,17 @@ use std::mem::discriminant;
 use sorites_ir::tensor::{Action, Folding, Globals, Item, Part, Plan, Step, Table};
 use sorites_ir::{DomainId, IndexVec, StepId, StoreId};
 
+use super::chooser::Chooser;
 use super::cost::{self, Cost, Motion};
-use super::estimates::{Estimates, allowed_terms};
+use super::estimates::{Estimates, HALF_EMPTY};
 use super::fusion::{Choices, Fusion};
 use super::nest::Nest;
 use super::order::{Lanes, Wish, order};
 use super::query::{Atom, Query, Source};
 use super::sizes::Sizes;
-use super::{prefetch, sparse};
-use crate::core::random::Random;
-use crate::engine::tensor::derivatives::Derivatives;
+use super::{prefetch, sparse, storage};
+use crate::engine::tensor::derivatives::{Derivatives, counts_of};
 
-/// A store may be sparse if it has at least this many labels, and uses at most one in so many at a place.
-const MANY_LABELS: f64 = 64.0;
-const SCARCE: f64 = 16.0;
-const HALF_EMPTY: f64 = 0.6;
 /// The keys of an index must stay far from the end of an `i64`.
 const MAX_KEYS: f64 = 1e15;
 
@@ -58,7 +54,7 @@ pub(crate) struct Strategy {
     pub fusions: Vec<Fusion>,
     /// For each step that solves a looping bucket, the nests that list its edges.
     pub relabellings: IndexVec<StepId, Vec<Nest>>,
-    /// The estimate for each step, for the tables that are laid out for each input, and for the bucket engine.
+    /// The estimate for each step, for the tables that are laid out or counted for each input, and for the bucket engine.
     pub costs: IndexVec<StepId, f64>,
     pub cost_of_tables: f64,
     pub cost_of_buckets: f64,
@@ -71,70 +67,15 @@ pub(crate) struct Queries {
     pub items: IndexVec<StoreId, Nest>,
 }
 
-/// Makes each choice, by the costs or at random.
-struct Chooser(Option<Random>);
-
-impl Chooser {
-    fn least<T>(&mut self, options: impl IntoIterator<Item = (f64, T)>) -> Option<T> {
-        let options = options
-            .into_iter()
-            .map(|(cost, it)| (self.0.as_mut().map_or(cost, Random::uniform), it));
-        options.min_by(|a, b| a.0.total_cmp(&b.0)).map(|it| it.1)
-    }
-
-    /// If it chooses at random, it has some options start at a random one. It says how many of them are to be compared.
-    fn rotate<T>(&mut self, options: &mut [T]) -> usize {
-        let Some(random) = &mut self.0 else { return options.len() };
-        options.rotate_left((random.uniform() * options.len() as f64) as usize);
-        1
-    }
-
-    fn is(&mut self, is_advised: bool) -> bool {
-        self.0.as_mut().map_or(is_advised, |random| random.uniform() < 0.5)
-    }
-
-    /// The same for a choice that opens the way to others, which tests should mostly take.
-    fn mostly(&mut self, is_advised: bool) -> bool {
-        self.is(is_advised) || self.is(is_advised)
-    }
-}
-
 impl Strategy {
     pub fn new(plan: &Plan, sizes: &Sizes, goal: Goal) -> Option<Strategy> {
         let mut chooser =
-            Chooser(if let Goal::Random(seed) = goal { Some(Random::new(seed, 0)) } else { None });
-        let (wide, narrow) = (
-            IndexVec::from(vec![false; plan.domains.len()]),
-            narrow_domains(plan, sizes, &mut chooser),
-        );
-        let (mut outlines, mut cost_of_buckets) = (Vec::new(), f64::INFINITY);
-        for (place, folding) in plan.foldings.iter().enumerate() {
-            for narrow in
-                [Some(&wide), Some(&narrow).filter(|&it| *it != wide)].into_iter().flatten()
-            {
-                let estimates = Estimates::new(plan, folding, sizes, narrow.clone());
-                if *narrow == wide {
-                    cost_of_buckets = cost_of_buckets.min(cost::of_bucket_engine(&estimates));
-                }
-                let [measured, sparse]: [IndexVec<_, _>; 2] = [is_measured, is_sparse].map(|is| {
-                    folding.stores.keys().map(|it| is(it, &estimates, &mut chooser)).collect()
-                });
-                let others = [
-                    measured.contains(&true).then(|| Estimates { measured, ..estimates.clone() }),
-                    sparse.contains(&true).then(|| Estimates { sparse, ..estimates.clone() }),
-                ];
-                outlines.extend(
-                    [estimates]
-                        .into_iter()
-                        .chain(others.into_iter().flatten())
-                        .map(|it| (place, it)),
-                );
-            }
-        }
+            Chooser::new(if let Goal::Random(seed) = goal { Some(seed) } else { None });
+        let (mut outlines, cost_of_buckets) = storage::outlines(plan, sizes, &mut chooser);
         // A random choice is made before the work of finding the loops, and is only made again if there are none.
         let wanted = chooser.rotate(&mut outlines);
         let found = outlines.into_iter().filter_map(|(place, estimates)| {
-            let folding = &sparse::with_axes(estimates.folding, &estimates.sparse, plan.globals);
+            let folding = &sparse::with_axes(&estimates);
             Strategy::under(&Estimates { folding, ..estimates }, place, &mut chooser)
         });
         let best = found.take(wanted).min_by(|a, b| a.cost().total_cmp(&b.cost()))?;
@@ -149,6 +90,13 @@ impl Strategy {
     /// Whether a table has a domain that is numbered afresh, and so is laid out again for each input.
     pub fn is_per_input(&self, table: &Table) -> bool {
         table.domains.iter().any(|&it| self.narrow[it])
+    }
+
+    /// The axes that tell apart all the items of a sparse store.
+    pub fn independent_axes(&self, store: StoreId, globals: Globals) -> Vec<usize> {
+        let own = &self.folding.stores[store];
+        let axes = 0..own.domains.len() + own.axes.len();
+        if own.positions == 0 { axes.collect() } else { sparse::independent(own, axes, globals) }
     }
 
     /// The axes that tell apart the items which a sparse store gets in one bucket.
@@ -186,10 +134,7 @@ impl Strategy {
             Vec::from_iter(folding.steps.iter().zip(&estimates.trips).map(|(step, trips)| {
                 match step.action {
                     Action::Add(_) => options(
-                        &Query {
-                            guard: guard(step, estimates),
-                            ..Query::of(step, folding, plan.globals)
-                        },
+                        &query_of(step, estimates),
                         &trips.vars,
                         step.looping.is_none().then_some(step.head.store),
                         trips.buckets,
@@ -223,7 +168,13 @@ impl Strategy {
             .tables
             .keys()
             .filter(|&it| plan.tables[it].domains.iter().any(|&domain| estimates.narrow[domain]));
-        let cost_of_tables = narrowed.map(|it| 200.0 + 20.0 * estimates.rows(it)).sum();
+        let counted = plan.tables.keys().filter(|&it| {
+            estimates.sizes.derivatives == Derivatives::Counts
+                && plan.tables[it].has_weights()
+                && !estimates.sparse[counts_of(it, folding.stores.len(), plan)]
+        });
+        let cost_of_tables =
+            narrowed.chain(counted).map(|it| 200.0 + 20.0 * estimates.rows(it)).sum();
         let (narrow, sparse) = (estimates.narrow.clone(), estimates.sparse.clone());
         Some(Strategy {
             folding: Folding::clone(folding),
@@ -243,7 +194,7 @@ impl Strategy {
 
     /// `sizes` are those that it was found for.
     pub fn queries(&self, plan: &Plan, sizes: &Sizes) -> Option<Queries> {
-        let (folding, chooser) = (&self.folding, &mut Chooser(None));
+        let (folding, chooser) = (&self.folding, &mut Chooser::new(None));
         let estimates = Estimates {
             sparse: self.sparse.clone(),
             measured: self.measured.clone(),
@@ -274,68 +225,24 @@ impl Strategy {
     }
 }
 
-/// The domains of which an input allows few terms, if they label items or share a table with one that does.
-fn narrow_domains(plan: &Plan, sizes: &Sizes, chooser: &mut Chooser) -> IndexVec<DomainId, bool> {
-    let is_scarce = |it: DomainId| {
-        !plan.domains[it].is_numeric
-            && 2.0 * allowed_terms(plan, sizes, it) < sizes.domains[it].1 as f64
-    };
-    let is_label = |domain: DomainId| {
-        is_scarce(domain) && plan.foldings[0].stores.iter().any(|it| it.domains.contains(&domain))
-    };
-    let meets_label = |domain| {
-        plan.tables
-            .iter()
-            .any(|it| it.domains.contains(&domain) && it.domains.iter().copied().any(is_label))
-    };
-    plan.domains
-        .keys()
-        .map(|it| {
-            chooser.is(is_label(it) || is_scarce(it) && meets_label(it))
-                && !plan.domains[it].is_numeric
-                && !sizes.has_arrays
-        })
-        .collect()
-}
-
-/// Labels that are numbered in the order of the words tend to be neighbours wherever they occur together. So do those of
-/// an array whose axis is only partly in use.
-fn is_measured(store: StoreId, estimates: &Estimates, chooser: &mut Chooser) -> bool {
-    let Estimates { folding, sizes, .. } = estimates;
-    let (own, source) = (&folding.stores[store], Source::Store(store));
-    let are_neighbours = match sizes.has_arrays {
-        true => own.positions > 0 && estimates.density(source) < HALF_EMPTY,
-        false => own.domains.iter().all(|&it| estimates.narrow[it]),
-    };
-    // No step finishes a store of reverse values, and tangents read a looping bucket before it is finished.
-    let finishes = |step: &Step| step.action == Action::Finish && step.head.store == store;
-    let is_finished = !sizes.has_arrays
-        || sizes.derivatives != Derivatives::Second && folding.steps.iter().any(finishes);
-    !own.boolean
-        && !own.domains.is_empty()
-        && is_finished
-        && chooser.is(are_neighbours && estimates.cells(source) >= MANY_LABELS)
-}
-
-/// A looping bucket is solved in place, and arcs or spans are copied there, so those stores are dense.
-fn is_sparse(store: StoreId, estimates: &Estimates, chooser: &mut Chooser) -> bool {
-    let needs_array = |step: &Step| {
-        (matches!(step.action, Action::Close(_) | Action::Copy(_)) || step.looping.is_some())
-            && step.premises.iter().chain([&step.head]).any(|it| it.store == store)
-    };
-    let cells = estimates.cells(Source::Store(store));
-    !estimates.sizes.has_arrays
-        && !estimates.folding.stores[store].domains.is_empty()
-        && !estimates.folding.steps.iter().any(needs_array)
-        && chooser.is(cells >= MANY_LABELS && estimates.labels[store] * SCARCE <= cells)
-}
-
-/// An item whose value is zero needs no reverse value. It pays to ask first where many are.
-fn guard(Step { head, .. }: &Step, estimates: &Estimates) -> Option<Atom> {
+/// The query of a step that adds. An item whose value is zero needs no reverse value, so it pays to ask first where many are.
+/// Sparse reverse values stay sparse only if that is asked.
+fn query_of(step @ Step { head, .. }: &Step, estimates: &Estimates) -> Query {
     let Estimates { plan, folding, sizes, .. } = estimates;
-    let store = sizes.derivatives.values_of(head.store, folding)?;
-    let is_scarce = estimates.density(Source::Store(store)) < HALF_EMPTY;
-    is_scarce.then(|| Atom::of(&Item { store, ..head.clone() }, folding, plan.globals))
+    let mut query = Query::of(step, folding, plan.globals);
+    if let Some(table) = sizes.derivatives.counted_by(head.store, folding, plan) {
+        if estimates.sparse[head.store] {
+            query.output_row(table, &head.labels);
+        }
+    } else if let Some(store) = sizes.derivatives.values_of(head.store, folding) {
+        let value = || Atom::of(&Item { store, ..head.clone() }, folding, plan.globals);
+        if estimates.sparse[store] {
+            query.atoms.push(Atom { is_factor: false, ..value() });
+        } else if estimates.density(Source::Store(store)) < HALF_EMPTY {
+            query.guard = Some(value());
+        }
+    }
+    query
 }
 
 /// The nests worth a look for a query that runs `times` times.
@@ -408,7 +315,7 @@ fn innermost_axes(
     let stores = Vec::from_iter(stores.map(|(it, &is_measured)| {
         (it.domains.len(), it.domains.len() + if is_measured { 0 } else { it.axes.len() })
     }));
-    if chooser.0.is_some() {
+    if chooser.is_random() {
         return stores
             .iter()
             .map(|it| chooser.least((0..it.1).map(|axis| (0.0, axis))).unwrap_or(0))

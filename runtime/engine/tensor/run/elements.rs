@@ -37,9 +37,9 @@ impl Cells {
         }
     }
 
-    /// That of an item with no labels.
-    pub fn at(&self, positions: &[u32]) -> usize {
-        let terms = self.strides.iter().zip(positions).map(|(by, &it)| by * i64::from(it));
+    /// That of an item, by the numbers of its labels and then its positions.
+    pub fn at(&self, numbers: &[impl Copy + Into<i64>]) -> usize {
+        let terms = self.strides.iter().zip(numbers).map(|(by, &it)| by * it.into());
         (self.origin + terms.sum::<i64>()) as usize
     }
 }

@@ -6,11 +6,13 @@
 //! | `memory` | the two arrays of a routine |
 //! | `loading`, `tables` | gives the arguments their values, and lays out the tables |
 //! | `elements` | copies arrays of weights in, and their marginals out |
+//! | `counts` | reads expected counts out |
 //! | `requests` | resumes a routine until it ends |
 //! | `closure`, `equations` | sums over the cycles of looping buckets |
 //! | `measure`, `rescaling` | finds the labels in use, and keeps floats in range |
 
 mod closure;
+mod counts;
 mod elements;
 mod equations;
 mod loading;

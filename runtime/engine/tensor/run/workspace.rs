@@ -7,11 +7,13 @@ use rustc_hash::FxHashMap;
 use sorites_ir::{IndexVec, StoreId};
 
 use super::closure::Closure;
+use super::counts::Counts;
 use super::elements::{Cells, Elements};
 use super::loading::{Job, Loader, SharedTables};
 use super::memory::{Memory, Stop};
 use super::requests::{Run, Scratch, Solutions};
 use crate::core::arrays::Sums;
+use crate::core::items::ItemId;
 use crate::engine::jit::{Argument, Frame};
 use crate::engine::numeric::{Scaled, Watch};
 use crate::engine::tensor::code::{Code, Part, Storage};
@@ -182,8 +184,7 @@ impl Workspace {
         let Instance { code, arguments, .. } = &self.instances[self.current];
         for (storage, capacity) in code.interface.stores.iter().zip(&mut self.capacities) {
             if let Storage::Sparse(store) = storage {
-                let ends = &self.memory.numbers[arguments[store.ends] as usize..];
-                let items = *capacity - (ends[2] - ends[0]) as usize / store.width();
+                let items = store.entries(&arguments.raw, &self.memory.numbers).len();
                 *capacity = (*capacity - *capacity / 16).max(items + items / 4).max(FEW_ITEMS);
             }
         }
@@ -262,6 +263,17 @@ impl Workspace {
             weights.arithmetic,
             sums,
         );
+    }
+
+    /// Visits each item of the model with a part of its expected count. The plan must have found those, and the goal must have a value.
+    pub fn each_count(&self, job: Job, visit: &mut dyn FnMut(ItemId, f64)) {
+        let (Instance { code, arguments, .. }, plan) =
+            (&self.instances[self.current], job.sources.plan);
+        let (numbering, interface, memory) = (&self.numbering, &code.interface, &self.memory);
+        let (arguments, goal) = (&arguments.raw, self.float_of(plan.goal));
+        let counts = Counts { job, numbering, interface, arguments, memory, goal };
+        let tables = plan.tables.keys().filter(|&it| plan.tables[it].has_weights());
+        tables.for_each(|table| counts.each(table, visit));
     }
 
     /// The edges of one of the plan's rules into a head with these labels and positions.
