@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use sorites_ir::tensor::Plan;
+use sorites_ir::TableId;
+use sorites_ir::tensor::{Plan, Table};
 
 use super::chart::Chart;
 use super::derivatives::Derivatives;
@@ -26,6 +27,10 @@ use crate::engine::weighting::Weighting;
 
 /// A lexicon of more word pairs than this is left to the bucket engine, which reads it with no copy.
 const LARGE_LEXICON: usize = 1 << 19;
+/// A lexicon of more word pairs than this does not stay in the cache. Counting a pair in it then adds about so much, in the
+/// cost model's unit, to each pass over the chart.
+const UNCACHED_LEXICON: usize = 1 << 17;
+const UNCACHED_PAIR: f64 = 40.0;
 /// Loading this engine takes longer than the bucket engine takes over an input with so few facts and tokens.
 const FEW_FACTS: usize = 128;
 const FEW_TOKENS: i64 = 16;
@@ -117,8 +122,7 @@ impl Engine {
         weighting: &Weighting<Inside>,
         input: &Input,
     ) -> Result<Option<(Inside, Outflow)>, Error> {
-        // They are found by the engine that would parse the input.
-        if self.planned(input).is_none() {
+        if !self.repays_counting(input) {
             return Ok(None);
         }
         let engine = self.counting.get_or_init(|| {
@@ -139,6 +143,18 @@ impl Engine {
             });
         }
         Ok(Some((total, outflow)))
+    }
+
+    /// Counts are found by the engine that would parse the input, unless looking up its word pairs uses up this one's lead.
+    fn repays_counting(&self, input: &Input) -> bool {
+        let Some(planned) = self.planned(input) else { return false };
+        let uncached = lexicons(&self.parser.plan)
+            .filter(|&(id, _)| self.model.tables[id].rows > UNCACHED_LEXICON)
+            .count();
+        let pairs: i64 =
+            input.lengths.iter().cycle().take(2).map(|&it| Sizes::typical(it)).product();
+        let cost = planned.strategy.cost() + UNCACHED_PAIR * uncached as f64 * pairs as f64;
+        self.goal != Goal::BeatBuckets || cost < planned.strategy.cost_of_buckets
     }
 
     /// A filled chart, with the value of its goal.
@@ -176,12 +192,17 @@ fn loops_over_integers(plan: &Plan, model: &Model) -> bool {
     domains.peek().is_some() && domains.all(|&it| model.domains[it].has_only_integers())
 }
 
+/// The tables that are looked up by several words.
+fn lexicons(plan: &Plan) -> impl Iterator<Item = (TableId, &Table)> {
+    plan.tables.iter_enumerated().filter(|it| {
+        it.1.domains.iter().filter(|&&domain| plan.domains[domain].has_tokens).count() > 1
+    })
+}
+
 fn has_large_lexicon(plan: &Plan, ground: &Ground) -> bool {
-    let lexicons = plan.tables.iter().filter(|it| {
-        it.domains.iter().filter(|&&domain| plan.domains[domain].has_tokens).count() > 1
-    });
-    let mut parameters =
-        lexicons.flat_map(|it| &it.rule.body).filter(|_| ground.parameters.len() > LARGE_LEXICON);
+    let mut parameters = lexicons(plan)
+        .flat_map(|it| &it.1.rule.body)
+        .filter(|_| ground.parameters.len() > LARGE_LEXICON);
     parameters.any(|it| ground.parameters.of(it.relation).nth(LARGE_LEXICON).is_some())
 }
 

@@ -203,6 +203,29 @@ impl<'a> Estimates<'a> {
             * words.unwrap_or_else(|| domains.iter().map(kept).product())
     }
 
+    /// The rows that are read to find those that the input leaves. Frequent words have more than their share.
+    pub fn rows_read(&self, table: TableId) -> f64 {
+        let size = &self.sizes.tables[table];
+        let columns = self.plan.tables[table].domains.iter().zip(&size.rows_of_a_word);
+        let by_words = columns
+            .filter(|it| self.narrow[*it.0])
+            .filter_map(|(&domain, &rows)| Some(self.domains[domain] * rows? as f64));
+        by_words.reduce(f64::min).unwrap_or(0.0).min(size.rows as f64).max(self.rows(table))
+    }
+
+    /// How many terms are added to a store for one input, if every premise is there.
+    pub fn additions_to(&self, store: StoreId) -> f64 {
+        let steps = self.folding.steps.iter().zip(&self.trips);
+        let sums =
+            steps.filter(|it| it.0.head.store == store && matches!(it.0.action, Action::Add(_)));
+        sums.map(|(step, trips)| {
+            let densities = step.lookups.iter().map(|it| self.density(Source::Table(it.0)));
+            let words = step.tokens.iter().map(|it| self.domains[it.domain]).product::<f64>();
+            trips.buckets * trips.vars.iter().copied().chain(densities).product::<f64>() / words
+        })
+        .sum()
+    }
+
     pub fn may_be_dense(&self, source: Source) -> bool {
         match source {
             Source::Store(store) => !self.sparse[store],

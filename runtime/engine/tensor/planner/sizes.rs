@@ -34,6 +34,8 @@ pub(crate) struct TableSize {
     pub is_idle: bool,
     /// For each column, about how many rows agree on all the others.
     pub fan_outs: Vec<i64>,
+    /// For each column of words, about how many rows have the word of some token.
+    pub rows_of_a_word: Vec<Option<i64>>,
 }
 
 impl Sizes {
@@ -60,6 +62,12 @@ impl Sizes {
                 is_idle: !planned.has_weights() && is_closed && table.rows as f64 == cells,
                 fan_outs: (0..table.columns.len())
                     .map(|column| rounded(fan_out(table, column) as f64) as i64)
+                    .collect(),
+                rows_of_a_word: (planned.domains.iter().zip(&table.columns))
+                    .map(|(&domain, column)| {
+                        let has_words = plan.domains[domain].has_tokens;
+                        has_words.then(|| rounded(rows_of_a_word(column)) as i64)
+                    })
                     .collect(),
             }
         });
@@ -108,6 +116,16 @@ fn fan_out(table: &Table, column: usize) -> i64 {
     }
 }
 
+/// A word is taken to be as frequent in the input as it is in the column. So this is the mean, over the rows, of the
+/// number of rows that have the same word.
+fn rows_of_a_word(column: &[i32]) -> f64 {
+    let (step, mut counts) = (1 + column.len() / SAMPLE, FxHashMap::<i32, usize>::default());
+    let sample = column.iter().step_by(step);
+    sample.clone().for_each(|&word| *counts.entry(word).or_default() += 1);
+    let others = counts.values().map(|count| count * (count - 1) * step).sum::<usize>();
+    1.0 + others as f64 / sample.len().max(1) as f64
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -118,5 +136,11 @@ mod tests {
             [0, 16, 17, 64, 65, 256, 257].map(Sizes::typical),
             [8, 8, 32, 32, 128, 128, 512]
         );
+    }
+
+    /// By hand, six of the eight rows are among six with one word, and two are alone: (6 * 6 + 2 * 1) / 8.
+    #[test]
+    fn a_frequent_word_counts_once_for_each_of_its_rows() {
+        assert_eq!(rows_of_a_word(&[7, 7, 1, 7, 7, 2, 7, 7]), 4.75);
     }
 }

@@ -13,7 +13,7 @@ use crate::engine::tensor::derivatives::{Derivatives, counts_of};
 /// A store may be sparse if it has at least this many labels, and uses at most one in so many at a place.
 const MANY_LABELS: f64 = 64.0;
 const SCARCE: f64 = 16.0;
-/// The counts of a table may be sparse if an array for them would have more cells than this.
+/// The counts of a table may always be sparse if an array for them would have more cells than this.
 const MANY_COUNTS: f64 = 8192.0;
 
 /// Each with the place of its folding. It also returns the estimate for the bucket engine.
@@ -52,7 +52,8 @@ pub(super) fn outlines<'a>(
 }
 
 /// The same with its choices for the counts of tables. An array has a cell for each combination of labels, and a list has an
-/// entry for each row that is used. A large table may take either, but one whose rows can share a cell needs the list.
+/// entry for each row that is used. A table may take either if it is large, or if an input uses few of its rows. One whose
+/// rows can share a cell needs the list.
 fn with_counts<'a>(estimates: Estimates<'a>, chooser: &mut Chooser) -> Vec<Estimates<'a>> {
     let Estimates { plan, folding, sizes, .. } = estimates;
     let (mut fewest, mut most) = (estimates.sparse.clone(), estimates.sparse.clone());
@@ -61,8 +62,9 @@ fn with_counts<'a>(estimates: Estimates<'a>, chooser: &mut Chooser) -> Vec<Estim
     for (id, table) in plan.tables.iter_enumerated().filter(|it| is_counted(it.1)) {
         let store = counts_of(id, folding.stores.len(), plan);
         fewest[store] = table.may_repeat();
-        most[store] =
-            fewest[store] || chooser.is(estimates.cells(Source::Store(store)) > MANY_COUNTS);
+        let is_large = estimates.cells(Source::Store(store)) > MANY_COUNTS;
+        let is_little_used = estimates.additions_to(store) < estimates.rows(id);
+        most[store] = fewest[store] || chooser.is(is_large || is_little_used);
     }
     let other = (most != fewest).then(|| Estimates { sparse: most, ..estimates.clone() });
     [Estimates { sparse: fewest, ..estimates }].into_iter().chain(other).collect()

@@ -174,7 +174,7 @@ impl Strategy {
                 && !estimates.sparse[counts_of(it, folding.stores.len(), plan)]
         });
         let cost_of_tables =
-            narrowed.chain(counted).map(|it| 200.0 + 20.0 * estimates.rows(it)).sum();
+            narrowed.chain(counted).map(|it| 200.0 + 20.0 * estimates.rows_read(it)).sum();
         let (narrow, sparse) = (estimates.narrow.clone(), estimates.sparse.clone());
         Some(Strategy {
             folding: Folding::clone(folding),
