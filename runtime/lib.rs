@@ -58,6 +58,12 @@ pub mod arrays {
     pub use crate::engine::arrays::{ArrayParser, Usage};
 }
 
+/// For tests of the options that the cost model would not take.
+#[doc(hidden)]
+pub mod cost_model {
+    pub use crate::engine::tensor::{Choice, Override};
+}
+
 /// The spellings of words.
 #[doc(hidden)]
 pub mod words {

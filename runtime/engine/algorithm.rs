@@ -8,7 +8,7 @@ use std::sync::{Arc, LazyLock};
 
 use sorites_ir::{Group, Program};
 
-use super::tensor::{Goal, TensorParser};
+use super::tensor::{Goal, Override, TensorParser};
 use crate::core::derivation::{LINK, SURPRISAL};
 use crate::core::error::Error;
 use crate::engine::search::Search;
@@ -28,8 +28,8 @@ pub struct Algorithm {
     pub(crate) falls_back: bool,
     pub(crate) search: Search,
     pub(crate) widens: bool,
-    /// Has the cost model choose at random, from this seed.
-    seed: Option<u64>,
+    /// How a test overrules the cost model.
+    overridden: Option<Override>,
 }
 
 /// A way to fill a chart. All give the same results.
@@ -113,7 +113,7 @@ impl Algorithm {
             falls_back: false,
             search: Search::Exhaustive,
             widens: false,
-            seed: None,
+            overridden: None,
         }
     }
 
@@ -139,16 +139,16 @@ impl Algorithm {
         let goal = match (self.engine, self.engine()) {
             (None, Engine::Bucket) => Goal::BeatBuckets,
             (None, Engine::Agenda) if self.search == Search::Exhaustive => Goal::BeatAgenda,
-            (_, Engine::Tensor) => self.seed.map_or(Goal::Cheapest, Goal::Random),
+            (_, Engine::Tensor) => self.overridden.map_or(Goal::Cheapest, Goal::Overridden),
             _ => return None,
         };
         self.engines.parsers.tensor.as_ref().zip(Some(goal))
     }
 
-    /// The same rules on the tensor engine, whose cost model makes each of its choices at random.
+    /// The same rules on the tensor engine, whose cost model is overruled for a test.
     #[doc(hidden)]
-    pub fn with_random_costs(self, seed: u64) -> Result<Algorithm, Error> {
-        Ok(Algorithm { seed: Some(seed), ..self.with_engine(Engine::Tensor)? })
+    pub fn with_override(self, how: Override) -> Result<Algorithm, Error> {
+        Ok(Algorithm { overridden: Some(how), ..self.with_engine(Engine::Tensor)? })
     }
 
     /// Whether the rules have an `output surprisal` line, for

@@ -42,3 +42,4 @@ pub(crate) use arrays::{ArrayEngine, Prepared};
 pub(crate) use engine::Engine;
 pub use parser::TensorParser;
 pub(crate) use planner::Goal;
+pub use planner::{Choice, Override};

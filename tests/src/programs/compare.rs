@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use sorites::__runtime::cost_model::{Choice, Override};
 use sorites::{
     Algorithm, Boolean, Corpus, Count, Derivation, Engine, Error, Initial, Input, Inside, Model,
     Parser, Search, Settings, Trainer, Viterbi,
@@ -48,6 +49,9 @@ struct Results {
     counts: Vec<f64>,
 }
 
+/// Some ways to run the same rules, by name. An engine may refuse the rules.
+type Engines = Vec<(String, Result<Algorithm, Error>)>;
+
 /// The first way in which an engine differs from the oracle, or panics. The engines are those of
 /// `generated`, or else they run the plan as it is.
 pub fn difference(
@@ -55,33 +59,60 @@ pub fn difference(
     generated: Option<Algorithm>,
     coverage: &mut Coverage,
 ) -> Option<String> {
-    let outcome = catch_unwind(AssertUnwindSafe(|| compare(trial, generated, coverage)));
-    outcome.unwrap_or_else(|_| Some("it panics".into()))
+    let seed = trial.rules().bytes().map(u64::from).sum();
+    compare(trial, coverage, |oracle| {
+        let planned = generated.unwrap_or(oracle);
+        let on = |engine| (format!("the {engine:?} engine"), planned.clone().with_engine(engine));
+        let beam = planned.clone().with_search(Search::Beam { count: 1 << 20, threshold: 0.0 });
+        let mut engines = Vec::from([Engine::Bucket, Engine::Agenda, Engine::Tensor].map(on));
+        engines.extend([seed, seed + 1].map(|it| overridden(&planned, Override::Random(it))));
+        engines.push(("a wide beam".into(), beam));
+        engines
+    })
+}
+
+/// The same for the tensor engine, with each of some choices forced in turn.
+pub fn difference_when_forced(
+    trial: &Trial,
+    choices: &[Choice],
+    coverage: &mut Coverage,
+) -> Option<String> {
+    compare(trial, coverage, |planned| {
+        choices.iter().map(|&it| overridden(&planned, Override::Force(it))).collect()
+    })
+}
+
+fn overridden(planned: &Algorithm, how: Override) -> (String, Result<Algorithm, Error>) {
+    (format!("the tensor engine under {how:?}"), planned.clone().with_override(how))
 }
 
 /// A trial that has been shrunk until its rules or an input are refused shows no difference.
-fn compare(trial: &Trial, generated: Option<Algorithm>, coverage: &mut Coverage) -> Option<String> {
-    let oracle = sorites::interpret("random", &trial.rules()).ok()?;
-    let (planned, model) = (
-        generated.unwrap_or_else(|| oracle.clone()),
-        Model::from_text("random", &trial.model()).unwrap(),
-    );
-    let seed = trial.rules().bytes().map(u64::from).sum();
-    let engines = [
-        ("the bucket engine", planned.clone().with_engine(Engine::Bucket)),
-        ("the agenda engine", planned.clone().with_engine(Engine::Agenda)),
-        ("the tensor engine", planned.clone().with_engine(Engine::Tensor)),
-        ("the tensor engine with random costs", planned.clone().with_random_costs(seed)),
-        ("the tensor engine with other random costs", planned.clone().with_random_costs(seed + 1)),
-        ("a wide beam", planned.with_search(Search::Beam { count: 1 << 20, threshold: 0.0 })),
-    ];
+fn compare(
+    trial: &Trial,
+    coverage: &mut Coverage,
+    engines: impl FnOnce(Algorithm) -> Engines,
+) -> Option<String> {
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        let oracle = sorites::interpret("random", &trial.rules()).ok()?;
+        compare_with(&oracle, engines(oracle.clone()), trial, coverage)
+    }));
+    outcome.unwrap_or_else(|_| Some("it panics".into()))
+}
+
+fn compare_with(
+    oracle: &Algorithm,
+    engines: Engines,
+    trial: &Trial,
+    coverage: &mut Coverage,
+) -> Option<String> {
+    let model = Model::from_text("random", &trial.model()).unwrap();
     // Where braces read a fact, its count has terms of both signs, whose rounding stays when they cancel.
     let least_count = if trial.rules().contains("abs(p(") || trial.rules().contains("abs(jump(") {
         1e-6
     } else {
         LEAST_COUNT
     };
-    let expected = run(&oracle, &model, trial).ok()?;
+    let expected = run(oracle, &model, trial).ok()?;
     expected.iter().for_each(|results| coverage.add(results.as_ref()));
     engines.into_iter().find_map(|(name, algorithm)| {
         let found = match run(&algorithm.ok()?, &model, trial) {

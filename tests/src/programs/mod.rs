@@ -9,6 +9,6 @@ mod generate;
 mod shrink;
 mod trial;
 
-pub use compare::{Coverage, difference};
+pub use compare::{Coverage, difference, difference_when_forced};
 pub use shrink::shrink;
 pub use trial::Trial;

@@ -1,5 +1,6 @@
 //! Layers on the tensor engine, which differentiates its steps, against the same layers on the interpreter.
 
+use sorites::__runtime::cost_model::Override;
 use sorites::layer::{Arrays, Batch, Layer};
 use sorites::{Algorithm, Engine, Error, Model};
 use sorites_ir::{Role, TapeKind};
@@ -88,7 +89,9 @@ impl Given {
         report: &str,
     ) -> bool {
         let layer = |algorithm: Algorithm| Layer::new(&algorithm, model).unwrap();
-        let Ok(at_random) = algorithm.clone().with_random_costs(seed) else { return false };
+        let Ok(at_random) = algorithm.clone().with_override(Override::Random(seed)) else {
+            return false;
+        };
         let Ok(expected) =
             self.results(&layer(algorithm.clone().with_engine(Engine::Interpreter).unwrap()))
         else {

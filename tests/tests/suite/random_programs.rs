@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use sorites::__runtime::cost_model::Choice;
 use sorites_tests::cases::RANDOM_PROGRAMS;
-use sorites_tests::programs::{Coverage, Trial, difference, shrink};
+use sorites_tests::programs::{Coverage, Trial, difference, difference_when_forced, shrink};
 
 /// `SORITES_SEEDS=0..100000` tries other seeds than the usual ones.
 pub fn seeds(usual: Range<u64>) -> Range<u64> {
@@ -12,23 +13,47 @@ pub fn seeds(usual: Range<u64>) -> Range<u64> {
     start.parse().unwrap()..end.parse().unwrap()
 }
 
-#[test]
-fn random_programs_agree_with_the_oracle() {
-    let (seeds, mut coverage, mut reports) = (seeds(0..2000), Coverage::default(), Vec::new());
-    let differs = |trial: &Trial| difference(trial, None, &mut Coverage::default());
+/// It shrinks and prints the first few trials that show a difference.
+fn assert_agreement(
+    seeds: Range<u64>,
+    difference: impl Fn(u64, &Trial, &mut Coverage) -> Option<String>,
+) -> Coverage {
+    let (mut coverage, mut reports) = (Coverage::default(), Vec::new());
     let failures =
-        seeds.clone().filter(|&seed| difference(&Trial::new(seed), None, &mut coverage).is_some());
+        seeds.filter(|&seed| difference(seed, &Trial::new(seed), &mut coverage).is_some());
     for seed in failures.take(8) {
+        let differs = |trial: &Trial| difference(seed, trial, &mut Coverage::default());
         let least = shrink(Trial::new(seed), |trial| differs(trial).is_some());
         reports.push(format!("seed {seed}: {}\n{least}", differs(&least).unwrap()));
     }
     assert!(reports.is_empty(), "{}", reports.join("\n\n"));
+    coverage
+}
 
+#[test]
+fn random_programs_agree_with_the_oracle() {
+    let seeds = seeds(0..2000);
+    let coverage =
+        assert_agreement(seeds.clone(), |_, trial, coverage| difference(trial, None, coverage));
     println!("{coverage:?}");
     let Coverage { inputs, parsed, cyclic, out_of_range, refused } = coverage;
     assert!(inputs == 4 * seeds.clone().count(), "the oracle has failed on some");
     assert!(refused * 20 < inputs);
     assert!(parsed * 3 > inputs && cyclic * 50 > inputs && out_of_range * 50 > inputs);
+}
+
+/// Each program takes the next choice, and one in ten takes them all.
+#[test]
+fn random_programs_agree_with_each_choice_forced() {
+    let coverage = assert_agreement(seeds(0..1000), |seed, trial, coverage| {
+        let next = [Choice::ALL[seed as usize % Choice::ALL.len()]];
+        difference_when_forced(
+            trial,
+            if seed / 2 % 10 == 0 { &Choice::ALL } else { &next },
+            coverage,
+        )
+    });
+    assert!(coverage.parsed * 3 > coverage.inputs, "{coverage:?}");
 }
 
 #[test]

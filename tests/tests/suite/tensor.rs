@@ -1,5 +1,6 @@
 //! The tensor engine against the interpreter, under its own choices and under random ones.
 
+use sorites::__runtime::cost_model::{Choice, Override};
 use sorites::{
     Algorithm, Corpus, Engine, Initial, Inside, Model, Parser, Settings, Trainer, Viterbi,
 };
@@ -10,7 +11,7 @@ use crate::try_value;
 
 fn assert_equals_the_interpreter(case: Case, samples: u32, longest: usize) {
     let compiled = (case.compiled)();
-    let at_random = |seed| compiled.clone().with_random_costs(seed).unwrap();
+    let at_random = |seed| compiled.clone().with_override(Override::Random(seed)).unwrap();
     let cheapest = compiled.clone().with_engine(Engine::Tensor).unwrap();
     let algorithms = [cheapest, at_random(0), at_random(1), case.interpreted()];
     random::check(case, samples, longest, |sample| {
@@ -72,7 +73,7 @@ fn expected_counts(algorithm: &Algorithm, model: &str, line: &str) -> Vec<f64> {
     trainer.counts(&corpus(), |_| ()).unwrap().values().to_vec()
 }
 
-/// The weights and the best derivation of a line, under the engine's own choices and under random ones. Its expected counts are
+/// The weights and the best derivation of a line, under the engine's own choices, random ones and forced ones. Its expected counts are
 /// compared too, if the rules have a `normalize` line.
 fn assert_line_equals_the_interpreter(rules: &str, model: &str, line: &str) {
     let planned = sorites::from_rules("rules", rules).unwrap();
@@ -93,8 +94,9 @@ fn assert_line_equals_the_interpreter(rules: &str, model: &str, line: &str) {
     };
     let expected = results(sorites::interpret("rules", rules).unwrap());
     let cheapest = planned.clone().with_engine(Engine::Tensor).unwrap();
+    let overrides = (0..6).map(Override::Random).chain(Choice::ALL.map(Override::Force));
     for algorithm in
-        (0..6).map(|seed| planned.clone().with_random_costs(seed).unwrap()).chain([cheapest])
+        overrides.map(|it| planned.clone().with_override(it).unwrap()).chain([cheapest])
     {
         let found = results(algorithm);
         assert_close(found.0, expected.0);

@@ -28,6 +28,7 @@ mod sparse;
 mod storage;
 mod strategy;
 
+pub use chooser::{Choice, Override};
 pub(super) use fusion::{Cell, Fusion, LANE, Member};
 pub(super) use nest::{Binder, Body, Nest, Numbers, Operand, Prefetch, Scan};
 pub(super) use query::{Atom, Source};

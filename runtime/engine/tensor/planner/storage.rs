@@ -3,7 +3,7 @@
 use sorites_ir::tensor::{Action, Plan, Step, Table};
 use sorites_ir::{DomainId, IndexVec, StoreId};
 
-use super::chooser::Chooser;
+use super::chooser::{Choice, Chooser};
 use super::cost;
 use super::estimates::{Estimates, HALF_EMPTY, allowed_terms};
 use super::query::Source;
@@ -48,7 +48,28 @@ pub(super) fn outlines<'a>(
             }
         }
     }
+    chooser.restrict(&mut outlines, |it, choice| has(&it.1, choice));
     (outlines, cost_of_buckets)
+}
+
+fn has(outline: &Estimates, choice: Choice) -> bool {
+    let Estimates { plan, folding, sizes, .. } = outline;
+    let lists = |are_counts: bool| {
+        outline.sparse.iter_enumerated().any(|(store, &is_sparse)| {
+            let table = sizes.derivatives.counted_by(store, folding, plan);
+            is_sparse && table.map_or(!are_counts, |it| are_counts && !plan.tables[it].may_repeat())
+        })
+    };
+    match choice {
+        Choice::Narrow => outline.narrow.contains(&true),
+        Choice::Measured => outline.measured.contains(&true),
+        Choice::Sparse => lists(false),
+        Choice::SparseCounts => lists(true),
+        Choice::Dense => [Choice::Narrow, Choice::Measured, Choice::Sparse, Choice::SparseCounts]
+            .iter()
+            .all(|&it| !has(outline, it)),
+        _ => false,
+    }
 }
 
 /// The same with its choices for the counts of tables. An array has a cell for each combination of labels, and a list has an
@@ -64,7 +85,8 @@ fn with_counts<'a>(estimates: Estimates<'a>, chooser: &mut Chooser) -> Vec<Estim
         fewest[store] = table.may_repeat();
         let is_large = estimates.cells(Source::Store(store)) > MANY_COUNTS;
         let is_little_used = estimates.additions_to(store) < estimates.rows(id);
-        most[store] = fewest[store] || chooser.is(is_large || is_little_used);
+        most[store] =
+            fewest[store] || chooser.takes(Choice::SparseCounts, is_large || is_little_used);
     }
     let other = (most != fewest).then(|| Estimates { sparse: most, ..estimates.clone() });
     [Estimates { sparse: fewest, ..estimates }].into_iter().chain(other).collect()
@@ -87,7 +109,7 @@ fn narrow_domains(plan: &Plan, sizes: &Sizes, chooser: &mut Chooser) -> IndexVec
     plan.domains
         .keys()
         .map(|it| {
-            chooser.is(is_label(it) || is_scarce(it) && meets_label(it))
+            chooser.takes(Choice::Narrow, is_label(it) || is_scarce(it) && meets_label(it))
                 && !plan.domains[it].is_numeric
                 && !sizes.has_arrays
         })
@@ -111,7 +133,7 @@ fn is_measured(store: StoreId, estimates: &Estimates, chooser: &mut Chooser) -> 
     !own.boolean
         && !own.domains.is_empty()
         && is_finished
-        && chooser.is(are_neighbours && estimates.cells(source) >= MANY_LABELS)
+        && chooser.takes(Choice::Measured, are_neighbours && estimates.cells(source) >= MANY_LABELS)
 }
 
 /// A looping bucket is solved in place, and arcs or spans are copied there, so those stores are dense.
@@ -124,5 +146,8 @@ fn is_sparse(store: StoreId, estimates: &Estimates, chooser: &mut Chooser) -> bo
     !estimates.sizes.has_arrays
         && !estimates.folding.stores[store].domains.is_empty()
         && !estimates.folding.steps.iter().any(needs_array)
-        && chooser.is(cells >= MANY_LABELS && estimates.labels[store] * SCARCE <= cells)
+        && chooser.takes(
+            Choice::Sparse,
+            cells >= MANY_LABELS && estimates.labels[store] * SCARCE <= cells,
+        )
 }

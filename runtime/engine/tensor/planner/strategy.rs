@@ -5,11 +5,11 @@ use std::mem::discriminant;
 use sorites_ir::tensor::{Action, Folding, Globals, Item, Part, Plan, Step, Table};
 use sorites_ir::{DomainId, IndexVec, StepId, StoreId};
 
-use super::chooser::Chooser;
+use super::chooser::{Choice, Chooser, Override};
 use super::cost::{self, Cost, Motion};
 use super::estimates::{Estimates, HALF_EMPTY};
 use super::fusion::{Choices, Fusion};
-use super::nest::Nest;
+use super::nest::{Body, Nest};
 use super::order::{Lanes, Wish, order};
 use super::query::{Atom, Query, Source};
 use super::sizes::Sizes;
@@ -28,8 +28,8 @@ pub(crate) enum Goal {
     /// sparse that it is quicker to follow only the edges that an input reaches.
     BeatAgenda,
     Cheapest,
-    /// One that is drawn at random, so that tests can reach every choice.
-    Random(u64),
+    /// One that a test asks for.
+    Overridden(Override),
 }
 
 impl Goal {
@@ -70,7 +70,8 @@ pub(crate) struct Queries {
 impl Strategy {
     pub fn new(plan: &Plan, sizes: &Sizes, goal: Goal) -> Option<Strategy> {
         let mut chooser =
-            Chooser::new(if let Goal::Random(seed) = goal { Some(seed) } else { None });
+            if let Goal::Overridden(how) = goal { Chooser::new(how) } else { Chooser::default() };
+        let sign = if chooser.forces(Choice::Costliest) { -1.0 } else { 1.0 };
         let (mut outlines, cost_of_buckets) = storage::outlines(plan, sizes, &mut chooser);
         // A random choice is made before the work of finding the loops, and is only made again if there are none.
         let wanted = chooser.rotate(&mut outlines);
@@ -78,7 +79,8 @@ impl Strategy {
             let folding = &sparse::with_axes(&estimates);
             Strategy::under(&Estimates { folding, ..estimates }, place, &mut chooser)
         });
-        let best = found.take(wanted).min_by(|a, b| a.cost().total_cmp(&b.cost()))?;
+        let best =
+            found.take(wanted).min_by(|a, b| (sign * a.cost()).total_cmp(&(sign * b.cost())))?;
         let best = Strategy { cost_of_buckets, ..best };
         (goal != Goal::BeatBuckets || best.cost() < cost_of_buckets).then_some(best)
     }
@@ -146,7 +148,8 @@ impl Strategy {
         let innermost = innermost_axes(&options, estimates, chooser);
         let (mut nests, mut relabellings, mut costs) =
             (IndexVec::new(), IndexVec::new(), IndexVec::new());
-        for ((id, step), options) in folding.steps.iter_enumerated().zip(options) {
+        for ((id, step), mut options) in folding.steps.iter_enumerated().zip(options) {
+            chooser.restrict(&mut options, |it, choice| choice == choice_of(it.1.body));
             let costed = options.into_iter().map(|(cost, nest)| (cost.under(&innermost), nest));
             let (cost, nest) = chooser
                 .least(costed.map(|it| (it.0, it)))
@@ -157,13 +160,18 @@ impl Strategy {
                 .map(|it| listing(&Query::of_relabelling(it, plan.globals), estimates, chooser));
             relabellings.push(edges.collect::<Option<_>>()?);
             let nest = nest.bounded()?;
-            let prefetch = prefetch::find(&nest, estimates).filter(|it| chooser.is(it.1));
+            let prefetch =
+                prefetch::find(&nest, estimates).filter(|it| chooser.takes(Choice::Prefetch, it.1));
             nests.push(Nest { prefetch: prefetch.map(|it| it.0), ..nest });
             costs.push(cost);
         }
         let choices = Choices { estimates, innermost: &innermost, nests: &nests };
-        let mut fusions = choices.fusions(&folding.order, &mut |is_rare| !chooser.mostly(!is_rare));
-        fusions.retain(|_| chooser.mostly(true));
+        let mut fusions = choices.fusions(&folding.order, &mut |is_rare| {
+            !chooser.mostly_takes(Choice::Fusion, !is_rare)
+        });
+        fusions.retain(|_| {
+            !chooser.forces(Choice::NoFusion) && chooser.mostly_takes(Choice::Fusion, true)
+        });
         let narrowed = plan
             .tables
             .keys()
@@ -194,7 +202,7 @@ impl Strategy {
 
     /// `sizes` are those that it was found for.
     pub fn queries(&self, plan: &Plan, sizes: &Sizes) -> Option<Queries> {
-        let (folding, chooser) = (&self.folding, &mut Chooser::new(None));
+        let (folding, chooser) = (&self.folding, &mut Chooser::default());
         let estimates = Estimates {
             sparse: self.sparse.clone(),
             measured: self.measured.clone(),
@@ -243,6 +251,14 @@ fn query_of(step @ Step { head, .. }: &Step, estimates: &Estimates) -> Query {
         }
     }
     query
+}
+
+fn choice_of(body: Body) -> Choice {
+    match body {
+        Body::Scalar => Choice::Scalar,
+        Body::Row { .. } => Choice::Row,
+        Body::Dot => Choice::Dot,
+    }
 }
 
 /// The nests worth a look for a query that runs `times` times.
@@ -347,7 +363,9 @@ fn innermost_axes(
         }
         (cost, axes)
     });
-    chooser.least(ends).unwrap_or_default()
+    let shift = usize::from(chooser.forces(Choice::NextAxis));
+    let best = chooser.least(ends).unwrap_or_default();
+    best.iter().zip(&stores).map(|(axis, it)| (axis + shift) % it.1.max(1)).collect()
 }
 
 /// The nest of a step that has only positions. Its innermost loop goes along the store's rows if one can.
