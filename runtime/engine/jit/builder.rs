@@ -368,6 +368,17 @@ impl Builder {
         sum_of(self.scopes.open_loop(first, (Comparison::AtMost, last), step))
     }
 
+    /// The same for a loop whose body says, by [`Builder::continue_from`], where its next turn starts.
+    pub fn open_stretches(&mut self, first: &Linear, last: &Linear) -> Linear {
+        self.open_range(first, last, 0)
+    }
+
+    /// Gives the counter of the innermost scope, which must be a loop, its value for the next turn.
+    pub fn continue_from(&mut self, next: &Linear) {
+        let next = self.value(next);
+        self.scopes.continue_from(next);
+    }
+
     /// Opens a loop down a linked list, for as long as its entries are above `floor`, and returns the entry.
     /// `link` gives the place of the number of the next.
     pub fn open_list(
@@ -380,8 +391,7 @@ impl Builder {
         let entry = sum_of(self.scopes.open_loop(first, (Comparison::Greater, floor), Value::ZERO));
         let link = link(self, &entry);
         let next = self.number(link, Access::Changing);
-        let next = self.value(&next);
-        self.scopes.continue_from(next);
+        self.continue_from(&next);
         entry
     }
 

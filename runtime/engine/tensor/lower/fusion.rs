@@ -1,7 +1,8 @@
 //! One vector loop for several steps. See [`Fusion`].
 //!
 //! The steps need not have the same lanes. So the loop covers all that any has, and its body is written twice: plainly, for
-//! where every common step has work and no rare one does, and with a mask for each step, for the ends of a row.
+//! where every common step has work and no rare one does, and with a mask for each step, for the ends of a row. The plain
+//! body has an inner loop of its own, which tests nothing but its counter.
 
 use sorites_ir::tensor::Action;
 use sorites_ir::{Comparison, Linear};
@@ -38,21 +39,31 @@ impl<'a> Lowering<'a> {
         let (rare, common): (Vec<_>, Vec<_>) = parts.iter().partition(|it| it.member.is_rare);
         let [first, last] = self.ends_of(&Vec::from_iter(&parts), [IntegerOp::Min, IntegerOp::Max]);
         let [from, to] = self.ends_of(&common, [IntegerOp::Max, IntegerOp::Min]);
-        let at = self.builder.open_range(&first, &last, GROUP);
-        let end = at.plus(1, &(GROUP as i64 - 1).into());
-        let block = self.builder.open_block();
-        let inside = self.builder.depth();
-        self.builder.open_if(&at.plus(-1, &from), Comparison::AtLeast);
-        self.builder.open_if(&to.plus(-1, &end), Comparison::AtLeast);
+        let (at, group) = (self.builder.open_stretches(&first, &last), GROUP as i64);
+
+        // The plain stretch from here ends before the common steps do, and before the next rare one starts.
+        let too_soon = self.far_if_negative(&at.plus(-1, &from));
+        let mut ends = vec![to.plus(1, &1.into()).plus(-4, &too_soon)];
         for Part { span: [first, last], .. } in rare {
-            let gaps = vec![first.plus(-1, &end), at.plus(-1, last)];
-            let gap = self.extreme(gaps, IntegerOp::Max);
-            self.builder.open_if(&gap, Comparison::Greater);
+            ends.push(first.plus(4, &self.far_if_negative(&last.plus(-1, &at))));
         }
-        self.group(&common, &at, false);
-        self.builder.leave(block);
+        let room = self.extreme(ends, IntegerOp::Min).plus(-1, &at);
+        let room = self.builder.integer(IntegerOp::Max, &room, &0.into());
+        let end = at.plus(1, &self.builder.integer(IntegerOp::And, &room, &(-group).into()));
+        self.builder.continue_from(&end.plus(1, &group.into()));
+
+        let inside = self.builder.depth();
+        let plain = self.builder.open_range(&at, &end.plus(-1, &1.into()), GROUP);
+        self.group(&common, &plain, false);
         self.builder.close_to(inside);
-        self.group(&Vec::from_iter(&parts), &at, true);
+        self.builder.open_if(&last.plus(-1, &end), Comparison::AtLeast);
+        self.group(&Vec::from_iter(&parts), &end, true);
+    }
+
+    /// [`FAR`] if an integer is below zero, and else zero.
+    fn far_if_negative(&mut self, integer: &Linear) -> Linear {
+        let sign = self.builder.integer(IntegerOp::ShiftRight, integer, &63.into());
+        self.builder.integer(IntegerOp::And, &sign, &FAR.into())
     }
 
     fn ends_of(&mut self, parts: &[&Part], ops: [IntegerOp; 2]) -> [Linear; 2] {
@@ -68,8 +79,7 @@ impl<'a> Lowering<'a> {
         let mut slack = self.values(&nest.guards);
         slack.push(last.plus(-1, &first));
         let slack = self.extreme(slack, IntegerOp::Min);
-        let sign = self.builder.integer(IntegerOp::ShiftRight, &slack, &63.into());
-        let shift = self.builder.integer(IntegerOp::And, &sign, &FAR.into());
+        let shift = self.far_if_negative(&slack);
         let span = [first.plus(1, &shift), last.plus(-1, &shift)];
         let mut constant = self.constant(&step.action);
         if step.action != Action::Clear && self.needs_scale(step) {
