@@ -18,6 +18,7 @@ mod learn;
 pub use crate::core::derivation::Derivation;
 pub use crate::core::error::{Error, Warning};
 pub use crate::core::input::Input;
+pub use crate::core::language_model::LanguageModel;
 pub use crate::core::model::{Fact, Generator, Model};
 pub use crate::core::semiring::{
     Boolean, Count, Entropy, Expectation, Inside, Laws, Log, Semiring, Tropical, Viterbi,
@@ -25,7 +26,7 @@ pub use crate::core::semiring::{
 pub use crate::core::stream::map_in_order;
 pub use crate::core::tree::Tree;
 pub use crate::engine::algorithm::{Algorithm, Engine};
-pub use crate::engine::decode::{ForestEdge, ForestNode, Link, PackedForest};
+pub use crate::engine::decode::{ForestEdge, ForestNode, Link, PackedForest, Rescoring};
 pub use crate::engine::evaluator::Evaluator;
 #[doc(hidden)]
 pub use crate::engine::insight;

@@ -32,7 +32,7 @@
 //! | from text, on the interpreter that checks the other engines | [`interpret`] |
 //!
 //! A [`Trainer`] estimates the weights of any of them by EM, and a [`Fitter`] from gold outputs.
-//! [`align`] aligns the words of a bitext, and a [`layer`] takes its weights from batches of arrays.
+//! [`align`] aligns the words of a bitext, [`mt`] learns to translate from one, and a [`layer`] takes its weights from batches of arrays.
 //! [`snapshot`] helps to test your own rule files.
 
 #[cfg(feature = "algorithms")]
@@ -44,14 +44,16 @@ pub use sorites_grammars as algorithms;
 pub use sorites_inspect::snapshot;
 pub use sorites_layer as layer;
 pub use sorites_macros::{include_rules, rules};
+#[cfg(feature = "algorithms")]
+pub use sorites_mt as mt;
 #[doc(hidden)]
 pub use sorites_runtime as __runtime;
 pub use sorites_runtime::{
     Algorithm, Boolean, Column, Corpus, Count, Counts, Derivation, Encoding, Engine, Entropy,
     Error, Evaluator, Expectation, Fact, FitSettings, Fitter, ForestEdge, ForestNode, Generator,
-    Initial, Input, InputFormat, Inside, Iteration, Laws, Link, Log, Marginal, Marginals, Model,
-    PackedForest, Parser, Progress, Search, Semiring, Settings, TextFile, Trainer, Tree, Tropical,
-    Viterbi, Warning, map_in_order,
+    Initial, Input, InputFormat, Inside, Iteration, LanguageModel, Laws, Link, Log, Marginal,
+    Marginals, Model, PackedForest, Parser, Progress, Rescoring, Search, Semiring, Settings,
+    TextFile, Trainer, Tree, Tropical, Viterbi, Warning, map_in_order,
 };
 pub use sorites_treebank::{Induction, Score, Treebank};
 // These serve the command and the Python package, and may change in any release.

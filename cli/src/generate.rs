@@ -4,9 +4,10 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use sorites::__runtime::words::in_line;
+use sorites::mt::PairGenerator;
 use sorites_commands::{Failure, Reading, Start, json, show_warnings};
 
-/// Draw sentences from a context-free grammar, one a line
+/// Draw sentences from a context-free grammar, or pairs from a model of phrasal_itg, one a line
 #[derive(clap::Args)]
 pub struct Generate {
     /// A grammar, in any format that `parse` reads; several add up
@@ -23,7 +24,7 @@ pub struct Generate {
     /// One seed always gives the same sentences
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Print one JSON object a line, with the `words`
+    /// Print one JSON object a line, with the `words` or the two `sides`
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -35,16 +36,37 @@ impl Generate {
         let mut model = self.reading.model(&self.model)?;
         self.start.apply(&mut model)?;
         show_warnings(&model.warnings());
-        let (generator, mut output) =
-            (model.generator(self.max_length)?, BufWriter::new(io::stdout()));
-        for words in (0..self.count).map(|number| generator.sentence(self.seed, number)) {
-            let shown = if self.json {
-                json(&serde_json::json!({ "words": words }))
-            } else {
-                Vec::from_iter(words.into_iter().map(in_line)).join(" ")
-            };
-            writeln!(output, "{shown}")?;
+        let is_phrasal = model.facts().any(|it| it.relation() == "pair")
+            && model.facts().all(|it| it.relation() != "start");
+        let mut output = BufWriter::new(io::stdout());
+        if is_phrasal {
+            let generator = PairGenerator::new(&model, self.max_length)?;
+            for sides in (0..self.count).map(|number| generator.pair(self.seed, number)) {
+                let line = || sides.each_ref().map(|it| in_tokens(it)).join(" ||| ");
+                writeln!(
+                    output,
+                    "{}",
+                    if self.json { json(&serde_json::json!({ "sides": sides })) } else { line() }
+                )?;
+            }
+        } else {
+            let generator = model.generator(self.max_length)?;
+            for words in (0..self.count).map(|number| generator.sentence(self.seed, number)) {
+                writeln!(
+                    output,
+                    "{}",
+                    if self.json {
+                        json(&serde_json::json!({ "words": words }))
+                    } else {
+                        in_tokens(&words)
+                    }
+                )?;
+            }
         }
         Ok(output.flush()?)
     }
+}
+
+fn in_tokens(words: &[impl AsRef<str>]) -> String {
+    Vec::from_iter(words.iter().map(|it| in_line(it.as_ref()))).join(" ")
 }

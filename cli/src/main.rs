@@ -13,6 +13,7 @@ mod generate;
 mod induce;
 mod inspect;
 mod job;
+mod mt;
 mod native;
 mod rules;
 mod score;
@@ -31,6 +32,8 @@ enum Command {
     #[command(flatten)]
     Job(Job),
     Align(align::Align),
+    #[command(subcommand)]
+    Mt(mt::Mt),
     Inspect(inspect::Inspect),
     Generate(generate::Generate),
     Induce(induce::Induce),
@@ -53,6 +56,7 @@ fn main() -> ExitCode {
     exit(match Command::parse() {
         Command::Job(job) => job::run(job),
         Command::Align(align) => align.run(),
+        Command::Mt(mt) => mt.run(),
         Command::Inspect(inspect) => inspect.run(),
         Command::Generate(generate) => generate.run(),
         Command::Induce(induce) => induce.run(),

@@ -9,6 +9,7 @@
 from importlib import import_module
 from types import ModuleType
 
+from . import mt
 from ._native import (
     Algorithm,
     Alignment,
@@ -41,6 +42,7 @@ __all__ = [
     "Tree",
     "align",
     "fit",
+    "mt",
     "train",
 ]
 

@@ -1,5 +1,5 @@
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias, final
 
 import numpy as np
@@ -79,6 +79,16 @@ class Parser:
     def k_best(
         self, input: _Input, k: int, scores: ArrayLike | None = None
     ) -> list[Derivation]: ...
+    def rescored(
+        self,
+        input: _Input,
+        language_model: LanguageModel,
+        k: int = 1,
+        *,
+        weight: float = 1.0,
+        pop_limit: int | None = None,
+    ) -> list[Derivation]:
+        """The best derivations where a language model weighs the string of a `rescore` line."""
     def log_weight(self, input: _Input, scores: ArrayLike | None = None) -> float:
         """That of all derivations together."""
     def count(self, input: _Input, scores: ArrayLike | None = None) -> int | float:
@@ -233,3 +243,37 @@ class Kernel:
         is_single: bool,
         threads: int | None,
     ) -> list[NDArray[np.floating[Any]]]: ...
+
+@final
+class LanguageModel:
+    """An n-gram language model with back-off."""
+
+    @staticmethod
+    def read(path: _Path) -> LanguageModel:
+        """From a file in the ARPA format."""
+    @staticmethod
+    def estimate(sentences: Sequence[str], order: int = 5) -> LanguageModel:
+        """By modified Kneser-Ney smoothing."""
+    def write(self, path: _Path) -> None: ...
+    def log_probability(self, sentence: str) -> float:
+        """The natural logarithm, for the sentence and its end."""
+
+@final
+class Translator:
+    """A folder that `sorites.mt.train` has written. Threads can share it.
+
+    With `lattices`, each line is a lattice in the Python lattice format.
+    """
+
+    def __new__(
+        cls, folder: _Path, *, pop_limit: int | None = None, lattices: bool = False
+    ) -> Translator: ...
+    def translate(self, line: str) -> str: ...
+    def translate_many(self, lines: Sequence[str], *, threads: int | None = None) -> list[str]: ...
+    def k_best(self, line: str, k: int) -> list[tuple[str, float, dict[str, float]]]:
+        """Different translations from the best, each with its score and its features."""
+
+def train_translator(pairs: object, folder: _Path, options: Mapping[str, object]) -> None: ...
+def score_translations(
+    translations: Sequence[str], references: Sequence[Sequence[str]], tokenize: str
+) -> list[float]: ...

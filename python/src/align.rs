@@ -56,6 +56,25 @@ fn plain(token: &str) -> String {
     if word.is_empty() { "␣".into() } else { word }
 }
 
+pub fn method(name: &str) -> Result<Method> {
+    let names = || Vec::from_iter(Method::names()).join(", ");
+    Method::named(name).ok_or_else(|| invalid(format!("`{name}` is none of {}", names())))
+}
+
+/// Each pair with no links, and all of them as the text of a bitext.
+pub fn plain_pairs(pairs: &Bound<PyAny>) -> PyResult<(Vec<Alignment>, String)> {
+    let read = |pair: Bound<PyAny>| {
+        let [first, second] = pair.extract::<[Bound<PyAny>; 2]>()?;
+        Ok(Alignment { first: tokens(&first)?, second: tokens(&second)?, links: Vec::new() })
+    };
+    let all: Vec<_> = pairs.try_iter()?.map(|pair| read(pair?)).collect::<PyResult<_>>()?;
+    let side = |words: &[String]| Vec::from_iter(words.iter().map(|word| plain(word))).join(" ");
+    let text = String::from_iter(
+        all.iter().map(|it| format!("{} ||| {}\n", side(&it.first), side(&it.second))),
+    );
+    Ok((all, text))
+}
+
 #[pyfunction]
 #[pyo3(signature = (pairs, *, algorithm = "two_way_hmm", iterations = None, posterior = None, lowercase = false, threads = None))]
 pub fn align(
@@ -66,21 +85,10 @@ pub fn align(
     lowercase: bool,
     threads: Option<usize>,
 ) -> Result<Vec<Alignment>> {
-    let unknown = || {
-        invalid(format!("`{algorithm}` is none of {}", Vec::from_iter(Method::names()).join(", ")))
-    };
-    let mut method = Method::named(algorithm).ok_or_else(unknown)?;
+    let mut method = method(algorithm)?;
     method.iterations = iterations.unwrap_or(method.iterations);
     method.folds_case = lowercase;
-    let read = |pair: Bound<PyAny>| {
-        let [first, second] = pair.extract::<[Bound<PyAny>; 2]>()?;
-        Ok(Alignment { first: tokens(&first)?, second: tokens(&second)?, links: Vec::new() })
-    };
-    let mut all: Vec<_> = pairs.try_iter()?.map(|pair| read(pair?)).collect::<PyResult<_>>()?;
-    let side = |words: &[String]| Vec::from_iter(words.iter().map(|word| plain(word))).join(" ");
-    let text = String::from_iter(
-        all.iter().map(|it| format!("{} ||| {}\n", side(&it.first), side(&it.second))),
-    );
+    let (mut all, text) = plain_pairs(pairs)?;
     let bitext = Bitext::from_reader("pairs", Cursor::new(text))?;
     warn(pairs.py(), bitext.flaws())?;
 

@@ -8,6 +8,7 @@ mod arrays;
 mod errors;
 mod layer;
 mod model;
+mod mt;
 mod parser;
 mod pickles;
 mod results;
@@ -25,6 +26,7 @@ mod _native {
         errors::{Error, ModelWarning, RuleError},
         layer::Kernel,
         model::Model,
+        mt::{LanguageModel, Translator, score_translations, train_translator},
         parser::Parser,
         results::{Derivation, Gradients, Tree},
         training::{Corpus, Counts, Fitter, Trainer},

@@ -8,12 +8,13 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyFloat, PyInt};
 use sorites::__ir::ScoreKind;
-use sorites::{Boolean, Count, Input, Inside, Semiring, Viterbi, map_in_order};
+use sorites::{Boolean, Count, Input, Inside, Rescoring, Semiring, Viterbi, map_in_order};
 
 use crate::algorithm::Algorithm;
 use crate::arrays::floats;
 use crate::errors::{Error, Failure, Result, invalid, warn};
 use crate::model::Model;
+use crate::mt::LanguageModel;
 use crate::pickles::{self, Reduced, Versioned, versioned};
 use crate::results::{Derivation, Gradients};
 use crate::threads::{detached, in_parallel};
@@ -190,6 +191,28 @@ impl Parser {
     fn k_best(&self, input: &Bound<PyAny>, k: usize, scores: Scores) -> Result<Vec<Derivation>> {
         self.with_input(input, scores, |input| {
             Ok(self.0.k_best(input, k)?.into_iter().map(|it| Derivation::new(it, input)).collect())
+        })
+    }
+
+    #[pyo3(signature = (input, language_model, k = 1, *, weight = 1.0, pop_limit = None))]
+    fn rescored(
+        &self,
+        input: &Bound<PyAny>,
+        language_model: &LanguageModel,
+        k: usize,
+        weight: f64,
+        pop_limit: Option<usize>,
+    ) -> Result<Vec<Derivation>> {
+        let mut rescoring = Rescoring::new(language_model.0.clone());
+        (rescoring.weight, rescoring.pop_limit) =
+            (weight, pop_limit.unwrap_or(rescoring.pop_limit));
+        self.with_input(input, None, |input| {
+            Ok(self
+                .0
+                .rescored(input, &rescoring, k)?
+                .into_iter()
+                .map(|it| Derivation::new(it, input))
+                .collect())
         })
     }
 

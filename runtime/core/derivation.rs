@@ -62,7 +62,7 @@ impl Derivation {
     }
 
     /// The tree or the string that it builds, such as `A(B C)`, if the rules have an `output result`
-    /// line.
+    /// line or a `rescore` line.
     pub fn result(&self) -> Option<&str> {
         self.result.as_deref()
     }

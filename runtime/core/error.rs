@@ -36,7 +36,7 @@ pub enum Error {
         /// What cannot be spelt.
         cause: String,
     },
-    /// A checkpoint or a file of counts is damaged, or belongs to something else.
+    /// A checkpoint, a file of counts or a translation model is damaged, or belongs to something else.
     #[error("cannot use {}: {cause}", path.display())]
     #[non_exhaustive]
     Stored {
@@ -174,6 +174,11 @@ impl Error {
     #[doc(hidden)]
     pub fn unwritable(path: impl Into<PathBuf>, source: io::Error) -> Error {
         Error::Write { path: path.into(), source }
+    }
+
+    #[doc(hidden)]
+    pub fn unusable(path: impl Into<PathBuf>, cause: String) -> Error {
+        Error::Stored { path: path.into(), cause }
     }
 
     #[doc(hidden)]

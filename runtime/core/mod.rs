@@ -8,6 +8,7 @@ pub(crate) mod input;
 pub(crate) mod interrupt;
 pub(crate) mod items;
 pub(crate) mod keys;
+pub(crate) mod language_model;
 pub(crate) mod lists;
 mod memory;
 pub(crate) mod model;

@@ -18,7 +18,7 @@ use crate::core::random::Random;
 use crate::core::semiring::{Boolean, Count, Entropy, Inside, Semiring, Viterbi};
 use crate::core::term::Shape;
 use crate::engine::algorithm::Algorithm;
-use crate::engine::decode::{self, Link, Outputs, PackedForest, Posteriors};
+use crate::engine::decode::{self, Link, Outputs, PackedForest, Posteriors, Rescoring};
 use crate::engine::forest::{Forest, Inference};
 use crate::engine::ground::{self, Ground};
 use crate::engine::loaded::Loaded;
@@ -299,6 +299,28 @@ impl Parser {
             derivation.log_weight = ceiling;
         }
         Ok(derivations)
+    }
+
+    /// The `k` best derivations with different strings, where a language model also weighs the string that the rules'
+    /// `rescore` line names. [`Derivation::result`] is that string.
+    ///
+    /// The search is cube pruning, so it can miss some: see [`Input::was_pruned`].
+    pub fn rescored(
+        &self,
+        input: &Input,
+        rescoring: &Rescoring,
+        k: usize,
+    ) -> Result<Vec<Derivation>, Error> {
+        rescoring.check(&self.ground().program)?;
+        self.base.algorithm.search.check_result(false)?;
+        let Some(paths) = &input.paths else {
+            return rescoring.k_best(&mut self.forest(input, Wanted::AllItems)?, k);
+        };
+        let mut found =
+            paths::k_best(paths, usize::MAX, &|path| self.rescored(path, rescoring, k))?;
+        let mut strings = HashSet::new();
+        found.retain(|it| strings.len() < k && strings.insert(it.result.clone()));
+        Ok(found)
     }
 
     /// `count` derivations, drawn independently in proportion to their weights, or none if there is

@@ -1,5 +1,6 @@
 //! Every reader and writer: from text to facts and examples, and back. It knows no engine.
 
+mod arpa;
 pub(crate) mod facts;
 pub(crate) mod files;
 pub(crate) mod input;

@@ -1,4 +1,4 @@
-//! Training: expectation maximisation, and fitting to gold outputs.
+//! Training: expectation maximisation, fitting to gold outputs, and language models.
 
 pub(crate) mod corpus;
 pub(crate) mod em;
@@ -6,4 +6,5 @@ mod fingerprint;
 pub(crate) mod fit;
 mod flows;
 mod init;
+mod kneser_ney;
 pub(crate) mod progress;

@@ -154,6 +154,9 @@ impl Case {
             "itg" => {
                 "start(N); rule(N, straight, N, N); rule(N, inverted, N, N); lex(N, W, W); lex(N, W, []); lex(N, [], W)"
             }
+            "phrasal_itg" => {
+                "straight; inverted; pair([W], [W]); pair([W, W], [W]); pair([W], [W, W]); pair([W], []); pair([], [W])"
+            }
             "plitg" => {
                 "start(N); stop(N); move(N, straight_left, N, N); move(N, straight_right, N, N); \
                  move(N, inverted_left, N, N); move(N, inverted_right, N, N); \

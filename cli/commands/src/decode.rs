@@ -5,8 +5,8 @@ use std::num::NonZeroUsize;
 use clap::ValueEnum;
 use sorites_runtime::io::Line;
 use sorites_runtime::{
-    Boolean, Count, Derivation, Entropy, Error, Input, InputFormat, Inside, Parser, Semiring,
-    Viterbi,
+    Boolean, Count, Derivation, Entropy, Error, Input, InputFormat, Inside, Parser, Rescoring,
+    Semiring, Viterbi,
 };
 
 use crate::annotate::Annotator;
@@ -45,6 +45,7 @@ pub struct Decoder {
     /// Whether the rules have any `output` line.
     pub shows_derivations: bool,
     pub kbest: Option<NonZeroUsize>,
+    pub rescoring: Option<Rescoring>,
     pub samples: Option<NonZeroUsize>,
     pub seed: u64,
     pub restores_labels: bool,
@@ -129,8 +130,12 @@ impl Decoder {
                 if derivations.is_empty() { found(None) } else { (Record::default(), true) };
             (Some(derivations.into_iter().map(derived).collect()), record)
         };
+        let k_best = |k: usize| match &self.rescoring {
+            Some(rescoring) => parser.rescored(input, rescoring, k),
+            None => parser.k_best(input, k),
+        };
         if let Some(k) = self.kbest {
-            let (kbest, (record, has_parse)) = list(parser.k_best(input, k.get())?);
+            let (kbest, (record, has_parse)) = list(k_best(k.get())?);
             return Ok((Record { kbest, ..record }, has_parse));
         }
         if let Some(count) = self.samples {
@@ -144,7 +149,7 @@ impl Decoder {
             Kind::Viterbi if !self.shows_derivations && !input.has_lattice() => {
                 value(parser.value(input)?, |best: Viterbi| Record::weight(best.ln()))
             }
-            Kind::Viterbi => found(parser.best(input)?.map(derived)),
+            Kind::Viterbi => found(k_best(1)?.pop().map(derived)),
             Kind::Posterior => found(parser.max_posterior(input)?.map(derived)),
             Kind::Forest => found(parser.packed_forest(input)?.map(Record::from)),
             Kind::Expectation => found(parser.marginals(input)?.map(Record::from)),

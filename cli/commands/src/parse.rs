@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use sorites_runtime::io::Line;
-use sorites_runtime::{Algorithm, Error, InputFormat, map_in_order};
+use sorites_runtime::{Algorithm, Error, InputFormat, LanguageModel, Rescoring, map_in_order};
 
 use crate::annotate::Annotator;
 use crate::common::Common;
@@ -32,7 +32,15 @@ pub struct Parse {
     /// Give the value of each item of this relation too. It can be given several times
     #[arg(long, value_name = "RELATION", conflicts_with_all = ["kbest", "samples"])]
     values: Vec<String>,
-
+    /// Weigh the string of the rules' `rescore` line by this n-gram model, in the ARPA format
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["samples", "values", "search"])]
+    language_model: Option<PathBuf>,
+    /// Raise its probabilities to this power [default: 1]
+    #[arg(long, value_name = "X", requires = "language_model", allow_negative_numbers = true)]
+    language_weight: Option<f64>,
+    /// Try so many ways to derive each item under it [default: 100]
+    #[arg(long, value_name = "N", requires = "language_model")]
+    pop_limit: Option<NonZeroUsize>,
     /// Give trees in the labels of the treebank, without binarisation, parents or substates
     #[arg(long)]
     restore_labels: bool,
@@ -46,20 +54,21 @@ pub struct Parse {
 impl Parse {
     pub(crate) fn run(self, algorithm: Algorithm, _: &[PathBuf]) -> Result<(), Failure> {
         let is_other_than = |kind| self.semiring.is_some_and(|chosen| chosen != kind);
-        if self.kbest.is_some() && is_other_than(Kind::Viterbi)
+        if (self.kbest.is_some() || self.language_model.is_some()) && is_other_than(Kind::Viterbi)
             || self.samples.is_some() && is_other_than(Kind::Inside)
         {
             return Err(Failure::Usage(
-                "--kbest goes with the viterbi semiring, and --samples with inside".to_string(),
+                "--kbest and --language-model go with the viterbi semiring, and --samples with inside".to_string(),
             ));
         }
         let algorithm = self.common.strategy.apply(algorithm)?;
         let (has_prefixes, is_list) = (algorithm.has_prefixes(), self.kbest.is_some());
-        let kind = self.semiring.unwrap_or(if has_prefixes && !is_list {
-            Kind::Inside
-        } else {
-            Kind::Viterbi
-        });
+        let kind =
+            self.semiring.unwrap_or(if has_prefixes && !is_list && self.language_model.is_none() {
+                Kind::Inside
+            } else {
+                Kind::Viterbi
+            });
         self.check_search(kind)?;
         self.check_values(kind, &algorithm)?;
         let parser = self.common.loading.parser(&algorithm)?;
@@ -78,6 +87,7 @@ impl Parse {
             has_prefixes,
             shows_derivations: algorithm.has_outputs(),
             kbest: self.kbest,
+            rescoring: self.rescoring(&algorithm)?,
             samples: self.samples,
             seed: self.common.seed,
             restores_labels: self.restore_labels,
@@ -113,6 +123,16 @@ impl Parse {
             self.common.threads.run(|| map_in_order(lines, work, |it| deliver(it, printer)))
         })?;
         if has_errors { Err(Failure::Reported) } else { Ok(()) }
+    }
+
+    fn rescoring(&self, algorithm: &Algorithm) -> Result<Option<Rescoring>, Failure> {
+        let Some(path) = &self.language_model else { return Ok(None) };
+        let mut rescoring =
+            Rescoring::new(LanguageModel::read(self.common.loading.reading.file(path))?);
+        rescoring.weight = self.language_weight.unwrap_or(rescoring.weight);
+        rescoring.pop_limit = self.pop_limit.map_or(rescoring.pop_limit, NonZeroUsize::get);
+        rescoring.check(algorithm.program())?;
+        Ok(Some(rescoring))
     }
 
     fn check_values(&self, kind: Kind, algorithm: &Algorithm) -> Result<(), Failure> {

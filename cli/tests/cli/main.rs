@@ -13,6 +13,8 @@ mod inspect;
 mod lattices;
 mod limits;
 mod manual;
+#[cfg(unix)]
+mod mt;
 mod native;
 mod other_tools;
 mod parse;

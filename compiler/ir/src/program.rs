@@ -41,6 +41,8 @@ pub struct Program {
     pub beams: Vec<Beam>,
     /// The relations that are declared to be filters.
     pub filters: Vec<RelationId>,
+    /// The name of the outputs that spell a string for a language model to weigh.
+    pub rescored: Option<String>,
     /// The relations that `input facts` lines name.
     pub example_facts: Vec<ExampleFacts>,
     /// The uses of built-in predicates.
@@ -66,6 +68,11 @@ impl Program {
     pub fn rules_for(&self, role: Role) -> impl Iterator<Item = (usize, &Rule)> {
         let rules = self.rules.iter().enumerate();
         rules.filter(move |(_, rule)| self.relation(rule.head.relation).role == role)
+    }
+
+    /// The `output` lines that the `rescore` line names.
+    pub fn rescored_outputs(&self) -> impl Iterator<Item = &Output> {
+        self.outputs.iter().filter(|it| self.rescored.as_ref() == Some(&it.name))
     }
 
     /// The place of a relation among the scored ones, if it is one.

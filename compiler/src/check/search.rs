@@ -1,8 +1,8 @@
-//! Checks the declarations that guide a search: `estimate`, `beam` and `filter`.
+//! Checks the declarations that guide a search: `estimate`, `beam`, `filter` and `rescore`.
 
 use std::collections::BTreeSet;
 
-use sorites_dsl::ast::{self, Factor, Item, Term};
+use sorites_dsl::ast::{self, Factor, Item, Statement, Term};
 use sorites_dsl::{Diagnostic, Span};
 use sorites_ir::{
     Atom, Beam, Condition, Estimate, Linear, Pattern, Program, RelationId, Role, Rule, Sort, Var,
@@ -88,6 +88,45 @@ pub(super) fn beam(mut lowering: Lowering, written: &ast::Rule, by: &[Term]) -> 
             None
         }
     }
+}
+
+/// The name of the outputs that a language model is to weigh, if there is a `rescore` line.
+pub(super) fn rescored(statements: &[Statement], out: &mut Vec<Diagnostic>) -> Option<String> {
+    let mut lines = statements.iter().filter_map(|it| match it {
+        Statement::Rescore(name, span) => Some((name, *span)),
+        _ => None,
+    });
+    let (name, span) = lines.next()?;
+    out.extend(lines.filter(|it| it.0 != name).map(|(_, span)| {
+        Diagnostic::error(span, "a derivation spells only one string")
+            .help(format!("give all its words the name `{name}`, and remove this line"))
+    }));
+    let outputs = || {
+        statements.iter().filter_map(|it| match it {
+            Statement::Output { output, .. } => Some(output),
+            _ => None,
+        })
+    };
+    let flaw = if ["result", "surprisal"].contains(&name.as_str()) {
+        Some((span, format!("`{name}` is an output with a meaning of its own")))
+    } else if outputs().all(|it| it.name != *name) {
+        Some((span, format!("no `output` line has the name `{name}`")))
+    } else if let Some(it) = outputs().find(|it| it.name == *name && it.arguments.len() != 1) {
+        Some((
+            it.span,
+            "an output that is rescored has one argument: a word, or a list of words".into(),
+        ))
+    } else {
+        let other = outputs().find(|it| it.name == "result");
+        other.map(|it| {
+            (it.span, "the string that is rescored is the result, so there can be no other".into())
+        })
+    };
+    out.extend(flaw.map(|(span, message)| {
+        Diagnostic::error(span, message)
+            .help("write `output words(E) from pair(_, E).` and `rescore words.`, for example")
+    }));
+    Some(name.clone())
 }
 
 pub(super) fn filter(mut lowering: Lowering, item: &Item) -> Option<RelationId> {

@@ -79,6 +79,7 @@ pub(super) fn translate(
         estimates,
         beams: declared.beams,
         filters: declared.filters,
+        rescored: search::rescored(statements, out),
         example_facts,
         builtins,
         droppable: definitions.droppable.iter().map(|it| it.0.clone()).collect(),
@@ -206,7 +207,8 @@ impl<'a> Declared<'a> {
             | Statement::Facts(_)
             | Statement::Grow(_)
             | Statement::Bounded(_)
-            | Statement::Inline(_) => {}
+            | Statement::Inline(_)
+            | Statement::Rescore(..) => {}
         }
     }
 }

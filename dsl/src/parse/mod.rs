@@ -127,6 +127,10 @@ impl Reader {
                 Statement::Beam(self.rule(pair)?, by)
             }
             Rule::filter => Statement::Filter(self.items(pair).pop()?),
+            Rule::rescore => {
+                let name = all(pair, Rule::name).next()?;
+                Statement::Rescore(self.unquote(&name), self.span(&name))
+            }
             Rule::normalize => {
                 let name = all(pair.clone(), Rule::name).next().map(|name| self.unquote(&name));
                 Statement::Normalize(self.items(pair), name)

@@ -108,6 +108,8 @@ ship! {
     planned local_alignment,
     /// Top-down biparsing with a linear transduction grammar.
     generated ltg,
+    /// Bottom-up biparsing with a bracketing inversion transduction grammar whose biterminals are phrases.
+    planned phrasal_itg,
     /// Top-down biparsing with a preterminalised linear inversion transduction grammar.
     generated plitg,
     /// The prefix probabilities of a sentence under any context-free grammar.
@@ -126,6 +128,8 @@ ship! {
     planned span_cky,
     /// Bottom-up parsing with a tree-adjoining grammar.
     generated tag,
+    /// Translation with a phrasal inversion transduction grammar and a language model.
+    planned translate,
     /// Word alignment by a hidden Markov model in each direction, trained to agree.
     generated two_way_hmm,
     /// The same by IBM Model 1.

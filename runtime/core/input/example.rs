@@ -201,6 +201,11 @@ impl Input {
             + self.paths.iter().flatten().map(|path| path.0.items()).sum::<u64>()
     }
 
+    /// Records that a search of its forest has dropped derivations.
+    pub(crate) fn note_pruned(&self) {
+        self.effort.was_pruned.store(true, Ordering::Relaxed);
+    }
+
     /// Refuses a lattice that the rules would misread.
     fn check_steps(&self, program: &Program) -> Result<(), Error> {
         let skips =

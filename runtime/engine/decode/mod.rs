@@ -7,6 +7,7 @@ mod output;
 mod packed;
 mod path;
 mod ranking;
+mod rescore;
 mod sample;
 mod votes;
 
@@ -16,5 +17,6 @@ pub(crate) use links::link_posteriors;
 pub(crate) use output::{Found, Outputs};
 pub(crate) use packed::packed;
 pub use packed::{ForestEdge, ForestNode, PackedForest};
+pub use rescore::Rescoring;
 pub(crate) use sample::samples;
 pub use votes::Link;

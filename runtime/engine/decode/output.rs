@@ -66,6 +66,7 @@ impl<'a> Outputs<'a> {
             while let Some((done, ..)) = open.pop_if(|above| above.1 == 0) {
                 matches(done).for_each(|found| match found.output.name.as_str() {
                     TREE | SURPRISAL | RESULT => {}
+                    name if self.is_rescored(name) => {}
                     LINK => {
                         let link = found.index(0, &paths).zip(found.index(1, &paths));
                         let relation = found.output.from.relation;
@@ -88,15 +89,45 @@ impl<'a> Outputs<'a> {
             tree: declared(&|name| name == TREE)
                 .map(|output| Tree::new(constituents, words(output))),
             links: declared(&|name| name == LINK).map(|_| links.collect()),
-            outputs: declared(&|name| ![TREE, LINK, SURPRISAL, RESULT].contains(&name))
-                .map(|_| others),
+            outputs: declared(&|name| {
+                ![TREE, LINK, SURPRISAL, RESULT].contains(&name) && !self.is_rescored(name)
+            })
+            .map(|_| others),
             marks,
-            result: declared(&|name| name == RESULT).map(|_| self.result(forest, steps)),
+            result: match self.program.rescored {
+                Some(_) => Some(self.string(forest, steps)),
+                None => declared(&|name| name == RESULT).map(|_| self.result(forest, steps)),
+            },
             paths: self
                 .input
                 .has_lattice()
                 .then(|| paths.iter().map(|it| it.words.to_vec()).collect()),
         }
+    }
+
+    fn is_rescored(&self, name: &str) -> bool {
+        self.program.rescored.as_deref() == Some(name)
+    }
+
+    /// The words that an item gives to the string of the `rescore` line.
+    pub fn words(&self, relation: RelationId, arguments: &[Term]) -> Vec<String> {
+        let mut words = Vec::new();
+        for found in
+            self.matches(relation, arguments).filter(|it| self.is_rescored(&it.output.name))
+        {
+            match &found.output.arguments[0] {
+                Argument::Term(pattern) => found.spell(pattern, &mut words),
+                sum => words.push(found.argument(sum)),
+            }
+        }
+        words
+    }
+
+    /// That string, in which the words of an item come before those of its premises.
+    fn string<S: Semiring>(&self, forest: &Forest<S>, steps: &[Inference]) -> String {
+        let items = steps.iter().map(|step| forest.item(step.item));
+        Vec::from_iter(items.flat_map(|(relation, arguments)| self.words(relation, arguments)))
+            .join(" ")
     }
 
     /// The trees whose nodes are the matches of `output result`, nested and ordered as the steps are.
@@ -204,6 +235,21 @@ impl Found<'_> {
             }
             Argument::Term(Pattern::Atom(name) | Pattern::String(name)) => (name.clone(), false),
             _ => (self.argument(label), false),
+        }
+    }
+
+    /// Adds the elements of a list, or any other term as one word.
+    fn spell(&self, pattern: &Pattern, words: &mut Vec<String>) {
+        match pattern {
+            Pattern::Nil => {}
+            Pattern::Cons(parts) => parts.iter().for_each(|part| self.spell(part, words)),
+            Pattern::Atom(word) | Pattern::String(word) => words.push(word.clone()),
+            Pattern::Var(var) => {
+                let term = self.bindings.values[var.0];
+                let elements = self.symbols.elements(term).unwrap_or_else(|| vec![term]);
+                words.extend(elements.into_iter().map(|it| self.symbols.plain(it)));
+            }
+            _ => words.push(self.argument(&Argument::Term(pattern.clone()))),
         }
     }
 

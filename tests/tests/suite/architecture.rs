@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 /// The folder and the name of each crate. One may depend only on those before it.
-const CRATES: [(&str, &str); 15] = [
+const CRATES: [(&str, &str); 16] = [
     ("grammars", "sorites-rules"),
     ("compiler/ir", "sorites-ir"),
     ("dsl", "sorites-dsl"),
@@ -18,6 +18,7 @@ const CRATES: [(&str, &str); 15] = [
     ("tasks/align", "sorites-align"),
     ("tasks/inspect", "sorites-inspect"),
     ("tasks/layer", "sorites-layer"),
+    ("tasks/mt", "sorites-mt"),
     ("tasks/treebank", "sorites-treebank"),
     (".", "sorites"),
     ("cli/commands", "sorites-commands"),

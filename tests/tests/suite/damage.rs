@@ -6,7 +6,8 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 use sorites::align::Bitext;
 use sorites::{
-    Column, Count, Engine, Error, Induction, InputFormat, Model, Parser, Treebank, algorithms,
+    Column, Count, Engine, Error, Induction, InputFormat, LanguageModel, Model, Parser, Treebank,
+    algorithms,
 };
 use sorites_compiler::{FACADE_RUNTIME, Source, check, compile, format};
 use sorites_tests::cases;
@@ -92,6 +93,14 @@ proptest! {
         let bitext = Bitext::from_reader("damaged", text.as_bytes()).unwrap();
         let whole = bitext.pairs().unwrap().filter(|pair| !pair.as_ref().unwrap().sides()[0].is_empty());
         prop_assert_eq!(whole.count() + bitext.flaws().len(), text.lines().count());
+    }
+
+    #[test]
+    fn language_models(text in damaged(vec![include_str!("../../../grammars/samples/translate.arpa")])) {
+        match LanguageModel::from_text("damaged", &text) {
+            Ok(model) => prop_assert!(model.log_probability("le héron gris nage").is_finite()),
+            Err(error) => prop_assert!(matches!(error, Error::Malformed { line, .. } if (1..=text.lines().count()).contains(&line)), "{error}"),
+        }
     }
 
     #[test]
