@@ -21,11 +21,12 @@
 //! | `metrics` | BLEU, NIST and chrF |
 //! | `model` | the parts of a model, and the folder that holds them |
 //! | `spelling` | the few characters that a model spells otherwise |
-//! | `translator` | runs the decoder |
+//! | `facts`, `translator` | find the decoder's facts for a sentence, and run it |
 //! | `grammar` | phrasal grammars, and the ways to get one from a bitext |
 //! | `generator` | draws sentence pairs from such a grammar |
 //! | `training` | the stages from a bitext to a folder |
 
+mod facts;
 mod generator;
 mod grammar;
 mod metrics;

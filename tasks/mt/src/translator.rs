@@ -1,23 +1,18 @@
 //! Runs the decoder's rules on one sentence at a time, with just the facts that the sentence can use.
 
 use std::collections::BTreeSet;
-use std::fmt::{self, Write};
+use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 use sorites_compiler::{Source, check, plan};
-use sorites_ir::text::quote_string;
 use sorites_runtime::{Algorithm, Derivation, Error, InputFormat, Model, Parser, Rescoring};
 
-use crate::model::{EDGES, Feature, Features, Folder, Parts};
+use crate::facts::Facts;
+use crate::model::{Feature, Features, Folder, Parts};
 use crate::spelling;
 
-/// Any other way to translate a word scores better than this. It is not tuned.
-const COPY: f64 = -1000.0;
-/// The best translations of a phrase that are tried.
-const MOST_TRANSLATIONS: usize = 12;
-const MOST_INSERTIONS: usize = 4;
 const POP_LIMIT: usize = 40;
 /// A longer line is translated in equal pieces.
 const MOST_WORDS: usize = 200;
@@ -76,33 +71,6 @@ impl Translation {
 enum Sentence<'a> {
     Words(&'a [&'a str]),
     Lattice(&'a str),
-}
-
-/// The facts for one input, as text, and the features of each in turn.
-struct Facts<'a> {
-    text: String,
-    features: Vec<Features>,
-    weights: &'a Features,
-}
-
-impl Facts<'_> {
-    fn add(&mut self, fact: fmt::Arguments, features: Features, offset: f64) {
-        _ = writeln!(self.text, "{fact} = {:?}.", self.weights.dot(&features) + offset);
-        self.features.push(features);
-    }
-}
-
-/// Words as a list of strings.
-struct List<'a>(&'a str);
-
-impl fmt::Display for List<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("[")?;
-        for (place, word) in self.0.split_ascii_whitespace().enumerate() {
-            write!(f, "{}{}", if place == 0 { "" } else { ", " }, quote_string(word))?;
-        }
-        f.write_str("]")
-    }
 }
 
 impl Translator {
@@ -175,14 +143,15 @@ impl Translator {
             Sentence::Lattice(text) => parser.input_as(text, self.format),
         };
         let facts = match source {
-            Sentence::Words(words) => {
-                self.facts(words, &|place| place + 1..words.len().min(place + 2))?
-            }
+            Sentence::Words(words) => Facts::new(&self.parts, &self.weights, words, &|place| {
+                place + 1..words.len().min(place + 2)
+            })?,
             Sentence::Lattice(_) => {
+                // Its phrases are among those that its words make in any order.
                 let input = read(&Parser::new(algorithm, &Model::default())?)?;
                 let words = BTreeSet::from_iter(input.sentences()[0].iter().map(String::as_str));
                 let words = Vec::from_iter(words);
-                self.facts(&words, &|_| 0..words.len())?
+                Facts::new(&self.parts, &self.weights, &words, &|_| 0..words.len())?
             }
         };
         let model = Model::from_text("the phrase table", &facts.text)?;
@@ -208,51 +177,6 @@ impl Translator {
             }
         };
         Ok(derivations.iter().map(translation).collect())
-    }
-
-    /// `next` gives the places of the words that can follow the one at a place.
-    fn facts(
-        &self,
-        words: &[&str],
-        next: &dyn Fn(usize) -> std::ops::Range<usize>,
-    ) -> Result<Facts<'_>, Error> {
-        let Parts { phrases, cues, .. } = &*self.parts;
-        let mut facts = Facts { text: String::new(), features: Vec::new(), weights: &self.weights };
-        let mut copy = Features::one(Feature::Phrases);
-        copy[Feature::Words] = 1.0;
-        facts.add(format_args!("copy"), copy, COPY);
-        facts.add(format_args!("inverted"), Features::one(Feature::Inversions), 0.0);
-        for word in BTreeSet::from_iter(words) {
-            for (edge, name) in EDGES.iter().enumerate() {
-                facts.add(
-                    format_args!("cue({name}, {})", quote_string(word)),
-                    cues.features(word, edge),
-                    0.0,
-                );
-            }
-        }
-        let mut sources = BTreeSet::from([String::new()]);
-        let mut pending = Vec::from_iter(
-            words.iter().enumerate().map(|(place, &word)| (place, word.to_string())),
-        );
-        while let Some((last, source)) = pending.pop() {
-            if words[last] != "|||" && phrases.has_prefix(&source) {
-                pending
-                    .extend(next(last).map(|place| (place, format!("{source} {}", words[place]))));
-                sources.insert(source);
-            }
-        }
-        for source in &sources {
-            let mut found = phrases.translations(source).map_err(|line| {
-                Error::unusable("the phrase table", format!("this line is damaged: {line}"))
-            })?;
-            found.sort_by(|a, b| self.weights.dot(&b.1).total_cmp(&self.weights.dot(&a.1)));
-            found.truncate(if source.is_empty() { MOST_INSERTIONS } else { MOST_TRANSLATIONS });
-            for (target, features) in found {
-                facts.add(format_args!("pair({}, {})", List(source), List(target)), features, 0.0);
-            }
-        }
-        Ok(facts)
     }
 }
 

@@ -88,20 +88,16 @@ impl<'c, 'w> Guide<'c, 'w> {
         Guide { corpus, words, cuts: FxHashMap::default() }
     }
 
-    /// Each cut into two parts, by itself.
-    pub fn binary(&mut self, grammar: &Grammar<'c>) -> Result<Vec<Hypothesis<'c>>, Error> {
-        Ok(self
-            .cuts(grammar)?
-            .filter(|it| it.parts().count() == 2)
-            .map(|it| vec![it.clone()])
-            .collect())
-    }
-
-    /// The cuts into two or three parts that give each biterminal.
-    pub fn ternary(&mut self, grammar: &Grammar<'c>) -> Result<Vec<Hypothesis<'c>>, Error> {
+    /// The cuts into at most so many parts that give each biterminal.
+    pub fn hypotheses(
+        &mut self,
+        grammar: &Grammar<'c>,
+        parts: usize,
+    ) -> Result<Vec<Hypothesis<'c>>, Error> {
         let mut groups = BTreeMap::<Biterminal, Hypothesis>::new();
-        self.cuts(grammar)?
-            .for_each(|it| groups.entry(part(it.rule, &it.bispan)).or_default().push(it.clone()));
+        for cut in self.cuts(grammar)?.filter(|it| it.parts().count() <= parts) {
+            groups.entry(part(cut.rule, &cut.bispan)).or_default().push(cut.clone());
+        }
         Ok(groups.into_values().filter_map(|cuts| shared(cuts, grammar)).collect())
     }
 
@@ -179,10 +175,10 @@ mod tests {
             (Grammar::of_pairs(&corpus), WordGrammar::train(&corpus).unwrap());
         assert!(biaffixes(&grammar).is_empty());
         let (mut guide, code) = (Guide::new(&corpus, &words), Code::uniform(&grammar));
-        let hypotheses = guide.ternary(&grammar).unwrap();
+        let hypotheses = guide.hypotheses(&grammar, 3).unwrap();
         assert_eq!(split(&mut grammar, &hypotheses, &code, 0.0), 0);
         for _ in 0..3 {
-            let hypotheses = guide.ternary(&grammar).unwrap();
+            let hypotheses = guide.hypotheses(&grammar, 3).unwrap();
             split(&mut grammar, &hypotheses, &code, f64::INFINITY);
         }
         let once = [

@@ -30,9 +30,9 @@ pub enum Induction {
     Links,
     /// Starts from whole sentence pairs, and cuts off the prefixes and suffixes that they share.
     Biaffix,
-    /// The same, but each rule is cut by itself, where a grammar of words suggests.
+    /// The same, but only where a grammar of words finds the cut likely.
     Guided,
-    /// Also cuts shared pairs out of the middle of rules, where a grammar of words suggests.
+    /// Like the last, but it also cuts shared pairs out of the middle of rules.
     Ternary,
     /// Starts from a grammar of words, and joins neighbours.
     Chunks,
@@ -131,9 +131,9 @@ impl<'c> Inducer<'c> {
             let (hypotheses, code) = match &mut guide {
                 None => (biaffixes(&grammar), Code::uniform(&grammar)),
                 Some(guide) if induction == Induction::Guided => {
-                    (guide.binary(&grammar)?, Code::by_frequency(&grammar))
+                    (guide.hypotheses(&grammar, 2)?, Code::by_frequency(&grammar))
                 }
-                Some(guide) => (guide.ternary(&grammar)?, Code::uniform(&grammar)),
+                Some(guide) => (guide.hypotheses(&grammar, 3)?, Code::uniform(&grammar)),
             };
             if split(&mut grammar, &hypotheses, &code, 0.0) == 0 && round > 0 {
                 break;
