@@ -219,6 +219,23 @@ fn a_long_chain_is_counted_through_its_rescalings() {
     assert_close(expected_counts(&tensor, model, &tokens)[..5].iter().sum(), 900.0);
 }
 
+/// `h` has no rule outside the cycle, so only the closure writes it.
+#[test]
+fn every_relation_of_a_cycle_is_rescaled() {
+    let rules = "f(S, 0) += start(S).
+        f(S, J) += h(S, I) * word(_, I, J).
+        h(T, I) += f(S, I) * skip(S, T).
+        f(T, I) += h(S, I) * back(S, T).
+        goal += f(s, N) * end(N).
+        normalize start(_).";
+    let model =
+        "start(s) = 0.6. start(t) = 0.4. skip(s, t) = 0.05. skip(t, s) = 0.03. skip(s, s) = 0.021.
+        back(s, t) = 0.5. back(t, s) = 0.27.";
+    for length in [3, 9, 17, 900] {
+        assert_line_equals_the_interpreter(rules, model, &line(&["a"], length));
+    }
+}
+
 #[test]
 fn a_row_may_have_thousands_of_lanes() {
     let rules = concat!(

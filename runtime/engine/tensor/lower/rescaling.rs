@@ -56,9 +56,14 @@ pub(super) fn stores(
     let (Some(node @ Node::Buckets(..)), None) = (feeding.next(), feeding.next()) else {
         return Vec::new();
     };
-    let stores = Vec::from_iter(
-        folding.stores.keys().filter(|&store| sums(node).iter().any(|it| it.head.store == store)),
-    );
+    // A store of a looping bucket may get all its values from the closure, and none from a sum.
+    let steps = node.steps().into_iter().map(|it| &folding.steps[it]);
+    let closures = steps.filter(|it| matches!(it.action, Action::Close(_)));
+    let closed = closures.flat_map(|it| it.premises.iter().chain([&it.head]));
+    let written =
+        Vec::from_iter(closed.chain(sums(node).into_iter().map(|it| &it.head)).map(|it| it.store));
+    let is_weighted = |it: &StoreId| written.contains(it) && !folding.stores[*it].boolean;
+    let stores = Vec::from_iter(folding.stores.keys().filter(is_weighted));
     let is_linear =
         |step: &&Step| step.premises.iter().filter(|it| stores.contains(&it.store)).count() <= 1;
     let is_possible = stores.iter().all(|&it| it == goal || is_windowed(it))
