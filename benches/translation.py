@@ -5,7 +5,7 @@
     SORITES_DATA=CORPORA python3 benches/translation.py FOLDER CORPUS [ROUNDS]
 
 CORPUS is multi30k or enja. The models are kept in FOLDER, and are trained only if they are not
-there. Times are CPU times on one thread, and include loading. Thot has its default weights.
+there. Times are CPU times on one thread, and include loading.
 """
 
 import gzip
@@ -19,6 +19,9 @@ from typing import Any
 from timing import SORITES, Command
 
 LANGUAGES = {"multi30k": ("en", "de"), "enja": ("ja", "en")}
+
+# The best of those that were tried on the development sets. Thot's own give short translations.
+THOT_WEIGHTS = [-2, 1, 0, 0, 1, 1, 1, 0]
 
 
 def thot_parameters(folder: str) -> Any:
@@ -55,6 +58,7 @@ def translate_by_thot(folder: str, text: str) -> None:
 
     parameters = thot_parameters(folder)
     model = load_smt_model(ThotWordAlignmentModelType.HMM, parameters)
+    model.weights = THOT_WEIGHTS
     decoder = load_smt_decoder(model, parameters)
     for line in Path(text).read_text().splitlines():
         print(*decoder.translate(line).target)
