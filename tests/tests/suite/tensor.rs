@@ -237,6 +237,12 @@ fn every_relation_of_a_cycle_is_rescaled() {
 }
 
 #[test]
+fn counts_are_rescaled_where_only_the_goal_reads_the_model() {
+    let rules = "f(0) += 1.  f(J) += f(I) * word(_, I, J).  goal += p(_) * f(_).  normalize p(_).";
+    assert_line_equals_the_interpreter(rules, "p(a) = 0.5. p(b) = 0.25.", &line(&["a"], 20));
+}
+
+#[test]
 fn a_row_may_have_thousands_of_lanes() {
     let rules = concat!(
         include_str!("../../../benches/zoo/knapsack/algorithm.rules"),

@@ -134,10 +134,16 @@ impl<'a> Program<'a> {
                     let time = self.open_buckets(ranges, depth);
                     let Interface { rescaled, rescaled_twins, .. } = &self.lowering.interface;
                     let steps = &self.lowering.folding.steps;
-                    let [is_forward, is_backward] = [rescaled, rescaled_twins].map(|stores| {
+                    let writes = |step: &Step| rescaled.contains(&step.head.store);
+                    // Where only the goal has a reverse value, the backward pass reads that and writes none.
+                    let reads = |step: &Step| {
+                        step.premises.iter().any(|it| rescaled_twins.contains(&it.store))
+                    };
+                    let tests: [&dyn Fn(&Step) -> bool; 2] = [&writes, &reads];
+                    let [is_forward, is_backward] = tests.map(|is_telling| {
                         let mut own = node.steps().into_iter().map(|it| &steps[it]);
                         let adds = |step: &Step| matches!(step.action, Action::Add(_));
-                        depth == 0 && own.any(|it| adds(it) && stores.contains(&it.head.store))
+                        depth == 0 && own.any(|it| adds(it) && is_telling(it))
                     });
                     if is_forward {
                         self.now_and_then(Request::Rescale, &time);
