@@ -24,7 +24,7 @@ impl Choice {
         buckets: Result<&Scheduled, &Unfit>,
         agenda: &Timed,
     ) -> Choice {
-        let name = |relation: RelationId| &program.relation(agenda.owner(program, relation)).name;
+        let name = |relation: RelationId| &program.relation(agenda.owners.of(relation)).name;
         let against = match buckets {
             Err(Unfit::Trees) => Some("the input has trees, so the chart is sparse".to_string()),
             Err(Unfit::Rule(rule, TooLarge(limit))) => {

@@ -51,7 +51,7 @@ pub(crate) fn plan(program: &Program, timed: Timed) -> Planned {
             looping: timing.is_looping,
             sweep: timing.sweep.unwrap_or(0),
             beam: beam(program, &timed, relation),
-            demand: demands.of(timed.owner(program, relation)),
+            demand: demands.of(timed.owners.of(relation)),
         }
     };
     let plan = Plan {

@@ -1,5 +1,7 @@
 //! The clauses that folding has made so far, and the limits on their size.
 
+use std::collections::BTreeMap;
+
 use sorites_ir::{Pattern, Program, Relation, RelationId, Role, Sort, Var};
 
 use crate::clause::{Clause, Item};
@@ -22,8 +24,20 @@ pub(crate) enum Tokens {
 pub(crate) struct Folded {
     /// The program's relations, then the ones that hold partial results.
     pub relations: Vec<Relation>,
+    pub owners: Owners,
     pub clauses: Vec<Clause>,
     pub(super) tokens: Tokens,
+}
+
+/// The author's relation that each partial result is a part of.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Owners(BTreeMap<RelationId, RelationId>);
+
+impl Owners {
+    /// Any other relation is its own owner.
+    pub fn of(&self, relation: RelationId) -> RelationId {
+        self.0.get(&relation).copied().unwrap_or(relation)
+    }
 }
 
 impl Folded {
@@ -31,11 +45,12 @@ impl Folded {
     pub(super) fn new(program: &Program, tokens: Tokens) -> Folded {
         let mut relations = program.relations.clone();
         program.scored.iter().for_each(|scored| relations[scored.relation.0].role = Role::Chart);
-        Folded { relations, clauses: Vec::new(), tokens }
+        Folded { relations, owners: Owners::default(), clauses: Vec::new(), tokens }
     }
 
     pub fn without_clauses(&self) -> Folded {
-        Folded { relations: self.relations.clone(), clauses: Vec::new(), tokens: self.tokens }
+        let (relations, owners) = (self.relations.clone(), self.owners.clone());
+        Folded { relations, owners, clauses: Vec::new(), tokens: self.tokens }
     }
 
     /// Adds a relation for a partial result on the way to `whole`.
@@ -47,7 +62,9 @@ impl Folded {
     ) -> RelationId {
         let name = Relation::unused_name(&self.relations[whole.0].name, &self.relations);
         self.relations.push(Relation { name, columns, role: Role::Chart, boolean });
-        RelationId(self.relations.len() - 1)
+        let part = RelationId(self.relations.len() - 1);
+        self.owners.0.insert(part, self.owners.of(whole));
+        part
     }
 
     /// The same for a part of `clause` that keeps these variables. It returns the item.

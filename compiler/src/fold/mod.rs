@@ -15,7 +15,7 @@ use sorites_ir::{Program, Role};
 use crate::clause::Clause;
 pub(crate) use contraction::{Sizes, split as contract};
 use folded::Tokens;
-pub(crate) use folded::{Folded, MAX_COLUMNS, MAX_POSITIONS, TooLarge};
+pub(crate) use folded::{Folded, MAX_COLUMNS, MAX_POSITIONS, Owners, TooLarge};
 pub(crate) use gates::groups;
 pub(crate) use separate::item;
 pub(crate) use vars::MAX_VARIABLES;

@@ -11,7 +11,7 @@ use sorites_ir::{Program, Relation, RelationId};
 use super::invariants;
 use super::times::{self, Dependence, components};
 use crate::clause::Clause;
-use crate::fold::{Folded, MAX_COLUMNS};
+use crate::fold::{Folded, MAX_COLUMNS, Owners};
 use crate::geometry::{Affine, Polyhedron};
 
 /// More relations than this that depend on each other are left to one looping bucket.
@@ -20,6 +20,7 @@ const MAX_ORDERED: usize = 64;
 #[derive(Debug)]
 pub(crate) struct Timed {
     pub relations: Vec<Relation>,
+    pub owners: Owners,
     /// The clauses that can apply, with all that is known of their premises in their domains.
     pub clauses: Vec<Clause>,
     /// Where the items of each relation can lie. A relation that is absent has none.
@@ -36,14 +37,15 @@ pub(crate) struct Timing {
     pub is_looping: bool,
 }
 
-pub(crate) fn time(program: &Program, Folded { relations, mut clauses, .. }: Folded) -> Timed {
+pub(crate) fn time(program: &Program, folded: Folded) -> Timed {
+    let Folded { relations, owners, mut clauses, .. } = folded;
     let invariants = invariants::infer(&relations, &mut clauses);
     let dependences: Vec<_> = clauses.iter().flat_map(Dependence::all).collect();
     let mut strata = components(&Vec::from_iter(invariants.keys().copied()), &dependences);
-    let mut timed = Timed { relations, clauses, invariants, timings: BTreeMap::new() };
+    let mut timed = Timed { relations, owners, clauses, invariants, timings: BTreeMap::new() };
 
     let early = program.below_estimates();
-    strata.sort_by_key(|stratum| !early.contains(&timed.owner(program, stratum[0])));
+    strata.sort_by_key(|stratum| !early.contains(&timed.owners.of(stratum[0])));
     for (stratum, number) in strata.iter().zip(0..) {
         timed.order(stratum, number, &dependences);
     }
@@ -51,13 +53,6 @@ pub(crate) fn time(program: &Program, Folded { relations, mut clauses, .. }: Fol
 }
 
 impl Timed {
-    /// The author's relation that this is, or is a part of.
-    pub fn owner(&self, program: &Program, relation: RelationId) -> RelationId {
-        let clause = self.clauses.iter().find(|clause| clause.head.relation == relation);
-        let clause = clause.filter(|clause| clause.scored.is_none());
-        clause.map_or(relation, |clause| program.rules[clause.origin].head.relation)
-    }
-
     /// Whether the two depend on each other, given that one depends on the other.
     pub fn share_stratum(&self, a: RelationId, b: RelationId) -> bool {
         self.stratum(a) == self.stratum(b)
@@ -124,5 +119,32 @@ impl Timed {
             times::search(component, dependences, &self.relations, times::Style::Tables)
         };
         search(&firm).or_else(|| search(&firm[..weighted])).map(|times| (times, true))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fold;
+    use crate::testing::program;
+
+    /// Only the last, narrowest bounds on `three` show that a part of `four` has no items.
+    #[test]
+    fn a_partial_result_keeps_its_owner_when_it_loses_its_clauses() {
+        let program = program(
+            r#"input length(end).
+            one(0).
+            three(0, [], 0) += 1.
+            three(I, Rest, I) += rule("y", ["x"|Rest]) for one(I - 1).
+            three(J + 1, [X], J + J) += 1 for two(J, X), J < 2.
+            four(More, Y, I, Y, I + 1, J + 1) += four([Y], Z, _, Y, I, J - 1) * three(I, [], K + 1)
+                for three(I - 1, ["y"|More], J), K >= 3.
+            goal += end(N) * four(_, _, _, _, _, N)."#,
+        );
+        let timed = time(&program, fold::for_agenda(&program));
+        let has_clause = |id| timed.clauses.iter().any(|it| it.head.relation == id);
+        let mut stranded = timed.invariants.keys().filter(|&&it| !has_clause(it));
+        let part = stranded.find(|it| it.0 >= program.relations.len()).unwrap();
+        assert_eq!(program.relation(timed.owners.of(*part)).name, "four");
     }
 }
