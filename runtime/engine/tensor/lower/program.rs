@@ -1,7 +1,7 @@
 //! The whole routine: the loops over buckets with their steps, and then each query.
 
 use sorites_ir::bucket::Node;
-use sorites_ir::tensor::{Action, Step};
+use sorites_ir::tensor::Action;
 use sorites_ir::{Comparison, IndexVec, Linear, Range, StepId, StoreId};
 
 use super::arithmetic::Product;
@@ -9,12 +9,9 @@ use super::context::{Lowering, Task};
 use super::rescaling;
 use crate::engine::jit::IntegerOp;
 use crate::engine::numeric::Arithmetic;
-use crate::engine::tensor::code::{Code, Interface, Looping, Part, Request, Storage};
+use crate::engine::tensor::code::{Code, Looping, Part, Request, Storage};
 use crate::engine::tensor::derivatives::{Derivatives, twin};
 use crate::engine::tensor::planner::{Fusion, Nest};
-
-/// The range of the values is looked at once in so many buckets. It is a power of two.
-const BUCKETS_BETWEEN_RESCALINGS: i64 = 8;
 
 pub(crate) fn lower(task: Task) -> Code {
     let mut program =
@@ -132,24 +129,11 @@ impl<'a> Program<'a> {
                 },
                 Node::Buckets(ranges, body) => {
                     let time = self.open_buckets(ranges, depth);
-                    let Interface { rescaled, rescaled_twins, .. } = &self.lowering.interface;
-                    let steps = &self.lowering.folding.steps;
-                    let writes = |step: &Step| rescaled.contains(&step.head.store);
-                    // Where only the goal has a reverse value, the backward pass reads that and writes none.
-                    let reads = |step: &Step| {
-                        step.premises.iter().any(|it| rescaled_twins.contains(&it.store))
-                    };
-                    let tests: [&dyn Fn(&Step) -> bool; 2] = [&writes, &reads];
-                    let [is_forward, is_backward] = tests.map(|is_telling| {
-                        let mut own = node.steps().into_iter().map(|it| &steps[it]);
-                        let adds = |step: &Step| matches!(step.action, Action::Add(_));
-                        depth == 0 && own.any(|it| adds(it) && is_telling(it))
-                    });
-                    if is_forward {
+                    if depth == 0 && self.lowering.writes_rescaled(node) {
                         self.now_and_then(Request::Rescale, &time);
                     }
                     self.nodes(body, depth + 1);
-                    if is_backward {
+                    if depth == 0 && self.lowering.reads_rescaled_twins(node) {
                         self.now_and_then(Request::Unscale, &Linear::default().plus(-1, &time));
                     }
                 }
@@ -180,9 +164,10 @@ impl<'a> Program<'a> {
 
     /// Makes a request in those of the outermost buckets at which the range of the values is looked at.
     fn now_and_then(&mut self, request: Request, time: &Linear) {
-        let (lowering, period) = (&mut self.lowering, BUCKETS_BETWEEN_RESCALINGS - 1);
-        let outside = lowering.builder.depth();
-        let phase = lowering.builder.integer(IntegerOp::And, time, &period.into());
+        let lowering = &mut self.lowering;
+        let (outside, mask) =
+            (lowering.builder.depth(), lowering.task.strategy.rescaling_period - 1);
+        let phase = lowering.builder.integer(IntegerOp::And, time, &mask.into());
         lowering.builder.open_if(&phase, Comparison::Equal);
         lowering.builder.report(lowering.globals.bucket(0).0.into(), time);
         lowering.request(request, &[]);

@@ -13,6 +13,22 @@ use crate::engine::jit::{Access, Array, Float, FloatOp, Width};
 use crate::engine::tensor::code::{Interface, header};
 
 impl Lowering<'_> {
+    /// Whether a loop over buckets is the recursion that is rescaled.
+    pub fn writes_rescaled(&self, buckets: &Node) -> bool {
+        self.sums(buckets).any(|it| self.interface.rescaled.contains(&it.head.store))
+    }
+
+    /// Whether it is the backward pass of that recursion. Where only the goal has a reverse value, that pass writes no twin.
+    pub fn reads_rescaled_twins(&self, buckets: &Node) -> bool {
+        let mut premises = self.sums(buckets).flat_map(|it| &it.premises);
+        premises.any(|it| self.interface.rescaled_twins.contains(&it.store))
+    }
+
+    fn sums(&self, node: &Node) -> impl Iterator<Item = &Step> {
+        let steps = node.steps().into_iter().map(|it| &self.folding.steps[it]);
+        steps.filter(|it| matches!(it.action, Action::Add(_)))
+    }
+
     /// Whether a step brings a weight into the rescaled stores from outside, or is the reverse of one that does.
     pub fn needs_scale(&self, step: &Step) -> bool {
         let Interface { rescaled, rescaled_twins, .. } = &self.interface;

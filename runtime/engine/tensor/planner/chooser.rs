@@ -40,11 +40,13 @@ pub enum Choice {
     Fusion,
     /// No steps share a loop.
     NoFusion,
+    /// The range of the values is looked at in every bucket, so that short inputs are rescaled too.
+    Rescaling,
 }
 
 impl Choice {
     /// Each of them once.
-    pub const ALL: [Choice; 13] = {
+    pub const ALL: [Choice; 14] = {
         use Choice::*;
         [
             Costliest,
@@ -60,6 +62,7 @@ impl Choice {
             Prefetch,
             Fusion,
             NoFusion,
+            Rescaling,
         ]
     };
 }

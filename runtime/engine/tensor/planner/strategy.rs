@@ -19,6 +19,8 @@ use crate::engine::tensor::derivatives::{Derivatives, counts_of};
 /// The keys of an index must stay far from the end of an `i64`.
 const MAX_KEYS: f64 = 1e15;
 
+const RESCALING_PERIOD: i64 = 8;
+
 /// What the search is after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Goal {
@@ -52,6 +54,8 @@ pub(crate) struct Strategy {
     pub innermost: Vec<usize>,
     pub nests: IndexVec<StepId, Nest>,
     pub fusions: Vec<Fusion>,
+    /// The range of the values is looked at once in so many buckets. It is a power of two.
+    pub rescaling_period: i64,
     /// For each step that solves a looping bucket, the nests that list its edges.
     pub relabellings: IndexVec<StepId, Vec<Nest>>,
     /// The estimate for each step, for the tables that are laid out or counted for each input, and for the bucket engine.
@@ -184,6 +188,7 @@ impl Strategy {
         let cost_of_tables =
             narrowed.chain(counted).map(|it| 200.0 + 20.0 * estimates.rows_read(it)).sum();
         let (narrow, sparse) = (estimates.narrow.clone(), estimates.sparse.clone());
+        let rescales_always = chooser.mostly_takes(Choice::Rescaling, false);
         Some(Strategy {
             folding: Folding::clone(folding),
             place,
@@ -193,6 +198,7 @@ impl Strategy {
             innermost,
             nests,
             fusions,
+            rescaling_period: if rescales_always { 1 } else { RESCALING_PERIOD },
             relabellings,
             costs,
             cost_of_tables,
