@@ -38,31 +38,31 @@ impl Generate {
         show_warnings(&model.warnings());
         let is_phrasal = model.facts().any(|it| it.relation() == "pair")
             && model.facts().all(|it| it.relation() != "start");
-        let mut output = BufWriter::new(io::stdout());
         if is_phrasal {
             let generator = PairGenerator::new(&model, self.max_length)?;
-            for sides in (0..self.count).map(|number| generator.pair(self.seed, number)) {
-                let line = || sides.each_ref().map(|it| in_tokens(it)).join(" ||| ");
-                writeln!(
-                    output,
-                    "{}",
-                    if self.json { json(&serde_json::json!({ "sides": sides })) } else { line() }
-                )?;
-            }
+            self.print(|number| {
+                let sides = generator.pair(self.seed, number);
+                match self.json {
+                    true => json(&serde_json::json!({ "sides": sides })),
+                    false => sides.each_ref().map(|it| in_tokens(it)).join(" ||| "),
+                }
+            })
         } else {
             let generator = model.generator(self.max_length)?;
-            for words in (0..self.count).map(|number| generator.sentence(self.seed, number)) {
-                writeln!(
-                    output,
-                    "{}",
-                    if self.json {
-                        json(&serde_json::json!({ "words": words }))
-                    } else {
-                        in_tokens(&words)
-                    }
-                )?;
-            }
+            self.print(|number| {
+                let words = generator.sentence(self.seed, number);
+                if self.json {
+                    json(&serde_json::json!({ "words": words }))
+                } else {
+                    in_tokens(&words)
+                }
+            })
         }
+    }
+
+    fn print(&self, line: impl Fn(u64) -> String) -> Result<(), Failure> {
+        let mut output = BufWriter::new(io::stdout());
+        (0..self.count).try_for_each(|number| writeln!(output, "{}", line(number)))?;
         Ok(output.flush()?)
     }
 }

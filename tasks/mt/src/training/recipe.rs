@@ -74,9 +74,9 @@ impl Recipe {
         }
         let data = Data::new(bitext, development, self.tuning_rounds > 0)?;
         let given = self.links.as_ref().map(|file| data.read_links(bitext, file)).transpose()?;
-        let language_model = self.language_model(&data.corpus)?;
         let folder = Folder(folder.as_ref());
         folder.prepare()?;
+        let language_model = self.language_model(&data.corpus)?;
         let checkpoints = Checkpoints::new(folder.0, self.fingerprint(&data, &given))?;
         let (pairs, held_out) = (data.corpus.pairs.len(), data.development.len());
         observe(Stage::new(format!("{pairs} pairs to learn from, and {held_out} to tune on")));
