@@ -195,7 +195,17 @@ impl Relations {
     }
 
     /// Marks as [`Role::Chart`] whatever has positions or depends on something that has.
+    ///
+    /// So is an output that depends on the facts of an example, since fitting holds only items of the chart to the gold.
     pub fn assign_roles(&mut self, statements: &[Statement]) {
+        let from_examples = self.derived_from_examples(statements);
+        for statement in statements {
+            if let Statement::Output { from, .. } = statement
+                && let Some(id) = self.find(from).filter(|it| from_examples.contains(it))
+            {
+                self.all[id.0].role = Role::Chart;
+            }
+        }
         let is_per_input = |role| matches!(role, Role::Input | Role::Chart);
         while let Some(rule) = inference_rules(statements).find(|rule| {
             let head = &self[self.id(&rule.head)];
@@ -207,6 +217,18 @@ impl Relations {
             let id = self.id(&rule.head);
             self.all[id.0].role = Role::Chart;
         }
+    }
+
+    fn derived_from_examples(&self, statements: &[Statement]) -> Vec<RelationId> {
+        let mut derived = Vec::new();
+        while let Some(rule) = inference_rules(statements).find(|rule| {
+            let mut read = rule.items().map(|item| self.id(item));
+            !derived.contains(&self.id(&rule.head))
+                && read.any(|id| self[id].role == Role::Example || derived.contains(&id))
+        }) {
+            derived.push(self.id(&rule.head));
+        }
+        derived
     }
 
     /// The relation whose item is the value of an input.

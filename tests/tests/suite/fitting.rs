@@ -185,6 +185,18 @@ fn a_checkpoint_of_version_1_is_resumed_and_one_for_another_corpus_is_refused() 
     assert!(error.to_string().contains("another model or corpus"));
 }
 
+/// Three of four examples choose `a`, so the best weights give it three times the weight of `b`.
+#[test]
+fn an_output_that_depends_only_on_the_facts_of_an_example_is_held_to_the_gold() {
+    let rules = "input facts(option/1).  chosen(X) += option(X) * weight(X).  goal += chosen(_).  output is(X) from chosen(X).";
+    let corpus =
+        ["a", "a", "b", "a"].map(|it| format!("option(a). option(b). ||| is({it})\n")).concat();
+    let algorithm = sorites::from_rules("rules", rules).unwrap();
+    let model =
+        finished(try_fitter(&algorithm, "weight(a). weight(b).", &corpus, unpenalised()).unwrap());
+    assert!((weight(&model, "weight(a)") / weight(&model, "weight(b)") - 3.0).abs() < 1e-2);
+}
+
 #[test]
 fn malformed_gold_gets_its_line_and_cause() {
     let cases = [
