@@ -31,6 +31,8 @@ const LARGE_LEXICON: usize = 1 << 19;
 /// cost model's unit, to each pass over the chart.
 const UNCACHED_LEXICON: usize = 1 << 17;
 const UNCACHED_PAIR: f64 = 40.0;
+/// Each pass of training also indexes such a lexicon anew, which only so great a lead repays.
+const UNCACHED_LEAD: f64 = 3.0;
 /// Loading this engine takes longer than the bucket engine takes over an input with so few facts and tokens.
 const FEW_FACTS: usize = 128;
 const FEW_TOKENS: i64 = 16;
@@ -154,7 +156,8 @@ impl Engine {
         let pairs: i64 =
             input.lengths.iter().cycle().take(2).map(|&it| Sizes::typical(it)).product();
         let cost = planned.strategy.cost() + UNCACHED_PAIR * uncached as f64 * pairs as f64;
-        self.goal != Goal::BeatBuckets || cost < planned.strategy.cost_of_buckets
+        let lead = if uncached > 0 { UNCACHED_LEAD } else { 1.0 };
+        self.goal != Goal::BeatBuckets || lead * cost < planned.strategy.cost_of_buckets
     }
 
     /// A filled chart, with the value of its goal.
