@@ -51,6 +51,18 @@ pub mod io {
     pub use crate::formats::text::{Line, NAME_THE_ENCODING, Reader, decoded, lines};
 }
 
+/// Files with a name and a version for their format.
+#[doc(hidden)]
+pub mod stored {
+    pub use crate::formats::stored::{Stored, read, write};
+}
+
+/// For a task that keeps to the memory budget of a chart.
+#[doc(hidden)]
+pub mod budget {
+    pub use crate::core::budget::bytes;
+}
+
 /// For examples whose weights come as arrays.
 #[doc(hidden)]
 pub mod arrays {
@@ -77,10 +89,10 @@ pub mod interrupt {
     pub use crate::core::interrupt::watch;
 }
 
-/// What it takes to read a grammar off trees.
+/// What it takes to read a grammar off trees, or to take one apart.
 #[doc(hidden)]
 pub mod trees {
-    pub use crate::core::model::{Production, Symbol};
+    pub use crate::core::model::{Grammar, Production, Symbol};
     pub use crate::core::tree::{Node, Part};
     pub use crate::core::word_class::class as word_class;
     pub use crate::formats::labels::{ROOT, escaped_for_nltk, is_root};

@@ -32,7 +32,7 @@ pub(crate) fn check_setting() -> Result<(), Error> {
 }
 
 /// The budget for one chart on this thread.
-pub(crate) fn bytes() -> usize {
+pub fn bytes() -> usize {
     // Asking outside a pool would start rayon's global one.
     let threads = || rayon::current_thread_index().map_or(1, |_| rayon::current_num_threads());
     let bytes = ASKED.unwrap_or(None).unwrap_or_else(|| share(*LIMITS, threads() as u64));

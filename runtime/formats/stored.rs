@@ -11,7 +11,9 @@ use crate::core::error::Error;
 use crate::formats::files;
 use crate::formats::text::TextFile;
 
-pub(crate) trait Stored: Serialize + DeserializeOwned {
+/// The contents of a file that later releases must open too.
+pub trait Stored: Serialize + DeserializeOwned {
+    /// What the file says that it is.
     const FORMAT: &str;
     /// A release reads every version up to its own.
     const VERSION: u32;
@@ -24,7 +26,8 @@ struct Envelope<T> {
     contents: T,
 }
 
-pub(crate) fn write<T: Stored>(path: &Path, contents: &T) -> Result<(), Error> {
+/// Replaces a file atomically.
+pub fn write<T: Stored>(path: &Path, contents: &T) -> Result<(), Error> {
     let envelope = Envelope { format: T::FORMAT.to_string(), version: T::VERSION, contents };
     files::replace_with(path, |out| {
         // The serialiser makes many small writes, which should not each be a dynamic call.
@@ -34,7 +37,8 @@ pub(crate) fn write<T: Stored>(path: &Path, contents: &T) -> Result<(), Error> {
     })
 }
 
-pub(crate) fn read<T: Stored>(path: &Path) -> Result<T, Error> {
+/// Refuses a file that is damaged, newer or of another format.
+pub fn read<T: Stored>(path: &Path) -> Result<T, Error> {
     let bytes = TextFile::from(path).bytes()?;
     let refuse = |cause: String| Error::Stored { path: path.into(), cause };
     let damaged = |error: serde_json::Error| match error.is_eof() {

@@ -144,6 +144,9 @@ impl Case {
                 "start(a); skip(a); initial(a, node(a, may, [W])); initial(a, node(a, never, [W, site(a)])); \
                  auxiliary(a, node(a, may, [W, foot])); auxiliary(a, node(a, never, [node(a, may, [foot, W])]))"
             }
+            "pda" => {
+                "start(N, a); stop(N); move(N, W, N, N, []); move(N, W, a, N, [N]); move(N, W, N, N, [N, N]); move(a, [], b, b, [])"
+            }
             "wfsa" => "start(N); stop(N); arc(N, W, N); arc(N, W, N); arc(N, [], N)",
             "wfst" => {
                 "start(N); stop(N); arc(N, W, W, N); arc(N, W, [], N); arc(N, [], W, N); arc(N, [], [], N)"

@@ -80,3 +80,12 @@ pub fn unescape(quoted: &str) -> Result<Cow<'_, str>, char> {
     }
     Ok(Cow::Owned(text))
 }
+
+/// The last `N` arguments of an item such as `span(a, 0, 2)`, if they are whole numbers.
+pub fn last_numbers<const N: usize>(item: &str) -> Option<[usize; N]> {
+    let (mut numbers, mut arguments) = ([0; N], item.strip_suffix(')')?.rsplit([' ', '(']));
+    for number in numbers.iter_mut().rev() {
+        *number = arguments.next()?.trim_end_matches(',').parse().ok()?;
+    }
+    Some(numbers)
+}

@@ -1,6 +1,6 @@
 //! The algorithms that ship with Sorites, compiled from their rule files.
 
-use sorites_compiler::{Source, check, plan};
+use sorites_compiler::{Checked, Source, check, plan};
 use sorites_runtime::Algorithm;
 
 /// A shipped algorithm.
@@ -36,10 +36,20 @@ macro_rules! algorithm {
     };
 }
 
-fn planned(file: &str, rules: &str) -> Algorithm {
-    let checked =
-        check(&Source::new(file, rules)).expect("the build script has checked these rules");
-    Algorithm::planned(checked.program, plan)
+/// A rule file that comes with Sorites, and so has no errors. Its plan is run as it is.
+#[doc(hidden)]
+pub fn planned(file: &str, rules: &str) -> Algorithm {
+    Algorithm::planned(checked(file, rules).program, plan)
+}
+
+/// The same on the interpreter, which suits a model that serves one input and is then dropped.
+#[doc(hidden)]
+pub fn interpreted(file: &str, rules: &str) -> Algorithm {
+    Algorithm::interpreted(checked(file, rules).program, plan)
+}
+
+fn checked(file: &str, rules: &str) -> Checked {
+    check(&Source::new(file, rules)).expect("the tests run these rules")
 }
 
 macro_rules! ship {
@@ -108,6 +118,10 @@ ship! {
     planned local_alignment,
     /// Top-down biparsing with a linear transduction grammar.
     generated ltg,
+    /// The assignments of a packed representation, once its variables are eliminated.
+    planned mk,
+    /// The weight of a string under a pushdown automaton.
+    planned pda,
     /// Bottom-up biparsing with a bracketing inversion transduction grammar whose biterminals are phrases.
     planned phrasal_itg,
     /// Top-down biparsing with a preterminalised linear inversion transduction grammar.

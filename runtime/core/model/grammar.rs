@@ -48,7 +48,9 @@ impl Production<'_> {
     }
 }
 
-pub(crate) struct Grammar<'a> {
+/// A model as a context-free grammar.
+pub struct Grammar<'a> {
+    /// Its start symbol.
     pub start: &'a str,
     /// Those of the start symbol are first, if no others were. Some formats know it only so.
     pub productions: Vec<Production<'a>>,

@@ -89,6 +89,12 @@ impl Aligner {
         Ok(Aligner { method, model, parser, vocabularies })
     }
 
+    /// Its facts.
+    #[doc(hidden)]
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
     /// The parser that it runs, whose warnings tell of a model that does not fit the rules.
     pub fn parser(&self) -> &Parser {
         &self.parser

@@ -38,5 +38,7 @@ mod translator;
 pub use generator::PairGenerator;
 pub use grammar::Induction;
 pub use metrics::{Scores, Tokenization};
+#[doc(hidden)]
+pub use training::induce;
 pub use training::{Recipe, Stage};
 pub use translator::{Translation, Translator};

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
-use sorites_compiler::{Source, check, plan};
+use sorites_grammars::interpreted;
 use sorites_runtime::{Algorithm, Derivation, Error, InputFormat, Model, Parser, Rescoring};
 
 use crate::facts::Facts;
@@ -17,15 +17,12 @@ const POP_LIMIT: usize = 40;
 /// A longer line is translated in equal pieces.
 const MOST_WORDS: usize = 200;
 
-static DECODER: LazyLock<Algorithm> = LazyLock::new(|| interpreted("include translate."));
-static TRACED: LazyLock<Algorithm> = LazyLock::new(|| interpreted(include_str!("traced.rules")));
-
 /// Cube pruning reads every edge, and each sentence has a model of its own. So the engine that stores its edges and makes no
 /// tables is the quickest here.
-fn interpreted(rules: &str) -> Algorithm {
-    let checked = check(&Source::new("the decoder", rules)).expect("the tests run these rules");
-    Algorithm::interpreted(checked.program, plan)
-}
+static DECODER: LazyLock<Algorithm> =
+    LazyLock::new(|| interpreted("the decoder", "include translate."));
+static TRACED: LazyLock<Algorithm> =
+    LazyLock::new(|| interpreted("the decoder", include_str!("traced.rules")));
 
 /// A model that is ready to translate. It is cheap to clone, and any number of threads can share it.
 #[derive(Clone)]

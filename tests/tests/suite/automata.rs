@@ -77,3 +77,28 @@ fn a_malformed_automaton_gets_its_line_and_cause() {
         assert!(error.starts_with("m.fst:2: ") && error.contains(cause), "{error}");
     }
 }
+
+/// The grammar has a nonterminal for what the automaton reads while it pops each symbol, with the same weights.
+#[test]
+fn a_pushdown_automaton_equals_its_grammar() {
+    let automaton = r#"start(p, z). stop(r) = 0.9.
+        move(p, "a", z, p, [x, z]) = 0.3.  move(p, "a", x, p, [x, x]) = 0.4.  move(p, "b", x, p, []) = 0.5.
+        move(p, [], x, p, [x]) = 0.1.  move(p, "b", x, p, [x]) = 0.2.  move(p, [], z, r, []) = 0.7."#;
+    let grammar = "S -> Z [0.9]\nZ -> 'a' X Z [0.3] | [0.7]\nX -> 'a' X X [0.4] | 'b' [0.5] | X [0.1] | 'b' X [0.2]";
+    let (expected, mut accepted) = (crate::parser(&sorites::algorithms::earley(), grammar), 0);
+    for parser in crate::parsers("pda", automaton) {
+        for code in 1..256u32 {
+            let line =
+                Vec::from_iter((0..code.ilog2()).map(|it| ["a", "b"][(code >> it & 1) as usize]))
+                    .join(" ");
+            let [found, expected] = [&parser, &expected]
+                .map(|it| crate::value::<sorites::Inside>(it, &line).ln().exp());
+            assert!(
+                (found - expected).abs() <= 1e-9 * expected,
+                "{line}: {found} against {expected}"
+            );
+            accepted += usize::from(found > 0.0);
+        }
+    }
+    assert!(accepted > 100);
+}

@@ -4,7 +4,7 @@ use std::f64::consts::LN_2;
 use std::fmt::Write;
 
 use sorites_align::{Aligner, Bitext, Method};
-use sorites_ir::text::{list, quote_string};
+use sorites_ir::text::{last_numbers, list, quote_string};
 use sorites_runtime::{Error, Initial, InputFormat, Model, Search, Settings, Trainer};
 
 use super::corpus::{Biterminal, Corpus};
@@ -49,9 +49,7 @@ impl WordGrammar {
 
 /// From an item such as `span(a, 0, 2, 1, 3)`.
 fn bispan_of(item: &str) -> Option<Bispan> {
-    let mut positions = item.strip_suffix(')')?.split(", ").skip(1).map(|it| it.parse().ok());
-    let mut next = || Some(positions.next()??..positions.next()??);
-    Some([next()?, next()?])
+    last_numbers(item).map(|[s, t, u, v]| [s..t, u..v])
 }
 
 /// What an iteration of EM makes of a phrasal grammar.

@@ -30,7 +30,7 @@ impl<'c> Grammar<'c> {
     }
 
     /// The biterminals, in an order that depends on nothing else.
-    pub(super) fn sorted(&self) -> Vec<Biterminal<'c>> {
+    pub fn sorted(&self) -> Vec<Biterminal<'c>> {
         let mut rules = Vec::from_iter(self.biterminals.keys().copied());
         rules.sort_unstable();
         rules

@@ -13,7 +13,8 @@ pub enum Tokenization {
 
 impl Tokenization {
     /// The line with white space between all its words.
-    pub(super) fn apply(self, line: &str) -> String {
+    #[doc(hidden)]
+    pub fn apply(self, line: &str) -> String {
         if self == Tokenization::None {
             return line.to_string();
         }
