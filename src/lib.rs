@@ -60,6 +60,19 @@ pub use sorites_treebank::{Induction, Score, Treebank};
 #[doc(hidden)]
 pub use {sorites_compiler as __compiler, sorites_inspect as __inspect, sorites_ir as __ir};
 
+/// The tasks that only the command offers. They may change in any release.
+#[cfg(feature = "__tasks")]
+#[doc(hidden)]
+pub mod __tasks {
+    pub use sorites_dependencies as dependencies;
+    pub use sorites_freestyle as freestyle;
+    pub use sorites_fst as fst;
+    pub use sorites_meant as meant;
+    pub use sorites_mk as mk;
+    pub use sorites_treebank::{KBest, Reranker};
+    pub use sorites_yamada_knight as yamada_knight;
+}
+
 /// The algorithm that the text of a rule file describes. Messages call the text `name`, and
 /// `include` lines take that for its path.
 ///

@@ -6,17 +6,23 @@ mod check;
 mod compare;
 mod compile;
 mod dependencies;
+mod eliminate;
 mod explain;
 mod figures;
 mod format;
+mod freestyle;
+mod fst;
 mod generate;
 mod induce;
 mod inspect;
 mod job;
 mod mt;
 mod native;
+mod rerank;
 mod rules;
 mod score;
+mod text;
+mod yamada_knight;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -39,7 +45,15 @@ enum Command {
     Induce(induce::Induce),
     Project(dependencies::Project),
     Blend(dependencies::Blend),
+    #[command(subcommand)]
+    Rerank(rerank::Rerank),
     Score(score::Score),
+    #[command(subcommand)]
+    Fst(fst::Operation),
+    Eliminate(eliminate::Eliminate),
+    YamadaKnight(yamada_knight::YamadaKnight),
+    #[command(subcommand)]
+    Freestyle(freestyle::Freestyle),
     Check(check::Check),
     Compare(compare::Compare),
     Explain(explain::Explain),
@@ -63,6 +77,11 @@ fn main() -> ExitCode {
         Command::Project(project) => project.run(),
         Command::Blend(blend) => blend.run(),
         Command::Score(score) => score.run(),
+        Command::Rerank(rerank) => rerank.run(),
+        Command::Fst(operation) => operation.run(),
+        Command::Eliminate(eliminate) => eliminate.run(),
+        Command::YamadaKnight(yamada_knight) => yamada_knight.run(),
+        Command::Freestyle(freestyle) => freestyle.run(),
         Command::Check(check) => check.run(),
         Command::Compare(compare) => compare.run(),
         Command::Explain(explain) => explain.run(),

@@ -18,7 +18,7 @@ pub fn bar(examples: usize) -> ProgressBar {
 }
 
 /// A progress bar, and the examples that have been left out.
-pub(crate) struct Reporter {
+pub struct Reporter {
     bar: ProgressBar,
     /// The corpora and lines that have been reported, so that each is only once.
     reported: HashSet<(String, usize)>,
@@ -26,10 +26,12 @@ pub(crate) struct Reporter {
 }
 
 impl Reporter {
+    /// For so many examples.
     pub fn new(examples: usize) -> Reporter {
         Reporter { bar: bar(examples), reported: HashSet::new(), skipped: 0 }
     }
 
+    /// Counts an example, and warns of one that is left out.
     pub fn observe(&mut self, Progress { corpus, line, skipped, .. }: Progress) {
         self.bar.inc(1);
         if let Some(reason) = skipped.filter(|_| self.reported.insert((corpus.to_string(), line))) {

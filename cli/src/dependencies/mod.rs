@@ -1,9 +1,7 @@
-//! The commands over dependency trees. Each works out scores, and a rule file finds the tree.
+//! The commands over dependency trees.
 
 mod blend;
-mod constituents;
-mod document;
-mod eisner;
+mod printing;
 mod project;
 mod score;
 

@@ -7,7 +7,7 @@ use sorites::__runtime::io::check_replaceable;
 use sorites::LanguageModel;
 use sorites_commands::{Failure, Reading, spare_inputs};
 
-use super::text::sentences;
+use crate::text::sentences;
 
 /// Estimate an n-gram language model by modified Kneser-Ney smoothing, and write it in the ARPA format
 #[derive(clap::Args)]

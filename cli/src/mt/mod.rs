@@ -1,8 +1,8 @@
 //! `sorites mt`
 
 mod language_model;
+mod meant;
 mod score;
-mod text;
 mod train;
 mod translate;
 
@@ -14,6 +14,7 @@ pub enum Mt {
     Train(train::Train),
     Translate(translate::Translate),
     Score(score::Score),
+    Meant(meant::Meant),
     Lm(language_model::Estimate),
     Perplexity(language_model::Perplexity),
 }
@@ -24,6 +25,7 @@ impl Mt {
             Mt::Train(train) => train.run(),
             Mt::Translate(translate) => translate.run(),
             Mt::Score(score) => score.run(),
+            Mt::Meant(meant) => meant.run(),
             Mt::Lm(estimate) => estimate.run(),
             Mt::Perplexity(perplexity) => perplexity.run(),
         }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use sorites::mt::{Scores, Tokenization};
 use sorites_commands::{Failure, Reading};
 
-use super::text::sentences;
+use crate::text::sentences;
 
 /// Give the BLEU, NIST and chrF of some translations
 #[derive(clap::Args)]
@@ -30,12 +30,21 @@ pub struct Score {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum TokenizationName {
+pub(super) enum TokenizationName {
     /// At white space, for text that is in tokens already
     None,
     /// Also around punctuation, as sacreBLEU does by default
     #[value(name = "13a")]
     Mteval13a,
+}
+
+impl From<TokenizationName> for Tokenization {
+    fn from(name: TokenizationName) -> Tokenization {
+        match name {
+            TokenizationName::None => Tokenization::None,
+            TokenizationName::Mteval13a => Tokenization::Mteval13a,
+        }
+    }
 }
 
 impl Score {
@@ -51,12 +60,8 @@ impl Score {
             ))),
         });
         let references = references.collect::<Result<Vec<_>, _>>()?;
-        let tokenization = match self.tokenize {
-            TokenizationName::None => Tokenization::None,
-            TokenizationName::Mteval13a => Tokenization::Mteval13a,
-        };
         let Scores { bleu, nist, chrf, length_ratio, .. } =
-            Scores::new(&translations, &references, tokenization)?;
+            Scores::new(&translations, &references, self.tokenize.into())?;
         let line = match self.json {
             true => serde_json::json!({ "bleu": bleu, "nist": nist, "chrf": chrf, "length_ratio": length_ratio }).to_string(),
             false => format!("BLEU {bleu:.2}  NIST {nist:.4}  chrF {chrf:.2}  length ratio {length_ratio:.3}"),

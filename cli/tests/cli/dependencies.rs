@@ -61,6 +61,60 @@ fn blending_takes_the_tree_with_the_most_votes() {
 }
 
 #[test]
+fn a_spanning_tree_may_cross_and_has_one_root_unless_a_parser_gives_more() {
+    let blend = |parses: &[[&str; 3]]| {
+        let files = Vec::from_iter(parses.iter().map(|&it| file(sentence(it))));
+        run(sorites("blend --spanning-tree").args(&files)).success().stdout
+    };
+    for unanimous in [["2 x", "0 root", "1 a"], ["0 root", "0 root", "1 a"]] {
+        assert_eq!(blend(&[unanimous; 3]), sentence(unanimous));
+    }
+    // Word by word, the majority would give the root two dependents.
+    let parses = [
+        ["0 root", "1 a", "2 a"],
+        ["2 b", "0 root", "2 a"],
+        ["0 root", "3 c", "1 c"],
+        ["3 d", "0 root", "2 a"],
+    ];
+    assert_eq!(blend(&parses), sentence(["0 root", "1 a", "2 a"]));
+}
+
+/// In the held-out data the first parser is right about the pronoun, and the second about the adverb.
+#[test]
+fn each_parser_is_trusted_on_the_tags_that_it_gets_right() {
+    let right = ["0 root", "1 obj", "1 advmod"];
+    let [gold, first, second] = [right, ["0 root", "1 obj", "2 x"], ["0 root", "3 x", "1 advmod"]]
+        .map(|it| file(sentence(it)));
+    for learning in ["", "--learn 3"] {
+        let options = format!(
+            "--gold {} --held-out {},{}",
+            gold.display(),
+            first.display(),
+            second.display()
+        );
+        let blend =
+            run(sorites(&format!("blend --spanning-tree {options} {learning}"))
+                .args([&first, &second]));
+        assert_eq!(blend.success().stdout, sentence(right));
+    }
+}
+
+/// The first two parsers share their errors, and so outvote the third although that is always right.
+#[test]
+fn learning_lets_one_parser_outvote_two() {
+    let (right, wrong) =
+        (sentence(["0 root", "1 obj", "1 advmod"]), sentence(["0 root", "1 obj", "2 x"]));
+    let (gold, worse) = (file(right.repeat(10)), file(right.repeat(7) + &wrong.repeat(3)));
+    let options = format!("--gold {0} --held-out {1},{1},{0}", gold.display(), worse.display());
+    let errors = |rounds: usize| {
+        let blend = run(sorites(&format!("blend --spanning-tree {options} --learn {rounds}"))
+            .args([&worse, &worse, &gold]));
+        blend.success().stdout.matches(&wrong).count()
+    };
+    assert_eq!([errors(0), errors(2)], [3, 0]);
+}
+
+#[test]
 fn scores_count_heads_relations_and_tags() {
     let gold = file(sentence(["0 root", "1 obj:x", "1 advmod"]));
     let own = sentence(["0 dep", "1 obj", "2 advmod"]);
@@ -99,6 +153,53 @@ fn neighbour_baseline(text: &str) -> f64 {
         .filter(|&at| number(at, 6) == if ends(at) { 0 } else { number(at, 0) + 1 });
     let last = (0..words.len()).filter(|&at| number(at, 6) == number(at, 0) - 1);
     100.0 * next.count().max(last.count()) as f64 / words.len() as f64
+}
+
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs SORITES_DATA")]
+fn the_precision_of_projection_rises_with_its_confidence() {
+    for name in ["pud/fr_pud-ud-test.conllu", "pud/de_pud-ud-test.conllu"] {
+        let projected = run(sorites("project --min-confidence 0")
+            .args([data("pud/en_pud-ud-test.conllu"), data(name)]));
+        let (projected, gold) = (projected.success().stdout, read(name));
+        let confidence =
+            |it: &str| it.lines().next()?.strip_prefix("# confidence = ")?.parse::<f64>().ok();
+        let precisions = [0.0, 0.5, 0.6, 0.7, 0.8].map(|least| {
+            let kept = projected
+                .split("\n\n")
+                .zip(gold.split("\n\n"))
+                .filter(|it| confidence(it.0) >= Some(least));
+            let pairs =
+                kept.clone().flat_map(|(own, gold)| words(own).into_iter().zip(words(gold)));
+            let precision = 100.0 * pairs.clone().filter(|it| it.0[6] == it.1[6]).count() as f64
+                / pairs.count() as f64;
+            println!("{name} {least}: {} trees, {precision:.1}", kept.count());
+            precision
+        });
+        assert!(precisions.is_sorted_by(|a, b| a < b), "{precisions:?}");
+        precisions.into_iter().for_each(|it| assert_in_manual("dependencies.md", it));
+    }
+}
+
+#[test]
+fn the_filter_leaves_out_the_trees_below_its_threshold() {
+    let project = |least: f64| {
+        run(&mut sorites(&format!(
+            "project grammars/samples/english.conllu grammars/samples/spanish.txt --min-confidence {least}"
+        )))
+    };
+    let all = project(0.0).success().stdout;
+    let mut confidences = Vec::from_iter(
+        all.lines().filter_map(|it| it.strip_prefix("# confidence = ")?.parse::<f64>().ok()),
+    );
+    confidences.sort_by(f64::total_cmp);
+    let kept = project((confidences[0] + confidences[1]) / 2.0).success();
+    assert!(
+        kept.stderr == "kept 3 of 4 trees\n"
+            && kept.stdout.split("\n\n").filter(|it| it.len() > 1 && all.contains(it)).count() == 3,
+        "{confidences:?}"
+    );
+    assert_eq!(project(1.5).status, 2);
 }
 
 /// The manual has this figure, to one decimal place.

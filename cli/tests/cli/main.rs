@@ -6,7 +6,13 @@ mod builtins;
 mod compare;
 mod corpora;
 mod dependencies;
+#[cfg(unix)]
+mod eliminate;
 mod faults;
+#[cfg(unix)]
+mod freestyle;
+#[cfg(unix)]
+mod fst;
 #[cfg(unix)]
 mod includes;
 mod inspect;
@@ -14,10 +20,14 @@ mod lattices;
 mod limits;
 mod manual;
 #[cfg(unix)]
+mod meant;
+#[cfg(unix)]
 mod mt;
 mod native;
 mod other_tools;
 mod parse;
+#[cfg(unix)]
+mod rerank;
 mod rules;
 mod saved_files;
 mod search;
@@ -25,6 +35,8 @@ mod tiburon;
 mod train;
 mod treebanks;
 mod words;
+#[cfg(unix)]
+mod yamada_knight;
 
 use std::path::Path;
 

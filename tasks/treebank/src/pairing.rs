@@ -47,7 +47,7 @@ impl Cursor<'_> {
     }
 }
 
-fn have_same_words(gold: &Tree, parse: &Tree) -> bool {
+pub(crate) fn have_same_words(gold: &Tree, parse: &Tree) -> bool {
     let (expected, found) = (gold.words(), parse.words());
     expected.len() == found.len() && expected.iter().zip(found).all(|(a, b)| words::are_same(a, b))
 }

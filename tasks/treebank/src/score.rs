@@ -70,7 +70,7 @@ impl Score {
         pair_up(gold, parses, &mut |gold, parse| score.add(gold, parse)).map(|()| score)
     }
 
-    fn add(&mut self, gold: Option<&Tree>, parse: Option<&Tree>) {
+    pub(crate) fn add(&mut self, gold: Option<&Tree>, parse: Option<&Tree>) {
         let [gold, parse] = [gold, parse].map(|tree| tree.map(Tree::restored));
         let positions = gold.as_ref().map(positions).unwrap_or_default();
         let [expected, found] =

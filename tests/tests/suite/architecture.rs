@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 /// The folder and the name of each crate. One may depend only on those before it.
-const CRATES: [(&str, &str); 16] = [
+const CRATES: [(&str, &str); 22] = [
     ("grammars", "sorites-rules"),
     ("compiler/ir", "sorites-ir"),
     ("dsl", "sorites-dsl"),
@@ -20,6 +20,12 @@ const CRATES: [(&str, &str); 16] = [
     ("tasks/layer", "sorites-layer"),
     ("tasks/mt", "sorites-mt"),
     ("tasks/treebank", "sorites-treebank"),
+    ("tasks/dependencies", "sorites-dependencies"),
+    ("tasks/freestyle", "sorites-freestyle"),
+    ("tasks/fst", "sorites-fst"),
+    ("tasks/meant", "sorites-meant"),
+    ("tasks/mk", "sorites-mk"),
+    ("tasks/yamada_knight", "sorites-yamada-knight"),
     (".", "sorites"),
     ("cli/commands", "sorites-commands"),
     ("cli", "sorites-cli"),

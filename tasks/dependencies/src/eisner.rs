@@ -1,18 +1,18 @@
 //! The best projective tree under some scores for the arcs.
 
-use sorites::__runtime::io::conllu::Sentence;
-use sorites::{Column, Error, Model, Parser, algorithms};
+use sorites_runtime::io::conllu::Sentence;
+use sorites_runtime::{Column, Error, Model, Parser};
 
 /// Finds projective trees.
-pub(super) struct Eisner(Parser);
+pub(crate) struct Eisner(Parser);
 
 impl Eisner {
-    pub(super) fn new() -> Result<Eisner, Error> {
-        Parser::new(&algorithms::eisner(), &Model::default()).map(Eisner)
+    pub(crate) fn new() -> Result<Eisner, Error> {
+        Parser::new(&sorites_grammars::eisner(), &Model::default()).map(Eisner)
     }
 
     /// The sentence with the tree that is best under a log weight for each head and dependent.
-    pub(super) fn parse(
+    pub(crate) fn parse(
         &self,
         sentence: &Sentence,
         score: impl Fn(usize, usize) -> f64,

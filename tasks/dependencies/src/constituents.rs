@@ -3,11 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use sorites::__runtime::io::conllu::Sentence;
-use sorites::__runtime::words::in_tree;
-use sorites::{Column, Error, Inside, Model, Parser, Tree, Treebank, algorithms};
+use sorites_ir::text::last_numbers;
+use sorites_runtime::io::conllu::Sentence;
+use sorites_runtime::words::in_tree;
+use sorites_runtime::{Column, Error, Inside, Model, Parser, Tree};
+use sorites_treebank::Treebank;
 
-use super::document::Document;
+use crate::document::Document;
 
 /// Keeps a word with no link, or with all its links elsewhere, from ruling a span out.
 const SMOOTHING: f64 = 0.01;
@@ -17,7 +19,7 @@ const UNLABELLED: &str = "X";
 /// A label, and whether it stands for a whole constituent and not for some of its children.
 type Label<'a> = (&'a str, bool);
 
-pub(super) struct Projector<'a> {
+pub(crate) struct Projector<'a> {
     /// For each source sentence.
     candidates: Vec<Vec<(Label<'a>, Range<usize>)>>,
     /// With the rules that weigh the labels of each span, and with those that choose among the spans.
@@ -38,9 +40,8 @@ impl<'a> Projector<'a> {
                     tree => Ok(tree.map(|tree| candidates(tree, sentence)).unwrap_or_default()),
                 }
             });
-        let parser = Parser::new(&algorithms::brackets(), &Model::default())?;
-        let rules = sorites::from_rules("labels.rules", include_str!("labels.rules"))
-            .expect("the tests run these rules");
+        let parser = Parser::new(&sorites_grammars::brackets(), &Model::default())?;
+        let rules = sorites_grammars::planned("labels.rules", include_str!("labels.rules"));
         Ok(Projector {
             labeller: Parser::new(&rules, &Model::default())?,
             candidates: trees.collect::<Result<_, _>>()?,
@@ -48,8 +49,13 @@ impl<'a> Projector<'a> {
         })
     }
 
-    /// The tree of a target sentence that has its heads, in Penn brackets.
-    pub fn project(&self, at: usize, matrix: &Matrix, target: &Sentence) -> Result<String, Error> {
+    /// The tree of a target sentence that has its heads, in Penn brackets, and the log probability of its labels.
+    pub fn project(
+        &self,
+        at: usize,
+        matrix: &Matrix,
+        target: &Sentence,
+    ) -> Result<(String, f64), Error> {
         let spans = target.segments();
         let likeliest =
             likeliest(&self.labeller, &self.candidates[at], &spans, matrix, target.words.len())?;
@@ -73,7 +79,8 @@ impl<'a> Projector<'a> {
         let parts = brackets.iter().zip(words).map(|((open, closed), word)| {
             format!("{open}{}{}", in_tree(word), ")".repeat(*closed))
         });
-        Ok(format!("(ROOT {})", Vec::from_iter(parts).join(" ")))
+        let log_probability = best.as_ref().map_or(f64::NEG_INFINITY, |it| it.log_weight());
+        Ok((format!("(ROOT {})", Vec::from_iter(parts).join(" ")), log_probability))
     }
 }
 
@@ -142,10 +149,8 @@ fn likeliest<'a>(
     }
     let mut degrees = vec![Vec::new(); spans.len()];
     for (item, degree) in labeller.values::<Inside>(&labeller.input(&line)?, "degree")? {
-        let numbers = Vec::from_iter(
-            item.split(|it: char| !it.is_ascii_digit()).filter_map(|it| it.parse::<usize>().ok()),
-        );
-        degrees[numbers[0]].push((labels[numbers[1]], degree.ln()));
+        let [span, label] = last_numbers(&item).expect("its arguments are numbers");
+        degrees[span].push((labels[label], degree.ln()));
     }
     let best = degrees.into_iter().map(|own| {
         let Some(&(label, greatest)) = own.iter().max_by(|a, b| a.1.total_cmp(&b.1)) else {
@@ -157,4 +162,4 @@ fn likeliest<'a>(
 }
 
 /// The posterior of a link from each source word to each target word.
-pub(super) type Matrix = Vec<Vec<f64>>;
+pub(crate) type Matrix = Vec<Vec<f64>>;
