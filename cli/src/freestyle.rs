@@ -31,7 +31,7 @@ pub struct Verses {
     #[arg(long)]
     split_commas: bool,
     /// Tell rhymes by so many letters at the end of each line
-    #[arg(long, value_name = "N", default_value = "2")]
+    #[arg(long, value_name = "N", default_value = "3")]
     letters: NonZeroUsize,
     /// The passes of EM for the rhyme schemes
     #[arg(long, value_name = "N", default_value_t = 10)]

@@ -1,6 +1,6 @@
 //! Finds which lines of each verse rhyme, by training the rule file `schemes.rules` on those same verses.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use sorites_ir::text::quote_string;
@@ -13,9 +13,9 @@ const REACH: usize = 8;
 const STANZAS: [&str; 10] =
     ["a", "aa", "aaa", "aba", "aaaa", "aaba", "abaa", "abab", "abba", "abca"];
 
-/// At the start, each final letter that two endings share makes a rhyme so many times as likely.
-const SHARED_LETTER: f64 = 30.0;
-/// And a new letter is so many times as likely to open a rhyme as to take up that of any one line.
+/// At the start, a rhyme is so many times as likely to keep its last letter as to take any other.
+const SAME_LETTER: f64 = 30.0;
+/// And a line that is new to its stanza is so many times as likely to open a rhyme as to take up that of any one line.
 const OPENING: f64 = 20.0;
 
 /// For each line of a verse, the nearest earlier line that it rhymes with.
@@ -33,7 +33,7 @@ impl Scheme {
     }
 }
 
-/// The model sees only the last so many `letters` of each line. Longer endings are rarer, and EM then takes mere neighbours for rhymes.
+/// The model sees only the last so many `letters` of each line.
 pub fn schemes(verses: &[Verse], letters: usize, iterations: usize) -> Result<Vec<Scheme>, Error> {
     if verses.is_empty() {
         return Ok(Vec::new());
@@ -68,15 +68,14 @@ fn ending(word: &str, letters: usize) -> &str {
 }
 
 fn first_model(verses: &[Vec<&str>]) -> Result<Model, Error> {
-    let (mut firsts, mut rhymes) = (BTreeMap::<_, f64>::new(), BTreeMap::<_, f64>::new());
+    let (mut endings, mut rhymes) = (BTreeMap::<_, f64>::new(), BTreeMap::<_, f64>::new());
     for verse in verses {
         for (place, own) in verse.iter().enumerate() {
-            *firsts.entry(own).or_default() += 1.0;
+            *endings.entry(own).or_default() += 1.0;
             for later in verse[place + 1..].iter().take(REACH) {
-                let shared =
-                    own.chars().rev().zip(later.chars().rev()).take(3).take_while(|(a, b)| a == b);
-                *rhymes.entry([own, later]).or_default() +=
-                    SHARED_LETTER.powi(shared.count() as i32);
+                let letters = [own, later].map(|it| ending(it, 1));
+                *rhymes.entry(letters).or_default() +=
+                    if letters[0] == letters[1] { SAME_LETTER } else { 1.0 };
             }
         }
     }
@@ -85,9 +84,13 @@ fn first_model(verses: &[Vec<&str>]) -> Result<Model, Error> {
     for before in STANZAS.iter().chain(&["start"]) {
         STANZAS.iter().for_each(|stanza| _ = writeln!(facts, "next({before}, {stanza}) = 1."));
     }
-    firsts
-        .iter()
-        .for_each(|(own, count)| _ = writeln!(facts, "first({}) = {count:?}.", quote_string(own)));
+    for letter in BTreeSet::from_iter(endings.keys().map(|it| quote_string(ending(it, 1)))) {
+        _ = writeln!(facts, "same({letter}) = 1. other({letter}) = 1.");
+    }
+    for (own, count) in endings {
+        let [own, letter] = [own, ending(own, 1)].map(quote_string);
+        _ = writeln!(facts, "first({own}) = {count:?}. spelt({letter}, {own}) = {count:?}.");
+    }
     for ([own, later], weight) in rhymes {
         _ = writeln!(facts, "rhyme({}, {}) = {weight:?}.", quote_string(own), quote_string(later));
     }
