@@ -218,7 +218,9 @@ impl Two {
 }
 
 impl WithGrammar {
-    fn run(&self) -> Result<(), Failure> {
+    fn run(mut self) -> Result<(), Failure> {
+        // The labels are words of the grammar, even if they are all numbers.
+        self.spelling.epsilon.get_or_insert_with(|| "<eps>".into());
         spare_inputs(&self.output, [&self.grammar, &self.file])?;
         check_replaceable(&self.output)?;
         let mut grammar = self.spelling.reading.model(std::slice::from_ref(&self.grammar))?;
@@ -253,10 +255,10 @@ fn print(notation: &Notation, result: Result<Fst, Refusal>) -> Result<(), Failur
 }
 
 fn failure(refusal: Refusal) -> Failure {
-    let remedy = if let Refusal::Endless(..) = refusal {
-        "; if it would end later, raise --max-size or --delta"
-    } else {
-        ""
+    let remedy = match refusal {
+        Refusal::Endless(..) => "; if it would end later, raise --max-size or --delta",
+        Refusal::Transducer(_) => "; if the second is a weight, say --acceptor",
+        _ => "",
     };
     Failure::Input(format!("{refusal}{remedy}"))
 }

@@ -8,11 +8,7 @@ use sorites_commands::{Failure, say};
 
 /// Its lines. One that is not text is an error.
 pub fn sentences(file: &TextFile) -> Result<Vec<String>, Error> {
-    let read = lines(file.open()?).map(|line| {
-        let line = line.map_err(file.unreadable())?;
-        line.text.map_err(|cause| Error::malformed(&file.name(), line.number, cause))
-    });
-    read.collect()
+    file.lines()?.map(|line| Ok(line?.1)).collect()
 }
 
 /// Prints a line for each line, in order and as soon as it is ready. A bad line gets an error and an empty line.
@@ -32,6 +28,11 @@ pub fn answer_each(
         Ok::<_, Failure>(writeln!(io::stdout(), "{}", answer.unwrap_or_default())?)
     })?;
     if has_errors { Err(Failure::Reported) } else { Ok(()) }
+}
+
+/// Drops any blank lines at the end that go beyond so many.
+pub fn trim_to(lines: &mut Vec<String>, count: usize) {
+    while lines.len() > count && lines.pop_if(|it| it.trim().is_empty()).is_some() {}
 }
 
 /// Refuses a file that has `found` lines where another has `expected`, at the first line that has no partner.

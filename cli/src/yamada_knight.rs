@@ -10,7 +10,7 @@ use sorites::{Error, Treebank};
 use sorites_commands::progress::Reporter;
 use sorites_commands::{Failure, Reading, Threads, say, show_warnings, spare_inputs};
 
-use crate::text::{check_lines, sentences};
+use crate::text::{check_lines, sentences, trim_to};
 
 /// Train the tree-to-string model of Yamada and Knight, and print its tables
 #[derive(clap::Args)]
@@ -55,9 +55,10 @@ impl YamadaKnight {
 
     fn pairs(&self) -> Result<Pairs, Failure> {
         let [trees, targets] = [&self.trees, &self.targets].map(|path| self.reading.file(path));
-        let (treebank, lines, mut pairs) =
+        let (treebank, mut lines, mut pairs) =
             (Treebank::read(trees.clone())?, sentences(&targets)?, Pairs::default());
         show_warnings(treebank.warnings());
+        trim_to(&mut lines, treebank.trees().len());
         check_lines(&targets, lines.len(), &trees, treebank.trees().len())?;
         for ((tree, line), number) in treebank.trees().zip(&lines).zip(1..) {
             pairs.add(tree.map(|it| it.restored()).as_ref(), line, self.max_children).map_err(

@@ -4,7 +4,6 @@ use std::collections::HashSet;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use sorites::__runtime::io::lines;
 use sorites::__tasks::meant::{Aggregation, Phrases, RoleWeights, Sentence, Words, add_roles};
 use sorites::align::Bitext;
 use sorites::mt::Tokenization;
@@ -12,7 +11,7 @@ use sorites::{Error, map_in_order};
 use sorites_commands::{Failure, Reading, Threads, say};
 
 use super::score::TokenizationName;
-use crate::text::{check_lines, sentences};
+use crate::text::{check_lines, sentences, trim_to};
 
 /// Score each translation from 0 to 1 by IMEANT, XMEANT or MEANT
 #[derive(clap::Args)]
@@ -71,12 +70,11 @@ fn role_weight(text: &str) -> Result<(String, f64), &'static str> {
 impl Meant {
     pub fn run(self) -> Result<(), Failure> {
         let files = [&self.translations, &self.references].map(|path| self.reading.file(path));
-        let read = |file| {
-            Ok::<_, Error>(Vec::from_iter(
-                sentences(file)?.iter().map(|it| Sentence::new(&self.tokens(it))),
-            ))
-        };
-        let mut sides = [read(&files[0])?, read(&files[1])?];
+        let mut texts = [sentences(&files[0])?, sentences(&files[1])?];
+        let count = texts[0].len().min(texts[1].len());
+        texts.iter_mut().for_each(|lines| trim_to(lines, count));
+        let mut sides = texts
+            .map(|lines| Vec::from_iter(lines.iter().map(|it| Sentence::new(&self.tokens(it)))));
         check_lines(&files[1], sides[1].len(), &files[0], sides[0].len())?;
         for ((side, file), roles) in sides.iter_mut().zip(&files).zip(&self.roles) {
             add_roles(side, &file.name(), &self.reading.file(roles))?;
@@ -113,14 +111,7 @@ impl Meant {
         let words = if let Some(path) = &self.vectors {
             Words::from_vectors(&self.reading.file(path), &wanted)?
         } else if let Some(file) = self.corpus.as_ref().map(|path| self.reading.file(path)) {
-            let corpus = lines(file.open()?).map(|line| {
-                let line = line.map_err(file.unreadable())?;
-                Ok(self.tokens(
-                    &line
-                        .text
-                        .map_err(|cause| Error::malformed(&file.name(), line.number, cause))?,
-                ))
-            });
+            let corpus = file.lines()?.map(|line| Ok(self.tokens(&line?.1)));
             Words::from_corpus(corpus, &wanted)?
         } else if let Some(path) = &self.bitext {
             let bitext = Bitext::open(self.reading.file(path))?;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use sorites::mt::{Scores, Tokenization};
 use sorites_commands::{Failure, Reading};
 
-use crate::text::sentences;
+use crate::text::{sentences, trim_to};
 
 /// Give the BLEU, NIST and chrF of some translations
 #[derive(clap::Args)]
@@ -49,17 +49,18 @@ impl From<TokenizationName> for Tokenization {
 
 impl Score {
     pub fn run(self) -> Result<(), Failure> {
-        let translations = self.read(&self.translations)?;
-        let references = self.references.iter().map(|path| match self.read(path)? {
-            lines if lines.len() == translations.len() => Ok(lines),
-            lines => Err(Failure::Input(format!(
-                "{} has {} lines, and the translations have {}",
-                path.display(),
-                lines.len(),
-                translations.len()
-            ))),
-        });
-        let references = references.collect::<Result<Vec<_>, _>>()?;
+        let paths = [&self.translations].into_iter().chain(&self.references);
+        let mut references = paths.map(|path| self.read(path)).collect::<Result<Vec<_>, _>>()?;
+        let count = references.iter().map(Vec::len).min().unwrap_or(0);
+        references.iter_mut().for_each(|lines| trim_to(lines, count));
+        let translations = references.remove(0);
+        let mut files = self.references.iter().zip(&references);
+        if let Some((path, lines)) = files.find(|it| it.1.len() != translations.len()) {
+            let (path, found, expected) = (path.display(), lines.len(), translations.len());
+            return Err(Failure::Input(format!(
+                "{path} has {found} lines, and the translations have {expected}"
+            )));
+        }
         let Scores { bleu, nist, chrf, length_ratio, .. } =
             Scores::new(&translations, &references, self.tokenize.into())?;
         let line = match self.json {

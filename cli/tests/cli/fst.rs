@@ -40,6 +40,10 @@ fn bad_input_is_refused_with_its_cause() {
             "<stdin>:2: an arc of this automaton is two states, a label and any weight",
         ),
         ("printf '0 1 a b nan\\n' | sorites fst reverse", "<stdin>:1: `nan` is not a weight"),
+        (
+            r"printf '\326\375\262\176\006\0' > binary; sorites fst reverse binary",
+            "`fstprint` gives its text",
+        ),
         ("sorites fst intersect loop numbers", "an arc from state 5 has two different labels"),
         (
             "echo '4 4 0 0\n4' | sorites fst rmepsilon --semiring log",

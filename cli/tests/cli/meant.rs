@@ -51,6 +51,8 @@ fn files_that_do_not_line_up_are_refused_at_the_first_line_that_differs() {
     roles("3s/)//").shows("", "edited:3: a role is still open");
     roles("1s/)//").shows("", "edited:2: `(V*)` neither starts, continues nor ends");
     roles("d").shows("", "edited:1: the file ends, with no roles for own:1");
+    shell("(cat cat; echo) | sorites mt meant - cat").shows("1.000000\n", "mean 1.000000");
+    shell("sorites mt meant cat dog --vectors /dev/null").shows("", "the file has no vectors");
     shell("cat cat dog | sorites mt meant - dog")
         .shows("", "dog:2: this file has 1 lines, and <stdin> has 2");
     shell("head -3 vectors | sorites mt meant cat dog --vectors -")

@@ -99,6 +99,18 @@ impl TextFile {
         move |cause| Error::unreadable(&name, cause)
     }
 
+    /// Its lines, each with its number. One that is not text is an error.
+    #[doc(hidden)]
+    pub fn lines(
+        &self,
+    ) -> Result<impl Iterator<Item = Result<(usize, String), Error>> + use<>, Error> {
+        let (name, unreadable) = (self.name(), self.unreadable());
+        Ok(lines(self.open()?).map(move |line| {
+            let Line { number, text } = line.map_err(&unreadable)?;
+            Ok((number, text.map_err(|cause| Error::malformed(&name, number, cause))?))
+        }))
+    }
+
     /// Whether it can be read more than once.
     #[doc(hidden)]
     pub fn is_stored(&self) -> bool {

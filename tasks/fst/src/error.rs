@@ -9,9 +9,7 @@ pub enum Refusal {
     #[error(transparent)]
     Library(Error),
     /// The operation is for acceptors.
-    #[error(
-        "an arc from state {0} has two different labels; intersection is for acceptors, so compose or project instead"
-    )]
+    #[error("an arc from state {0} has two different labels, and only acceptors are intersected")]
     Transducer(usize),
     /// The result does not fit the memory budget.
     #[error("the result would take more than the budget of {0} MiB; raise SORITES_MEMORY")]

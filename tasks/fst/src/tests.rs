@@ -228,6 +228,38 @@ fn zero_is_the_empty_label_only_among_numbers() {
     }
 }
 
+/// Whatever is read of a damaged text can be worked on, and what is written of it reads again.
+#[test]
+fn damage_gives_an_error_or_an_automaton() {
+    let read =
+        |text: String| Notation::read(&[Source { name: "damaged".into(), text }], false, None);
+    let survivors = (0..1000).filter(|&seed| {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let mut text = random(rng, true).into_bytes();
+        for _ in 0..rng.usize(1..4) {
+            let at = rng.usize(..text.len());
+            text[at] = b"0139 \n-.ea"[rng.usize(..10)];
+        }
+        let Ok((notation, mut automata)) = read(String::from_utf8(text).unwrap()) else {
+            return false;
+        };
+        let fst = automata.remove(0);
+        let results = [
+            fst.clone().without_empty_arcs(Semiring::Log),
+            fst.clone().determinize(Semiring::Log, DELTA, Some(500)),
+            fst.clone().shortest_paths(3),
+            fst.clone().compose(fst.reverse()),
+            Ok(fst.minimize(DELTA)),
+        ];
+        results
+            .iter()
+            .flatten()
+            .for_each(|it| assert!(read(written(&notation, it)).is_ok(), "seed {seed}"));
+        true
+    });
+    assert!((100..900).contains(&survivors.count()));
+}
+
 fn intersection(grammar: &str, acceptor: &str) -> Result<Intersection, Refusal> {
     let (notation, [fst]) = read([acceptor]);
     Intersection::new(&Model::from_text("grammar", grammar).unwrap(), fst, &notation)

@@ -4,10 +4,12 @@ use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
 use sorites_ir::IndexVec;
-use sorites_runtime::io::lines;
 use sorites_runtime::{Error, TextFile};
 
 use crate::automaton::{Arc, EMPTY, Fst, Label, NEVER, State};
+
+/// How the binary files of OpenFst start.
+const BINARY_MAGIC: [u8; 4] = 2_125_659_606u32.to_le_bytes();
 
 /// The text of an automaton.
 pub struct Source {
@@ -21,17 +23,15 @@ impl Source {
     /// Reads a file, which may be packed or in any encoding.
     pub fn read(file: &TextFile) -> Result<Source, Error> {
         let mut source = Source { name: file.name(), text: String::new() };
-        for line in lines(file.open()?) {
-            let line = line.map_err(file.unreadable())?;
-            let text = line.text.map_err(|cause| {
-                let hint = if line.number == 1 {
-                    "; `fstprint` turns a binary file into text"
-                } else {
-                    ""
-                };
-                Error::malformed(&source.name, line.number, cause + hint)
-            })?;
-            source.text.extend([&text, "\n"]);
+        if file.is_stored() && file.first_bytes(4)? == BINARY_MAGIC {
+            return Err(Error::malformed(
+                &source.name,
+                1,
+                "this is a binary file; `fstprint` gives its text".into(),
+            ));
+        }
+        for line in file.lines()? {
+            source.text.extend([&line?.1, "\n"]);
         }
         Ok(source)
     }

@@ -8,7 +8,6 @@
 //!
 //! Each line is a word, and a blank line ends a sentence. A column is a frame if it marks a predicate, and other columns are passed over.
 
-use sorites_runtime::io::lines;
 use sorites_runtime::{Error, TextFile};
 
 use crate::frames::{Frame, PREDICATE, Sentence, plain_role};
@@ -23,12 +22,11 @@ type Fault = (usize, String);
 /// Gives each sentence its frames. One with no words has no lines in the file. Messages call the sentences `name`.
 pub fn add_roles(sentences: &mut [Sentence], name: &str, file: &TextFile) -> Result<(), Error> {
     let mut rows = Vec::<Row>::new();
-    for line in lines(file.open()?) {
-        let line = line.map_err(file.unreadable())?;
-        let text = line.text.map_err(|cause| Error::malformed(&file.name(), line.number, cause))?;
+    for line in file.lines()? {
+        let (number, text) = line?;
         let is_comment = text.starts_with("#begin ") || text.starts_with("#end ");
         rows.push((
-            line.number,
+            number,
             text.split_whitespace().filter(|_| !is_comment).map(String::from).collect(),
         ));
     }

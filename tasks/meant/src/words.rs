@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, HashSet};
 use rustc_hash::FxHashMap;
 use sorites_align::{Aligner, Bitext, Method};
 use sorites_ir::Pattern;
-use sorites_runtime::io::lines;
 use sorites_runtime::words::canonical;
 use sorites_runtime::{Error, TextFile};
 
@@ -32,16 +31,13 @@ impl Words {
     /// Reads the vectors of the `wanted` words in word2vec's text format. The first line may give their number and length.
     pub fn from_vectors(file: &TextFile, wanted: &HashSet<&str>) -> Result<Words, Error> {
         let (mut vectors, mut length, mut left) = (FxHashMap::default(), None, None);
-        let mut last_line = 0;
-        for line in lines(file.open()?) {
-            let line = line.map_err(file.unreadable())?;
-            let refuse = |cause: String| Error::malformed(&file.name(), line.number, cause);
-            let text = line
-                .text
-                .map_err(|cause| refuse(cause + "; word2vec's binary format is not read"))?;
+        let mut last_line = 1;
+        for line in file.lines()? {
+            let (number, text) = line?;
+            let refuse = |cause: String| Error::malformed(&file.name(), number, cause);
             let fields = Vec::from_iter(text.split_ascii_whitespace());
             let Some((word, numbers)) = fields.split_first() else { continue };
-            last_line = line.number;
+            last_line = number;
             if let (None, Ok(count), [own]) = (length, word.parse::<usize>(), numbers)
                 && let Ok(own) = own.parse()
             {
@@ -61,14 +57,12 @@ impl Words {
                 vectors.insert(word, unit_vector(numbers).map_err(refuse)?);
             }
         }
-        match left.filter(|&it| it > 0) {
-            Some(left) => Err(Error::malformed(
-                &file.name(),
-                last_line,
-                format!("the file is cut short: {left} more vectors should follow"),
-            )),
-            None => Ok(Words(Kind::Vectors(vectors))),
-        }
+        let cause = match left {
+            Some(left @ 1..) => format!("the file is cut short: {left} more vectors should follow"),
+            _ if length.is_none() => "the file has no vectors".into(),
+            _ => return Ok(Words(Kind::Vectors(vectors))),
+        };
+        Err(Error::malformed(&file.name(), last_line, cause))
     }
 
     /// Counts the contexts of the `wanted` words in some sentences.

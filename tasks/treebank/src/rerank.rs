@@ -7,7 +7,6 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use sorites_runtime::io::lines;
 use sorites_runtime::stored::{self, Stored};
 use sorites_runtime::trees::Found;
 use sorites_runtime::{Error, TextFile, Tree};
@@ -44,14 +43,14 @@ struct Listed {
 impl KBest {
     /// Reads the output of `sorites parse --kbest`, plain or in JSON.
     pub fn read(file: &TextFile) -> Result<Vec<KBest>, Error> {
-        let read = lines(file.open()?).map(|line| {
-            let (line, file) = (line.map_err(file.unreadable())?, file.name());
-            let candidates = line.text.and_then(|text| candidates(&text));
+        let mut lists = Vec::new();
+        for read in file.lines()?.filter(|it| !it.as_ref().is_ok_and(|it| it.1.trim().is_empty())) {
+            let ((line, text), file) = (read?, file.name());
             let candidates =
-                candidates.map_err(|cause| Error::malformed(&file, line.number, cause))?;
-            Ok(KBest { candidates, file, line: line.number })
-        });
-        read.collect()
+                candidates(&text).map_err(|cause| Error::malformed(&file, line, cause))?;
+            lists.push(KBest { candidates, file, line });
+        }
+        Ok(lists)
     }
 
     /// The tree that a treebank has for each list. Its words must be those of the candidates.

@@ -9,6 +9,7 @@
 //! | `t` | translates the word |
 
 use itertools::Itertools;
+use sorites_runtime::words::canonical;
 
 /// The label of what lies above the root.
 pub(crate) const TOP: &str = "TOP";
@@ -93,6 +94,7 @@ impl Choice<'_> {
 
 /// A word or a label as a symbol of Tiburon's. One with any punctuation goes in quotes, within which `&` and `"` are spelt as in XML.
 pub(crate) fn symbol(text: &str) -> String {
+    let text = canonical(text);
     match text.chars().all(|it| it.is_alphanumeric() || "/_'".contains(it)) {
         true => text.to_string(),
         false => format!("\"{}\"", text.replace('&', "&amp;").replace('"', "&quot;")),

@@ -5,13 +5,16 @@ use sorites_runtime::Error;
 use super::stage::Stage;
 use crate::grammar::{Corpus, Grammar, Inducer, Induction};
 
+/// The words of the source and of the target.
+type Sides = [Vec<String>; 2];
+
 /// The biterminals of a mixture, in order and with their probabilities. Each of its parts is the last of at most so many rounds of an induction
 /// that needs no links.
 pub fn induce<'a>(
     pairs: impl Iterator<Item = [Vec<&'a str>; 2]>,
     parts: &[(Induction, usize)],
     observe: &mut dyn FnMut(Stage),
-) -> Result<Vec<([Vec<String>; 2], f64)>, Error> {
+) -> Result<Vec<(Sides, f64)>, Error> {
     let mut corpus = Corpus::default();
     pairs.for_each(|pair| corpus.add(pair));
     let (inducer, mut grammars) = (Inducer::new(&corpus, &[]), Vec::new());
