@@ -72,7 +72,7 @@ pub struct Answer {
     #[arg(long, value_name = "X", default_value_t = 10.0, value_parser = setting)]
     reflexive_penalty: f64,
     /// The weight of the language model
-    #[arg(long, value_name = "X", default_value_t = 0.5, value_parser = setting)]
+    #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = setting)]
     language_weight: f64,
     #[command(flatten)]
     threads: Threads,
