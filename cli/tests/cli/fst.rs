@@ -42,7 +42,7 @@ fn bad_input_is_refused_with_its_cause() {
         ("printf '0 1 a b nan\\n' | sorites fst reverse", "<stdin>:1: `nan` is not a weight"),
         (
             r"printf '\326\375\262\176\006\0' > binary; sorites fst reverse binary",
-            "`fstprint` gives its text",
+            "make text of it with fstprint",
         ),
         ("sorites fst intersect loop numbers", "an arc from state 5 has two different labels"),
         (

@@ -89,6 +89,7 @@ fn first_model(verses: &[Vec<&str>]) -> Result<Model, Error> {
     }
     for (own, count) in endings {
         let [own, letter] = [own, ending(own, 1)].map(quote_string);
+        _ = writeln!(facts, "ends({own}, {letter}).");
         _ = writeln!(facts, "first({own}) = {count:?}. spelt({letter}, {own}) = {count:?}.");
     }
     for ([own, later], weight) in rhymes {

@@ -8,9 +8,6 @@ use sorites_runtime::{Error, TextFile};
 
 use crate::automaton::{Arc, EMPTY, Fst, Label, NEVER, State};
 
-/// How the binary files of OpenFst start.
-const BINARY_MAGIC: [u8; 4] = 2_125_659_606u32.to_le_bytes();
-
 /// The text of an automaton.
 pub struct Source {
     /// What messages call it.
@@ -23,13 +20,6 @@ impl Source {
     /// Reads a file, which may be packed or in any encoding.
     pub fn read(file: &TextFile) -> Result<Source, Error> {
         let mut source = Source { name: file.name(), text: String::new() };
-        if file.is_stored() && file.first_bytes(4)? == BINARY_MAGIC {
-            return Err(Error::malformed(
-                &source.name,
-                1,
-                "this is a binary file; `fstprint` gives its text".into(),
-            ));
-        }
         for line in file.lines()? {
             source.text.extend([&line?.1, "\n"]);
         }
