@@ -10,6 +10,7 @@ Each is tuned for four rounds on the development set, and scored on the test set
 
 import gzip
 import json
+import math
 import os
 import subprocess
 import sys
@@ -17,6 +18,18 @@ from pathlib import Path
 
 from timing import SORITES
 from translation import LANGUAGES
+
+
+def size(model: Path) -> tuple[int, float]:
+    """The pairs in a model's phrase table, and the megabits of a grammar of just those."""
+    symbols, words = 0, set[tuple[int, str]]()
+    lines = next(model.glob("phrases-*.txt")).read_text().split("\n")[:-1]
+    for line in lines:
+        own = [(side, it) for side in (0, 1) for it in line.split(" ||| ")[side].split()]
+        symbols += 2 + len(own)
+        words.update(own)
+    # Besides the words there are two marks and two nonterminals.
+    return len(lines), symbols * math.log2(len(words) + 4) / 1e6
 
 
 class Experiment:
@@ -39,7 +52,8 @@ class Experiment:
         text = subprocess.check_output([SORITES, "mt", "translate", "--model", model, self.text])
         score = [str(SORITES), "mt", "score", "-", str(self.reference), "--json"]
         bleu = json.loads(subprocess.check_output(score, input=text))["bleu"]
-        print(f"{model.name:16}{bleu:6.2f}", flush=True)
+        pairs, megabits = size(model)
+        print(f"{model.name:16}{bleu:6.2f}{pairs:9} pairs{megabits:7.2f} Mbit", flush=True)
 
     def inductions(self) -> None:
         kinds = ["--induction", "biaffix,guided,ternary,chunks", "--mix-rounds", "--save-rounds"]
