@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use sorites::__runtime::io::check_replaceable;
+use sorites::__runtime::stored;
 use sorites::__tasks::freestyle::{self, Decoder, Penalties, Scheme, Verse};
 use sorites::Error;
 use sorites_commands::{Failure, Reading, Threads, say, spare_inputs};
@@ -130,7 +131,7 @@ impl Train {
         let schemes = (!self.adjacent).then(|| self.text.schemes(&verses)).transpose()?;
         let model =
             freestyle::Freestyle::train(&verses, schemes.as_deref(), self.rounds, &mut say)?;
-        Ok(model.write(&self.output)?)
+        Ok(stored::write(&self.output, &model)?)
     }
 }
 
@@ -141,7 +142,7 @@ impl Answer {
             reflexive: self.reflexive_penalty,
             language_weight: self.language_weight,
         };
-        let decoder = Decoder::new(&freestyle::Freestyle::read(&self.model)?, penalties)?;
+        let decoder = Decoder::new(&stored::read(&self.model)?, penalties)?;
         answer_each(&self.reading.file(&self.input), |line| {
             decoder.answer(line).map_err(|it| it.to_string())
         })

@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use sorites::__runtime::io::check_replaceable;
+use sorites::__runtime::stored;
 use sorites::__tasks::{KBest, Reranker};
 use sorites::{Tree, Treebank};
 use sorites_commands::{Failure, Reading, show_warnings, spare_inputs};
@@ -70,11 +71,11 @@ impl Rerank {
                     &lists.trees(&gold)?,
                     epochs.get(),
                 )?;
-                Ok(reranker.write(&output)?)
+                Ok(stored::write(&output, &reranker)?)
             }
-            Rerank::Apply { lists, guide, model } => {
-                print(Reranker::read(&model)?.rerank(&lists.read()?, &lists.trees(&guide)?)?)
-            }
+            Rerank::Apply { lists, guide, model } => print(
+                stored::read::<Reranker>(&model)?.rerank(&lists.read()?, &lists.trees(&guide)?)?,
+            ),
             Rerank::Oracle { lists, gold } => {
                 print(KBest::oracle(&lists.read()?, &lists.trees(&gold)?)?)
             }

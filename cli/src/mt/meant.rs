@@ -11,7 +11,7 @@ use sorites::{Error, map_in_order};
 use sorites_commands::{Failure, Reading, Threads, say};
 
 use super::score::TokenizationName;
-use crate::text::{check_lines, sentences, trim_to};
+use crate::text::{check_lines, sentences, trim_to_shortest};
 
 /// Score each translation from 0 to 1 by IMEANT, XMEANT or MEANT
 #[derive(clap::Args)]
@@ -71,8 +71,7 @@ impl Meant {
     pub fn run(self) -> Result<(), Failure> {
         let files = [&self.translations, &self.references].map(|path| self.reading.file(path));
         let mut texts = [sentences(&files[0])?, sentences(&files[1])?];
-        let count = texts[0].len().min(texts[1].len());
-        texts.iter_mut().for_each(|lines| trim_to(lines, count));
+        trim_to_shortest(&mut texts);
         let mut sides = texts
             .map(|lines| Vec::from_iter(lines.iter().map(|it| Sentence::new(&self.tokens(it)))));
         check_lines(&files[1], sides[1].len(), &files[0], sides[0].len())?;

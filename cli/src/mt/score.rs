@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use sorites::mt::{Scores, Tokenization};
 use sorites_commands::{Failure, Reading};
 
-use crate::text::{sentences, trim_to};
+use crate::text::{sentences, trim_to_shortest};
 
 /// Give the BLEU, NIST and chrF of some translations
 #[derive(clap::Args)]
@@ -51,8 +51,7 @@ impl Score {
     pub fn run(self) -> Result<(), Failure> {
         let paths = [&self.translations].into_iter().chain(&self.references);
         let mut references = paths.map(|path| self.read(path)).collect::<Result<Vec<_>, _>>()?;
-        let count = references.iter().map(Vec::len).min().unwrap_or(0);
-        references.iter_mut().for_each(|lines| trim_to(lines, count));
+        trim_to_shortest(&mut references);
         let translations = references.remove(0);
         let mut files = self.references.iter().zip(&references);
         if let Some((path, lines)) = files.find(|it| it.1.len() != translations.len()) {

@@ -1,13 +1,14 @@
 //! `sorites mt translate`
 
-use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use sorites::__runtime::io::{Line, examples};
+use sorites::__runtime::io::examples;
+use sorites::InputFormat;
 use sorites::mt::Translator;
-use sorites::{InputFormat, map_in_order};
-use sorites_commands::{Failure, Reading, Threads, say};
+use sorites_commands::{Failure, Reading, Threads};
+
+use crate::text::print_answers;
 
 /// Print a line of translated tokens for each line of tokens
 #[derive(clap::Args)]
@@ -52,28 +53,15 @@ impl Translate {
             FormatName::Moses => InputFormat::Moses,
             FormatName::Fst => InputFormat::Fst,
         };
-        let (file, mut has_errors) =
-            (self.reading.file(self.input.as_deref().unwrap_or(Path::new("-"))), false);
+        let file = self.reading.file(self.input.as_deref().unwrap_or(Path::new("-")));
         self.threads.run(|| {
             let translator = Translator::open(&self.model)?.with_format(format);
             let translator =
                 self.pop_limit.iter().fold(translator, |it, limit| it.with_pop_limit(limit.get()));
-            let work = |(place, line): (usize, io::Result<Line>)| {
-                line.map(|Line { number, text }| {
-                    (number, text.and_then(|it| self.lines(&translator, place, &it)))
-                })
-            };
-            map_in_order(examples(file.open()?, format).enumerate(), work, |result| {
-                let (number, lines) = result.map_err(file.unreadable())?;
-                let lines = lines.unwrap_or_else(|cause| {
-                    has_errors = true;
-                    say(format_args!("error: {}:{number}: {cause}", file.name()));
-                    if self.kbest.is_some() { "" } else { "\n" }.to_string()
-                });
-                Ok(io::stdout().write_all(lines.as_bytes())?)
-            })
-        })?;
-        if has_errors { Err(Failure::Reported) } else { Ok(()) }
+            let stand_in = if self.kbest.is_some() { "" } else { "\n" };
+            let answer = |place, input: &str| self.lines(&translator, place, input);
+            print_answers(&file, examples(file.open()?, format), stand_in, answer)
+        })
     }
 
     /// What is printed for the input at a place.

@@ -1,10 +1,8 @@
 //! Trains the grammar and the language model, and keeps both in one file.
 
-use std::path::Path;
-
 use serde::{Deserialize, Serialize};
 use sorites_mt::{Induction, Stage, induce};
-use sorites_runtime::stored::{self, Stored};
+use sorites_runtime::stored::Stored;
 use sorites_runtime::{Error, LanguageModel};
 
 use crate::schemes::Scheme;
@@ -70,15 +68,5 @@ impl Freestyle {
             )?
             .to_arpa(),
         })
-    }
-
-    /// Opens what [`Freestyle::write`] has written.
-    pub fn read(path: &Path) -> Result<Freestyle, Error> {
-        stored::read(path)
-    }
-
-    /// Replaces a file atomically.
-    pub fn write(&self, path: &Path) -> Result<(), Error> {
-        stored::write(path, self)
     }
 }

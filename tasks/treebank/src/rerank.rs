@@ -4,10 +4,9 @@
 //! label that the *guide* has there. `VP PP*` is a verb phrase that lies within one of the guide's prepositional phrases.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use sorites_runtime::stored::{self, Stored};
+use sorites_runtime::stored::Stored;
 use sorites_runtime::trees::Found;
 use sorites_runtime::{Error, TextFile, Tree};
 
@@ -229,15 +228,5 @@ impl Reranker {
                 Some(&list.candidates[self.choose(&list.features(guide.as_ref()))?].1)
             })
             .collect())
-    }
-
-    /// Opens what [`Reranker::write`] has written.
-    pub fn read(path: &Path) -> Result<Reranker, Error> {
-        stored::read(path)
-    }
-
-    /// Replaces a file atomically.
-    pub fn write(&self, path: &Path) -> Result<(), Error> {
-        stored::write(path, self)
     }
 }
