@@ -80,7 +80,7 @@ pub mod cost_model {
 /// The spellings of words.
 #[doc(hidden)]
 pub mod words {
-    pub use crate::core::words::{INNER_BLANK, are_same, canonical, in_line, in_tree};
+    pub use crate::core::words::{INNER_BLANK, are_same, canonical, in_line, in_tree, stems};
 }
 
 /// For a front end that can be interrupted.
@@ -138,4 +138,16 @@ pub mod generated {
         pub use sorites_ir::constant::{Item, Relation, Rule, Sum, list, owned};
         pub use sorites_ir::{Comparison, RelationId, Role, StepId, StoreId, TableId, TapeId};
     }
+}
+
+/// Evaluates to [`Model::from_packed`] for an array of bytes, which it aligns so that they need not be copied.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! packed_model {
+    ($name:expr, $bytes:expr) => {{
+        #[repr(C, align(16))]
+        struct Aligned<T: ?Sized>(T);
+        static BYTES: &Aligned<[u8]> = &Aligned(*$bytes);
+        $crate::Model::from_packed($name, &BYTES.0)
+    }};
 }

@@ -28,6 +28,7 @@
 //! | that ships with Sorites | [`algorithms`] |
 //! | compiled in place | [`rules!`] or [`include_rules!`] |
 //! | compiled by a build script | [`Build`] |
+//! | compiled together with a model | [`Build::file_with_model`], or `include_parser!` under the feature `embed` |
 //! | from text at run time | [`from_rules`] |
 //! | from text, on the interpreter that checks the other engines | [`interpret`] |
 //!
@@ -35,10 +36,15 @@
 //! [`align`] aligns the words of a bitext, [`mt`] learns to translate from one, and a [`layer`] takes its weights from batches of arrays.
 //! [`snapshot`] helps to test your own rule files.
 
+mod build;
+
+pub use build::Build;
 #[cfg(feature = "algorithms")]
 pub use sorites_align as align;
-pub use sorites_compiler::{Build, BuildError, Report};
+pub use sorites_compiler::{BuildError, Report};
 use sorites_compiler::{Source, check, plan};
+#[cfg(feature = "embed")]
+pub use sorites_embed::include_parser;
 #[cfg(feature = "algorithms")]
 pub use sorites_grammars as algorithms;
 pub use sorites_inspect::snapshot;

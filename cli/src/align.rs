@@ -51,6 +51,9 @@ pub struct Align {
     /// Fold the case of words; a model that was trained so does that by itself
     #[arg(long)]
     lowercase: bool,
+    /// Train on words as they are written, with no stems and no regard to their spelling
+    #[arg(long, conflicts_with = "model")]
+    whole_words: bool,
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
@@ -66,6 +69,7 @@ type Aligned = (Pair, Result<Vec<(usize, usize)>, String>);
 
 impl Align {
     pub fn run(self) -> Result<(), Failure> {
+        sorites_commands::give_back_large_arrays();
         let method = self.method()?;
         let inputs =
             || [&self.bitext, &self.second, &self.algorithm, &self.gold].into_iter().flatten();
@@ -135,6 +139,7 @@ impl Align {
         method.iterations = self.iterations.unwrap_or(usual);
         method.beam = self.beam.map(NonZeroUsize::get).or(method.beam);
         method.folds_case |= self.lowercase;
+        method.uses_spelling &= !self.whole_words;
         Ok(method)
     }
 

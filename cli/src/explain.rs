@@ -28,7 +28,7 @@ impl Explain {
     pub fn run(self) -> Result<(), Failure> {
         let checked = rules::checked(&self.rules, &self.loading.reading)?;
         let mut text = if self.latex { checked.latex() } else { explain(&checked) };
-        if self.input.is_some() || !self.loading.model.is_empty() {
+        if self.input.is_some() || !self.loading.options.model.is_empty() {
             text += &self.profile(&checked)?;
         }
         Ok(io::stdout().write_all(text.as_bytes())?)

@@ -13,7 +13,7 @@ pub fn run(job: Job) -> Result<(), Failure> {
     let checked = rules::checked(name, reading)?;
     let included = checked.sources().included_paths();
     match strategy.engine {
-        Some(EngineName::Native) => native::hand_over(&native::program(&checked)?, included),
+        Some(EngineName::Native) => native::hand_over(&native::program(&checked, None)?, included),
         _ => job.run(rules::algorithm(&checked), included),
     }
 }

@@ -18,6 +18,7 @@ mod inspect;
 mod job;
 mod mt;
 mod native;
+mod pack;
 mod rerank;
 mod rules;
 mod score;
@@ -36,7 +37,7 @@ use sorites_commands::{Failure, Job, exit};
 #[command(name = "sorites", version)]
 enum Command {
     #[command(flatten)]
-    Job(Job),
+    Job(Box<Job>),
     Align(align::Align),
     #[command(subcommand)]
     Mt(mt::Mt),
@@ -59,6 +60,7 @@ enum Command {
     Explain(explain::Explain),
     Fmt(format::Format),
     Compile(compile::Compile),
+    Pack(pack::Pack),
     Build(build::Build),
     /// Print a script that completes these commands in a shell
     Completions {
@@ -68,7 +70,7 @@ enum Command {
 
 fn main() -> ExitCode {
     exit(match Command::parse() {
-        Command::Job(job) => job::run(job),
+        Command::Job(job) => job::run(*job),
         Command::Align(align) => align.run(),
         Command::Mt(mt) => mt.run(),
         Command::Inspect(inspect) => inspect.run(),
@@ -87,6 +89,7 @@ fn main() -> ExitCode {
         Command::Explain(explain) => explain.run(),
         Command::Fmt(format) => format.run(),
         Command::Compile(compile) => compile.run(),
+        Command::Pack(pack) => pack.run(),
         Command::Build(build) => build.run(),
         Command::Completions { shell } => completions(shell),
     })

@@ -5,21 +5,13 @@ use std::{env, fmt, fs, io};
 
 use sorites_dsl::Source;
 
-use crate::check::check;
+use crate::check::{Checked, check};
 use crate::emit::{FACADE_RUNTIME, compile};
 use crate::report::Report;
 
 /// Compiles rule files into `OUT_DIR`, from a `build.rs`.
 ///
-/// `cky.rules` becomes `cky.rs`, which defines `pub fn algorithm() -> Algorithm`. Cargo runs the
-/// script again whenever a rule file changes, or a file that one includes.
-///
-/// ```no_run
-/// # use sorites_compiler::{Build, BuildError};
-/// fn main() -> Result<(), BuildError> {
-///     Build::new().file("src/cky.rules").run()
-/// }
-/// ```
+/// `sorites::Build` adds models to this.
 #[derive(Clone, Debug)]
 pub struct Build {
     files: Vec<PathBuf>,
@@ -45,6 +37,9 @@ pub enum BuildError {
     /// Two rule files would be compiled to the same file.
     #[error("two rule files would both become {}; rename one", .0.display())]
     SameName(PathBuf),
+    /// A model cannot be read, or does not go with its rules. The message has the file and any line.
+    #[error("{0}")]
+    Model(String),
     /// This is not a build script.
     #[error("OUT_DIR is not set; call `Build::run` from build.rs")]
     NoOutDir,
@@ -83,6 +78,11 @@ impl Build {
 
     /// Compiles every file, and passes warnings on to Cargo.
     pub fn run(&self) -> Result<(), BuildError> {
+        self.run_with(&mut |_, _, _| Ok(String::new()))
+    }
+
+    /// The same, but `more` gives further code for each file. It gets the path of the rules, the rules, and the path of their code.
+    pub fn run_with(&self, more: &mut MoreCode) -> Result<(), BuildError> {
         let out_dir = PathBuf::from(env::var_os("OUT_DIR").ok_or(BuildError::NoOutDir)?);
         let (mut reports, mut targets) = (Vec::new(), Vec::new());
         for path in &self.files {
@@ -94,24 +94,30 @@ impl Build {
             let text = fs::read(path)
                 .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
                 .map_err(|source| BuildError::Io { path: path.clone(), source })?;
-            match self.generate(&Source::new(path.display().to_string(), text).at(path)) {
-                Ok(code) => fs::write(&target, code)
-                    .map_err(|source| BuildError::Io { path: target.clone(), source })?,
+            match checked(&Source::new(path.display().to_string(), text).at(path)) {
+                Ok(checked) => fs::write(
+                    &target,
+                    compile(&checked, self.runtime).to_source() + &more(path, &checked, &target)?,
+                )
+                .map_err(|source| BuildError::Io { path: target.clone(), source })?,
                 Err(report) => reports.push(report),
             }
             targets.push(target);
         }
         if reports.is_empty() { Ok(()) } else { Err(BuildError::Rules(reports)) }
     }
+}
 
-    fn generate(&self, source: &Source) -> Result<String, Report> {
-        let checked = check(source);
-        let report = checked.as_ref().map_or_else(|errors| errors, |checked| &checked.warnings);
-        for path in report.sources().included_paths() {
-            println!("cargo::rerun-if-changed={}", path.display());
-        }
-        let checked = checked?;
-        checked.warnings.to_string().lines().for_each(|line| println!("cargo::warning={line}"));
-        Ok(compile(&checked, self.runtime).to_source())
+type MoreCode<'a> = dyn FnMut(&Path, &Checked, &Path) -> Result<String, BuildError> + 'a;
+
+/// Also tells Cargo of the files that the rules include, and of any warnings.
+fn checked(source: &Source) -> Result<Checked, Report> {
+    let checked = check(source);
+    let report = checked.as_ref().map_or_else(|errors| errors, |checked| &checked.warnings);
+    for path in report.sources().included_paths() {
+        println!("cargo::rerun-if-changed={}", path.display());
     }
+    let checked = checked?;
+    checked.warnings.to_string().lines().for_each(|line| println!("cargo::warning={line}"));
+    Ok(checked)
 }

@@ -56,6 +56,8 @@ pub enum Statement {
     Beam(Rule, Vec<Term>),
     /// `filter need(_, _).`
     Filter(Item),
+    /// `coarsen kind/2.`
+    Coarsen(Signature),
     /// `rescore words.`, with the name of the output and the place of that.
     Rescore(String, Span),
     /// `:- item(item, double, 0).`

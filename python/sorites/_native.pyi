@@ -175,6 +175,7 @@ def align(
     iterations: int | None = None,
     posterior: float | None = None,
     lowercase: bool = False,
+    whole_words: bool = False,
     threads: int | None = None,
 ) -> list[Alignment]:
     """Trains on the pairs and aligns them, as `sorites align` does."""

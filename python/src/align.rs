@@ -76,18 +76,20 @@ pub fn plain_pairs(pairs: &Bound<PyAny>) -> PyResult<(Vec<Alignment>, String)> {
 }
 
 #[pyfunction]
-#[pyo3(signature = (pairs, *, algorithm = "two_way_hmm", iterations = None, posterior = None, lowercase = false, threads = None))]
+#[pyo3(signature = (pairs, *, algorithm = "two_way_hmm", iterations = None, posterior = None, lowercase = false, whole_words = false, threads = None))]
 pub fn align(
     pairs: &Bound<PyAny>,
     algorithm: &str,
     iterations: Option<usize>,
     posterior: Option<f64>,
     lowercase: bool,
+    whole_words: bool,
     threads: Option<usize>,
 ) -> Result<Vec<Alignment>> {
     let mut method = method(algorithm)?;
     method.iterations = iterations.unwrap_or(method.iterations);
     method.folds_case = lowercase;
+    method.uses_spelling &= !whole_words;
     let (mut all, text) = plain_pairs(pairs)?;
     let bitext = Bitext::from_reader("pairs", Cursor::new(text))?;
     warn(pairs.py(), bitext.flaws())?;

@@ -1,13 +1,16 @@
 //! A set of items, numbered in the order of their arrival.
 
-use hashbrown::HashTable;
+use bytemuck::{Pod, Zeroable};
 use hashbrown::hash_table::Entry;
 use sorites_ir::RelationId;
 
-use crate::core::term::{Digest, Term};
+use crate::core::image::{Array, image};
+use crate::core::slots::{Slot, Slots};
+use crate::core::term::{Digest, Digested, Term};
 
 /// The number of an item. Sets of items that build on each other share one numbering.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
+#[repr(transparent)]
 pub struct ItemId(u32);
 
 impl ItemId {
@@ -45,22 +48,26 @@ pub struct Items {
     first: usize,
     list: List,
     /// The place of each item in the list.
-    index: HashTable<(u32, Digest)>,
-    by_relation: Vec<Vec<ItemId>>,
+    index: Slots<Digested>,
+    by_relation: Vec<Array<ItemId>>,
 }
 
 #[derive(Clone, Debug, Default)]
 struct List {
     /// Each item's relation, and where its arguments end.
-    heads: Vec<(u32, u32)>,
-    arguments: Vec<Term>,
+    heads: Array<[u32; 2]>,
+    arguments: Array<Term>,
 }
+
+image!(ItemId { 0 });
+image!(Items { first, list, index, by_relation });
+image!(List { heads, arguments });
 
 impl List {
     #[inline]
     fn get(&self, index: usize) -> (RelationId, &[Term]) {
-        let start = index.checked_sub(1).map_or(0, |previous| self.heads[previous].1);
-        let (relation, end) = self.heads[index];
+        let start = index.checked_sub(1).map_or(0, |previous| self.heads[previous][1]);
+        let [relation, end] = self.heads[index];
         (RelationId(relation as usize), &self.arguments[start as usize..end as usize])
     }
 }
@@ -79,10 +86,12 @@ impl Items {
     pub fn insert(&mut self, relation: RelationId, arguments: &[Term]) -> (ItemId, bool) {
         let list = &mut self.list;
         let digest = Digest::new(relation.0, arguments.iter().copied());
-        let entry = self.index.entry(
+        let entry = self.index.growing().entry(
             digest.hash(),
-            |&(index, own)| own == digest && list.get(index as usize) == (relation, arguments),
-            |&(_, own)| own.hash(),
+            |&Digested(index, own)| {
+                own == digest && list.get(index as usize) == (relation, arguments)
+            },
+            Slot::hash,
         );
         let vacant = match entry {
             Entry::Occupied(known) => {
@@ -90,23 +99,29 @@ impl Items {
             }
             Entry::Vacant(vacant) => vacant,
         };
-        let id = ItemId::new(self.first + list.heads.len());
-        vacant.insert((list.heads.len() as u32, digest));
-        list.arguments.extend_from_slice(arguments);
-        list.heads.push((relation.0 as u32, list.arguments.len() as u32));
+        vacant.insert(Digested(list.heads.len() as u32, digest));
+        (self.push(relation, arguments), true)
+    }
+
+    /// Adds an item that is known to be new. It can be listed, but [`Items::find`] and [`Items::insert`] do not see it.
+    #[inline]
+    pub(crate) fn push(&mut self, relation: RelationId, arguments: &[Term]) -> ItemId {
+        let (id, list) = (ItemId::new(self.end()), &mut self.list);
+        list.arguments.to_mut().extend_from_slice(arguments);
+        list.heads.to_mut().push([relation.0 as u32, list.arguments.len() as u32]);
         if self.by_relation.len() <= relation.0 {
-            self.by_relation.resize(relation.0 + 1, Vec::new());
+            self.by_relation.resize(relation.0 + 1, Array::default());
         }
-        self.by_relation[relation.0].push(id);
-        (id, true)
+        self.by_relation[relation.0].to_mut().push(id);
+        id
     }
 
     pub(crate) fn find(&self, relation: RelationId, arguments: &[Term]) -> Option<ItemId> {
         let digest = Digest::new(relation.0, arguments.iter().copied());
-        let is_it = |&(index, own): &(u32, Digest)| {
+        let is_it = |&Digested(index, own): &Digested| {
             own == digest && self.list.get(index as usize) == (relation, arguments)
         };
-        let (index, _) = self.index.find(digest.hash(), is_it)?;
+        let Digested(index, _) = self.index.find(digest.hash(), is_it)?;
         Some(ItemId::new(self.first + *index as usize))
     }
 
@@ -117,7 +132,7 @@ impl Items {
 
     /// The items of one relation.
     pub(crate) fn of(&self, relation: RelationId) -> &[ItemId] {
-        self.by_relation.get(relation.0).map_or(&[], Vec::as_slice)
+        self.by_relation.get(relation.0).map_or(&[], |items| items)
     }
 
     /// How many items of this set come before `item`.

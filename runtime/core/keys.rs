@@ -5,6 +5,7 @@ use std::hash::{Hash, Hasher};
 use hashbrown::HashTable;
 use rustc_hash::FxHasher;
 
+use crate::core::image::{Image, Reader};
 use crate::core::term::Term;
 
 #[derive(Debug, Default)]
@@ -12,6 +13,21 @@ pub(crate) struct Keys {
     width: usize,
     terms: Vec<Term>,
     index: HashTable<u32>,
+}
+
+impl Image for Keys {
+    fn write(&self, out: &mut Vec<u8>) {
+        (self.width, self.len()).write(out);
+        self.terms.write(out);
+    }
+
+    fn read(from: &mut Reader) -> Option<Self> {
+        let (((width, count), terms), mut keys) =
+            (<((usize, usize), Vec<Term>)>::read(from)?, Keys::default());
+        (0..count)
+            .try_for_each(|at| terms.get(at * width..)?.get(..width).map(|it| _ = keys.push(it)))?;
+        Some(keys)
+    }
 }
 
 #[inline]

@@ -2,13 +2,24 @@
 
 use std::ops::Range;
 
-#[derive(Debug)]
-pub(crate) struct Lists<T> {
-    starts: Vec<u32>,
-    pub all: Vec<T>,
+use bytemuck::Pod;
+
+use crate::core::image::{Array, image};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Lists<T: Clone + 'static> {
+    starts: Array<u32>,
+    pub all: Array<T>,
 }
 
+image!([T: Pod] Lists<T> { starts, all });
+
 impl<T: Clone + Default> Lists<T> {
+    /// `starts` has the place in `all` of each list, and then the end of the last.
+    pub fn from_parts(starts: Vec<u32>, all: Vec<T>) -> Self {
+        Lists { starts: starts.into(), all: all.into() }
+    }
+
     /// Each element comes with the number of its list, which is below `count`.
     pub fn new(count: usize, elements: impl Iterator<Item = (u32, T)> + Clone) -> Self {
         let mut starts = vec![0_u32; count + 2];
@@ -21,7 +32,7 @@ impl<T: Clone + Default> Lists<T> {
             *next += 1;
         }
         starts.pop();
-        Lists { starts, all }
+        Lists::from_parts(starts, all)
     }
 
     #[inline(always)]
@@ -44,8 +55,8 @@ impl<T: Clone + Default> Lists<T> {
     }
 
     /// Splits each element in two, and keeps the lists for the first halves.
-    pub fn unzip<A, B>(self, split: impl Fn(T) -> (A, B)) -> (Lists<A>, Vec<B>) {
-        let (all, seconds) = self.all.into_iter().map(split).unzip();
-        (Lists { starts: self.starts, all }, seconds)
+    pub fn unzip<A: Clone, B>(self, split: impl Fn(T) -> (A, B)) -> (Lists<A>, Vec<B>) {
+        let (all, seconds): (Vec<_>, _) = self.all.iter().cloned().map(split).unzip();
+        (Lists { starts: self.starts, all: all.into() }, seconds)
     }
 }

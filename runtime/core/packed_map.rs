@@ -6,24 +6,32 @@
 
 use std::hint::black_box;
 
+use crate::core::image::{Image, image};
 use crate::core::keys::Keys;
 use crate::core::pages;
 use crate::core::term::Term;
 
 /// A key in one integer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Packed(u64);
 
 impl Packed {
     /// The key of no terms.
     pub const EMPTY: Packed = Packed(0);
+
+    /// The key of one term.
+    #[inline(always)]
+    pub fn of(term: Term) -> Packed {
+        Packed(term.bits().into())
+    }
 }
 
 /// No term has the highest bit clear and all the others set.
 const VACANT: Packed = Packed(0x7fff_ffff_7fff_ffff);
 
-/// A table with fewer slots than this stays in the cache.
-const LARGE: usize = 1 << 12;
+/// A table with fewer lines than the first of these stays in the cache. One with more than the second takes much memory.
+const LARGE: usize = 1 << 11;
+const HUGE: usize = 1 << 18;
 
 /// Packs keys that all have one length. Those of more than two terms get numbers.
 #[derive(Debug, Default)]
@@ -35,7 +43,7 @@ impl Packer {
     pub fn pack(&self, key: &[Term]) -> Option<Packed> {
         match key {
             [] => Some(Packed::EMPTY),
-            [first] => Some(Packed(first.bits().into())),
+            [first] => Some(Packed::of(*first)),
             [first, second] => {
                 Some(Packed(u64::from(second.bits()) << 32 | u64::from(first.bits())))
             }
@@ -59,37 +67,57 @@ impl Packer {
     }
 }
 
-/// Open addressing, with from two to three in five slots taken.
+/// The slots that share a line of the cache. They are taken from the first.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+struct Line<V> {
+    keys: [Packed; SLOTS],
+    values: [V; SLOTS],
+}
+
+const SLOTS: usize = 4;
+
+/// Open addressing by lines. Nearly every key is in its first, where it is found with no branch.
 #[derive(Debug)]
 pub(crate) struct PackedMap<V> {
-    slots: Vec<(Packed, V)>,
+    lines: Vec<Line<V>>,
     len: usize,
 }
 
 impl<V: Copy + Default> Default for PackedMap<V> {
     fn default() -> Self {
-        PackedMap { slots: vec![(VACANT, V::default()); 64], len: 0 }
+        PackedMap::with_lines(16)
     }
 }
 
 impl<V: Copy + Default> PackedMap<V> {
-    /// The order of the homes is the same for any number of slots, so growing goes through memory
+    fn with_lines(count: usize) -> Self {
+        let vacant = Line { keys: [VACANT; SLOTS], values: [V::default(); SLOTS] };
+        PackedMap { lines: pages::filled(vacant, count), len: 0 }
+    }
+
+    /// The order of the homes is the same for any number of lines, so growing goes through memory
     /// from one end to the other.
     #[inline(always)]
     fn home(&self, key: Packed) -> usize {
         let product = u128::from(key.0 ^ 0x243f_6a88_85a3_08d3) * 0x9e37_79b9_7f4a_7c15;
         let hash = (product as u64 ^ (product >> 64) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        ((u128::from(hash) * self.slots.len() as u128) >> 64) as usize
+        ((u128::from(hash) * self.lines.len() as u128) >> 64) as usize
     }
 
-    /// The slot that has a key, or the vacant one where it would go.
+    /// The line and the slot that have a key, or the vacant ones where it would go.
     #[inline(always)]
-    fn slot(&self, key: Packed) -> usize {
-        let mut slot = self.home(key);
-        while self.slots[slot].0 != key && self.slots[slot].0 != VACANT {
-            slot = if slot + 1 == self.slots.len() { 0 } else { slot + 1 };
+    fn slot(&self, key: Packed) -> (usize, usize) {
+        let mut line = self.home(key);
+        loop {
+            let keys = self.lines[line].keys.iter().rev();
+            let fitting = keys
+                .fold(0_u32, |bits, &own| bits << 1 | u32::from((own == key) | (own == VACANT)));
+            if fitting != 0 {
+                return (line, fitting.trailing_zeros() as usize % SLOTS);
+            }
+            line = if line + 1 == self.lines.len() { 0 } else { line + 1 };
         }
-        slot
     }
 
     pub fn is_empty(&self) -> bool {
@@ -98,52 +126,71 @@ impl<V: Copy + Default> PackedMap<V> {
 
     /// Whether warming is worth the while.
     pub fn is_large(&self) -> bool {
-        self.slots.len() > LARGE
+        self.lines.len() > LARGE
     }
 
     /// Brings the slots for these keys into the cache.
     #[inline]
     pub fn warm(&self, keys: impl Iterator<Item = Packed>) {
         if self.is_large() {
-            let read = |slot: usize| self.slots[slot.min(self.slots.len() - 1)].0.0;
-            // A search may run on into the next cache line.
-            black_box(
-                keys.map(|key| self.home(key))
-                    .fold(0, |all, home| all ^ read(home) ^ read(home + 1)),
-            );
+            black_box(keys.fold(0, |all, key| all ^ self.lines[self.home(key)].keys[0].0));
         }
     }
 
     #[inline(always)]
     pub fn get(&self, key: Packed) -> Option<V> {
-        Some(self.slots[self.slot(key)]).filter(|slot| slot.0 == key).map(|slot| slot.1)
+        let (line, slot) = self.slot(key);
+        (self.lines[line].keys[slot] == key).then(|| self.lines[line].values[slot])
+    }
+
+    /// The same with no branch. A key that it lacks has the default.
+    #[inline(always)]
+    pub fn get_or_default(&self, key: Packed) -> V {
+        let (line, slot) = self.slot(key);
+        self.lines[line].values[slot]
     }
 
     /// The value for a key, which `new` gives if there is none yet.
     #[inline(always)]
     pub fn entry(&mut self, key: Packed, new: impl FnOnce() -> V) -> &mut V {
-        if self.len * 5 >= self.slots.len() * 3 {
+        // A line that is full costs a branch, so a table stays sparse while that takes little memory.
+        if self.len * 2 >= self.lines.len() * if self.lines.len() < HUGE { 3 } else { 5 } {
             self.grow();
         }
-        let slot = self.slot(key);
-        if self.slots[slot].0 == VACANT {
-            (self.slots[slot], self.len) = ((key, new()), self.len + 1);
+        let (line, slot) = self.slot(key);
+        let line = &mut self.lines[line];
+        if line.keys[slot] == VACANT {
+            (line.keys[slot], line.values[slot], self.len) = (key, new(), self.len + 1);
         }
-        &mut self.slots[slot].1
+        &mut line.values[slot]
     }
 
     #[cold]
     fn grow(&mut self) {
-        let larger = pages::filled((VACANT, V::default()), self.slots.len() * 3 / 2);
-        for entry in
-            std::mem::replace(&mut self.slots, larger).into_iter().filter(|it| it.0 != VACANT)
-        {
-            let slot = self.slot(entry.0);
-            self.slots[slot] = entry;
+        // A list of the entries takes less room than the old table, which goes before the new one comes.
+        let (mut entries, count) = (Vec::with_capacity(self.len), self.lines.len() * 3 / 2);
+        entries.extend(self.entries());
+        self.lines = Vec::new();
+        self.lines = PackedMap::with_lines(count).lines;
+        for (key, value) in entries {
+            let (line, slot) = self.slot(key);
+            (self.lines[line].keys[slot], self.lines[line].values[slot]) = (key, value);
         }
     }
 
+    fn entries(&self) -> impl Iterator<Item = (Packed, V)> {
+        self.lines
+            .iter()
+            .flat_map(|line| line.keys.into_iter().zip(line.values))
+            .filter(|it| it.0 != VACANT)
+    }
+
     pub fn values(&self) -> impl Iterator<Item = V> {
-        self.slots.iter().filter(|slot| slot.0 != VACANT).map(|slot| slot.1)
+        self.entries().map(|entry| entry.1)
     }
 }
+
+image!(Packed { 0 });
+image!(Packer { 0 });
+image!([V: Image + Copy + Default] Line<V> { keys, values });
+image!([V: Image + Copy + Default] PackedMap<V> { lines, len });

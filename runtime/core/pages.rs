@@ -4,10 +4,16 @@
 
 #![allow(unsafe_code)]
 
-/// `vec![value; length]`
-pub(crate) fn filled<T: Clone>(value: T, length: usize) -> Vec<T> {
+/// `Vec::with_capacity(length)`
+pub(crate) fn with_capacity<T>(length: usize) -> Vec<T> {
     let mut array = Vec::with_capacity(length);
     advise(array.spare_capacity_mut());
+    array
+}
+
+/// `vec![value; length]`
+pub(crate) fn filled<T: Clone>(value: T, length: usize) -> Vec<T> {
+    let mut array = with_capacity(length);
     array.resize(length, value);
     array
 }

@@ -55,12 +55,13 @@ impl Tree {
             let start = span.start.min(words.len());
             *span = start..span.end.clamp(start, words.len());
         }
-        let order = by_derivation(&constituents).unwrap_or_else(|| by_span(&constituents));
+        let order = as_listed(&constituents).or_else(|| by_derivation(&constituents));
+        let order = order.unwrap_or_else(|| by_span(&constituents));
         let nodes = order.iter().enumerate().filter_map(|(place, &(index, depth))| {
-            let Constituent { label, is_word, span, .. } = &constituents[index];
+            let Constituent { label, is_word, span, .. } = &mut constituents[index];
             let has_children = order.get(place + 1).is_some_and(|next| next.1 > depth);
             let is_token = *is_word && span.len() == 1 && !has_children;
-            (!is_token).then(|| Node { label: label.clone(), span: span.clone(), depth })
+            (!is_token).then(|| Node { label: std::mem::take(label), span: span.clone(), depth })
         });
         Tree { nodes: nodes.collect(), words: words.to_vec() }
     }
@@ -128,7 +129,21 @@ impl Walk<'_> {
     }
 }
 
-/// The constituents in preorder with their depths, if the derivation nests them as their spans do.
+/// The constituents in preorder with their depths, if that is the order in which the derivation lists them.
+fn as_listed(constituents: &[Constituent]) -> Option<Vec<(usize, usize)>> {
+    // Each open constituent, and where the last of its children so far ends.
+    let mut open: Vec<(Option<usize>, usize)> = vec![(None, 0)];
+    let with_depth = |(index, own): (usize, &Constituent)| {
+        while open.pop_if(|above| above.0 != own.parent).is_some() {}
+        let is_next = std::mem::replace(&mut open.last_mut()?.1, own.span.end) <= own.span.start;
+        let is_within = own.parent.is_none_or(|it| covers(&constituents[it].span, &own.span));
+        open.push((Some(index), 0));
+        (is_next && is_within).then_some((index, open.len() - 2))
+    };
+    constituents.iter().enumerate().map(with_depth).collect()
+}
+
+/// The same in any order, if the derivation nests them as their spans do.
 /// Spans alone could not tell to which neighbour an empty constituent belongs.
 fn by_derivation(constituents: &[Constituent]) -> Option<Vec<(usize, usize)>> {
     let mut children = vec![Vec::new(); constituents.len() + 1];

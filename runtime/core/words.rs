@@ -65,6 +65,16 @@ pub fn are_same(first: &str, second: &str) -> bool {
     first == second || plain(first) == plain(second)
 }
 
+/// A stem has at least this many characters, unless it is a whole word.
+const SHORTEST_STEM: usize = 4;
+
+/// What a word in lower case may be read as, from the longest: itself, and then each prefix that is long enough.
+pub fn stems(lowered: &str) -> impl Iterator<Item = &str> {
+    let shortest = lowered.char_indices().nth(SHORTEST_STEM).map_or(lowered.len(), |it| it.0);
+    let ends = (shortest..=lowered.len()).rev().filter(|&end| lowered.is_char_boundary(end));
+    ends.map(|end| &lowered[..end])
+}
+
 /// Whether a line of tokens cannot hold this word as it is spelt.
 pub(crate) fn is_no_token(word: &str) -> bool {
     word.is_empty() || word.contains(|it: char| it.is_ascii_whitespace()) || word.contains("|||")
@@ -109,6 +119,11 @@ impl Respellings {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_stem_has_four_characters_or_is_the_whole_word() {
+        assert!(stems("цапля").eq(["цапля", "цапл"]) && stems("owl").eq(["owl"]));
+    }
 
     #[test]
     fn a_token_finds_its_word_under_any_spelling_and_its_own_first() {

@@ -8,6 +8,7 @@ use std::sync::{Arc, LazyLock};
 
 use sorites_ir::{Group, Program};
 
+use super::incremental;
 use super::tensor::{Goal, Override, TensorParser};
 use crate::core::derivation::{LINK, SURPRISAL};
 use crate::core::error::Error;
@@ -28,9 +29,13 @@ pub struct Algorithm {
     pub(crate) falls_back: bool,
     pub(crate) search: Search,
     pub(crate) widens: bool,
+    /// The incremental engine is offered sentences of this many tokens or more.
+    long: i64,
     /// How a test overrules the cost model.
     overridden: Option<Override>,
 }
+
+pub(crate) const NOT_IN_BUCKETS: &str = "coarse-to-fine search and decoding over classes need rules that suit the bucket engine, as those of cky do; `sorites explain` says why these do not";
 
 /// A way to fill a chart. All give the same results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,6 +118,7 @@ impl Algorithm {
             falls_back: false,
             search: Search::Exhaustive,
             widens: false,
+            long: incremental::LONG,
             overridden: None,
         }
     }
@@ -122,11 +128,23 @@ impl Algorithm {
     /// quicker on.
     pub fn engine(&self) -> Engine {
         match self.engine {
+            _ if self.searches_buckets() => Engine::Bucket,
             _ if self.search != Search::Exhaustive => Engine::Agenda,
             Some(engine) => engine,
             None if self.engines.parsers.prefers_bucket => Engine::Bucket,
             None => Engine::Agenda,
         }
+    }
+
+    /// Whether its search is one that the bucket engine makes.
+    fn searches_buckets(&self) -> bool {
+        matches!(self.search, Search::CoarseToFine { .. })
+            || self.search == Search::AStar && self.program.estimates.is_empty()
+    }
+
+    /// Whether the bucket engine can fill just some of the items of these rules.
+    pub(crate) fn can_prune_buckets(&self) -> bool {
+        self.engines.parsers.bucket.as_ref().is_some_and(BucketParser::has_only_closures)
     }
 
     /// Whether an input whose dense chart does not fit may go to the agenda engine.
@@ -137,8 +155,9 @@ impl Algorithm {
     /// The tensor parser if it may be used, with what its cost model is to look for.
     pub(crate) fn tensor(&self) -> Option<(&Arc<TensorParser>, Goal)> {
         let goal = match (self.engine, self.engine()) {
+            _ if self.search != Search::Exhaustive => return None,
             (None, Engine::Bucket) => Goal::BeatBuckets,
-            (None, Engine::Agenda) if self.search == Search::Exhaustive => Goal::BeatAgenda,
+            (None, Engine::Agenda) => Goal::BeatAgenda,
             (_, Engine::Tensor) => self.overridden.map_or(Goal::Cheapest, Goal::Overridden),
             _ => return None,
         };
@@ -151,10 +170,50 @@ impl Algorithm {
         Ok(Algorithm { overridden: Some(how), ..self.with_engine(Engine::Tensor)? })
     }
 
+    /// Whether a sentence of this length is first offered to the incremental engine.
+    pub(crate) fn tries_incremental(&self, length: i64) -> bool {
+        length >= self.long
+            && self.search == Search::Exhaustive
+            && (self.long == 0 || self.engine.is_none() && self.engine() == Engine::Agenda)
+    }
+
+    /// The same rules, but every sentence is first offered to the incremental engine. It is for tests.
+    #[doc(hidden)]
+    pub fn with_incremental_engine(self) -> Algorithm {
+        Algorithm { long: 0, ..self }
+    }
+
     /// Whether the rules have an `output surprisal` line, for
     /// [`Parser::prefixes`](crate::Parser::prefixes).
     pub fn has_prefixes(&self) -> bool {
         self.outputs(SURPRISAL)
+    }
+
+    /// The same rules, with an exhaustive search on the engine that the compiler chooses.
+    pub(crate) fn plain(&self) -> Algorithm {
+        let program = Arc::new(self.engines.whole.without_estimates());
+        Algorithm {
+            program,
+            engine: None,
+            search: Search::Exhaustive,
+            overridden: None,
+            ..self.clone()
+        }
+    }
+
+    /// A digest of its rules, and one of all that its tables are made by.
+    pub(crate) fn digests(&self) -> (u32, u32) {
+        let (Parsers { bucket, agenda, prefers_bucket, .. }, program) =
+            (&*self.engines.parsers, &self.program);
+        let plans = (
+            &program.relations,
+            &program.rules,
+            bucket.as_ref().map(BucketParser::plan),
+            agenda.plan(),
+            prefers_bucket,
+        );
+        let digest = |text: String| crc32fast::hash(text.as_bytes());
+        (digest(format!("{self:?}")), digest(format!("{plans:?}")))
     }
 
     /// The checked rules.
@@ -219,8 +278,11 @@ impl Algorithm {
     /// the rules read trees or are beyond its limits. Most whose charts suit arrays also have the tensor engine.
     pub fn with_engine(self, engine: Engine) -> Result<Algorithm, Error> {
         Err(Error::Setting(match engine {
+            Engine::Agenda | Engine::Tensor | Engine::Interpreter if self.searches_buckets() => {
+                "only the bucket engine has coarse-to-fine search, and A* with no `estimate`"
+            }
             Engine::Bucket | Engine::Tensor | Engine::Interpreter
-                if self.search != Search::Exhaustive =>
+                if self.search != Search::Exhaustive && !self.searches_buckets() =>
             {
                 "only the agenda engine has beams and best-first search"
             }
@@ -250,7 +312,11 @@ impl Algorithm {
             Search::Beam { threshold, .. } if !(0.0..=1.0).contains(&threshold) => {
                 "the threshold of a beam is a part of the best weight, from 0 to 1"
             }
-            Search::AStar if whole.estimates.is_empty() => {
+            Search::CoarseToFine { threshold } if !(0.0..=1.0).contains(&threshold) => {
+                "the threshold of coarse-to-fine search is a posterior, from 0 to 1"
+            }
+            Search::CoarseToFine { .. } if !self.can_prune_buckets() => NOT_IN_BUCKETS,
+            Search::AStar if whole.estimates.is_empty() && !self.can_prune_buckets() => {
                 "A* needs an `estimate` rule, and these rules have none; best-first search does without"
             }
             _ if search.uses_estimates() => {

@@ -4,18 +4,20 @@ use super::formula::TokenValues;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use super::algorithm::{Algorithm, Engine};
+use super::algorithm::{Algorithm, Engine, NOT_IN_BUCKETS};
+use super::bucket::Objective;
 use super::forest::{Forest, Solved};
 use super::ground::Ground;
-use super::logic::Stage;
+use super::logic::{Derived, Stage};
 use super::numeric::Wanted;
 use super::oracle::StoredGraph;
 use super::oversize::SizeCheck;
 use super::reverse::{Counting, Flows, Outflow, Reversible};
 use super::search::Search;
 use super::weighting::Weighting;
-use super::{agenda, bucket, tensor};
+use super::{agenda, bucket, incremental, tensor};
 use crate::core::error::{Error, Fault};
+use crate::core::image::{Image, Reader};
 use crate::core::input::Input;
 use crate::core::pool::Cache;
 use crate::core::semiring::{self, Inside, Semiring, Viterbi};
@@ -32,6 +34,7 @@ pub(crate) struct Loaded {
     bucket: OnceLock<bucket::Engine>,
     tensor: OnceLock<Option<tensor::Engine>>,
     agenda: OnceLock<agenda::Engine>,
+    incremental: OnceLock<Option<incremental::Engine>>,
     oracle: OnceLock<Stage>,
     /// For each [`Storage`].
     size_checks: [SizeCheck; 2],
@@ -52,11 +55,18 @@ enum Chosen<'a> {
     Oracle(&'a Stage),
 }
 
+/// The length of an ordinary sentence.
+const ORDINARY: i64 = 20;
+
+fn new_id() -> u64 {
+    static COUNT: AtomicU64 = AtomicU64::new(0);
+    COUNT.fetch_add(1, Ordering::Relaxed)
+}
+
 impl Loaded {
     /// If the rules need more facts than the model's, this parses nothing itself, and starts no engine.
     pub fn new(algorithm: &Algorithm, ground: Ground) -> Result<Loaded, Error> {
-        static COUNT: AtomicU64 = AtomicU64::new(0);
-        let loaded = Loaded::idle(COUNT.fetch_add(1, Ordering::Relaxed), algorithm, ground)?;
+        let loaded = Loaded::idle(new_id(), algorithm, ground)?;
         Ok(if algorithm.program.needs_more_facts() { loaded } else { loaded.started() })
     }
 
@@ -74,6 +84,7 @@ impl Loaded {
             bucket: OnceLock::new(),
             tensor: OnceLock::new(),
             agenda: OnceLock::new(),
+            incremental: OnceLock::new(),
             oracle: OnceLock::new(),
             size_checks: Default::default(),
             ground,
@@ -90,6 +101,64 @@ impl Loaded {
         self
     }
 
+    /// Writes the image of the engine that an ordinary input would go to, or says that there is none.
+    pub fn write_engine(&self, out: &mut Vec<u8>) -> Result<(), Error> {
+        let (Ground { program, .. }, start) = (&self.ground, out.len());
+        let tensor = self
+            .algorithm
+            .tensor()
+            .and_then(|(parser, goal)| tensor::Engine::new(parser, &self.ground, goal));
+        true.write(out);
+        let is_written = match self.bucket() {
+            _ if program.needs_more_facts()
+                || tensor.is_some_and(|it| it.takes(program.tapes.len(), ORDINARY)) =>
+            {
+                false
+            }
+            Some(engine) => engine.write(&self.ground, &*self.weighting()?, out)?,
+            None => self.agenda().write(out),
+        };
+        out[start] = is_written.into();
+        Ok(())
+    }
+
+    /// The engines with the one that [`Loaded::write_engine`] wrote. `None` if the image makes no sense.
+    pub fn read_engine(
+        algorithm: &Algorithm,
+        ground: Ground,
+        from: &mut Reader,
+    ) -> Result<Option<Loaded>, Error> {
+        if bool::read(from) != Some(true) {
+            return Loaded::new(algorithm, ground).map(Some);
+        }
+        let (mut loaded, Algorithm { engines, search, widens, .. }) =
+            (Loaded::idle(new_id(), algorithm, ground)?, algorithm);
+        match engines.parsers.bucket.as_ref().filter(|_| engines.parsers.prefers_bucket) {
+            Some(parser) => {
+                let engine = bucket::Engine::read(
+                    parser,
+                    *search,
+                    (&loaded.ground, &*loaded.weighting()?),
+                    from,
+                );
+                let Some(engine) = engine else { return Ok(None) };
+                loaded.bucket = engine.into();
+            }
+            None => {
+                let Some(engine) =
+                    agenda::Engine::read(&engines.parsers.agenda, *search, *widens, from)
+                else {
+                    return Ok(None);
+                };
+                loaded.agenda = engine.into();
+            }
+        }
+        if algorithm.tensor().is_some_and(|(_, goal)| goal.is_contested()) {
+            loaded.tensor = None.into();
+        }
+        Ok(Some(loaded))
+    }
+
     /// The rules as they are written, for the interpreter.
     pub fn oracle(&self) -> &Stage {
         self.oracle.get_or_init(|| self.ground.chart_stage())
@@ -104,7 +173,10 @@ impl Loaded {
             .bucket
             .as_ref()
             .filter(|_| self.algorithm.engine() != Engine::Agenda)?;
-        Some(self.bucket.get_or_init(|| bucket::Engine::new(parser, &self.ground)))
+        Some(
+            self.bucket
+                .get_or_init(|| bucket::Engine::new(parser, self.algorithm.search, &self.ground)),
+        )
     }
 
     /// Whether the tensor engine works out the braces by itself, and so reads only the model's facts.
@@ -130,6 +202,25 @@ impl Loaded {
         self.agenda.get_or_init(|| {
             agenda::Engine::new(&engines.parsers.agenda, *search, *widens, &self.ground)
         })
+    }
+
+    /// The edges that the derivations of an input use, if the incremental engine is offered it and gets to the end.
+    fn derive_incrementally(
+        &self,
+        input: &Input,
+        wanted: Wanted,
+    ) -> Result<Option<Derived>, Error> {
+        let is_offered = wanted != Wanted::AllItems
+            && input.owner == self.id
+            && input.paths.is_none()
+            && !input.has_lattice()
+            && matches!(input.lengths[..], [length] if self.algorithm.tries_incremental(length))
+            && self.tensor(input).is_none();
+        let engine = is_offered
+            .then(|| self.incremental.get_or_init(|| incremental::Engine::new(&self.ground)));
+        engine
+            .and_then(Option::as_ref)
+            .map_or(Ok(None), |engine| engine.derive(&self.ground, input))
     }
 
     /// `laws` says whether the semiring has those that the bucket and agenda engines rely on.
@@ -200,6 +291,10 @@ impl Loaded {
         input: &'a Input,
         wanted: Wanted,
     ) -> Result<Forest<'a, S>, Error> {
+        if let Some(derived) = self.derive_incrementally(input, wanted)? {
+            let graph = StoredGraph::new(derived, &self.ground, weighting, input)?;
+            return Ok(Forest::new(&self.ground, weighting.clone(), input, Box::new(graph)));
+        }
         let try_out = |stretch: &Input, storage| {
             self.forest_as(storage, weighting, stretch, wanted).map(drop)
         };
@@ -225,9 +320,12 @@ impl Loaded {
         }
         let solved: Box<dyn Solved<S>> =
             match self.engine_for(input, storage, semiring::check_laws::<S>())? {
-                Chosen::Bucket(engine) => {
-                    Box::new(bucket::Explorer::new(engine.fill(ground, weighting, input, wanted)?))
-                }
+                Chosen::Bucket(engine) => Box::new(bucket::Explorer::new(engine.fill(
+                    ground,
+                    (weighting, &|| self.weighting()),
+                    input,
+                    wanted,
+                )?)),
                 Chosen::Agenda(engine) => {
                     Box::new(agenda::Explorer::new(self.search(engine, weighting, input, wanted)?))
                 }
@@ -250,6 +348,36 @@ impl Loaded {
         let Some(engine) = self.tensor(input) else { return Ok(None) };
         let solved = engine.solve(&self.ground, weighting, input, token_values, wanted)?;
         Ok(solved.map(|it| Forest::new(&self.ground, weighting.clone(), input, it)))
+    }
+
+    /// A forest whose best derivation has the classes that an objective prefers.
+    pub fn forest_by<'a>(
+        &'a self,
+        objective: Objective,
+        input: &'a Input,
+    ) -> Result<Forest<'a, Viterbi>, Error> {
+        let (Algorithm { search, .. }, ground, wanted) =
+            (&self.algorithm, &self.ground, Wanted::LikelyItems);
+        search.check_result(false)?;
+        let engine = match self.engine_for(input, Storage::Chosen, Ok(()))? {
+            Chosen::Bucket(engine) if self.algorithm.can_prune_buckets() => engine,
+            _ if input.is_sparse() => {
+                return Err(Fault::new(
+                    1,
+                    "decoding over classes takes no lattice, and no list of just a few spans",
+                )
+                .into());
+            }
+            _ => return Err(Error::Setting(NOT_IN_BUCKETS)),
+        };
+        let Some(filled) =
+            engine.fill_by(objective, ground, (&self.weighting()?, &self.weighting()?), input)?
+        else {
+            // This fails, unless it is only the sums over classes that diverge.
+            self.forest::<Inside>(&self.weighting()?, input, wanted)?.goal_value()?;
+            return self.forest(&self.weighting()?, input, wanted);
+        };
+        Ok(Forest::new(ground, self.weighting()?, input, Box::new(bucket::Explorer::new(filled))))
     }
 
     /// A semiring that cannot rank items gets the beam of the best or the total weights.
@@ -307,9 +435,17 @@ impl Loaded {
         let try_out = |stretch: &Input, storage| {
             self.inside_chart_as(storage, weighting, stretch, wanted).map(drop)
         };
-        self.within_budget(input, &try_out, &|storage| {
-            self.inside_chart_as(storage, weighting, input, wanted)
-        })
+        let chart = match self.derive_incrementally(input, wanted)? {
+            Some(derived) => Box::new(StoredGraph::new(derived, &self.ground, weighting, input)?),
+            None => self.within_budget(input, &try_out, &|storage| {
+                self.inside_chart_as(storage, weighting, input, wanted)
+            })?,
+        };
+        if chart.total().has_diverged() {
+            // This fails, and names the cycle.
+            self.forest(weighting, input, wanted)?.goal_value()?;
+        }
+        Ok(chart)
     }
 
     fn inside_chart_as<'a>(
@@ -320,18 +456,15 @@ impl Loaded {
         wanted: Wanted,
     ) -> Result<Box<dyn Reversible + 'a>, Error> {
         let ground = &self.ground;
-        let chart: Box<dyn Reversible> = match self.engine_for(input, storage, Ok(()))? {
-            Chosen::Bucket(engine) => Box::new(engine.fill(ground, weighting, input, wanted)?),
+        Ok(match self.engine_for(input, storage, Ok(()))? {
+            Chosen::Bucket(engine) => {
+                Box::new(engine.fill(ground, (weighting, &|| self.weighting()), input, wanted)?)
+            }
             Chosen::Agenda(engine) => Box::new(engine.fill(ground, weighting, input, wanted)?),
             Chosen::Oracle(stage) => {
                 Box::new(StoredGraph::new(ground.run(stage, input)?, ground, weighting, input)?)
             }
-        };
-        if chart.total().has_diverged() {
-            // This fails, and names the cycle.
-            self.forest(weighting, input, wanted)?.goal_value()?;
-        }
-        Ok(chart)
+        })
     }
 
     /// Completes a backward pass. It gives the count of each fact, and the reverse values of the

@@ -29,6 +29,7 @@ pub(crate) struct StoredGraph<'a, S, D = Derived> {
     values: Vec<S>,
     reverse: Vec<S>,
     goal: Option<ItemId>,
+    is_acyclic: bool,
 }
 
 impl<'a, S: Semiring, D: Borrow<Derived>> StoredGraph<'a, S, D> {
@@ -44,11 +45,12 @@ impl<'a, S: Semiring, D: Borrow<Derived>> StoredGraph<'a, S, D> {
             &|it| weighting.value(it),
             &ground.program.rules,
         )?;
-        let goal = derived.borrow().items.find(ground.program.goal, &[]);
+        let goal = derived.borrow().items.of(ground.program.goal).first().copied();
         Ok(StoredGraph {
             ground,
             weighting: weighting.clone(),
             reverse: Vec::new(),
+            is_acyclic: derived.borrow().graph.is_acyclic(),
             derived,
             values,
             goal,
@@ -75,6 +77,10 @@ impl<S: Semiring, D: Borrow<Derived>> Solved<S> for StoredGraph<'_, S, D> {
 
     fn goal_value(&self) -> S {
         self.goal.map_or_else(S::zero, |goal| self.value(goal).clone())
+    }
+
+    fn is_acyclic(&self) -> bool {
+        self.is_acyclic
     }
 
     fn goal(&mut self) -> ItemId {

@@ -6,7 +6,9 @@ use std::sync::{Arc, OnceLock};
 
 use sorites_ir::{RelationId, ScoreKind};
 
+use super::bucket::Objective;
 use super::builtin::DroppedHeads;
+use super::packing;
 use super::preparation::{Own, Preparation};
 use super::reverse::Reversible;
 use crate::core::budget;
@@ -53,9 +55,9 @@ impl Parser {
     pub fn new(algorithm: &Algorithm, model: &Model) -> Result<Parser, Error> {
         budget::check_setting()?;
         let model = &*model.as_read_by(&algorithm.program)?;
-        let base = Loaded::new(algorithm, Ground::new(&algorithm.program, model))?;
+        let (base, warnings) = packing::load(algorithm, model)?;
         Ok(Parser {
-            warnings: ground::warnings(&base.ground, model),
+            warnings,
             preparation: Preparation::new(&base)?,
             base,
             dropped_heads: DroppedHeads::default(),
@@ -251,7 +253,7 @@ impl Parser {
         wanted: Wanted,
     ) -> Result<Forest<'a, S>, Error> {
         if let Some(Own { token_values: Some(values), .. }) = Own::of(input, &self.base)
-            && wanted != Wanted::AllItems
+            && !wanted.includes_light_items()
             && let Some(forest) =
                 self.base.tensor_forest(&self.base.weighting()?, input, Some(values), wanted)?
         {
@@ -314,7 +316,7 @@ impl Parser {
         rescoring.check(&self.ground().program)?;
         self.base.algorithm.search.check_result(false)?;
         let Some(paths) = &input.paths else {
-            return rescoring.k_best(&mut self.forest(input, Wanted::AllItems)?, k);
+            return rescoring.k_best(&mut self.forest(input, Wanted::UsedItems)?, k);
         };
         let mut found =
             paths::k_best(paths, usize::MAX, &|path| self.rescored(path, rescoring, k))?;
@@ -363,14 +365,34 @@ impl Parser {
         }
     }
 
+    /// The derivation whose edges have the greatest product of posteriors, where all the labels of a class count as
+    /// one. For a latent grammar this gives better trees than [`Parser::best`]. Within those classes it has the best labels.
+    ///
+    /// The classes are those of [`Search::CoarseToFine`](crate::Search::CoarseToFine), which is the search to use with it.
+    pub fn max_rule(&self, input: &Input) -> Result<Option<Derivation>, Error> {
+        self.best_by(Objective::MaxRule, input)
+    }
+
+    /// The same for the objective of [`Parser::max_posterior`]: it has the fewest outputs that are expected to be missing,
+    /// or to have the wrong class.
+    pub fn min_risk(&self, input: &Input) -> Result<Option<Derivation>, Error> {
+        self.best_by(Objective::MinRisk, input)
+    }
+
+    fn best_by(&self, objective: Objective, input: &Input) -> Result<Option<Derivation>, Error> {
+        let mut forest = self.loaded(input)?.forest_by(objective, input)?;
+        let found = decode::k_best(&mut forest, 1)?;
+        Ok(present(&forest, &found).pop())
+    }
+
     /// Every derivation, if there is any. This can be very large.
     pub fn packed_forest(&self, input: &Input) -> Result<Option<PackedForest>, Error> {
-        Ok(decode::packed(&mut self.forest(input, Wanted::AllItems)?))
+        Ok(decode::packed(&mut self.forest(input, Wanted::UsedItems)?))
     }
 
     /// The reverse values and posteriors of the items and the facts, if there is a parse.
     pub fn marginals<'a>(&'a self, input: &'a Input) -> Result<Option<Marginals<'a>>, Error> {
-        Marginals::new(self.loaded(input)?, input, Wanted::AllItems)
+        Marginals::new(self.loaded(input)?, input, Wanted::UsedItems)
     }
 
     /// The links whose posteriors are at least `floor`, each with its posterior and in ascending

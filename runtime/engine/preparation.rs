@@ -80,6 +80,7 @@ impl Preparation {
             terms: &terms,
             respellings: &Respellings::default(),
             labels: &labels,
+            has_stems: base.ground.has_stems,
             stand_in,
         };
         let mut input = Input::checked(base.id, written, program, vocabulary)?;
@@ -188,7 +189,7 @@ fn add_posteriors(
     terms: &mut Terms,
     parameters: &mut Parameters,
 ) -> Result<(), Error> {
-    let Some(marginals) = Marginals::new(loaded, input, Wanted::AllItems)? else { return Ok(()) };
+    let Some(marginals) = Marginals::new(loaded, input, Wanted::UsedItems)? else { return Ok(()) };
     let (symbols, mut facts, mut sums, mut bound) =
         (loaded.ground.terms.symbols(), Items::default(), Vec::new(), Vec::new());
     for (fact, from) in lines {

@@ -77,6 +77,11 @@ pub(crate) trait Reversible {
 
     /// Visits each item of a relation.
     fn visit(&self, relation: RelationId, visit: Visitor);
+
+    /// The same once the reverse values have been found, but it may pass over an item whose posterior is below `_floor`.
+    fn visit_likely(&self, relation: RelationId, _floor: f64, visit: Visitor) {
+        self.visit(relation, visit)
+    }
 }
 
 /// The sum of the flows from any number of inputs. The rest of the backward pass is then run once.

@@ -7,7 +7,7 @@ use sorites_ir::{Aggregator, Role};
 use crate::core::error::{Error, Warning};
 use crate::engine::ground::Ground;
 
-/// How much of the chart a parser builds. All but the first run on the agenda engine.
+/// How much of the chart a parser builds.
 ///
 /// [`Algorithm::with_search`](crate::Algorithm::with_search) takes it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -27,11 +27,21 @@ pub enum Search {
     /// Knuth's algorithm: items from the heaviest, until the goal is reached. It finds the best
     /// derivation and no other result, and needs every weight to be at most one.
     BestFirst,
-    /// The same, by weight times `estimate`. The result is exact if no estimate is too low.
+    /// The same, by weight times `estimate`. The result is exact if no estimate is too low. Rules that have no
+    /// `estimate` and suit the bucket engine get theirs from a pass in low precision.
     AStar,
+    /// A first pass treats all the labels of a class alike, as the `coarsen` line says or else by their names. Only its
+    /// likely items are then derived with their own labels. Derivations may be lost, as with a beam.
+    CoarseToFine {
+        /// The least posterior of an item that goes on, from 0 to 1. It is lowered where it leaves no parse.
+        threshold: f64,
+    },
 }
 
 impl Search {
+    /// Coarse-to-fine search with the threshold that suits a latent grammar.
+    pub const COARSE_TO_FINE: Search = Search::CoarseToFine { threshold: 1e-3 };
+
     /// What a checkpoint records, and a message says, of the search.
     pub(crate) fn description(self) -> String {
         match self {
@@ -43,6 +53,9 @@ impl Search {
             }
             Search::BestFirst => "best-first search".into(),
             Search::AStar => "A* search".into(),
+            Search::CoarseToFine { threshold } => {
+                format!("coarse-to-fine search with a threshold of {threshold}")
+            }
         }
     }
 

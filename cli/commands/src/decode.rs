@@ -32,6 +32,10 @@ pub enum Kind {
     Expectation,
     /// The derivation whose constituents or links have the greatest posteriors
     Posterior,
+    /// The derivation whose edges have the greatest posteriors, with the labels of a class taken together
+    MaxRule,
+    /// The same for its constituents or links
+    MinRisk,
     /// The packed forest of all derivations
     Forest,
 }
@@ -108,7 +112,11 @@ impl Decoder {
                     shown(parser.values(input, name)?, |it: Count| Value::Count(it.to_string()))
                 }
                 Kind::Boolean => shown(parser.values(input, name)?, |Boolean(it)| Value::Truth(it)),
-                Kind::Expectation | Kind::Posterior | Kind::Forest => marginals
+                Kind::Expectation
+                | Kind::Posterior
+                | Kind::MaxRule
+                | Kind::MinRisk
+                | Kind::Forest => marginals
                     .iter()
                     .flat_map(|it| it.of(name))
                     .map(|it| (it.item, Value::Number(it.posterior)))
@@ -151,6 +159,8 @@ impl Decoder {
             }
             Kind::Viterbi => found(k_best(1)?.pop().map(derived)),
             Kind::Posterior => found(parser.max_posterior(input)?.map(derived)),
+            Kind::MaxRule => found(parser.max_rule(input)?.map(derived)),
+            Kind::MinRisk => found(parser.min_risk(input)?.map(derived)),
             Kind::Forest => found(parser.packed_forest(input)?.map(Record::from)),
             Kind::Expectation => found(parser.marginals(input)?.map(Record::from)),
             // The states of a lattice are not prefixes of one another.

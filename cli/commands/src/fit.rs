@@ -38,7 +38,7 @@ impl Fit {
     /// `rules` are the files that the algorithm comes from.
     pub(crate) fn run(self, algorithm: Algorithm, rules: &[PathBuf]) -> Result<(), Failure> {
         let inputs = Vec::from_iter(rules.iter().chain([&self.corpus]));
-        self.saving.check(&inputs, &self.common.loading.model)?;
+        self.saving.check(&inputs, &self.common.loading.options.model)?;
         let algorithm = self.common.strategy.apply(algorithm)?;
         self.common.threads.run(|| self.fit(&algorithm))
     }
@@ -46,7 +46,7 @@ impl Fit {
     fn fit(&self, algorithm: &Algorithm) -> Result<(), Failure> {
         let (loading, mut settings) = (&self.common.loading, FitSettings::default());
         (settings.iterations, settings.tolerance) = (self.iterations, self.tolerance);
-        (settings.l2, settings.unknown) = (self.l2, loading.unknown.clone());
+        (settings.l2, settings.unknown) = (self.l2, loading.options.unknown.clone());
         let (model, corpus) =
             (loading.model(algorithm)?, loading.corpus(&self.corpus, self.weighted, algorithm)?);
         let mut reporter = Reporter::new(0);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use sorites_runtime::Algorithm;
+use sorites_runtime::{Algorithm, Error, Model};
 
 use crate::common::Common;
 use crate::failure::{Failure, exit};
@@ -66,10 +66,13 @@ macro_rules! commands {
             }
         }
 
-        /// The `main` of a program that has one algorithm.
-        pub fn standalone(algorithm: Algorithm) -> ExitCode {
+        /// The `main` of a program that has one algorithm, and perhaps a model.
+        pub fn standalone(algorithm: Algorithm, model: Option<Result<Model, Error>>) -> ExitCode {
             exit(match Standalone::parse() {
-                $(Standalone::$name(options) => options.run(algorithm, &[]),)*
+                $(Standalone::$name(mut options) => model.transpose().map_err(Failure::from).and_then(|model| {
+                    options.common.loading.options.built_in = model;
+                    options.run(algorithm, &[])
+                }),)*
                 Standalone::OnBehalf { included, job } => job.run(algorithm, &included),
             })
         }

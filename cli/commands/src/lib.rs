@@ -3,6 +3,7 @@
 //!
 //! This crate is a part of `sorites` and has no stable interface of its own.
 
+mod allocator;
 mod annotate;
 mod common;
 mod decode;
@@ -11,6 +12,7 @@ mod fit;
 mod interrupt;
 mod job;
 mod loading;
+mod model;
 mod parse;
 mod printer;
 pub mod progress;
@@ -21,10 +23,12 @@ mod shards;
 mod strategy;
 mod train;
 
+pub use allocator::give_back_large_arrays;
 pub use common::{Threads, spare_inputs};
 pub use failure::{Failure, exit, say};
 pub use job::{Job, ON_BEHALF, standalone};
-pub use loading::{Examples, Loading, Start, show_warnings};
+pub use loading::{Examples, Loading, show_warnings};
+pub use model::{ModelOptions, Start};
 pub use reading::Reading;
 pub use record::json;
 pub use strategy::{EngineName, Strategy};

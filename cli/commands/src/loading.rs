@@ -1,28 +1,21 @@
-//! The options that name a model and say how inputs are written.
+//! The options that say how inputs are written, with those for the model.
 
 use std::io::BufRead;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use sorites_runtime::io::{Line, examples};
 use sorites_runtime::{Algorithm, Column, Corpus, InputFormat, Model, Parser, TextFile, Warning};
 
 use crate::failure::{Failure, say};
+use crate::model::ModelOptions;
 use crate::reading::Reading;
 
 /// How to read the model and the inputs.
 #[derive(clap::Args)]
 pub struct Loading {
-    /// A .facts file, a transduction grammar, or a file in the format of NLTK, Johnson, earleyx, BUBS, Berkeley, Puck, Tiburon or OpenFst; several add up
-    #[arg(long, value_name = "FILE")]
-    pub model: Vec<PathBuf>,
-    /// The model's weights are counts, so normalise them first
-    #[arg(long, requires = "model")]
-    counts: bool,
+    /// The model.
     #[command(flatten)]
-    start: Start,
-    /// Read each word that the model lacks as this token, or as a class of it such as UNK-LC-ing
-    #[arg(long, value_name = "TOKEN", allow_hyphen_values = true)]
-    pub unknown: Option<String>,
+    pub options: ModelOptions,
     /// How the input is written [default: fst for a name that ends in .fst or .fst.txt, else auto]
     #[arg(long, value_enum, value_name = "FORMAT")]
     input_format: Option<FormatName>,
@@ -32,21 +25,6 @@ pub struct Loading {
     /// The encoding.
     #[command(flatten)]
     pub reading: Reading,
-}
-
-/// Any start symbol that is to replace the model's.
-#[derive(clap::Args)]
-pub struct Start {
-    /// Use this start symbol, in place of the model's
-    #[arg(long, value_name = "SYMBOL", allow_hyphen_values = true)]
-    start: Option<String>,
-}
-
-impl Start {
-    /// Gives it to a model.
-    pub fn apply(&self, model: &mut Model) -> Result<(), Failure> {
-        Ok(self.start.iter().try_for_each(|start| model.set_start(start))?)
-    }
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -114,9 +92,7 @@ impl Loading {
 
     /// The model, which is empty if none was named.
     pub fn model(&self, algorithm: &Algorithm) -> Result<Model, Failure> {
-        let mut model = self.reading.model(&self.model)?;
-        self.start.apply(&mut model)?;
-        Ok(if self.counts { model.normalized(algorithm) } else { model })
+        self.options.read(algorithm, &self.reading)
     }
 
     /// The examples of a file, to go over again and again.
@@ -132,7 +108,7 @@ impl Loading {
     }
 
     fn examples_file(&self, path: &Path) -> Result<TextFile, Failure> {
-        match path == "-" && self.model.iter().any(|it| it == path) {
+        match path == "-" && self.options.model.iter().any(|it| it == path) {
             true => Err(Failure::Usage(
                 "the model and the examples cannot both be standard input".into(),
             )),
@@ -143,13 +119,13 @@ impl Loading {
     /// A parser with the model, whose warnings have been shown.
     pub fn parser(&self, algorithm: &Algorithm) -> Result<Parser, Failure> {
         let parser = Parser::new(algorithm, &self.model(algorithm)?)?;
-        if self.model.is_empty() && !parser.warnings().is_empty() {
+        if self.options.is_empty() && !parser.warnings().is_empty() {
             return Err(Failure::Usage(
                 "these rules have parameters; give their facts with --model FILE".to_string(),
             ));
         }
         show_warnings(parser.warnings());
-        Ok(match &self.unknown {
+        Ok(match &self.options.unknown {
             Some(token) => parser.with_unknown(token)?,
             None => parser,
         })

@@ -52,7 +52,7 @@ pub struct Parse {
 }
 
 impl Parse {
-    pub(crate) fn run(self, algorithm: Algorithm, _: &[PathBuf]) -> Result<(), Failure> {
+    pub(crate) fn run(mut self, algorithm: Algorithm, _: &[PathBuf]) -> Result<(), Failure> {
         let is_other_than = |kind| self.semiring.is_some_and(|chosen| chosen != kind);
         if (self.kbest.is_some() || self.language_model.is_some()) && is_other_than(Kind::Viterbi)
             || self.samples.is_some() && is_other_than(Kind::Inside)
@@ -60,6 +60,9 @@ impl Parse {
             return Err(Failure::Usage(
                 "--kbest and --language-model go with the viterbi semiring, and --samples with inside".to_string(),
             ));
+        }
+        if matches!(self.semiring, Some(Kind::MaxRule | Kind::MinRisk)) {
+            self.common.strategy.prefer_coarse_to_fine()?;
         }
         let algorithm = self.common.strategy.apply(algorithm)?;
         let (has_prefixes, is_list) = (algorithm.has_prefixes(), self.kbest.is_some());
@@ -74,10 +77,11 @@ impl Parse {
         let parser = self.common.loading.parser(&algorithm)?;
         let Examples { name, format, lines } =
             self.common.loading.examples(self.input.as_deref(), &algorithm)?;
-        let is_one_derivation = matches!(kind, Kind::Viterbi | Kind::Posterior)
-            && !is_list
-            && self.samples.is_none()
-            && self.values.is_empty();
+        let is_one_derivation =
+            matches!(kind, Kind::Viterbi | Kind::Posterior | Kind::MaxRule | Kind::MinRisk)
+                && !is_list
+                && self.samples.is_none()
+                && self.values.is_empty();
         let (is_conllu, mut has_errors) =
             (matches!(format, InputFormat::Conllu(_)) && !self.common.json, false);
         let decoder = Decoder {
@@ -138,8 +142,8 @@ impl Parse {
     fn check_values(&self, kind: Kind, algorithm: &Algorithm) -> Result<(), Failure> {
         let refusal = match self.values.iter().find(|name| !algorithm.has_relation(name)) {
             Some(name) => Error::UnknownRelation(name.clone()).to_string(),
-            None if !self.values.is_empty() && matches!(kind, Kind::Posterior | Kind::Forest) => {
-                "--values does not go with the posterior or the forest semiring".into()
+            None if !self.values.is_empty() && matches!(kind, Kind::Posterior | Kind::MaxRule | Kind::MinRisk | Kind::Forest) => {
+                "--values does not go with the posterior, the max-rule, the min-risk or the forest semiring".into()
             }
             None => return Ok(()),
         };

@@ -62,10 +62,13 @@ impl Count {
     /// `rules` are the files that the algorithm comes from.
     pub(crate) fn run(self, algorithm: Algorithm, rules: &[PathBuf]) -> Result<(), Failure> {
         let (common, mut settings) = (&self.common, Settings::default());
-        spare_inputs(&self.output, rules.iter().chain([&self.shard]).chain(&common.loading.model))?;
+        spare_inputs(
+            &self.output,
+            rules.iter().chain([&self.shard]).chain(&common.loading.options.model),
+        )?;
         check_replaceable(&self.output)?;
         (settings.viterbi, settings.normalize) = (self.viterbi, self.normalize.clone());
-        settings.unknown = common.loading.unknown.clone();
+        settings.unknown = common.loading.options.unknown.clone();
         let algorithm = common.strategy.apply(algorithm)?;
         common.threads.run(|| {
             let (shard, mut reporter) =

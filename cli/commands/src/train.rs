@@ -45,6 +45,9 @@ pub struct Train {
     /// Which weights to start from [default: the model's, but uniform in a group that has none]
     #[arg(long, value_enum, value_name = "WEIGHTS")]
     initial: Option<InitialName>,
+    /// Give no `init` fact to words that occur together in less than this part of the cases of each
+    #[arg(long, value_name = "X", default_value_t = 0.0)]
+    prune_init: f64,
     /// Start from random weights
     #[arg(long)]
     random_start: bool,
@@ -67,6 +70,9 @@ pub struct Updating {
     /// Drop each fact that names two or more words once its expected count is below this
     #[arg(long, value_name = "COUNT", default_value_t = 0.0)]
     prune: f64,
+    /// Add this to the total of every group, for the outcomes that it has no fact for
+    #[arg(long, value_name = "COUNT", default_value_t = 0.0)]
+    reserve: f64,
     /// Put the `normalize` lines of this name first, such as `conditional` for xr
     #[arg(long, value_name = "NAME")]
     normalize: Option<String>,
@@ -77,6 +83,7 @@ impl Updating {
         let mut settings = Settings::default();
         (settings.prior, settings.variational) = (self.prior, self.variational);
         (settings.prune, settings.normalize) = (self.prune, self.normalize.clone());
+        settings.reserve = self.reserve;
         settings
     }
 }
@@ -99,7 +106,7 @@ impl Train {
             ));
         }
         let inputs = Vec::from_iter(rules.iter().chain([&self.corpus]).chain(&self.held_out));
-        self.saving.check(&inputs, &self.common.loading.model)?;
+        self.saving.check(&inputs, &self.common.loading.options.model)?;
         let algorithm = self.common.strategy.apply(algorithm)?;
         self.common.threads.run(|| self.train(&algorithm))
     }
@@ -113,7 +120,10 @@ impl Train {
             session.save(&trainer)?;
             let figures = Figures {
                 run: (self.restarts > 0).then_some(iteration.run),
-                pruned: matches!(self.common.strategy.search(), Search::Beam { .. }),
+                pruned: matches!(
+                    self.common.strategy.search(),
+                    Search::Beam { .. } | Search::CoarseToFine { .. }
+                ),
                 ..Figures::of(&iteration)
             };
             reporter.between_iterations(&iteration, trainer.remaining(), || {
@@ -129,7 +139,7 @@ impl Train {
         settings.iterations =
             self.iterations.or(self.tolerance.map(|_| 1000)).unwrap_or(settings.iterations);
         settings.tolerance = self.tolerance.unwrap_or(settings.tolerance);
-        settings.viterbi = self.viterbi;
+        (settings.viterbi, settings.prune_init) = (self.viterbi, self.prune_init);
         (settings.batch, settings.step_decay) =
             (self.batch.map(NonZeroUsize::get), self.step_decay);
         settings.initial = match self.initial {
@@ -138,7 +148,8 @@ impl Train {
             Some(InitialName::Given) => Initial::Given,
         };
         (settings.random_start, settings.restarts) = (self.random_start, self.restarts);
-        (settings.seed, settings.unknown) = (self.common.seed, self.common.loading.unknown.clone());
+        (settings.seed, settings.unknown) =
+            (self.common.seed, self.common.loading.options.unknown.clone());
 
         let loading = &self.common.loading;
         let corpus = |path| loading.corpus(path, self.weighted, algorithm);

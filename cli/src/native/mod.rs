@@ -22,8 +22,8 @@ use tempfile::NamedTempFile;
 /// A program that has not been used for this long is removed.
 const STALE: Duration = Duration::from_secs(30 * 24 * 60 * 60);
 
-/// The program for these rules, which is built unless the cache has it.
-pub fn program(checked: &Checked) -> Result<PathBuf, Failure> {
+/// The program for these rules and any packed model, which is built unless the cache has it.
+pub fn program(checked: &Checked, model: Option<&[u8]>) -> Result<PathBuf, Failure> {
     let cache = cache()?;
     let unusable = |cause: io::Error| {
         Failure::Input(format!(
@@ -33,7 +33,7 @@ pub fn program(checked: &Checked) -> Result<PathBuf, Failure> {
     };
     // Comments and layout change nothing, but another build of the compiler may.
     let this = env::current_exe().and_then(fs::metadata).map(|it| (it.len(), it.modified().ok()));
-    let name = digest((format!("{:?}", checked.program), workspace::FINGERPRINT, this.ok()));
+    let name = digest((format!("{:?}", checked.program), model, workspace::FINGERPRINT, this.ok()));
     let program = cache.join("programs").join(name + env::consts::EXE_SUFFIX);
     if touch(&program) {
         return Ok(program);
@@ -48,9 +48,13 @@ pub fn program(checked: &Checked) -> Result<PathBuf, Failure> {
     let wait =
         if folder.join("target").exists() { "" } else { "; the first time takes a few minutes" };
     say(format_args!("note: compiling {}{wait}", checked.sources().root().name()));
-    workspace::write(&folder, &compile(checked, "::sorites_runtime").to_source())
+    workspace::write(&folder, &compile(checked, "::sorites_runtime").to_source(), model)
         .map_err(unusable)?;
     keep(&cargo::build(&folder)?, &program).map_err(unusable)?;
+    model
+        .iter()
+        .try_for_each(|_| fs::remove_file(folder.join(workspace::MODEL)))
+        .map_err(unusable)?;
     Ok(program)
 }
 

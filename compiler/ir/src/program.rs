@@ -41,6 +41,8 @@ pub struct Program {
     pub beams: Vec<Beam>,
     /// The relations that are declared to be filters.
     pub filters: Vec<RelationId>,
+    /// The relation that the `coarsen` line names. It pairs a term with the one that stands for it in a coarse pass.
+    pub coarsening: Option<RelationId>,
     /// The name of the outputs that spell a string for a language model to weigh.
     pub rescored: Option<String>,
     /// The relations that `input facts` lines name.
@@ -183,7 +185,8 @@ impl Program {
     pub fn only_for_estimates(&self) -> BTreeSet<RelationId> {
         let inits = self.inits.iter().flat_map(|init| init.rule.premises());
         let roots = self.outputs.iter().map(|output| &output.from).chain(inits);
-        &self.below_estimates() - &self.below(roots.map(|atom| atom.relation).chain([self.goal]))
+        &self.below_estimates()
+            - &self.below(roots.map(|atom| atom.relation).chain([self.goal]).chain(self.coarsening))
     }
 
     /// The program as a search without estimates runs it. The rules that only serve estimates keep

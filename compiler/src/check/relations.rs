@@ -66,6 +66,13 @@ impl Relations {
                 relations.intern(&item.name, item.arguments.len(), Role::Parameter);
             }
         }
+        for statement in statements {
+            if let Statement::Coarsen(named) = statement
+                && named.arity == 2
+            {
+                relations.intern(&named.name, named.arity, Role::Parameter);
+            }
+        }
         relations
     }
 

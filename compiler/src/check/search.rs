@@ -1,4 +1,4 @@
-//! Checks the declarations that guide a search: `estimate`, `beam`, `filter` and `rescore`.
+//! Checks the declarations that guide a search: `estimate`, `beam`, `filter`, `coarsen` and `rescore`.
 
 use std::collections::BTreeSet;
 
@@ -10,6 +10,7 @@ use sorites_ir::{
 
 use super::declarations::{in_chart, whole_relation};
 use super::lower::Lowering;
+use super::relations::Relations;
 
 pub(super) fn estimate(mut lowering: Lowering, written: &ast::Rule) -> Option<Estimate> {
     in_chart(&mut lowering, &written.head, false)?;
@@ -88,6 +89,36 @@ pub(super) fn beam(mut lowering: Lowering, written: &ast::Rule, by: &[Term]) -> 
             None
         }
     }
+}
+
+/// The relation that a `coarsen` line names, if there is one.
+pub(super) fn coarsening(
+    statements: &[Statement],
+    relations: &Relations,
+    out: &mut Vec<Diagnostic>,
+) -> Option<RelationId> {
+    let mut lines = statements.iter().filter_map(|it| match it {
+        Statement::Coarsen(named) => Some(named),
+        _ => None,
+    });
+    let first = lines.next()?;
+    out.extend(lines.filter(|it| (&it.name, it.arity) != (&first.name, first.arity)).map(|it| {
+        Diagnostic::error(it.span, "there is only one coarse pass")
+            .help(format!("give `{}` all the pairs, and remove this line", first.name))
+    }));
+    let relation = relations.named(&first.name, first.arity).filter(|_| first.arity == 2);
+    let relation =
+        relation.filter(|&id| matches!(relations[id].role, Role::Parameter | Role::Model));
+    out.extend(relation.is_none().then(|| {
+        Diagnostic::error(
+            first.span,
+            format!("`{}/{}` cannot give the classes of labels", first.name, first.arity),
+        )
+        .help(
+            "name a relation that depends on the model alone, with facts such as `kind(np_3, np)`",
+        )
+    }));
+    relation
 }
 
 /// The name of the outputs that a language model is to weigh, if there is a `rescore` line.

@@ -55,6 +55,7 @@ pub(super) fn translate(
     let rules = lower_rules(statements, &scopes, &relations, &heads, &mut definitions, out);
 
     let goal = relations.goal(statements).map_err(|error| dependent.push(error)).ok();
+    let coarsening = search::coarsening(statements, &relations, &mut dependent);
     out.extend(definitions.errors);
     if is_whole {
         out.extend(dependent.into_iter().chain(misspellings));
@@ -79,6 +80,7 @@ pub(super) fn translate(
         estimates,
         beams: declared.beams,
         filters: declared.filters,
+        coarsening,
         rescored: search::rescored(statements, out),
         example_facts,
         builtins,
@@ -208,6 +210,7 @@ impl<'a> Declared<'a> {
             | Statement::Grow(_)
             | Statement::Bounded(_)
             | Statement::Inline(_)
+            | Statement::Coarsen(_)
             | Statement::Rescore(..) => {}
         }
     }

@@ -59,7 +59,7 @@ macro_rules! structs {
 structs! {
     ir::Program {
         relations, rules, aggregator, tapes, scored, goal, outputs, groups, fixed, inits, agreements,
-        estimates, beams, filters, rescored,
+        estimates, beams, filters, coarsening, rescored,
         example_facts, builtins, droppable, passes
     }
     ir::ExampleFacts { relation, tapes }

@@ -127,6 +127,7 @@ impl Reader {
                 Statement::Beam(self.rule(pair)?, by)
             }
             Rule::filter => Statement::Filter(self.items(pair).pop()?),
+            Rule::coarsen => Statement::Coarsen(self.signatures(pair).pop()?),
             Rule::rescore => {
                 let name = all(pair, Rule::name).next()?;
                 Statement::Rescore(self.unquote(&name), self.span(&name))

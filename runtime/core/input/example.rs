@@ -21,7 +21,7 @@ use crate::core::error::{Error, Fault};
 use crate::core::semiring::{Semiring, Viterbi};
 use crate::core::term::{Shape, Symbols, Term, Terms};
 use crate::core::word_class;
-use crate::core::words::Respellings;
+use crate::core::words::{self, Respellings};
 
 /// About the least memory that a chart spends on an arc, a span or a pair of tokens.
 const BYTES_A_PAIR: usize = 64;
@@ -70,7 +70,9 @@ pub(crate) struct Vocabulary<'a> {
     /// The atoms and integers among the labels of the example's facts, by their spellings. A token that
     /// is not a word among the terms may be one of these.
     pub labels: &'a FxHashMap<String, Term>,
-    /// Any other word becomes a class of this, or else this, if there is one.
+    /// Whether any other word is read as the longest of its [stems](words::stems) that is among the terms.
+    pub has_stems: bool,
+    /// Any word that is left becomes a class of this, or else this, if there is one.
     pub stand_in: Option<&'a str>,
 }
 
@@ -127,7 +129,7 @@ impl Input {
         owner: u64,
         fields: Vec<Field>,
         mut scores: Vec<Scores>,
-        Vocabulary { terms, respellings, labels, stand_in }: Vocabulary,
+        Vocabulary { terms, respellings, labels, has_stems, stand_in }: Vocabulary,
     ) -> Input {
         let (mut unknown, mut places) = (Vec::<String>::new(), HashTable::<usize>::new());
         let hash = |word: &str| FxBuildHasher.hash_one(word);
@@ -140,13 +142,13 @@ impl Input {
                 word_class::stand_ins(stand_in?, word, is_first, |word| find(word).is_some())
                     .find_map(|class| find(&class))
             };
-            find(word).or_else(|| labels.get(word).copied()).or_else(stand_ins).unwrap_or_else(
-                || {
-                    places.insert_unique(hash(word), unknown.len(), |&it| hash(&unknown[it]));
-                    unknown.push(word.to_string());
-                    terms.foreign(unknown.len() - 1)
-                },
-            )
+            let stem = || words::stems(&has_stems.then(|| word.to_lowercase())?).find_map(find);
+            let own = find(word).or_else(|| labels.get(word).copied());
+            own.or_else(stem).or_else(stand_ins).unwrap_or_else(|| {
+                places.insert_unique(hash(word), unknown.len(), |&it| hash(&unknown[it]));
+                unknown.push(word.to_string());
+                terms.foreign(unknown.len() - 1)
+            })
         };
         for field in &fields {
             if let Field::Words(words) = field {

@@ -163,6 +163,7 @@ impl Draft {
             origins: Arc::new(origins),
             repeats,
             provenance: Arc::new(provenance),
+            packed: None,
         }
     }
 }

@@ -7,7 +7,9 @@ mod grammar;
 mod notes;
 mod numbers;
 mod provenance;
+mod rare_words;
 mod scores;
+mod stems;
 mod store;
 mod weighted;
 
@@ -20,4 +22,4 @@ pub(crate) use provenance::{Provenance, nearest_weight};
 pub(crate) use scores::log_weight;
 pub(crate) use store::{Facts, Signature};
 pub use weighted::{Fact, Model};
-pub(crate) use weighted::{Origin, RULE, START, TIE};
+pub(crate) use weighted::{Origin, PackedTables, RULE, START, STEM, TIE};

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::store::Signature;
-use super::weighted::{FEATURE, Fact, Model, TIE};
+use super::weighted::{FEATURE, Fact, Model, STEM, TIE};
 use crate::core::term::{Shape, Term};
 
 /// A name, the number of the fact that it is given to, and the weight of the note.
@@ -23,10 +23,10 @@ impl Fact<'_> {
 }
 
 impl Model {
-    /// Whether these facts are there for training, though no rule reads them.
+    /// Whether these facts have a use though no rule reads them.
     pub(crate) fn is_note(&self, signature: Signature) -> bool {
         let (name, arity) = &self.signatures[signature.0];
-        is_note(name, *arity)
+        is_note(name, *arity) || (name.as_str(), *arity) == (STEM, 1)
     }
 
     /// The name of each tie, and the numbers of its facts. A fact is in the first that names it.

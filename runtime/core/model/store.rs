@@ -6,6 +6,7 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
+use crate::core::image::{Array, image};
 use crate::core::items::ItemId;
 use crate::core::term::{Digest, Term};
 
@@ -16,8 +17,12 @@ pub(crate) struct Signature(pub usize);
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Facts {
     runs: Vec<Run>,
-    arguments: Vec<Term>,
+    arguments: Array<Term>,
 }
+
+image!(Facts { runs, arguments });
+image!(Run { signature, arity, facts, start });
+image!(Signature { 0 });
 
 /// Neighbours that have one signature.
 #[derive(Clone, Debug)]
@@ -47,7 +52,7 @@ impl Facts {
                 start,
             }),
         }
-        self.arguments.extend_from_slice(arguments);
+        self.arguments.to_mut().extend_from_slice(arguments);
     }
 
     #[inline]

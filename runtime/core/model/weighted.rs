@@ -9,8 +9,9 @@ use super::format::Format;
 use super::provenance::Provenance;
 use super::store::{Facts, Signature};
 use crate::core::error::{Error, Warning, and_more};
+use crate::core::image::{Reader, image};
 use crate::core::items::ItemId;
-use crate::core::term::{Term, Terms};
+use crate::core::term::{Shape, Term, Terms};
 
 /// The relations that every grammar format yields.
 pub(crate) const START: &str = "start";
@@ -22,6 +23,9 @@ pub(crate) const TIE: &str = "tie";
 
 /// The relation that gives facts their features, under any rules.
 pub(super) const FEATURE: &str = "feature";
+
+/// The relation that lists what rare words are read as, under any rules.
+pub(crate) const STEM: &str = "word_stem";
 
 /// The weighted facts that the parameters of an algorithm stand for.
 ///
@@ -41,6 +45,20 @@ pub struct Model {
     /// The facts that were listed again, and where.
     pub(crate) repeats: Vec<(ItemId, usize)>,
     pub(crate) provenance: Arc<Provenance>,
+    /// The tables that came with it, if it was read from a packed file.
+    pub(crate) packed: Option<PackedTables>,
+}
+
+/// What a packed model has besides its facts.
+#[derive(Clone, Debug)]
+pub(crate) struct PackedTables {
+    /// What messages call the file.
+    pub name: String,
+    /// `None` if another build wrote it.
+    pub image: Option<Reader>,
+    /// The facts and the weights that it is for. A model that has been changed has others.
+    pub facts: Arc<Facts>,
+    pub weights: Arc<Vec<f64>>,
 }
 
 /// One weighted fact. It displays without its weight, as a `.facts` file spells it.
@@ -63,6 +81,16 @@ impl<'a> Fact<'a> {
     /// Its arguments, as a `.facts` file spells them.
     pub fn arguments(&self) -> Vec<String> {
         self.arguments.iter().map(|&argument| self.terms.symbols().show(argument)).collect()
+    }
+
+    /// Those of its arguments that are words.
+    #[doc(hidden)]
+    pub fn words(&self) -> impl Iterator<Item = &'a str> {
+        let symbols = self.terms.symbols();
+        self.arguments.iter().filter_map(move |&argument| match symbols.shape(argument) {
+            Shape::String(word) => Some(word),
+            _ => None,
+        })
     }
 
     /// The whole fact as a term, unless it is more deeply nested than any in a rule file.
@@ -105,7 +133,16 @@ pub(crate) struct Origin {
     pub has_weight: bool,
 }
 
+image!(Origin { line, has_weight });
+
 impl Model {
+    /// The tables that it was packed with, unless it has been changed since.
+    pub(crate) fn packed_tables(&self) -> Option<&PackedTables> {
+        self.packed.as_ref().filter(|it| {
+            Arc::ptr_eq(&it.facts, &self.facts) && Arc::ptr_eq(&it.weights, &self.weights)
+        })
+    }
+
     /// The facts, in the order of the file.
     pub fn facts(&self) -> impl Iterator<Item = Fact<'_>> {
         self.facts.iter().map(|(fact, signature, arguments)| Fact {

@@ -2,16 +2,31 @@
 
 use std::hash::BuildHasher;
 
+use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxBuildHasher;
 
 use super::id::Term;
+use crate::core::slots::Slot;
 
 /// So many consecutive terms get neighbouring slots.
 const RUN: u32 = 32;
 
 /// With the same seed, keys of one term differ in their digests.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(transparent)]
 pub(crate) struct Digest(u32);
+
+/// A number, and the digest of the key that it is found by.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Digested(pub u32, pub Digest);
+
+impl Slot for Digested {
+    #[inline]
+    fn hash(&self) -> u64 {
+        self.1.hash()
+    }
+}
 
 impl Digest {
     #[inline]

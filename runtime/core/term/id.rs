@@ -1,10 +1,31 @@
 //! A term as one small integer, and the outermost layer of a term.
 
+use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Serialize};
 use sorites_ir::MAX_INTEGER;
 
+use crate::core::image::image;
+
 /// A small integer, or the index of any other term among those of a model.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Pod,
+    Zeroable,
+    Serialize,
+    Deserialize,
+)]
+#[repr(transparent)]
 pub struct Term(pub(super) u32);
+
+image!(Term { 0 });
 
 const INTEGER_TAG: u32 = 1 << 31;
 

@@ -4,11 +4,13 @@
 use std::hash::BuildHasher;
 use std::hint::black_box;
 
-use hashbrown::HashTable;
+use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxBuildHasher;
 
 use super::digest::Digest;
 use super::id::{Shape, Term};
+use crate::core::image::image;
+use crate::core::slots::{Slot, Slots};
 
 /// The top byte of a key that is only a hash.
 const INEXACT: u8 = 0xff;
@@ -18,12 +20,35 @@ const STRING: u64 = 2;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TermIndex {
-    cells: HashTable<([Term; 2], Term)>,
-    others: HashTable<(ShapeKey, Term)>,
+    cells: Slots<CellSlot>,
+    others: Slots<OtherSlot>,
+}
+
+image!(TermIndex { cells, others });
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+struct CellSlot([Term; 2], Term);
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+struct OtherSlot(ShapeKey, Term);
+
+impl Slot for CellSlot {
+    fn hash(&self) -> u64 {
+        hash_cell(self.0)
+    }
+}
+
+impl Slot for OtherSlot {
+    fn hash(&self) -> u64 {
+        self.0.hash()
+    }
 }
 
 /// A short text with its kind and length, or else a hash.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(transparent)]
 struct ShapeKey([u8; 8]);
 
 impl ShapeKey {
@@ -79,8 +104,7 @@ impl TermIndex {
             return self.cells.find(hash_cell(cell), |slot| slot.0 == cell).map(|slot| slot.1);
         }
         let key = ShapeKey::new(shape);
-        let is_it =
-            |slot: &(ShapeKey, Term)| slot.0 == key && (key.0[7] != INEXACT || has_shape(slot.1));
+        let is_it = |slot: &OtherSlot| slot.0 == key && (key.0[7] != INEXACT || has_shape(slot.1));
         self.others.find(key.hash(), is_it).map(|slot| slot.1)
     }
 
@@ -97,10 +121,10 @@ impl TermIndex {
     pub fn insert(&mut self, shape: Shape, term: Term) {
         if let Shape::Cons(first, rest) = shape {
             let cell = [first, rest];
-            self.cells.insert_unique(hash_cell(cell), (cell, term), |slot| hash_cell(slot.0));
+            self.cells.growing().insert_unique(hash_cell(cell), CellSlot(cell, term), Slot::hash);
         } else {
             let key = ShapeKey::new(shape);
-            self.others.insert_unique(key.hash(), (key, term), |slot| slot.0.hash());
+            self.others.growing().insert_unique(key.hash(), OtherSlot(key, term), Slot::hash);
         }
     }
 

@@ -1,30 +1,43 @@
 //! Stores each term once, and takes terms apart again.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
-use std::ops::Range;
 
+use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashSet;
 use sorites_ir::Pattern;
 use sorites_ir::text::{applied, list, quote_atom, quote_string};
 
 use super::id::{Shape, Term};
 use super::index::TermIndex;
+use crate::core::image::{Array, Image, Reader, image};
 
-#[derive(Clone, Debug)]
-enum Node {
-    Nil,
-    Atom(Range<u32>),
-    String(Range<u32>),
-    Cons(Term, Term),
-    Compound(Term, Range<u32>),
+/// The outermost layer of a term, in plain numbers.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+struct Node {
+    kind: u32,
+    /// The first element of a list, or the name of a compound term.
+    first: Term,
+    /// Where its text or its arguments lie. For a list, `start` is the rest.
+    start: u32,
+    end: u32,
 }
+
+const NIL: u32 = 0;
+const ATOM: u32 = 1;
+const STRING: u32 = 2;
+const CONS: u32 = 3;
+const COMPOUND: u32 = 4;
 
 #[derive(Clone, Debug, Default)]
 struct Arena {
-    nodes: Vec<Node>,
-    text: String,
-    arguments: Vec<Term>,
+    nodes: Array<Node>,
+    text: Cow<'static, str>,
+    arguments: Array<Term>,
 }
+
+image!(Arena { nodes, text, arguments });
 
 impl Arena {
     #[inline(always)]
@@ -32,33 +45,34 @@ impl Arena {
         if let Some(value) = term.as_integer() {
             return Shape::Integer(value);
         }
-        let wide = |range: &Range<u32>| range.start as usize..range.end as usize;
-        match &self.nodes[term.0 as usize] {
-            Node::Nil => Shape::Nil,
-            Node::Atom(range) => Shape::Atom(&self.text[wide(range)]),
-            Node::String(range) => Shape::String(&self.text[wide(range)]),
-            Node::Cons(first, rest) => Shape::Cons(*first, *rest),
-            Node::Compound(name, range) => Shape::Compound(*name, &self.arguments[wide(range)]),
+        let Node { kind, first, start, end } = self.nodes[term.0 as usize];
+        let range = start as usize..end as usize;
+        match kind {
+            ATOM => Shape::Atom(&self.text[range]),
+            STRING => Shape::String(&self.text[range]),
+            CONS => Shape::Cons(first, Term(start)),
+            COMPOUND => Shape::Compound(first, &self.arguments[range]),
+            _ => Shape::Nil,
         }
     }
 
     fn push(&mut self, shape: Shape) -> Term {
-        let mut text = |text: &str| {
-            self.text.push_str(text);
-            (self.text.len() - text.len()) as u32..self.text.len() as u32
+        let mut text = |kind, text: &str| {
+            self.text.to_mut().push_str(text);
+            (kind, Term::default(), self.text.len() - text.len(), self.text.len())
         };
-        self.nodes.push(match shape {
+        let (kind, first, start, end) = match shape {
             Shape::Integer(_) => unreachable!("an integer is its own term"),
-            Shape::Nil => Node::Nil,
-            Shape::Atom(name) => Node::Atom(text(name)),
-            Shape::String(string) => Node::String(text(string)),
-            Shape::Cons(first, rest) => Node::Cons(first, rest),
+            Shape::Nil => (NIL, Term::default(), 0, 0),
+            Shape::Atom(name) => text(ATOM, name),
+            Shape::String(string) => text(STRING, string),
+            Shape::Cons(first, rest) => (CONS, first, rest.0 as usize, 0),
             Shape::Compound(name, arguments) => {
-                let start = self.arguments.len() as u32;
-                self.arguments.extend(arguments);
-                Node::Compound(name, start..self.arguments.len() as u32)
+                self.arguments.to_mut().extend(arguments);
+                (COMPOUND, name, self.arguments.len() - arguments.len(), self.arguments.len())
             }
-        });
+        };
+        self.nodes.to_mut().push(Node { kind, first, start: start as u32, end: end as u32 });
         Term(self.nodes.len() as u32 - 1)
     }
 }
@@ -69,6 +83,19 @@ pub struct Terms {
     arena: Arena,
     index: TermIndex,
     integers: FxHashSet<Term>,
+}
+
+impl Image for Terms {
+    fn write(&self, out: &mut Vec<u8>) {
+        self.arena.write(out);
+        self.index.write(out);
+        Vec::from_iter(self.integers.iter().copied()).write(out);
+    }
+
+    fn read(from: &mut Reader) -> Option<Self> {
+        let ((arena, index), integers) = <(_, Vec<_>)>::read(from)?;
+        Some(Terms { arena, index, integers: integers.into_iter().collect() })
+    }
 }
 
 impl Terms {

@@ -6,7 +6,7 @@ mod index;
 mod interner;
 mod sets;
 
-pub(crate) use digest::Digest;
+pub(crate) use digest::{Digest, Digested};
 pub(crate) use id::Shape;
 pub use id::Term;
 pub use interner::{Symbols, Terms};

@@ -40,6 +40,10 @@ impl AgendaParser {
     pub fn new(plan: Plan, joins: impl Joins + 'static) -> AgendaParser {
         AgendaParser { plan: Arc::new(plan), joins: Arc::new(joins) }
     }
+
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.plan
+    }
 }
 
 /// The items of an input, and what the model has for them.

@@ -36,7 +36,7 @@ impl<S: Semiring> Weights<S> {
             let sides = table.sides.iter().filter(|_| step.weighted);
             sides.map(|side| side.sources.iter().copied().map(weight).collect()).collect()
         });
-        let dense = tables.dense.iter().flat_map(|entries| &entries.all);
+        let dense = tables.dense.iter().flat_map(|entries| entries.all.iter());
         let products = dense.map(|&entry| Product { entry, weight: weight(entry.source) });
         Weights { links: links.collect(), products: products.collect(), values }
     }

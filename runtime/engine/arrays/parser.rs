@@ -162,7 +162,7 @@ impl ArrayParser {
         self.decode(example, |forest: &mut Forest<Viterbi>| {
             let found = decode::k_best(forest, k)?;
             let weight = |step: &Inference| match step.rule {
-                Some(rule) => forest.ground.program.rules[rule].weight.ln(),
+                Some(rule) => forest.ground.program.rules[rule as usize].weight.ln(),
                 None => forest.value(step.item).ln(),
             };
             Ok(found

@@ -7,6 +7,7 @@ use super::chart::{Chart, Directory};
 use super::code::{Axioms, Cell, Stretch};
 use super::reverse_chart::Reverse;
 use super::table::{Access, Table};
+use crate::core::items::ItemId;
 use crate::core::packed_map::Packed;
 use crate::core::semiring::Semiring;
 use crate::engine::reverse::Counting;
@@ -45,11 +46,12 @@ impl Lookups {
         (&self.found[start[0]..end[0]], &self.stretches[start[1]..end[1]])
     }
 
-    /// Runs one more step.
+    /// Runs one more step. With `classes`, each label adds to its class instead, times its share.
     #[inline(never)]
     pub fn add<S: Semiring>(
         &mut self,
         (table, values): (&Table, &TableValues<S>),
+        classes: Option<&[(Label, S)]>,
         enumerate: &dyn Fn(&mut Axioms),
         chart: &mut Chart<S>,
     ) {
@@ -58,10 +60,8 @@ impl Lookups {
             let (wanted, stretches) = (&mut self.wanted, &mut self.new_stretches);
             enumerate(&mut Axioms { lexicon, wanted, stretches });
         }
-        lexicon.warm(self.wanted.iter().map(|wanted| wanted.0));
-        for (key, cell) in self.wanted.drain(..) {
-            self.found.extend(lexicon.find(key).map(|found| (found, cell)));
-        }
+        lexicon.find_all(&self.wanted, &mut self.found);
+        self.wanted.clear();
         for stretch in self.new_stretches.drain(..) {
             self.stretches.extend(lexicon.find(Packed::EMPTY).map(|found| (found, stretch)));
         }
@@ -74,16 +74,22 @@ impl Lookups {
         let is_boolean = chart.directory.stores[table.store].is_boolean;
         let add =
             |sum: &mut S, value: &S| *sum = if is_boolean { S::one() } else { sum.plus(value) };
+        let entry = |(label, item): (Label, ItemId)| {
+            let (label, value) = (Label(first.0 + label.0), values.get(item));
+            match classes.map(|classes| &classes[label.index()]) {
+                Some((class, share)) => (*class, value.times(share)),
+                None => (label, value),
+            }
+        };
         for &(found, cell) in found {
-            for (label, item) in lexicon.entries(found) {
-                add(chart.get_mut(table.store, Label(first.0 + label.0), cell), &values.get(item));
+            for (label, value) in lexicon.entries(found).map(entry) {
+                add(chart.get_mut(table.store, label, cell), &value);
             }
         }
         for &(found, Stretch { start, lanes }) in stretches {
-            for (label, item) in lexicon.entries(found) {
-                let row = chart.open(table.store, Label(first.0 + label.0), start.row);
-                let (cells, value) =
-                    (&mut chart.cells[row + start.lane as usize..], values.get(item));
+            for (label, value) in lexicon.entries(found).map(entry) {
+                let row = chart.open(table.store, label, start.row);
+                let cells = &mut chart.cells[row + start.lane as usize..];
                 cells[..lanes].iter_mut().for_each(|sum| add(sum, &value));
             }
         }

@@ -47,11 +47,12 @@ impl<S: Semiring> Workspace<S> {
         let mut hooked = hooked.in_order.iter().rev().peekable();
         let mut lookup = lookups.steps();
 
+        let to_all = if counting == Counting::Nothing { To::Premises } else { To::Both };
         let mut back = Back { pass, chart, selectors, reverse };
         for (number, (task, frame)) in order.iter(pass.input).enumerate().rev() {
             let mut apply = |step: StepId, table: TableId, to: To| {
                 pass.enumerate(step, &frame, runs);
-                if exponents.are_in_use() && to == To::Both {
+                if exponents.are_in_use() && matches!(task, Task::Step(_)) {
                     exponents.prepare_backward(&pass.weights.tables[table].table, &mut runs.0);
                 }
                 back.apply::<K>(table, &runs.0, &exponents.scales, to);
@@ -69,7 +70,7 @@ impl<S: Semiring> Workspace<S> {
                         );
                     }
                     Reads::Scores(_) => {}
-                    Reads::Premises => apply(step, pass.plan.steps[step].table, To::Both),
+                    Reads::Premises => apply(step, pass.plan.steps[step].table, to_all),
                 },
                 Task::Loop(index) => {
                     let steps = &pass.plan.loops[index].steps;
@@ -80,7 +81,7 @@ impl<S: Semiring> Workspace<S> {
                             .into_iter()
                             .rev()
                             .for_each(|table| apply(steps[0], table, To::Premises));
-                        steps.iter().for_each(|&step| {
+                        steps.iter().filter(|_| to_all == To::Both).for_each(|&step| {
                             apply(step, pass.plan.steps[step].table, To::Weights)
                         });
                     } else {
@@ -90,7 +91,7 @@ impl<S: Semiring> Workspace<S> {
                 }
             }
             while let Some(hook) = hooked.next_if(|hook| hook.task == number) {
-                back.apply::<K>(hook.table, &[hook.run], &[], To::Both);
+                back.apply::<K>(hook.table, &[hook.run], &[], to_all);
             }
         }
         Ok(())

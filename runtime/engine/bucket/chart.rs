@@ -192,6 +192,23 @@ impl<S: Semiring> Chart<S> {
         }
     }
 
+    /// Visits each value that is not zero.
+    #[inline]
+    pub fn each_item(&self, visit: &mut impl FnMut(StoreId, Label, Cell, &S)) {
+        for (id, store) in self.directory.stores.iter_enumerated() {
+            for &label in &store.live {
+                let Extent { first, last } = self.directory.extents[label.index()];
+                for row in (first..=last).filter(|&row| self.directory.offset(label, row) != 0) {
+                    let cells = self.cells[self.directory.offset(label, row)..]
+                        [..self.row_length(id, row)]
+                        .iter();
+                    let items = cells.zip(0..).filter(|it| !it.0.is_zero());
+                    items.for_each(|(value, lane)| visit(id, label, Cell { row, lane }, value));
+                }
+            }
+        }
+    }
+
     pub fn row_length(&self, store: StoreId, row: i32) -> usize {
         self.directory.stores[store].rows.lengths[row as usize] as usize
     }

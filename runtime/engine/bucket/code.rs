@@ -56,6 +56,15 @@ impl BucketParser {
     pub fn new(plan: Plan, loops: impl Loops + 'static) -> BucketParser {
         BucketParser { plan: Arc::new(plan), loops: Arc::new(loops) }
     }
+
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// Whether each looping bucket only relabels items in place.
+    pub(crate) fn has_only_closures(&self) -> bool {
+        self.plan.loops.iter().all(|looping| looping.closure)
+    }
 }
 
 /// Where an item lies among those of its label.

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use sorites_ir::bucket::Plan;
 
 use super::labels::Labels;
+use super::pruned::{Blocks, Index};
 use super::queries::Queries;
 use super::weights::AllWeights;
 use crate::core::error::Error;
@@ -13,12 +14,14 @@ use crate::core::pool::Pool;
 use crate::core::semiring::{Inside, Semiring};
 use crate::engine::ground::Ground;
 use crate::engine::reverse::{Flow, Flows};
+use crate::engine::search::Search;
 use crate::engine::tables::{Numbering, TableSource};
 use crate::engine::weighting::Weighting;
 
 /// A bucket parser with a model.
 pub(crate) struct Engine {
     pub(super) parser: BucketParser,
+    pub(super) search: Search,
     pub(super) tables: TableSource<Tables>,
     pub(super) workspaces: Pool,
 }
@@ -28,11 +31,18 @@ pub(super) struct Tables {
     pub(super) labels: Labels,
     /// Made when a derivation is first asked for.
     pub(super) queries: OnceLock<Queries>,
+    /// Made when a search first asks for them. An engine serves only one kind of search.
+    pub(super) blocks: OnceLock<Blocks>,
+    pub(super) index: OnceLock<Index>,
 }
 
 impl Tables {
     pub(super) fn new(plan: &Plan, numbering: Numbering) -> Tables {
-        Tables { labels: Labels::new(plan, numbering), queries: OnceLock::new() }
+        Tables::of(Labels::new(plan, numbering))
+    }
+
+    pub(super) fn of(labels: Labels) -> Tables {
+        Tables { labels, queries: OnceLock::new(), blocks: OnceLock::new(), index: OnceLock::new() }
     }
 
     /// What has flowed to the entries of each table, by their items.
@@ -43,10 +53,10 @@ impl Tables {
 }
 
 impl Engine {
-    pub fn new(parser: &BucketParser, ground: &Ground) -> Engine {
+    pub fn new(parser: &BucketParser, search: Search, ground: &Ground) -> Engine {
         let plan = &parser.plan;
         let tables = TableSource::new(&plan.tabulation, false, ground, |it| Tables::new(plan, it));
-        Engine { parser: parser.clone(), tables, workspaces: Pool::default() }
+        Engine { parser: parser.clone(), search, tables, workspaces: Pool::default() }
     }
 
     pub(super) fn weights<S: Semiring>(

@@ -12,7 +12,7 @@ use crate::core::items::ItemId;
 use crate::core::semiring::{self, Semiring};
 use crate::core::term::Term;
 use crate::engine::forest::{Edge, Named, Solved};
-use crate::engine::logic::{Bindings, LiveViews, Scope};
+use crate::engine::logic::{Bindings, Catalog, LiveViews, Scope};
 use crate::engine::tables::Label;
 
 pub(crate) struct Explorer<'a, S: Semiring> {
@@ -32,9 +32,9 @@ impl<'a, S: Semiring> Explorer<'a, S> {
 impl<S: Semiring> Instance<'_, S> {
     fn queries(&self) -> &Queries {
         let (plan, symbols) = (&self.engine.parser.plan, self.input.symbols(&self.ground.terms));
-        self.tables
-            .queries
-            .get_or_init(|| Queries::new(plan, self.ground, &self.tables.labels, symbols))
+        self.tables.queries.get_or_init(|| {
+            Queries::new(plan, self.ground, &self.tables.labels, symbols, Catalog::default())
+        })
     }
 
     /// Where a rule's premises could lie, by the values that this gives the shared variables.
@@ -76,7 +76,8 @@ struct Places {
 
 impl<S: Semiring> Solved<S> for Explorer<'_, S> {
     fn each_item(&self, relation: RelationId, visit: &mut dyn FnMut(Vec<Term>, S)) {
-        self.filled.each_item(relation, &mut |arguments, value, _| visit(arguments(), value));
+        self.filled
+            .each_item(relation, |_, _| true, &mut |arguments, value, _| visit(arguments(), value));
     }
 
     fn goal_value(&self) -> S {

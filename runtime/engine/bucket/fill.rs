@@ -84,17 +84,7 @@ impl<S: Semiring> Workspace<S> {
         pass: &Pass<S>,
         watch: Option<&Watch>,
     ) -> Result<bool, Error> {
-        let frame = Frame { input: pass.input, bucket: &[] };
-        self.chart.reset(pass.parser, pass.labels.count(), &frame)?;
-        self.selectors.resize_with(pass.weights.tables.len(), Selector::default);
-        self.selectors.iter_mut().for_each(Selector::reset);
-        self.hooked = Hooked::default();
-        self.lookups.clear();
-        self.exponents.reset();
-
-        let mut order = std::mem::take(&mut self.order);
-        order.clear();
-        pass.parser.loops.order(&frame, &mut order);
+        let order = self.start(pass)?;
         let (watch, mut next_look) = (watch.filter(|_| scale::applies_to::<S>()), PATIENCE);
         for (number, (task, frame)) in order.iter(pass.input).enumerate() {
             self.hooked.task = number;
@@ -123,6 +113,47 @@ impl<S: Semiring> Workspace<S> {
         Ok(true)
     }
 
+    /// Runs only the steps that have no premises.
+    pub fn fill_axioms(&mut self, pass: &Pass<S>) -> Result<(), Error> {
+        let order = self.start(pass)?;
+        for (task, frame) in order.iter(pass.input) {
+            if let Task::Step(step) = task {
+                self.add_axioms(pass, step, &frame);
+            }
+        }
+        self.order = order;
+        self.chart.check()
+    }
+
+    /// Forgets the last input, and gives the tasks for this one.
+    fn start(&mut self, pass: &Pass<S>) -> Result<Order, Error> {
+        let frame = Frame { input: pass.input, bucket: &[] };
+        self.chart.reset(pass.parser, pass.labels.count(), &frame)?;
+        self.selectors.resize_with(pass.weights.tables.len(), Selector::default);
+        self.selectors.iter_mut().for_each(Selector::reset);
+        self.hooked = Hooked::default();
+        self.lookups.clear();
+        self.exponents.reset();
+
+        let mut order = std::mem::take(&mut self.order);
+        order.clear();
+        pass.parser.loops.order(&frame, &mut order);
+        Ok(order)
+    }
+
+    /// Runs a step if it has no premises.
+    fn add_axioms(&mut self, pass: &Pass<S>, step: StepId, frame: &Frame) {
+        match pass.plan.steps[step].reads {
+            Reads::Axioms => {
+                let enumerate = |axioms: &mut Axioms| pass.parser.loops.axioms(step, frame, axioms);
+                let classes = pass.weights.classes.as_deref();
+                self.lookups.add(pass.lexical(step), classes, &enumerate, &mut self.chart)
+            }
+            Reads::Scores(place) => self.copy_scores(pass, step, place, frame),
+            Reads::Premises => {}
+        }
+    }
+
     /// Shows the watch how large the values of the last task are. It returns false if that task has
     /// none to show.
     fn show(&self, watch: &Watch, pass: &Pass<S>, task: Task) -> bool {
@@ -149,18 +180,11 @@ impl<S: Semiring> Workspace<S> {
         rescales: bool,
     ) -> Result<bool, Error> {
         match task {
-            Task::Step(step) => match pass.plan.steps[step].reads {
-                Reads::Axioms => {
-                    let enumerate =
-                        |axioms: &mut Axioms| pass.parser.loops.axioms(step, frame, axioms);
-                    self.lookups.add(pass.lexical(step), &enumerate, &mut self.chart)
-                }
-                Reads::Scores(place) => self.copy_scores(pass, step, place, frame),
-                Reads::Premises => {
-                    let table = pass.plan.steps[step].table;
-                    return Ok(!self.multiply::<K>(pass, step, table, frame, rescales));
-                }
-            },
+            Task::Step(step) if pass.plan.steps[step].reads == Reads::Premises => {
+                let table = pass.plan.steps[step].table;
+                return Ok(!self.multiply::<K>(pass, step, table, frame, rescales));
+            }
+            Task::Step(step) => self.add_axioms(pass, step, frame),
             Task::Loop(index) => {
                 let steps = &pass.plan.loops[index].steps;
                 let Some(tables) = pass.weights.closures[index] else {

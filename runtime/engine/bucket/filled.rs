@@ -1,59 +1,47 @@
 //! A filled chart, read as values of the semiring that was asked for.
 
-use std::sync::Arc;
-
-use sorites_ir::RelationId;
+use sorites_ir::{RelationId, StoreId};
 
 use super::chart::Directory;
 use super::code::Cell;
-use super::engine::{Engine, Tables};
 use super::fill::Workspace;
 use super::instance::Instance;
+use super::partial;
 use super::queries::home_of;
 use crate::core::error::Error;
-use crate::core::input::Input;
 use crate::core::pool::Pooled;
 use crate::core::semiring::{Inside, Semiring};
 use crate::core::term::Term;
-use crate::engine::ground::Ground;
-use crate::engine::numeric::{self, MaxSum, Scaled, SumProduct, Values, Wanted, with_chart};
+use crate::engine::numeric::{self, MaxSum, Scaled, SumProduct, Values, with_chart};
 use crate::engine::reverse::{Counting, ItemVisitor, Outflow, Reversible, Visitor};
 use crate::engine::tables::Label;
-use crate::engine::weighting::Weighting;
 
 type Chart<'a, S> = Pooled<'a, Workspace<S>>;
 
 pub(crate) struct Filled<'a, S: Semiring> {
     pub(super) instance: Instance<'a, S>,
     values: Values<Chart<'a, S>, Chart<'a, SumProduct>, Chart<'a, MaxSum>>,
+    /// What the values were made from, if a search has summed only some of the items.
+    floats: Option<partial::Values<SumProduct>>,
 }
 
-impl Engine {
-    pub fn fill<'a, S: Semiring>(
-        &'a self,
-        ground: &'a Ground,
-        weighting: &Arc<Weighting<S>>,
-        input: &'a Input,
-        wanted: Wanted,
-    ) -> Result<Filled<'a, S>, Error> {
-        let plan = &self.parser.plan;
-        let tables = self.tables.get(&plan.tabulation, ground, input, |it| Tables::new(plan, it));
-        let weights = self.weights(&tables, weighting)?;
-        let instance = Instance {
-            engine: self,
-            ground,
-            weighting: weighting.clone(),
-            tables,
-            weights,
-            input,
-            wanted,
-        };
-        let values = numeric::fill(&instance, weighting.circumstances(ground, input, wanted))?;
-        Ok(Filled { instance, values })
+impl<'a, S: Semiring> Filled<'a, S> {
+    /// Derives every item.
+    pub(super) fn new(instance: Instance<'a, S>) -> Result<Self, Error> {
+        let Instance { ground, weighting, input, wanted, .. } = &instance;
+        let values = numeric::fill(&instance, weighting.circumstances(ground, input, *wanted))?;
+        Ok(Filled { instance, values, floats: None })
     }
-}
 
-impl<S: Semiring> Filled<'_, S> {
+    /// A chart that a search has filled.
+    pub(super) fn partly(
+        instance: Instance<'a, S>,
+        chart: Chart<'a, S>,
+        floats: Option<partial::Values<SumProduct>>,
+    ) -> Self {
+        Filled { instance, values: Values::Exact(chart), floats }
+    }
+
     pub fn goal_value(&self) -> S {
         self.instance.goal().map_or_else(S::zero, |(label, cell)| self.get(label, cell))
     }
@@ -68,8 +56,13 @@ impl<S: Semiring> Filled<'_, S> {
         }
     }
 
-    /// Visits each item of a relation.
-    pub(super) fn each_item(&self, relation: RelationId, visit: ItemVisitor<S, (Label, Cell)>) {
+    /// Visits each item of a relation, but for those whose cells `is_wanted` refuses.
+    pub(super) fn each_item(
+        &self,
+        relation: RelationId,
+        is_wanted: impl Fn(Label, Cell) -> bool,
+        visit: ItemVisitor<S, (Label, Cell)>,
+    ) {
         let Instance { engine, ground, tables, input, .. } = &self.instance;
         let Some(home) = home_of(&engine.parser.plan, relation) else { return };
         let numbering = &tables.labels.numbering;
@@ -82,7 +75,7 @@ impl<S: Semiring> Filled<'_, S> {
         let mut place = vec![0; lengths.len()];
         loop {
             if let Some(cell) = self.instance.cell(home, &place) {
-                for &(item, label) in &labels {
+                for &(item, label) in labels.iter().filter(|it| is_wanted(it.1, cell)) {
                     let value = self.get(label, cell);
                     if !value.is_zero() {
                         let positions = || place.iter().map(|&at| Term::position(at));
@@ -104,6 +97,19 @@ impl<S: Semiring> Filled<'_, S> {
 }
 
 impl Filled<'_, Inside> {
+    /// Visits each item with its posterior, once the reverse values have been found.
+    pub(super) fn each_posterior(&self, visit: &mut impl FnMut(StoreId, Label, Cell, f64)) {
+        match &self.values {
+            Values::SumProduct(own) => own.chart.each_item(&mut |store, label, cell, _| {
+                visit(store, label, cell, own.posterior((label, cell)))
+            }),
+            Values::Exact(own) => own.chart.each_item(&mut |store, label, cell, value| {
+                visit(store, label, cell, value.times(&self.reverse_value(label, cell)).to_f64())
+            }),
+            Values::MaxSum(_) => unreachable!("inside weights are sums of products"),
+        }
+    }
+
     /// The reverse value of a derivable item, once those have been found.
     fn reverse_value(&self, label: Label, cell: Cell) -> Inside {
         match &self.values {
@@ -122,16 +128,19 @@ impl Reversible for Filled<'_, Inside> {
     }
 
     fn reverse(&mut self, counting: Counting) -> Result<Outflow, Error> {
-        let Filled { instance, values } = self;
+        let Filled { instance, values, floats } = self;
         let Instance { engine, ground, tables, weighting, weights, input, wanted } = &*instance;
         let Some(goal) = instance.goal() else { return Ok(Outflow::default()) };
-        let outflow = numeric::backward(
-            instance,
-            values,
-            (goal, counting),
-            weighting.circumstances(ground, input, *wanted),
-        )?;
-        let may_be_critical = engine.parser.plan.loops.iter().any(|it| !it.closure);
+        let outflow = match (floats, &mut *values, tables.blocks.get()) {
+            (Some(floats), Values::Exact(chart), Some(blocks)) => {
+                floats.backward(instance, blocks, chart, counting)?
+            }
+            _ => {
+                let circumstances = weighting.circumstances(ground, input, *wanted);
+                numeric::backward(instance, values, (goal, counting), circumstances)?
+            }
+        };
+        let may_be_critical = !engine.parser.has_only_closures();
         // The cell of an item that is not derivable may hold anything.
         let has_diverged = || {
             with_chart!(&*values, it => {
@@ -141,7 +150,7 @@ impl Reversible for Filled<'_, Inside> {
         if may_be_critical && has_diverged() {
             return Err(Error::InfiniteExpectation);
         }
-        if engine.tables.shared().is_some() {
+        if engine.tables.shared().is_some() || counting == Counting::Nothing {
             return Ok(outflow);
         }
         // These tables go with this input, so their reverse values are passed down at once.
@@ -152,7 +161,15 @@ impl Reversible for Filled<'_, Inside> {
     }
 
     fn visit(&self, relation: RelationId, visit: Visitor) {
-        self.each_item(relation, &mut |arguments, value, (label, cell)| {
+        self.visit_likely(relation, 0.0, visit)
+    }
+
+    fn visit_likely(&self, relation: RelationId, floor: f64, visit: Visitor) {
+        let may_be_likely = |label, cell| match &self.values {
+            Values::SumProduct(own) if floor > 0.0 => own.posterior((label, cell)) >= floor / 2.0,
+            _ => true,
+        };
+        self.each_item(relation, may_be_likely, &mut |arguments, value, (label, cell)| {
             visit(arguments, value, &|| self.reverse_value(label, cell))
         });
     }

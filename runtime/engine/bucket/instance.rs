@@ -4,6 +4,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use sorites_ir::StoreId;
+
 use super::chart::Place;
 use super::code::{Cell, Frame, Position};
 use super::engine::{Engine, Tables};
@@ -36,12 +38,40 @@ pub(super) struct Instance<'a, S> {
     pub wanted: Wanted,
 }
 
+impl Engine {
+    pub(super) fn instance<'a, S: Semiring>(
+        &'a self,
+        ground: &'a Ground,
+        weighting: &Arc<Weighting<S>>,
+        input: &'a Input,
+        wanted: Wanted,
+    ) -> Result<Instance<'a, S>, Error> {
+        let plan = &self.parser.plan;
+        let tables = self.tables.get(&plan.tabulation, ground, input, |it| Tables::new(plan, it));
+        let weights = self.weights(&tables, weighting)?;
+        Ok(Instance {
+            engine: self,
+            ground,
+            weighting: weighting.clone(),
+            tables,
+            weights,
+            input,
+            wanted,
+        })
+    }
+}
+
 impl<S: Semiring> Instance<'_, S> {
     /// Where the goal lies, if any rule can derive it.
     pub fn goal(&self) -> Option<Place> {
         let plan = &self.engine.parser.plan;
         let home = home_of(plan, self.ground.program.goal)?;
         self.tables.labels.numbering.find(plan.homes[home].labels, &[]).zip(self.cell(home, &[]))
+    }
+
+    pub fn goal_store(&self) -> Option<StoreId> {
+        let plan = &self.engine.parser.plan;
+        Some(plan.homes[home_of(plan, self.ground.program.goal)?].store)
     }
 
     /// The cell for these positions, unless no item of the home can have them.
@@ -81,7 +111,7 @@ impl<S: Semiring> Instance<'_, S> {
         }
     }
 
-    fn exact_pass(&self) -> Pass<'_, S> {
+    pub fn exact_pass(&self) -> Pass<'_, S> {
         let scores = self.input.scores.iter().map(|scores| scores.values().collect());
         self.pass(&self.weights.exact, scores.collect())
     }
@@ -95,7 +125,7 @@ impl<S: Semiring> Instance<'_, S> {
     }
 
     /// Names the entries by their items, since their offsets could pass for the agenda engine's.
-    fn by_items(&self, Outflow { counts, tables, entries, .. }: Outflow) -> Outflow {
+    pub fn by_items(&self, Outflow { counts, tables, entries, .. }: Outflow) -> Outflow {
         let items =
             entries.into_iter().map(|(at, flow)| (self.tables.labels.numbering.item(at), flow));
         Outflow { counts, items: items.collect(), tables, entries: Vec::new() }
@@ -107,7 +137,7 @@ impl<'a, S: Semiring> Fill<S> for Instance<'a, S> {
 
     /// The equations of a looping bucket have no factors.
     fn can_rescale(&self) -> bool {
-        self.engine.parser.plan.loops.iter().all(|looping| looping.closure)
+        self.engine.parser.has_only_closures()
     }
 
     fn in_max_sum(&self) -> Result<Option<Self::Chart<MaxSum>>, Error> {
@@ -160,6 +190,13 @@ impl Workspace<SumProduct> {
     pub fn get_reverse(&self, (label, cell): Place) -> Scaled {
         let float = self.reverse.cells[self.chart.directory.index(label, cell)].0;
         Scaled { float, exponent: -self.exponent((label, cell)) }
+    }
+
+    /// The product of the two, in which their exponents cancel.
+    #[inline(always)]
+    pub fn posterior(&self, (label, cell): Place) -> f64 {
+        let index = self.chart.directory.index(label, cell);
+        self.chart.cells[index].0 * self.reverse.cells[index].0
     }
 
     #[inline(always)]

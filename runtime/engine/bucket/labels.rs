@@ -7,6 +7,7 @@ use sorites_ir::bucket::Plan;
 
 use super::hooks;
 use super::table::{Access, Entry, Hook, Table};
+use crate::core::image::image;
 use crate::engine::tables::Numbering;
 
 /// The labels that a model makes possible, and how they combine. No semiring has a part in it.
@@ -16,6 +17,8 @@ pub(super) struct Labels {
     count: usize,
     pub tables: Vec<Arc<Table>>,
 }
+
+image!(Labels { numbering, count, tables });
 
 impl Labels {
     pub fn new(plan: &Plan, mut numbering: Numbering) -> Labels {
@@ -49,7 +52,7 @@ impl Labels {
             if table.premises.is_empty() {
                 let lexicon = self.numbering.lexicon(&plan.tabulation, tables.len().into());
                 let access = Access::Key(lexicon, self.numbering.first(table.head));
-                tables.push(Table { access, ..Table::in_order(store(&table.head), vec![], &[]) });
+                tables.push(Table::in_order(store(&table.head), vec![], &[]).with_access(access));
                 continue;
             }
             let (premises, mut hook): (Vec<_>, _) =
@@ -63,12 +66,13 @@ impl Labels {
                 hooks.push(Table::sorted(store, vec![store], split.hooks));
                 (entries, count) = (split.entries, count + split.labels);
             }
-            tables.push(Table { hook, ..Table::sorted(store(&table.head), premises, entries) });
+            tables.push(Table::sorted(store(&table.head), premises, entries).with_hook(hook));
         }
         (tables.into_iter().chain(hooks).map(Arc::new).collect(), count)
     }
 
-    fn entries(&self, table: &sorites_ir::tables::Table, plan: &Plan) -> Vec<Entry> {
+    /// The entries of a table, as they are without hooks.
+    pub fn entries(&self, table: &sorites_ir::tables::Table, plan: &Plan) -> Vec<Entry> {
         let mut entries = Vec::new();
         if table.premises.is_empty() {
             return entries;
@@ -86,8 +90,8 @@ impl Labels {
             .tables
             .iter()
             .zip(numbers)
-            .flat_map(|(table, numbers)| table.sources.iter().zip(numbers));
-        entries.filter_map(|(source, number)| Some(((*source)?, number)))
+            .flat_map(|(table, numbers)| table.sources().zip(numbers));
+        entries.filter_map(|(source, number)| Some((source?, number)))
     }
 
     pub fn count(&self) -> usize {

@@ -66,7 +66,7 @@ impl<S: Semiring> Equations<S> {
         for &step in steps {
             let (table, looping) = (pass.table(step), &pass.plan.steps[step].looping);
             pass.enumerate(step, frame, runs);
-            for group in &table.table.groups {
+            for group in table.table.groups.iter() {
                 let is_possible =
                     |(&label, &is_looping)| is_looping || chart.directory.is_live(label);
                 if group.premises.iter().zip(looping).all(is_possible) {
@@ -116,7 +116,7 @@ impl<S: Semiring> Equations<S> {
             for entry in group.entries() {
                 let head =
                     self.number(Unknown { store: table.store, label: table.heads[entry], cell });
-                let weight = (weights[entry].clone(), table.sources[entry]);
+                let weight = (weights[entry].clone(), table.source(entry));
                 self.candidates.push(Candidate { head, unknowns, weight, known: outside });
                 self.coefficients.push(known.times(&weights[entry]));
             }

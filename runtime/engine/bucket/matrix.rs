@@ -35,7 +35,7 @@ impl<S> Default for Scratch<S> {
 
 impl<S: Semiring> Matrix<S> {
     pub fn new(table: &Table, weights: &[S]) -> Option<Self> {
-        let mut heads = table.heads.clone();
+        let mut heads = table.heads.to_vec();
         heads.sort_unstable();
         heads.dedup();
         let (places, stride) =

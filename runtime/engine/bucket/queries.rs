@@ -115,7 +115,14 @@ pub(super) struct Queries {
 }
 
 impl Queries {
-    pub fn new(plan: &Plan, ground: &Ground, labels: &Labels, symbols: Symbols) -> Queries {
+    /// The `catalog` may have their views already.
+    pub fn new(
+        plan: &Plan,
+        ground: &Ground,
+        labels: &Labels,
+        symbols: Symbols,
+        mut catalog: Catalog,
+    ) -> Queries {
         let (program, relations) =
             (&ground.program, &plan.tabulation.all_relations(&ground.program));
         let known = Known {
@@ -124,7 +131,6 @@ impl Queries {
             layers: &[&ground.parameters, &ground.derived.items, &labels.numbering.derived.items],
             is_live: &|relation| relations[relation.0].role == Role::Input,
         };
-        let mut catalog = Catalog::default();
         let has_edges =
             |rule: &Rule| !rule.weight.is_zero() && !program.relation(rule.head.relation).boolean;
         let rules = program.rules_for(Role::Chart).filter(|(_, rule)| has_edges(rule));

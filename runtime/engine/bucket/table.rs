@@ -6,8 +6,10 @@ use sorites_ir::TableId;
 use std::ops::Range;
 use std::sync::Arc;
 
+use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashSet;
 
+use crate::core::image::{Array, Image, Reader, image};
 use crate::engine::tables::{Label, Lexicon};
 
 /// Gathering fewer heads than this costs more than it saves.
@@ -23,7 +25,8 @@ pub(super) struct Entry {
 }
 
 /// The entries that share their premises.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
 pub(super) struct Group {
     pub premises: [Label; 2],
     /// Is the same for neighbours that have the same list of heads.
@@ -45,10 +48,11 @@ pub(super) struct Table {
     pub store: StoreId,
     /// The store of each premise.
     pub premises: Vec<StoreId>,
-    pub groups: Vec<Group>,
+    pub groups: Array<Group>,
     /// For each entry.
-    pub heads: Vec<Label>,
-    pub sources: Vec<Option<u32>>,
+    pub heads: Array<Label>,
+    /// See [`Table::source`].
+    sources: Array<u32>,
     pub access: Access,
     pub hook: Option<Hook>,
     /// Whether most entries are in groups that have the same long list of heads as the next.
@@ -78,10 +82,45 @@ pub(super) struct Driver {
     pub premise: usize,
     first_label: u32,
     /// The first group of each label from `first_label` on.
-    starts: Vec<u32>,
+    starts: Array<u32>,
+}
+
+image!(Table { store, premises, groups, heads, sources, access, hook, is_dense });
+image!(Hook { premise, table });
+image!(Driver { premise, first_label, starts });
+
+impl Image for Access {
+    fn write(&self, out: &mut Vec<u8>) {
+        match self {
+            Access::Key(lexicon, first) => (0_u8, (lexicon.clone(), *first)).write(out),
+            Access::Driver(driver) => {
+                1_u8.write(out);
+                driver.write(out);
+            }
+            Access::InOrder => 2_u8.write(out),
+        }
+    }
+
+    fn read(from: &mut Reader) -> Option<Self> {
+        Some(match u8::read(from)? {
+            0 => Access::Key(Image::read(from)?, Image::read(from)?),
+            1 => Access::Driver(Image::read(from)?),
+            _ => Access::InOrder,
+        })
+    }
 }
 
 impl Table {
+    /// As [`Entry::source`].
+    pub fn source(&self, entry: usize) -> Option<u32> {
+        Some(self.sources[entry]).filter(|&source| source != u32::MAX)
+    }
+
+    /// The same for each entry.
+    pub fn sources(&self) -> impl Iterator<Item = Option<u32>> {
+        (0..self.sources.len()).map(|entry| self.source(entry))
+    }
+
     pub fn sorted(store: StoreId, premises: Vec<StoreId>, mut entries: Vec<Entry>) -> Table {
         // The premise with more labels drives. Its rows then pass through the cache once, while the
         // fewer rows of the other stay there.
@@ -100,11 +139,19 @@ impl Table {
             if group.entries().len() >= MANY_HEADS
                 && table.heads[before.entries()] == table.heads[group.entries()]
             {
-                table.groups[next].heads = before.heads;
+                table.groups.to_mut()[next].heads = before.heads;
                 shared += group.entries().len();
             }
         }
         Table { is_dense: shared * 4 > entries.len() * 3, ..table }
+    }
+
+    pub fn with_access(self, access: Access) -> Table {
+        Table { access, ..self }
+    }
+
+    pub fn with_hook(self, hook: Option<Hook>) -> Table {
+        Table { hook, ..self }
     }
 
     pub fn in_order(store: StoreId, premises: Vec<StoreId>, entries: &[Entry]) -> Table {
@@ -121,7 +168,7 @@ impl Table {
             store,
             groups: groups.collect(),
             heads: entries.iter().map(|entry| entry.head).collect(),
-            sources: entries.iter().map(|entry| entry.source).collect(),
+            sources: entries.iter().map(|entry| entry.source.unwrap_or(u32::MAX)).collect(),
             premises,
             access: Access::InOrder,
             hook: None,
@@ -138,7 +185,7 @@ impl Driver {
             starts.resize((group.premises[premise].0 - first_label) as usize + 1, index);
         }
         starts.push(groups.len() as u32);
-        Driver { premise, first_label, starts }
+        Driver { premise, first_label, starts: starts.into() }
     }
 
     /// The groups in which the driving premise has this label.

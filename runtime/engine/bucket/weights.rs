@@ -33,13 +33,16 @@ pub(super) struct Weights<S> {
     pub tables: IndexVec<TableId, Weighted<S>>,
     /// For each loop that is a closure, the two tables that apply it, one after the other.
     pub closures: IndexVec<LoopId, Option<[TableId; 2]>>,
+    /// If the tables are those of a coarse pass, the class of each label and its share in that.
+    pub classes: Option<Vec<(Label, S)>>,
+    /// See [`Weights::in_order_of`].
+    reordered: OnceLock<Vec<S>>,
 }
 
 impl<S: Semiring> Weighted<S> {
     fn new(table: Arc<Table>, values: &[S]) -> Self {
         let weights = table
-            .sources
-            .iter()
+            .sources()
             .map(|source| source.map_or_else(S::one, |source| values[source as usize].clone()))
             .collect();
         Weighted { table, weights, matrix: OnceLock::new() }
@@ -47,10 +50,10 @@ impl<S: Semiring> Weighted<S> {
 }
 
 impl<S: Semiring> Weights<S> {
-    pub fn new(plan: &Plan, labels: &Labels, values: TableValues<S>) -> Self {
-        let tables =
-            labels.tables.iter().map(|table| Weighted::new(table.clone(), &values.entries));
-        let mut weights = Weights { tables: tables.collect(), closures: IndexVec::new(), values };
+    /// `labels` says how many there are.
+    pub fn new(plan: &Plan, tables: &[Arc<Table>], labels: usize, values: TableValues<S>) -> Self {
+        let tables = tables.iter().map(|table| Weighted::new(table.clone(), &values.entries));
+        let mut weights = Weights::given(tables.collect(), IndexVec::new(), values);
         for looping in &plan.loops {
             let first = weights.tables.len();
             if looping.closure {
@@ -63,12 +66,12 @@ impl<S: Semiring> Weights<S> {
 
     /// Solves a loop that only relabels items. Most labels there are only ever premises, words for
     /// instance. They need no order, so they get a table that visits only those in the chart.
-    fn closure(&self, looping: &LoopingBucket, plan: &Plan, labels: &Labels) -> [Weighted<S>; 2] {
+    fn closure(&self, looping: &LoopingBucket, plan: &Plan, labels: usize) -> [Weighted<S>; 2] {
         let tables = looping.steps.iter().map(|&step| &self.tables[plan.steps[step].table]);
         let store = self.tables[plan.steps[looping.steps[0]].table].table.store;
         let mut updates = Vec::new();
         for Weighted { table, weights, .. } in tables {
-            for group in &table.groups {
+            for group in table.groups.iter() {
                 updates.extend(group.entries().map(|entry| Update {
                     to: table.heads[entry].index(),
                     from: group.premises[0].index(),
@@ -76,15 +79,31 @@ impl<S: Semiring> Weights<S> {
                 }));
             }
         }
-        let mut is_head = vec![false; labels.count()];
+        let mut is_head = vec![false; labels];
         updates.iter().for_each(|update| is_head[update.to] = true);
         let (inner, outer): (Vec<_>, Vec<_>) =
             updates.into_iter().partition(|update| is_head[update.from]);
-        let Elimination(inner) = Elimination::new(labels.count(), inner);
+        let Elimination(inner) = Elimination::new(labels, inner);
         [
             weighted(outer, |entries| Table::sorted(store, vec![store], entries)),
             weighted(inner, |entries| Table::in_order(store, vec![store], &entries)),
         ]
+    }
+
+    /// With the tables and the closures of other weights, which have already been worked out.
+    pub fn given(
+        tables: IndexVec<TableId, Weighted<S>>,
+        closures: IndexVec<LoopId, Option<[TableId; 2]>>,
+        values: TableValues<S>,
+    ) -> Self {
+        Weights { values, tables, closures, classes: None, reordered: OnceLock::new() }
+    }
+
+    /// The weights that have these sources, which must be the same on every call.
+    pub fn in_order_of(&self, sources: &[u32]) -> &[S] {
+        self.reordered.get_or_init(|| {
+            sources.iter().map(|&it| self.values.entries[it as usize].clone()).collect()
+        })
     }
 
     /// The same weights as floats, if every one can be.
@@ -97,7 +116,15 @@ impl<S: Semiring> Weights<S> {
                 matrix: OnceLock::new(),
             })
         });
+        let classes = match &self.classes {
+            Some(all) => Some(
+                all.iter().map(|(class, it)| Some((*class, encode(it)?))).collect::<Option<_>>()?,
+            ),
+            None => None,
+        };
         Some(Weights {
+            classes,
+            reordered: OnceLock::new(),
             tables: tables.collect::<Option<_>>()?,
             closures: self.closures.clone(),
             values,
@@ -124,16 +151,22 @@ pub(super) struct AllWeights<S> {
     pub exact: Weights<S>,
     pub sum_product: Option<Weights<SumProduct>>,
     pub max_sum: Option<Weights<MaxSum>>,
+    /// Those of a coarse pass, made when first needed.
+    pub coarse: OnceLock<Arc<AllWeights<S>>>,
 }
 
 impl<S: Semiring> AllWeights<S> {
     pub fn new(plan: &Plan, labels: &Labels, weighting: &Weighting<S>) -> Result<Self, Error> {
         let values = TableValues::new(&plan.tabulation, &labels.numbering.derived, weighting)?;
-        let exact = Weights::new(plan, labels, values);
-        Ok(AllWeights {
+        Ok(AllWeights::of(Weights::new(plan, &labels.tables, labels.count(), values), weighting))
+    }
+
+    pub fn of(exact: Weights<S>, weighting: &Weighting<S>) -> Self {
+        AllWeights {
             sum_product: exact.encode(weighting),
             max_sum: exact.encode(weighting),
             exact,
-        })
+            coarse: OnceLock::new(),
+        }
     }
 }

@@ -27,12 +27,19 @@ pub(crate) fn k_best(forest: &mut Forest<Viterbi>, k: usize) -> Result<Vec<Vec<I
     let Some(goal) = forest.goal()? else { return Ok(Vec::new()) };
     let (mut ranking, mut found, mut detours) =
         (Ranking::new(forest, k), Vec::new(), Vec::<Detour>::new());
+    if k == 1 {
+        return Ok(vec![unfold(goal, |item, _| ranking.best_edge(item))]);
+    }
     // A regret and a last detour. Of equal regrets, the one that was found first comes first.
     let mut agenda = BinaryHeap::from([Reverse((0_u64, None))]);
     while found.len() < k
         && let Some(Reverse((regret, last))) = agenda.pop()
     {
         let steps = follow(&mut ranking, goal, &detours, last);
+        if found.len() + 1 == k {
+            found.push(steps);
+            break;
+        }
         let own: Option<Detour> = last.map(|last: usize| detours[last]);
         let later = (own.map_or(0, |own| own.place + 1)..steps.len()).map(|place| Detour {
             place,

@@ -17,7 +17,7 @@ pub(crate) fn link_posteriors(chart: &dyn Reversible, outputs: &Outputs, floor: 
     let lines = program.outputs.iter().filter(|output| output.name == LINK);
     for relation in BTreeSet::from_iter(lines.map(|output| output.from.relation)) {
         let least = floor * if program.agreements.contains(&relation) { floor } else { UNLIKELY };
-        chart.visit(relation, &mut |arguments, value, reverse| {
+        chart.visit_likely(relation, least, &mut |arguments, value, reverse| {
             let posterior = value.times(&reverse()).to_f64();
             if posterior > least {
                 let arguments = arguments();

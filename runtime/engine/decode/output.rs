@@ -54,7 +54,8 @@ impl<'a> Outputs<'a> {
         };
         // The steps whose premises are not yet done: how many remain, and the constituent they lie
         // in.
-        let mut open: Vec<(&Inference, usize, Option<usize>)> = Vec::new();
+        let mut open: Vec<(&Inference, u32, Option<usize>)> = Vec::new();
+        let has_only_trees = self.program.outputs.iter().all(|output| output.name == TREE);
         for step in steps {
             let mut parent = open.last().and_then(|above| above.2);
             open.last_mut().into_iter().for_each(|above| above.1 -= 1);
@@ -64,6 +65,9 @@ impl<'a> Outputs<'a> {
             }
             open.push((step, step.premises, parent));
             while let Some((done, ..)) = open.pop_if(|above| above.1 == 0) {
+                if has_only_trees {
+                    continue;
+                }
                 matches(done).for_each(|found| match found.output.name.as_str() {
                     TREE | SURPRISAL | RESULT => {}
                     name if self.is_rescored(name) => {}
@@ -141,7 +145,7 @@ impl<'a> Outputs<'a> {
                 nodes.push((depth, found.label(0).0));
                 depth += 1;
             }
-            depths.extend(std::iter::repeat_n(depth, step.premises));
+            depths.extend(std::iter::repeat_n(depth, step.premises as usize));
         }
         tree_text::spell(&nodes)
     }

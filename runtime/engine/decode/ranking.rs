@@ -1,9 +1,10 @@
 //! Ranks the edges into each item by their Viterbi values, breaking ties alike on every engine.
 
-use std::cell::RefCell;
+use std::cell::{LazyCell, RefCell};
 use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::core::items::ItemId;
 use crate::core::semiring::Viterbi;
@@ -45,21 +46,33 @@ impl<'f, 'a> Ranking<'f, 'a> {
         self.nodes.edges(item)
     }
 
+    /// The first of those. Where no cycle could be in the way, it takes no look further down and keeps nothing.
+    pub fn best_edge(&mut self, item: ItemId) -> Option<Edge> {
+        match self.forest.is_on_no_cycle(item) {
+            true => self.rank(item).into_iter().next().map(|ranked| ranked.edge),
+            false => self.edges(item).first().map(|ranked| ranked.edge.clone()),
+        }
+    }
+
     fn is_settled(&self, item: ItemId) -> bool {
         self.nodes.state(item) == State::Grounded || self.forest.is_leaf(item)
     }
 
     /// Finds the `depth` best edges into an item, and all that tie with the last of them.
-    fn rank(&mut self, item: ItemId) {
+    fn rank(&mut self, item: ItemId) -> SmallVec<[Ranked; 1]> {
         let (best, depth) = (self.forest.value(item).ln(), self.depth);
         let grain = (best.abs() / LARGE).ceil().max(1.0);
         let regret =
             |value: &Viterbi| (((best - value.ln()) / (UNIT * grain)).round() * grain) as u64;
         // An engine may offer an edge twice, so only distinct regrets are sure to be distinct
         // edges.
-        let least = RefCell::new(BinaryHeap::from([0]));
+        let least = LazyCell::new(|| RefCell::new(BinaryHeap::from([0])));
         let may_matter = |value: &Viterbi| {
-            let (regret, mut least) = (regret(value), least.borrow_mut());
+            let regret = regret(value);
+            if regret == 0 || depth == 1 {
+                return regret == 0;
+            }
+            let mut least = least.borrow_mut();
             if least.len() == depth && least.peek().is_some_and(|&worst| regret > worst) {
                 return false;
             }
@@ -72,11 +85,11 @@ impl<'f, 'a> Ranking<'f, 'a> {
             true
         };
         let edges = self.forest.edges(item, &may_matter).into_iter();
-        let mut ranked: Vec<_> = edges
+        let mut ranked: SmallVec<[Ranked; 1]> = edges
             .map(|edge| Ranked { regret: regret(&self.forest.edge_value(&edge)), edge })
             .collect();
         sorting::sort_by_key(&mut ranked, |ranked| ranked.regret);
-        self.nodes.entry(item).edges = ranked;
+        ranked
     }
 
     /// Puts first, for `root` and the items below it, the first best edge that leads round no
@@ -90,7 +103,7 @@ impl<'f, 'a> Ranking<'f, 'a> {
         loop {
             if let Some(item) = entering.take() {
                 if self.nodes.state(item) == State::Unranked {
-                    self.rank(item);
+                    self.nodes.entry(item).edges = self.rank(item);
                 }
                 self.nodes.entry(item).state = State::Open;
                 path.push((item, 0));
@@ -137,7 +150,8 @@ enum State {
 #[derive(Default)]
 struct Node {
     state: State,
-    edges: Vec<Ranked>,
+    /// Most have one.
+    edges: SmallVec<[Ranked; 1]>,
 }
 
 /// Neighbours in a derivation have neighbouring numbers, so pages keep a long one in the cache.

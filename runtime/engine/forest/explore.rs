@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
 use sorites_ir::{RelationId, Role, Rule};
 
 use crate::core::input::Input;
@@ -21,7 +22,7 @@ pub(crate) struct Edge {
     /// The index of the author's rule.
     pub rule: usize,
     /// The items of its body, in the author's order.
-    pub premises: Vec<ItemId>,
+    pub premises: SmallVec<[ItemId; 4]>,
 }
 
 /// What an engine knows of an input's items once it has run.
@@ -41,6 +42,11 @@ pub(crate) trait Solved<S> {
 
     /// The edges into `item` whose values `keep` accepts, in any order and possibly repeated.
     fn edges(&mut self, item: ItemId, keep: &dyn Fn(&S) -> bool) -> Vec<Edge>;
+
+    /// Whether it is known that no item of the chart depends on itself.
+    fn is_acyclic(&self) -> bool {
+        false
+    }
 
     /// The logarithm of a weight in braces that the engine has worked out itself, so that the model has no fact for it.
     fn computed_log_weight(&self, _: ItemId) -> Option<f64> {
@@ -105,6 +111,11 @@ impl<'a, S: Semiring> Forest<'a, S> {
         }
         let spelt = spelt_in_order(&program.relation(relation).name, items, self.symbols());
         spelt.into_iter().map(|(item, place)| (item, values[place].clone())).collect()
+    }
+
+    /// Whether an item is known to lie on no cycle.
+    pub fn is_on_no_cycle(&self, item: ItemId) -> bool {
+        !self.weighting.holds(item) && self.solved.is_acyclic()
     }
 
     /// Whether the item is where derivations end: an axiom, or only true or false.
@@ -213,7 +224,7 @@ pub(crate) fn stored_edges<S: Semiring>(
         let constant: S = semiring::constant(rules[edge.tag].weight);
         let value =
             edge.premises.iter().fold(constant, |so_far, &premise| so_far.times(&value(premise)));
-        keep(&value).then(|| Edge { rule: edge.tag, premises: edge.premises.to_vec() })
+        keep(&value).then(|| Edge { rule: edge.tag, premises: SmallVec::from_slice(edge.premises) })
     });
     edges.collect()
 }

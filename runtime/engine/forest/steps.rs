@@ -9,8 +9,8 @@ use crate::core::semiring::Semiring;
 pub(crate) struct Inference {
     pub item: ItemId,
     /// The rule that derives it, unless it is a leaf.
-    pub rule: Option<usize>,
-    pub premises: usize,
+    pub rule: Option<u32>,
+    pub premises: u32,
 }
 
 /// The derivation of `root` in which `choose`, given an item and its place in the list, gives its
@@ -25,8 +25,8 @@ pub(crate) fn unfold(
         let premises = edge.as_ref().map_or(&[][..], |edge| &edge.premises);
         steps.push(Inference {
             item,
-            rule: edge.as_ref().map(|edge| edge.rule),
-            premises: premises.len(),
+            rule: edge.as_ref().map(|edge| edge.rule as u32),
+            premises: premises.len() as u32,
         });
         pending.extend(premises.iter().rev());
     }
@@ -38,7 +38,7 @@ impl<S: Semiring> Forest<'_, S> {
     /// same to the bit whichever engine found the derivation.
     pub fn log_weight(&self, steps: &[Inference]) -> f64 {
         let weight = |step: &Inference| match step.rule {
-            Some(rule) => self.ground.program.rules[rule].weight.ln(),
+            Some(rule) => self.ground.program.rules[rule as usize].weight.ln(),
             None => self
                 .arc_log_weight(step.item)
                 .or_else(|| self.solved.computed_log_weight(step.item))

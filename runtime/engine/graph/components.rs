@@ -1,13 +1,17 @@
 //! Strongly connected components by Tarjan's algorithm, without recursion.
 
+use crate::core::image::{Array, image};
+
 /// The components of a graph, each after all those that it depends on.
 #[derive(Debug, Default)]
 pub(crate) struct Components {
     /// The nodes, component by component, and in ascending order within one.
-    nodes: Vec<u32>,
-    /// Where each component ends, and whether it has a cycle.
-    ends: Vec<(u32, bool)>,
+    nodes: Array<u32>,
+    /// For each component, twice the place where it ends, and one more if it has a cycle.
+    ends: Array<u32>,
 }
+
+image!(Components { nodes, ends });
 
 const UNSEEN: u32 = 0;
 const DONE: u32 = u32::MAX;
@@ -67,15 +71,15 @@ impl Components {
         members.sort_unstable();
         members.iter().for_each(|&node| lowest[node as usize] = DONE);
         let is_cyclic = has_loop || members.len() > 1;
-        self.nodes.extend(open.drain(start..));
-        self.ends.push((self.nodes.len() as u32, is_cyclic));
+        self.nodes.to_mut().extend(open.drain(start..));
+        self.ends.to_mut().push(2 * self.nodes.len() as u32 + u32::from(is_cyclic));
     }
 
     /// The members of each component, and whether it has a cycle.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&[u32], bool)> {
-        self.ends.iter().enumerate().map(|(index, &(end, is_cyclic))| {
-            let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous].0);
-            (&self.nodes[start as usize..end as usize], is_cyclic)
+        self.ends.iter().enumerate().map(|(index, &end)| {
+            let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous] / 2);
+            (&self.nodes[start as usize..end as usize / 2], end % 2 == 1)
         })
     }
 }

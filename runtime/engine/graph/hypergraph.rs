@@ -3,9 +3,12 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use bytemuck::{Pod, Zeroable};
+
 use super::components::Components;
 use super::newton;
 use crate::core::error::Error;
+use crate::core::image::{Array, image};
 use crate::core::items::ItemId;
 use crate::core::lists::Lists;
 use crate::core::semiring::Semiring;
@@ -21,15 +24,35 @@ pub(crate) fn nothing_below<S>(_: ItemId) -> S {
 /// Collects edges in any order.
 #[derive(Default)]
 pub(crate) struct GraphBuilder {
+    edges: Vec<(ItemId, Record)>,
+    premises: Vec<ItemId>,
+}
+
+/// Collects edges in the order of their heads, which spares a copy of them all.
+#[derive(Default)]
+pub(crate) struct OrderedEdges {
+    starts: Vec<u32>,
     edges: Vec<Record>,
     premises: Vec<ItemId>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
 struct Record {
-    head: ItemId,
     tag: u32,
-    premises: Range<u32>,
+    /// Where its premises lie among all.
+    start: u32,
+    end: u32,
+}
+
+impl Record {
+    #[inline]
+    fn new(tag: usize, premises: &[ItemId], all: &mut Vec<ItemId>) -> Record {
+        let start = all.len() as u32;
+        all.extend_from_slice(premises);
+        let end = u32::try_from(all.len()).expect("memory runs out before the numbers do");
+        Record { tag: tag as u32, start, end }
+    }
 }
 
 impl GraphBuilder {
@@ -40,25 +63,32 @@ impl GraphBuilder {
 
     #[inline]
     pub fn push(&mut self, head: ItemId, tag: usize, premises: &[ItemId]) {
-        let start = self.premises.len() as u32;
-        self.premises.extend_from_slice(premises);
-        let end =
-            u32::try_from(self.premises.len()).expect("memory runs out before the numbers do");
-        self.edges.push(Record { head, tag: tag as u32, premises: start..end });
+        self.edges.push((head, Record::new(tag, premises, &mut self.premises)));
     }
 
     /// The graph over `items`, which include every head. Premises may also lie below them.
     pub fn finish(&self, items: Range<usize>) -> Graph {
-        let list = |edge: &Record| ((edge.head.index() - items.start) as u32, edge.clone());
-        let (edges, premises) =
-            (Lists::new(items.len(), self.edges.iter().map(list)), self.premises.clone());
-        let mut graph =
-            Graph { first: items.start, edges, premises, components: Components::default() };
-        graph.components = Components::new(items.len(), |item| {
-            let premises = graph.edges_into(graph.item(item)).flat_map(|edge| edge.premises);
-            premises.filter_map(|premise| premise.index().checked_sub(graph.first))
-        });
-        graph
+        let list = |&(head, edge): &(ItemId, Record)| ((head.index() - items.start) as u32, edge);
+        Graph::new(
+            items.start,
+            Lists::new(items.len(), self.edges.iter().map(list)),
+            self.premises.clone(),
+        )
+    }
+}
+
+impl OrderedEdges {
+    /// `head` counts from the first item of the graph.
+    #[inline]
+    pub fn push(&mut self, head: usize, tag: usize, premises: &[ItemId]) {
+        self.starts.resize(head + 1, self.edges.len() as u32);
+        self.edges.push(Record::new(tag, premises, &mut self.premises));
+    }
+
+    /// As [`GraphBuilder::finish`].
+    pub fn finish(mut self, items: Range<usize>) -> Graph {
+        self.starts.resize(items.len() + 1, self.edges.len() as u32);
+        Graph::new(items.start, Lists::from_parts(self.starts, self.edges), self.premises)
     }
 }
 
@@ -67,9 +97,11 @@ impl GraphBuilder {
 pub(crate) struct Graph {
     pub(super) first: usize,
     edges: Lists<Record>,
-    premises: Vec<ItemId>,
+    premises: Array<ItemId>,
     pub(super) components: Components,
 }
+
+image!(Graph { first, edges, premises, components });
 
 #[derive(Clone, Copy)]
 pub(crate) struct Edge<'a> {
@@ -79,9 +111,23 @@ pub(crate) struct Edge<'a> {
 }
 
 impl Graph {
+    fn new(first: usize, edges: Lists<Record>, premises: Vec<ItemId>) -> Graph {
+        let mut graph =
+            Graph { first, edges, premises: premises.into(), components: Components::default() };
+        graph.components = Components::new(graph.edges.count(), |item| {
+            let premises = graph.edges_into(graph.item(item)).flat_map(|edge| edge.premises);
+            premises.filter_map(|premise| premise.index().checked_sub(first))
+        });
+        graph
+    }
+
+    pub fn is_acyclic(&self) -> bool {
+        self.components.iter().all(|(_, is_cyclic)| !is_cyclic)
+    }
+
     pub fn edges_into(&self, item: ItemId) -> impl ExactSizeIterator<Item = Edge<'_>> {
         self.edges.get((item.index() - self.first) as u32).iter().map(|edge| {
-            let premises = &self.premises[edge.premises.start as usize..edge.premises.end as usize];
+            let premises = &self.premises[edge.start as usize..edge.end as usize];
             Edge { tag: edge.tag as usize, premises }
         })
     }

@@ -7,6 +7,6 @@ mod newton;
 mod reverse;
 
 pub(crate) use components::Components;
-pub(crate) use hypergraph::{Below, Graph, GraphBuilder, nothing_below};
+pub(crate) use hypergraph::{Below, Graph, GraphBuilder, OrderedEdges, nothing_below};
 pub(crate) use linear::{Elimination, Update};
 pub(crate) use reverse::Reached;

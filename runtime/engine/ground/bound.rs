@@ -10,7 +10,7 @@ use super::parameters::Parameters;
 use crate::core::error::Error;
 use crate::core::input::{Input, Token, Vocabulary, Written};
 use crate::core::items::{ItemId, Items, Layer};
-use crate::core::model::{Format, Model};
+use crate::core::model::{Format, Model, STEM};
 use crate::core::semiring::Semiring;
 use crate::core::term::{Shape, Term, Terms};
 use crate::core::words::Respellings;
@@ -30,6 +30,8 @@ pub struct Ground {
     pub(crate) other_words: Vec<Term>,
     /// Whether the model was written as facts, and not in a format that tells words apart by itself.
     pub(crate) is_from_facts: bool,
+    /// Whether the model lists stems for its rare words.
+    pub(crate) has_stems: bool,
     pub(crate) parameters: Parameters,
     pub(crate) derived: Derived,
     /// Other weights for the same facts leave these as they are.
@@ -38,9 +40,22 @@ pub struct Ground {
 
 impl Ground {
     pub(crate) fn new(program: &Arc<Program>, model: &Model) -> Ground {
+        Ground::with_derived(program, model, None)
+    }
+
+    /// The same, where the items that depend on the model alone may have been derived already.
+    pub(crate) fn with_derived(
+        program: &Arc<Program>,
+        model: &Model,
+        derived: Option<Derived>,
+    ) -> Ground {
         let (mut terms, parameters) = (model.terms.clone(), Parameters::new(program, model));
         intern_constants(program, &mut terms);
-        Ground::of_facts(program, terms, parameters, model.format == Format::Facts)
+        Ground {
+            is_from_facts: model.format == Format::Facts,
+            has_stems: model.has_stems() && program.relations.iter().all(|it| it.name != STEM),
+            ..Ground::of_facts(program, terms, parameters, derived)
+        }
     }
 
     /// The same rules and model, with more terms and facts. The first `mentioned` terms were not built.
@@ -52,7 +67,9 @@ impl Ground {
     ) -> Ground {
         Ground {
             mentioned,
-            ..Ground::of_facts(&self.program, terms, parameters, self.is_from_facts)
+            is_from_facts: self.is_from_facts,
+            has_stems: self.has_stems,
+            ..Ground::of_facts(&self.program, terms, parameters, None)
         }
     }
 
@@ -67,17 +84,20 @@ impl Ground {
         program: &Arc<Program>,
         terms: Terms,
         parameters: Parameters,
-        is_from_facts: bool,
+        derived: Option<Derived>,
     ) -> Ground {
-        let stage = model_stage(program, &terms, &parameters);
-        let derived = stage.run(Items::starting_at(parameters.len()), terms.symbols(), &[]);
+        let derived = derived.unwrap_or_else(|| {
+            let stage = model_stage(program, &terms, &parameters);
+            stage.run(Items::starting_at(parameters.len()), terms.symbols(), &[])
+        });
         Ground {
             program: program.clone(),
             mentioned: terms.len(),
             terms,
             respellings: Respellings::default(),
             other_words: Vec::new(),
-            is_from_facts,
+            is_from_facts: false,
+            has_stems: false,
             parameters,
             derived,
             groups: Arc::default(),
@@ -102,8 +122,13 @@ impl Ground {
         written: Written,
         stand_in: Option<&str>,
     ) -> Result<Input, Error> {
-        let (terms, respellings) = (&self.terms, &self.respellings);
-        let vocabulary = Vocabulary { terms, respellings, labels: &Default::default(), stand_in };
+        let vocabulary = Vocabulary {
+            terms: &self.terms,
+            respellings: &self.respellings,
+            labels: &Default::default(),
+            has_stems: self.has_stems,
+            stand_in,
+        };
         Input::checked(owner, written, &self.program, vocabulary)
     }
 

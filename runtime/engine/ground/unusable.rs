@@ -17,6 +17,7 @@ pub(crate) fn warnings(ground: &Ground, model: &Model) -> Vec<Warning> {
     let mut warnings = model.warnings();
     for (signature, parameter) in (0..).map(Signature).zip(parameters) {
         match parameter.filter(|&id| is_read(program, id)) {
+            Some(parameter) if program.coarsening == Some(parameter) => {}
             Some(parameter) => warnings.extend(unmatched(ground, model, parameter)),
             None if model.is_note(signature) => {}
             None => {
@@ -71,7 +72,7 @@ fn items_read(program: &Program) -> impl Iterator<Item = (&Atom, &Rule)> {
 
 /// Whether a rule other than a seed reads a relation.
 pub(crate) fn is_read(program: &Program, relation: RelationId) -> bool {
-    items_read(program).any(|it| it.0.relation == relation)
+    program.coarsening == Some(relation) || items_read(program).any(|it| it.0.relation == relation)
 }
 
 fn own_parameters(program: &Program) -> impl Iterator<Item = RelationId> {

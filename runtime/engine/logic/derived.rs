@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use sorites_ir::Rule;
 
 use crate::core::error::Error;
+use crate::core::image::image;
 use crate::core::items::{ItemId, Items};
 use crate::core::semiring::{self, Semiring};
 use crate::engine::graph::{Below, Graph, Reached};
@@ -14,6 +15,8 @@ pub struct Derived {
     pub(crate) items: Items,
     pub(crate) graph: Graph,
 }
+
+image!(Derived { items, graph });
 
 impl Derived {
     /// The value of each item, given those of the items below and the rules that edges are tagged

@@ -1,19 +1,21 @@
 //! Matches ground terms against patterns.
 
+use serde::{Deserialize, Serialize};
 use sorites_ir::{Pattern, Var};
 
+use crate::core::image::{self, Image, Reader};
 use crate::core::term::{Shape, Symbols, Term, Terms};
 
 /// A list of patterns, ready to match. Its variables are numbered as they first appear, so
 /// patterns that differ only in their variables' names give equal matchers.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Matcher {
     nodes: Vec<Node>,
     /// The place of the last constant, which is tried first.
     constant: Option<(usize, Option<Term>)>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 enum Node {
     Bind,
     Same(usize),
@@ -21,6 +23,16 @@ enum Node {
     Constant(Option<Term>),
     Cons(Box<[Node; 2]>),
     Compound(Option<Term>, Vec<Node>),
+}
+
+impl Image for Matcher {
+    fn write(&self, out: &mut Vec<u8>) {
+        image::serialize(self, out);
+    }
+
+    fn read(from: &mut Reader) -> Option<Self> {
+        image::deserialize(from)
+    }
 }
 
 impl Matcher {

@@ -6,8 +6,10 @@ use hashbrown::HashTable;
 use sorites_ir::{Relation, RelationId};
 
 use super::matcher::Matcher;
+use crate::core::image::{Array, image};
 use crate::core::items::{ItemId, Items, Layer};
-use crate::core::term::{Digest, Symbols, Term};
+use crate::core::slots::{Slot, Slots};
+use crate::core::term::{Digest, Digested, Symbols, Term};
 
 /// What a view holds.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,8 +35,8 @@ const END: u32 = u32::MAX;
 #[derive(Clone, Debug)]
 pub(super) struct View {
     spec: Spec,
-    cells: Vec<Term>,
-    items: Vec<ItemId>,
+    cells: Array<Term>,
+    items: Array<ItemId>,
     indexes: Vec<Index>,
 }
 
@@ -43,24 +45,33 @@ pub(super) struct View {
 struct Index {
     columns: Vec<usize>,
     /// The rows need not be read to tell keys of one term apart.
-    latest: HashTable<(u32, Digest)>,
-    previous: Vec<u32>,
+    latest: Slots<Digested>,
+    previous: Array<u32>,
 }
+
+image!(Spec { relation, matcher, kept, distinct });
+image!(View { spec, cells, items, indexes });
+image!(Index { columns, latest, previous });
+image!(Statistics { rows, distinct });
+image!(Catalog { frozen } without { live });
 
 impl Index {
     fn add(&mut self, cells: &[Term], width: usize) {
         let row = self.previous.len() as u32;
         let key = |row: u32| self.columns.iter().map(move |c| cells[row as usize * width + c]);
         let (length, own) = (self.columns.len(), Digest::new(0, key(row)));
-        let agrees = |it: &(u32, Digest)| it.1 == own && (length == 1 || key(it.0).eq(key(row)));
-        let entry = self.latest.entry(own.hash(), agrees, |it| it.1.hash());
-        self.previous.push(std::mem::replace(&mut entry.or_insert((END, own)).get_mut().0, row));
+        let agrees = |it: &Digested| it.1 == own && (length == 1 || key(it.0).eq(key(row)));
+        let entry = self.latest.growing().entry(own.hash(), agrees, Slot::hash);
+        self.previous
+            .to_mut()
+            .push(std::mem::replace(&mut entry.or_insert(Digested(END, own)).get_mut().0, row));
     }
 }
 
 impl View {
     fn new(spec: Spec) -> Self {
-        let mut view = View { spec, cells: Vec::new(), items: Vec::new(), indexes: Vec::new() };
+        let mut view =
+            View { spec, cells: Array::default(), items: Array::default(), indexes: Vec::new() };
         if view.spec.distinct {
             view.index((0..view.spec.kept.len()).collect());
         }
@@ -82,8 +93,8 @@ impl View {
         if self.spec.distinct && self.find(0, row.clone()).next().is_some() {
             return false;
         }
-        self.cells.extend(row);
-        self.items.push(item);
+        self.cells.to_mut().extend(row);
+        self.items.to_mut().push(item);
         for index in &mut self.indexes {
             index.add(&self.cells, self.spec.kept.len());
         }
@@ -94,13 +105,13 @@ impl View {
         self.indexes.iter().position(|index| index.columns == columns).unwrap_or_else(|| {
             let mut index = Index {
                 // One column has few values, and a small table stays in the cache.
-                latest: HashTable::with_capacity(if columns.len() > 1 {
+                latest: Slots::Growing(HashTable::with_capacity(if columns.len() > 1 {
                     self.items.len()
                 } else {
                     0
-                }),
+                })),
                 columns,
-                previous: Vec::new(),
+                previous: Array::default(),
             };
             self.items.iter().for_each(|_| index.add(&self.cells, self.spec.kept.len()));
             self.indexes.push(index);
@@ -117,7 +128,7 @@ impl View {
             index.columns.iter().zip(key.clone()).all(|(&column, term)| row[column] == term)
         };
         let agrees =
-            |it: &(u32, Digest)| it.1 == own && (length == 1 || has_key(self.row(it.0 as usize).1));
+            |it: &Digested| it.1 == own && (length == 1 || has_key(self.row(it.0 as usize).1));
         let next = index.latest.find(own.hash(), agrees).map_or(END, |it| it.0);
         Chain { previous: &index.previous, next }
     }

@@ -118,7 +118,7 @@ pub(crate) fn fill<S: Semiring, F: Fill<S>>(
 fn may_sum_floats<S: Semiring>(wanted: Wanted) -> bool {
     // An item that the goal does not use may have a count that no float holds, and nothing flags that.
     let needs_exact_items =
-        wanted == Wanted::AllItems && S::ENCODING.is_some_and(|it| it.rescale.is_none());
+        wanted.includes_light_items() && S::ENCODING.is_some_and(|it| it.rescale.is_none());
     SumProduct::encoder::<S>().is_some() && !needs_exact_items
 }
 

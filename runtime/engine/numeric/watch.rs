@@ -31,12 +31,23 @@ pub(crate) const LARGEST_ORDINARY: f64 = 1e20;
 /// Which items of a chart its reader depends on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Wanted {
-    /// Every one, however light, as for a forest or a list of marginals.
+    /// Every one, whether or not the goal uses it.
     AllItems,
+    /// Every one that the goal uses, however light, as for a forest or a list of marginals.
+    UsedItems,
     /// Those with a share in the goal's value, as for derivations and expected counts.
     LikelyItems,
+    /// Those that guide a search which prunes. Any that is lost is only pruned with the rest.
+    Guides,
     /// Only the goal, so that a chart may forget an item once it has been used.
     Goal,
+}
+
+impl Wanted {
+    /// Whether an item matters however little it adds to the goal.
+    pub fn includes_light_items(self) -> bool {
+        matches!(self, Wanted::AllItems | Wanted::UsedItems)
+    }
 }
 
 /// The weights of a model, in whatever semiring.
@@ -60,12 +71,13 @@ pub(crate) struct Circumstances<'a> {
 impl Circumstances<'_> {
     /// Whether an item that underflows could affect nothing but the last digits of the result.
     fn lets_items_vanish(&self) -> bool {
-        self.wanted != Wanted::AllItems
-            && !has_weighted_conditions(&self.ground.program)
-            && !has_parameterless_cycle(&self.ground.program)
-            && !self.input.is_weighted()
-            && self.input.lengths.iter().sum::<i64>() <= MOST_TOKENS
-            && self.weights.is_normalized(self.ground)
+        self.wanted == Wanted::Guides
+            || !self.wanted.includes_light_items()
+                && !has_weighted_conditions(&self.ground.program)
+                && !has_parameterless_cycle(&self.ground.program)
+                && !self.input.is_weighted()
+                && self.input.lengths.iter().sum::<i64>() <= MOST_TOKENS
+                && self.weights.is_normalized(self.ground)
     }
 }
 
@@ -164,7 +176,9 @@ impl<'a> Watch<'a> {
     /// Whether a forward pass that has ended with this value of the goal can be trusted.
     pub(super) fn trusts(&self, goal: Scaled) -> bool {
         let is_heavy = goal.float > 0.0
-            && scale::exponent(goal.float) + goal.exponent > scale::exponent(FAR_FROM_UNDERFLOW);
+            && (self.circumstances.wanted == Wanted::Guides
+                || scale::exponent(goal.float) + goal.exponent
+                    > scale::exponent(FAR_FROM_UNDERFLOW));
         range_flags::raised() == Raised::Nothing || is_heavy && !self.is_spoilt()
     }
 

@@ -10,6 +10,7 @@ use sorites_ir::tables::Facts;
 
 use super::label::{Found, Label};
 use super::values::TableValues;
+use crate::core::image::image;
 use crate::core::items::ItemId;
 use crate::core::keys::Keys;
 use crate::core::lists::Lists;
@@ -25,9 +26,11 @@ pub(crate) struct Lexicon {
     slots: PackedMap<Found>,
     packer: Packer,
     /// For each entry, its label and how far its item is from the first.
-    shapes: Lists<(Label, u32)>,
+    shapes: Lists<[u32; 2]>,
     agrees: bool,
 }
+
+image!(Lexicon { slots, packer, shapes, agrees });
 
 impl Lexicon {
     /// The facts that match a pattern. `number` gives each label its number among its relation's.
@@ -84,11 +87,27 @@ impl Lexicon {
         self.slots.get(key)
     }
 
+    /// Adds what each key finds to a list, with the place that comes with it. Whether a key finds anything cannot be
+    /// predicted, so all are written, and only those that do are counted.
+    #[inline(always)]
+    pub fn find_all<P: Copy + Default>(&self, keys: &[(Packed, P)], all: &mut Vec<(Found, P)>) {
+        self.warm(keys.iter().map(|it| it.0));
+        let mut count = all.len();
+        all.resize(count + keys.len(), Default::default());
+        let room = &mut all[..];
+        for &(key, place) in keys {
+            let found = self.slots.get_or_default(key);
+            room[count] = (found, place);
+            count += usize::from(found.shape != 0);
+        }
+        all.truncate(count);
+    }
+
     /// The label of each entry among those of its relation, and the item that has its weight.
     #[inline(always)]
     pub fn entries(&self, found: Found) -> impl Iterator<Item = (Label, ItemId)> + Clone {
         let members = self.shapes.get(found.shape).iter();
-        members.map(move |&(label, offset)| (label, found.first.plus(offset)))
+        members.map(move |&[label, offset]| (Label(label), found.first.plus(offset)))
     }
 
     /// Passes on what has flowed to the entries of one look-up, which `flow` gives by their labels.
@@ -166,7 +185,7 @@ impl Builder {
             let node = |shape: u32| Some(self.nodes[shape.checked_sub(1)? as usize]);
             let start = members.len();
             let nodes = std::iter::successors(node(shape), |longer| node(longer.0));
-            members.extend(nodes.map(|(_, label, offset)| (shape, (label, offset))));
+            members.extend(nodes.map(|(_, label, offset)| (shape, [label.0, offset])));
             members[start..].reverse();
         }
         let shapes = Lists::new(is_used.len(), members.into_iter());

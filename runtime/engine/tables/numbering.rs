@@ -10,6 +10,7 @@ use sorites_ir::tables::{Entries, Table, Tabulation};
 use super::label::Label;
 use super::lexicon::{Builder, Lexicon};
 use super::values::TableValues;
+use crate::core::image::{Array, image};
 use crate::core::items::ItemId;
 use crate::core::semiring::{Inside, Semiring};
 use crate::core::term::Term;
@@ -21,24 +22,26 @@ use crate::engine::weighting::Weighting;
 #[derive(Debug)]
 pub(crate) struct Numbering {
     pub derived: Derived,
-    numbers: Vec<Label>,
+    numbers: Array<Label>,
     /// For each table that is made of facts.
     lexicons: IndexVec<TableId, Option<Arc<Lexicon>>>,
 }
+
+image!(Numbering { derived, numbers, lexicons });
 
 impl Numbering {
     pub(super) fn new(
         derived: Derived,
         lexicons: IndexVec<TableId, Option<Arc<Lexicon>>>,
     ) -> Numbering {
-        Numbering { numbers: vec![Label(0); derived.items.ids().len()], derived, lexicons }
+        Numbering { numbers: vec![Label(0); derived.items.ids().len()].into(), derived, lexicons }
     }
 
     /// Numbers the labels of these relations from zero, and says how many there are.
     pub fn count_off(&mut self, relations: &[RelationId]) -> usize {
-        let items = &self.derived.items;
+        let (items, numbers) = (&self.derived.items, self.numbers.to_mut());
         let labels = || relations.iter().flat_map(|&relation| items.of(relation));
-        labels().zip(0..).for_each(|(&item, it)| self.numbers[items.offset(item)] = Label(it));
+        labels().zip(0..).for_each(|(&item, it)| numbers[items.offset(item)] = Label(it));
         labels().count()
     }
 

@@ -12,7 +12,7 @@ use crate::engine::logic::Derived;
 use crate::engine::numeric::FloatSemiring;
 use crate::engine::weighting::{FactValues, Weighting};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct TableValues<S> {
     facts: FactValues<S>,
     /// The values of the items of the plan's relations, and the number of the first.
@@ -31,6 +31,11 @@ impl<S: Semiring> TableValues<S> {
             entries: derived.values(&|item| weighting.value(item), &plan.rules)?,
             first: derived.items.first(),
         })
+    }
+
+    /// With values that were found earlier.
+    pub fn given(entries: Vec<S>, derived: &Derived, facts: FactValues<S>) -> Self {
+        TableValues { facts, entries, first: derived.items.first() }
     }
 
     /// The same as floats, if every one can be.

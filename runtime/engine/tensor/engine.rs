@@ -104,7 +104,13 @@ impl Engine {
         known.last()?.1.clone()
     }
 
-    /// The filled chart, unless another engine should be asked.
+    /// Whether it would take an input whose sentences all have this length.
+    pub fn takes(&self, sentences: usize, length: i64) -> bool {
+        let sizes =
+            Sizes { lengths: vec![Sizes::typical(length); sentences], ..self.sizes.clone() };
+        self.parser.planned(sizes, self.goal).is_some()
+    }
+
     pub fn solve<'a, S: Semiring>(
         &'a self,
         ground: &'a Ground,

@@ -7,6 +7,7 @@ mod earleyx;
 
 mod johnson;
 mod latent;
+pub(crate) mod mapped;
 mod meaning;
 mod nltk;
 mod openfst;

@@ -159,6 +159,7 @@ impl Packed {
             weights: self.weights,
             repeats: Vec::new(),
             provenance: Arc::new(provenance),
+            packed: None,
         })
     }
 }

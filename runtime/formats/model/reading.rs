@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::mem::discriminant;
 
-use super::{berkeley, bubs, earleyx, johnson, nltk, openfst, puck, tiburon, transduction};
+use super::{berkeley, bubs, earleyx, johnson, mapped, nltk, openfst, puck, tiburon, transduction};
 use crate::core::error::{Error, Fault};
 use crate::core::model::{Draft, Format, Model};
 use crate::formats::facts;
@@ -105,7 +105,7 @@ impl Model {
     /// earleyx, BUBS, Tiburon or OpenFst. The content tells which it is, not the name.
     ///
     /// A grammar of the Berkeley Parser or of Puck is several files. Name any of them, or what their
-    /// names share.
+    /// names share. A [packed](Model::write_packed) model is mapped into memory, and must not be written to while the process runs.
     pub fn read(file: impl Into<TextFile>) -> Result<Model, Error> {
         Model::read_all(&[file.into()])
     }
@@ -113,6 +113,11 @@ impl Model {
     /// Reads several files as one model, such as a grammar and its lexicon. Their facts add up, and
     /// the start symbol is that of the first grammar.
     pub fn read_all(files: &[TextFile]) -> Result<Model, Error> {
+        match files.iter().find(|file| mapped::recognises(file)) {
+            Some(file) if files.len() == 1 => return mapped::read(file),
+            Some(_) => return Err(Error::Setting("a packed model cannot be added to other files")),
+            None => {}
+        }
         if let Some(file) = files.iter().find(|file| puck::recognises(file.path())) {
             return match files
                 .iter()

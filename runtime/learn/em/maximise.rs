@@ -60,7 +60,7 @@ pub(super) fn maximise(
         *count = match groups.of(fact).filter(|&group| chosen[group]) {
             None => weights[fact],
             Some(group) if is_kept(fact, *count) => {
-                weight(*count + settings.prior, totals[group], settings)
+                weight(*count + settings.prior, totals[group] + settings.reserve, settings)
             }
             Some(_) => 0.0,
         };

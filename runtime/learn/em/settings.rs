@@ -20,6 +20,12 @@ pub struct Settings {
     pub variational: bool,
     /// A fact that names two or more words gets the weight zero once its count is below this.
     pub prune: f64,
+    /// An `init` rule gives no fact to two or more words that are rare together: to those that make up less than this
+    /// part of the total for each one of them.
+    pub prune_init: f64,
+    /// A count that each group keeps for the outcomes that it has no fact for. It makes all the weights of a
+    /// seldom used group small, such as the translations of a rare word.
+    pub reserve: f64,
     /// Whether to count only the best derivation of each example.
     pub viterbi: bool,
     /// For stepwise EM, the number of examples between updates.
@@ -61,6 +67,8 @@ impl Default for Settings {
             prior: 0.0,
             variational: false,
             prune: 0.0,
+            prune_init: 0.0,
+            reserve: 0.0,
             viterbi: false,
             batch: None,
             step_decay: 0.7,
@@ -87,6 +95,11 @@ impl Settings {
                 (0.0..f64::INFINITY).contains(&self.prune),
                 "the count to prune at must be finite and not negative",
             ),
+            (
+                (0.0..=1.0).contains(&self.prune_init),
+                "the part to prune `init` rules at must be from 0 to 1",
+            ),
+            ((0.0..=1e100).contains(&self.reserve), "the reserve must be finite and not negative"),
             (self.batch != Some(0), "a batch must hold at least one example"),
             ((0.5..=1.0).contains(&self.step_decay), "the step decay must be from 0.5 to 1"),
         ];

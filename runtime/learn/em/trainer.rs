@@ -1,6 +1,7 @@
 //! Runs EM: iterations within a run, and runs from several starts.
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
 use sorites_ir::Program;
@@ -13,7 +14,7 @@ use super::state::State;
 use super::stepwise::Stepwise;
 use super::ties::Ties;
 use crate::core::error::{Error, Warning};
-use crate::core::model::Model;
+use crate::core::model::{Fact, Model};
 use crate::core::pages;
 use crate::core::random::Random;
 use crate::engine::algorithm::Algorithm;
@@ -43,8 +44,12 @@ pub struct Trainer {
     pub(super) settings: Settings,
     pub(super) state: State,
     ties: Ties,
+    prior: Option<Prior>,
     pub(super) parser: Parser,
 }
+
+/// Gives a fact a prior count of its own.
+type Prior = Box<dyn Fn(Fact) -> f64 + Send + Sync + UnwindSafe + RefUnwindSafe>;
 
 impl Trainer {
     /// Prepares to train `model`, which may be empty.
@@ -64,8 +69,13 @@ impl Trainer {
         check_braces(&algorithm.program)?;
         let survey = corpus.survey(&algorithm.program)?;
         let model = model.as_read_by(&algorithm.program)?.into_owned();
-        let Initialised { model, given, refusal } =
-            init::initialise(algorithm, model, corpus.examples()?, corpus.format)?;
+        let Initialised { model, given, refusal } = init::initialise(
+            algorithm,
+            model,
+            corpus.examples()?,
+            corpus.format,
+            settings.prune_init,
+        )?;
         let mut parser = Parser::new(algorithm, &model)?;
         if let Some(token) = &settings.unknown {
             parser = parser.with_unknown(token)?;
@@ -93,6 +103,7 @@ impl Trainer {
             fingerprint: OnceLock::new(),
             weighted_fingerprint: OnceLock::new(),
             ties: Ties::new(model.ties().into_iter().map(|tie| tie.1), parser.ground().groups()),
+            prior: None,
             corpus: (corpus, survey),
             held_out: None,
             state: State::default(),
@@ -108,6 +119,12 @@ impl Trainer {
     pub fn with_held_out(self, corpus: Corpus) -> Result<Trainer, Error> {
         let survey = corpus.survey(&self.algorithm.program)?;
         Ok(Trainer { held_out: Some((corpus, survey)), ..self })
+    }
+
+    /// In each update, adds what `prior` says to the count of each fact that is used and not pruned. Checkpoints do not record it.
+    #[doc(hidden)]
+    pub fn with_prior(self, prior: Prior) -> Trainer {
+        Trainer { prior: Some(prior), ..self }
     }
 
     /// What [`Parser::warnings`] says of the first model, and then any warning about a checkpoint.
@@ -274,7 +291,13 @@ impl Trainer {
     }
 
     /// A fact is in use if it has a count, unless `is_used` says otherwise.
-    fn maximise(&mut self, counts: Vec<f64>, is_used: Option<&[bool]>) -> Result<(), Error> {
+    fn maximise(&mut self, mut counts: Vec<f64>, is_used: Option<&[bool]>) -> Result<(), Error> {
+        if let Some(prior) = &self.prior {
+            let facts = self.model.facts().zip(&mut counts);
+            facts
+                .filter(|it| *it.1 > self.settings.prune)
+                .for_each(|(fact, count)| *count += prior(fact));
+        }
         let ground = self.parser.ground();
         let used = groups_where(ground, |fact| is_used.map_or(counts[fact] > 0.0, |it| it[fact]));
         let (groups, prior) = (ground.groups(), self.settings.prior);

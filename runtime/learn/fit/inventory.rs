@@ -25,7 +25,7 @@ pub(super) fn complete(
 ) -> Result<Model, Error> {
     let inputs = examples.iter().map(|it| Ok(it.example.clone()));
     let Initialised { mut model, given, .. } =
-        initialise(algorithm, with_tags(algorithm, model, examples), inputs, format)?;
+        initialise(algorithm, with_tags(algorithm, model, examples), inputs, format, 0.0)?;
     Arc::make_mut(&mut model.weights)[given..].fill(1.0);
     Ok(model)
 }

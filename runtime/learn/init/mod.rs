@@ -1,13 +1,14 @@
 //! Runs the `init` and `seed` rules over a corpus, to give facts to the parameters that a model
 //! lacks.
 
+mod tally;
 mod words;
 
 use sorites_ir::{Atom, Init, Pattern, Role, Rule};
 
 use crate::core::error::Error;
 use crate::core::input::Input;
-use crate::core::model::{Draft, Model};
+use crate::core::model::{Draft, Model, STEM, Signature};
 use crate::core::semiring::{Inside, Semiring};
 use crate::core::stream::map_in_order;
 use crate::engine::algorithm::Algorithm;
@@ -16,7 +17,8 @@ use crate::engine::logic::{Derived, Stage};
 use crate::engine::weighting::Weighting;
 use crate::formats::input::InputFormat;
 use crate::learn::corpus::Example;
-use words::{Tallies, WordRule};
+use tally::Tallies;
+use words::WordRule;
 
 /// A model with the facts of those rules.
 pub(crate) struct Initialised {
@@ -27,11 +29,13 @@ pub(crate) struct Initialised {
     pub refusal: Option<(usize, Error)>,
 }
 
+/// See [`Settings::prune_init`](crate::Settings::prune_init) for `floor`.
 pub(crate) fn initialise(
     algorithm: &Algorithm,
     model: Model,
     examples: impl Iterator<Item = Result<Example, Error>> + Send,
     format: InputFormat,
+    floor: f64,
 ) -> Result<Initialised, Error> {
     let given = model.weights.len();
     if algorithm.program.inits.is_empty() {
@@ -50,11 +54,11 @@ pub(crate) fn initialise(
         .iter()
         .map(|it| it.is_some_and(|id| is_read(&ground.program, id)));
     let is_own: Vec<_> = is_own.collect();
-    let mut draft =
-        Draft::from_model(&model, ground.terms.clone(), |it| !is_seeded || is_own[it.0]);
+    let is_kept = |it: Signature| !is_seeded || is_own[it.0] || model.signatures[it.0].0 == STEM;
+    let mut draft = Draft::from_model(&model, ground.terms.clone(), is_kept);
     let (given, weighting) = (draft.len(), Weighting::new(ground)?);
 
-    let (mut tallies, mut by_words, mut others) = (Tallies::default(), Vec::new(), Vec::new());
+    let (mut tallies, mut by_words, mut others) = (Tallies::new(floor), Vec::new(), Vec::new());
     for &init in &inits {
         match WordRule::new(init, ground, &mut tallies) {
             Some(rule) => by_words.push(rule),
@@ -89,10 +93,11 @@ pub(crate) fn initialise(
         }
         Ok::<_, Error>(())
     })?;
+    let totals = tallies.finish();
     for rule in by_words {
         let others = inits.iter().filter(|&&other| !std::ptr::eq(other, rule.init));
         let is_alone = others.clone().all(|other| are_apart(rule.init, other, ground));
-        rule.run(&mut tallies, is_alone, ground, &weighting, &mut draft);
+        rule.run(&totals, is_alone, ground, &weighting, &mut draft);
     }
     let model = draft.finish(&model.name, model.format.clone());
     match model.weights.iter().sum::<f64>().is_finite() {

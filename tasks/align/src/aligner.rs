@@ -10,13 +10,7 @@ use sorites_runtime::{
 
 use crate::bitext::Bitext;
 use crate::method::Method;
-use crate::saved;
-
-/// A pair of words that is expected less often than this in the whole bitext is dropped.
-const PRUNE: f64 = 0.001;
-
-/// This keeps a way for every known word to go unaligned, and is too small to change much else.
-const PRIOR: f64 = 1e-9;
+use crate::{saved, spelling, stems};
 
 /// A word that no model has, since tokens hold no blanks.
 const UNKNOWN: &str = " ";
@@ -60,18 +54,18 @@ impl Aligner {
         let folded = method.folds_case.then(|| bitext.folded()).transpose()?;
         let bitext = folded.as_ref().unwrap_or(bitext);
         let mut train = |algorithm: &Algorithm, model: Model, iterations: usize| {
-            let mut settings = Settings::default();
-            (settings.iterations, settings.prune, settings.prior) = (iterations, PRUNE, PRIOR);
-            let mut trainer = Trainer::new(algorithm, model, bitext.corpus()?, settings)?;
+            let mut trainer = trainer(algorithm, model, bitext, iterations)?;
             while trainer.step(&mut observe)?.is_some() {}
             Ok::<_, Error>(trainer.model())
         };
+        let nothing =
+            || if method.uses_spelling { stems::choose(bitext) } else { Ok(Model::default()) };
         let start = match start {
-            None if method.warm_up > 0 => {
-                train(&sorites_grammars::two_way_ibm1(), Model::default(), method.warm_up)?
-                    .compacted()
+            Some(start) => start,
+            None if method.warm_up == 0 => nothing()?,
+            None => {
+                train(&sorites_grammars::two_way_ibm1(), nothing()?, method.warm_up)?.compacted()
             }
-            start => start.unwrap_or_default(),
         };
         let model = train(&algorithm, start, method.iterations)?;
         Aligner::new(method, &model)
@@ -165,9 +159,11 @@ impl Aligner {
             [first, second].map(|side| Vec::from_iter(side.iter().map(|word| self.word(word))));
         let places = [0, 1].map(|side| {
             let is_known = |word: &str| {
-                self.vocabularies
-                    .as_ref()
-                    .is_none_or(|it| it[side].contains(&*words::canonical(word)))
+                self.vocabularies.as_ref().is_none_or(|vocabularies| {
+                    let has = |word: &str| vocabularies[side].contains(&*words::canonical(word));
+                    has(word)
+                        || self.model.has_stems() && words::stems(&word.to_lowercase()).any(has)
+                })
             };
             Vec::from_iter((0..sides[side].len()).filter(|&place| is_known(&sides[side][place])))
         });
@@ -175,6 +171,26 @@ impl Aligner {
             [0, 1].map(|side| Vec::from_iter(places[side].iter().map(|&it| &*sides[side][it])));
         Ok((self.parser.input_from_tokens(&known)?, places))
     }
+}
+
+/// Only a model with stems is smoothed. Others are trained as they were when they were saved.
+fn trainer(
+    algorithm: &Algorithm,
+    model: Model,
+    bitext: &Bitext,
+    iterations: usize,
+) -> Result<Trainer, Error> {
+    let mut settings = Settings::default();
+    // The prior keeps a way for every known word to go unaligned, and is too small to change much else.
+    (settings.iterations, settings.prior, settings.prune) = (iterations, 1e-9, 0.001);
+    if !model.has_stems() {
+        return Trainer::new(algorithm, model, bitext.corpus()?, settings);
+    }
+    (settings.prune, settings.prune_init) = (1e-4, 0.002);
+    // Under 400 pairs even the commonest words are rare, and the whole reserve would outweigh them.
+    settings.reserve = 5.0 * (bitext.lines() as f64 / 400.0).min(1.0);
+    let trainer = Trainer::new(algorithm, model, bitext.corpus()?, settings)?;
+    Ok(trainer.with_prior(Box::new(spelling::prior)))
 }
 
 fn original(places: &[Vec<usize>; 2], (i, j): (usize, usize)) -> Option<(usize, usize)> {

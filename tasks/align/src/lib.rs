@@ -19,6 +19,8 @@ mod gold;
 mod lexicon;
 mod method;
 mod saved;
+mod spelling;
+mod stems;
 
 pub use aligner::{Aligner, Decoding};
 pub use bitext::{Bitext, Flaw, Pair};

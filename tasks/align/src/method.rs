@@ -6,9 +6,9 @@ use sorites_runtime::{Algorithm, Error, Search};
 /// The name, the rules, and the numbers of a [`Method`] in their order.
 type Recipe = (&'static str, fn() -> Algorithm, usize, usize, Option<usize>, f64);
 
-/// These were chosen on the development set of the Hansards.
+/// These were chosen on the development sets of the Hansards and of XL-WA. The first is the default.
 const RECIPES: [Recipe; 7] = [
-    ("two_way_hmm", algorithms::two_way_hmm, 2, 2, None, 0.35),
+    ("two_way_hmm", algorithms::two_way_hmm, 2, 1, None, 0.35),
     ("two_way_ibm1", algorithms::two_way_ibm1, 0, 3, None, 0.5),
     ("ibm1", algorithms::ibm1, 0, 5, None, 0.35),
     ("itg", algorithms::itg, 2, 1, Some(25), 0.5),
@@ -34,6 +34,9 @@ pub struct Method {
     pub floor: f64,
     /// Whether words are taken in lower case. No shipped method starts so.
     pub folds_case: bool,
+    /// Whether a model that is trained from nothing reads rare words by their first letters, and expects words that are
+    /// spelt alike to be linked. Only `two_way_hmm` starts so.
+    pub uses_spelling: bool,
 }
 
 impl Method {
@@ -57,11 +60,20 @@ impl Method {
             beam: None,
             floor: 0.5,
             folds_case: false,
+            uses_spelling: false,
         }
     }
 
     fn of(&(name, algorithm, warm_up, iterations, beam, floor): &Recipe) -> Method {
-        Method { warm_up, iterations, beam, floor, ..Method::custom(name, algorithm()) }
+        let uses_spelling = name == RECIPES[0].0;
+        Method {
+            warm_up,
+            iterations,
+            beam,
+            floor,
+            uses_spelling,
+            ..Method::custom(name, algorithm())
+        }
     }
 
     pub(crate) fn algorithm(&self) -> Result<Algorithm, Error> {

@@ -15,14 +15,15 @@ use crate::method::Method;
 const OPENING: &str = "% sorites aligner, version ";
 
 /// A release reads every version up to its own.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
-/// What version 2 adds. A file that does not need it is written as version 1.
+/// What version 2 adds. Version 3 adds `word_stem` facts. A file has the lowest version that can hold it.
 const LOWER_CASE: &str = " lower case,";
 
 pub(crate) fn write(path: &Path, method: &Method, model: &Model) -> Result<(), Error> {
     let beam = method.beam.map_or("none".to_string(), |beam| beam.to_string());
-    let (version, case) = if method.folds_case { (VERSION, LOWER_CASE) } else { (1, "") };
+    let (version, case) = if method.folds_case { (2, LOWER_CASE) } else { (1, "") };
+    let version = if model.has_stems() { VERSION } else { version };
     io::replace_with(path, |out| {
         writeln!(
             out,

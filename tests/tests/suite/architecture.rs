@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 /// The folder and the name of each crate. One may depend only on those before it.
-const CRATES: [(&str, &str); 22] = [
+const CRATES: [(&str, &str); 23] = [
     ("grammars", "sorites-rules"),
     ("compiler/ir", "sorites-ir"),
     ("dsl", "sorites-dsl"),
@@ -16,6 +16,7 @@ const CRATES: [(&str, &str); 22] = [
     ("runtime", "sorites-runtime"),
     ("grammars/compiled", "sorites-grammars"),
     ("tasks/align", "sorites-align"),
+    ("tasks/embed", "sorites-embed"),
     ("tasks/inspect", "sorites-inspect"),
     ("tasks/layer", "sorites-layer"),
     ("tasks/mt", "sorites-mt"),

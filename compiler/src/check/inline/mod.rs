@@ -91,8 +91,12 @@ fn declared(program: &Program) -> impl Iterator<Item = RelationId> {
         .chain(program.outputs.iter().map(|it| &it.from));
     let posteriors = program.passes.iter().flat_map(|it| &it.posteriors).map(|it| &it.1);
     let goals = program.passes.iter().map(|it| it.goal).chain([program.goal]);
-    let searched =
-        program.beams.iter().map(|it| it.relation).chain(program.filters.iter().copied());
+    let searched = program
+        .beams
+        .iter()
+        .map(|it| it.relation)
+        .chain(program.filters.iter().copied())
+        .chain(program.coarsening);
     atoms
         .chain(posteriors)
         .map(|it| it.relation)

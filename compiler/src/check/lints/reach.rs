@@ -15,7 +15,9 @@ pub(super) fn dead_rules(statements: &[Statement], program: &Program) -> Vec<Dia
         program.inits.iter().map(|it| &it.rule).chain(program.estimates.iter().map(|it| &it.rule));
     let roots = roots.flat_map(|rule| rule.premises());
     let prefixes = program.outputs.iter().filter(|it| it.name == "surprisal").map(|it| &it.from);
-    let used = program.below(roots.chain(prefixes).map(|it| it.relation).chain([program.goal]));
+    let used = program.below(
+        roots.chain(prefixes).map(|it| it.relation).chain([program.goal]).chain(program.coarsening),
+    );
     let has_goal = live.can_derive(&Atom { relation: program.goal, arguments: Vec::new() });
 
     let (mut warnings, mut reported) = (Vec::new(), BTreeSet::new());
