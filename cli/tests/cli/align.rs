@@ -121,7 +121,7 @@ fn bad_lines_are_reported_and_keep_their_places() {
 fn what_is_wrong_is_found_before_any_training() {
     let (short, long) = (file("a\n"), file("un\nle\n"));
     let [short, long] = [&short, &long].map(|path| path.display().to_string());
-    let later = file("% sorites aligner, version 3, and more\n");
+    let later = file("% sorites aligner, version 4, and more\n");
     let [outside, unreadable] = ["1-1 2-2", "0-0 1:1"].map(file);
     let refusals = [
         (format!("{short} {long}"), 1, format!("{long}:2: {short} ends before this line")),
@@ -132,7 +132,7 @@ fn what_is_wrong_is_found_before_any_training() {
             ":1: the link 2-2 lies outside".into(),
         ),
         (format!("{SAMPLE} --gold {}", unreadable.display()), 1, "found `1:1`".into()),
-        (format!("{SAMPLE} --model {}", later.display()), 1, "version 3, and this release".into()),
+        (format!("{SAMPLE} --model {}", later.display()), 1, "version 4, and this release".into()),
         (format!("{SAMPLE} --model grammars/samples/itg.itg"), 1, "name its algorithm".into()),
         (format!("{SAMPLE} --save absent/model"), 1, "cannot write absent/model".into()),
         (format!("{short} {short} --lexicon {short}"), 2, "would replace the input".into()),

@@ -37,6 +37,7 @@ fn treebank_weights() {
             .into_iter()
             .for_each(|semiring| _ = check_weights(algorithm, semiring, 200));
     }
+    check_weights("cky --search astar", "viterbi", 200);
 }
 
 #[test]
@@ -248,7 +249,19 @@ fn the_default_aligner_beats_the_published_error_rate_of_eflomal() {
         all += found.matches('-').count() + gold.matches('-').count();
     }
     let aer = 1.0 - right as f64 / all as f64;
-    assert!(aer < 0.074 && outcome.stderr.ends_with(&format!("AER {aer:.4}\n")), "{aer}");
+    assert!(aer < 0.062 && outcome.stderr.ends_with(&format!("AER {aer:.4}\n")), "{aer}");
+}
+
+/// With grow-diag-final-and, eflomal has 0.250 and 0.251.
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs SORITES_DATA")]
+fn the_same_defaults_beat_it_on_small_corpora() {
+    for (language, most) in [("es", 0.19), ("ru", 0.23)] {
+        let [gold, bitext] = ["gold", "txt"].map(|it| data(&format!("xl-wa/en-{language}.{it}")));
+        let report = run(sorites("align --gold").args([gold, bitext])).success().stderr;
+        let aer: f64 = report.split_whitespace().last().unwrap().parse().unwrap();
+        assert!(aer <= most, "{report}");
+    }
 }
 
 #[test]
@@ -283,4 +296,18 @@ fn the_berkeley_parsers_own_export_gives_trees_like_its_own() {
         .arg("-")
         .write_stdin(parsed.stdout));
     assert!(score.success().json()[0]["f1"].as_f64().unwrap() > 80.0);
+}
+
+/// The Berkeley Parser has 80.36.
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs SORITES_DATA")]
+fn a_latent_grammar_reaches_an_f1_of_80() {
+    let mut command =
+        sorites("parse cky --semiring min-risk --unknown UNK --rare-words 0.1 --model");
+    let parsed =
+        run(command.args(["gum-latent/gum.grammar.gz", "gum/test.txt"].map(data))).success();
+    let score =
+        run(sorites("score --json").arg(data("gum/test.ptb")).arg("-").write_stdin(parsed.stdout));
+    let score = &score.success().json()[0];
+    assert!(score["f1"].as_f64().unwrap() >= 80.0 && score["unparsed"] == 0, "{score}");
 }

@@ -52,6 +52,20 @@ fn a_built_program_parses_and_trains_as_the_shipped_parser_does() {
 }
 
 #[test]
+fn a_program_with_its_model_built_in_needs_no_file() {
+    let (folder, grammar) = (tempfile::tempdir().unwrap(), file("S -> S S [0.5] | 'x' [0.5]"));
+    let program = folder.path().join("parser");
+    let build = || run(sorites("build cky -o").arg(&program).arg("--model").arg(&grammar));
+    build().success();
+    fs::write(&grammar, "S -> 'x'\nS -> 'y").unwrap();
+    let parsed =
+        run(assert_cmd::Command::new(&program).env_clear().arg("parse").write_stdin("x x"));
+    assert_eq!((&*parsed.stdout, &*parsed.stderr), ("-2.079441542\t(S (S x) (S x))\n", ""));
+    let broken = build();
+    assert!(broken.status == 1 && broken.stderr.contains(":2"), "{}", broken.stderr);
+}
+
+#[test]
 fn what_stands_in_the_way_is_named() {
     let rules = file(new_rules());
     let outcome = run(sorites("parse --engine native").arg(&rules).env("PATH", ""));

@@ -53,6 +53,11 @@ fn a_search_that_cannot_apply_is_refused_before_any_line_is_read() {
         ("parse ghr --search astar", "needs an `estimate` rule"),
         ("parse cky --beam 5 --engine bucket", "only the agenda engine has beams"),
         ("parse cky --threshold 5", "from 0 to 1"),
+        ("parse cky --search coarse-to-fine --threshold 5", "from 0 to 1"),
+        ("parse cky --search astar --threshold 0.1", "cannot be used with"),
+        ("parse earley --search coarse-to-fine", "suit the bucket engine"),
+        ("parse earley --semiring max-rule", "suit the bucket engine"),
+        ("parse cky --semiring min-risk --beam 5", "cannot be used with --beam"),
         ("parse cky --beam 5 --search best-first", "cannot be used with"),
         ("train earley --search best-first --output /dev/null", "needs --viterbi"),
     ] {

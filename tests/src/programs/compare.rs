@@ -67,6 +67,11 @@ pub fn difference(
         let mut engines = Vec::from([Engine::Bucket, Engine::Agenda, Engine::Tensor].map(on));
         engines.extend([seed, seed + 1].map(|it| overridden(&planned, Override::Random(it))));
         engines.push(("a wide beam".into(), beam));
+        let coarse = planned.clone().with_search(Search::CoarseToFine { threshold: 0.0 });
+        engines.push(("coarse-to-fine search".into(), coarse));
+        let incremental =
+            planned.with_engine(Engine::Agenda).map(Algorithm::with_incremental_engine);
+        engines.push(("the incremental engine".into(), incremental));
         engines
     })
 }

@@ -86,3 +86,32 @@ fn a_stored_aligner_of_version_2_opens_and_folds_case() {
         Aligner::new(Method::saved_in(path, None).unwrap(), &Model::read(path).unwrap()).unwrap();
     assert_eq!(links(&aligner, "Grey HERON ||| HÉRON Gris", Decoding::Likely), [(0, 1), (1, 0)]);
 }
+
+/// Its stems are those of `grey heron` and `héron gris`.
+#[test]
+fn a_stored_aligner_of_version_3_opens_and_reads_words_by_their_stems() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/stored/aligner-3.facts");
+    let aligner =
+        Aligner::new(Method::saved_in(path, None).unwrap(), &Model::read(path).unwrap()).unwrap();
+    assert_eq!(
+        links(&aligner, "Greyish herons ||| Hérons grisâtres", Decoding::Likely),
+        [(0, 1), (1, 0)]
+    );
+}
+
+/// Each name occurs once, so nothing but its spelling tells against the order of the words.
+#[test]
+fn words_that_are_spelt_alike_are_linked() {
+    let line = "petrov kuznetsov ||| кузнецов петров";
+    let text = std::fs::read_to_string("../grammars/samples/bitext.txt").unwrap() + line;
+    let found = [true, false].map(|uses_spelling| {
+        let mut method = Method::default();
+        method.uses_spelling = uses_spelling;
+        links(
+            &Aligner::train(method, None, &bitext(&text), |_| ()).unwrap(),
+            line,
+            Decoding::Likely,
+        )
+    });
+    assert_eq!(found, [[(0, 1), (1, 0)], [(0, 0), (1, 1)]]);
+}

@@ -1,4 +1,4 @@
-//! A crate outside the workspace is rebuilt when its rule file or an included one changes, and told
+//! A crate outside the workspace is rebuilt when its rule file, an included one or its grammar changes, and told
 //! the line of an error.
 
 use std::fs;
@@ -16,6 +16,19 @@ fn main() {
     for algorithm in [built::algorithm(), sorites::include_rules!("included.rules"), inline] {
         let parser = sorites::Parser::new(&algorithm, &sorites::Model::default()).unwrap();
         print!("{} ", parser.value::<sorites::Count>(&parser.input("a b c").unwrap()).unwrap());
+    }
+}
+"#;
+
+const WITH_MODELS: &str = r#"
+mod built {
+    include!(concat!(env!("OUT_DIR"), "/built.rs"));
+}
+
+fn main() {
+    for parser in [built::parser(), sorites::include_parser!("built.rules", "included.cfg")] {
+        let parser = parser.unwrap();
+        print!("{} ", parser.value::<sorites::Count>(&parser.input("a a a").unwrap()).unwrap());
     }
 }
 "#;
@@ -45,7 +58,9 @@ fn edits_rebuild_and_errors_point_at_their_line() {
 
     fs::create_dir_all(root.join("src")).unwrap();
     fs::copy(workspace.join("Cargo.lock"), root.join("Cargo.lock")).unwrap();
-    let dependency = format!("sorites = {{ path = {workspace:?}, default-features = false }}");
+    let dependency = format!(
+        "sorites = {{ path = {workspace:?}, default-features = false, features = [\"embed\"] }}"
+    );
     let package = "[package]\nname = \"downstream\"\nedition = \"2024\"\n[workspace]\n[profile.dev]\ndebug = false";
     write(
         "Cargo.toml",
@@ -83,4 +98,25 @@ fn edits_rebuild_and_errors_point_at_their_line() {
     }
     write("src/main.rs", &MAIN.replace("INLINE", "for Oops != a"));
     assert_reports("--> src/main.rs:8:35");
+
+    write(
+        "build.rs",
+        r#"fn main() { sorites::Build::new().file_with_model("built.rules", "built.cfg").run().unwrap() }"#,
+    );
+    write("src/main.rs", WITH_MODELS);
+    write("built.rules", "include cky.");
+    let (left, both) = ("S -> S 'a' | 'a'", "S -> S S | 'a'");
+    write("built.cfg", left);
+    write("included.cfg", both);
+    assert_eq!(run(), "1 2 ");
+    write("included.cfg", left);
+    assert_eq!(run(), "1 1 ");
+    write("built.cfg", both);
+    assert_eq!(run(), "2 1 ");
+    for file in ["built.cfg", "included.cfg"] {
+        write(file, "S -> 'a'\nS -> 'b");
+        let printed = run();
+        assert!(printed.contains(&format!("{file}:2")), "{printed}");
+        write(file, left);
+    }
 }

@@ -21,7 +21,8 @@ fn best_first_search_finds_the_best_derivation() {
     for case in cases::all() {
         let searches =
             [Search::BestFirst, Search::AStar].map(|it| (case.compiled)().with_search(it));
-        assert_eq!(searches[1].is_ok(), case.rules.contains("\nestimate "));
+        let suits_buckets = (case.compiled)().with_search(Search::COARSE_TO_FINE).is_ok();
+        assert_eq!(searches[1].is_ok(), suits_buckets || case.rules.contains("\nestimate "));
         for algorithm in searches.into_iter().flatten() {
             let engines = [algorithm, case.interpreted()];
             random::check(case, 100, 6, |sample| {

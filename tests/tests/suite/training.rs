@@ -51,6 +51,7 @@ fn each_variant_makes_its_own_update() {
     assert_update(update(corpus("x\nx\ny"), |_| ()), plain);
     assert_update(update(corpus("2 x\n1\ty\n0 y").weighted(), |_| ()), plain);
     assert_update(update(corpus("x\nx\ny"), |it| it.prior = 0.5), [2.0 / 4.0, 1.0 / 2.5]);
+    assert_update(update(corpus("x\nx\ny"), |it| it.reserve = 1.0), [1.5 / 4.0, 0.5 / 2.5]);
     assert_update(update(corpus("x\nx\ny"), |it| it.viterbi = true), [2.0 / 3.0, 0.0]);
     // ψ(4) - ψ(2) = 1/2 + 1/3, and ψ(5/2) - ψ(1) = 8/3 - 2 ln 2.
     let variational = [(-5.0_f64 / 6.0).exp(), 4.0 * (-8.0_f64 / 3.0).exp()];
@@ -199,6 +200,16 @@ fn pruning_drops_only_rare_facts_that_name_two_words() {
     let (weights, own) = (weights(&trainer), 0.5 / 0.52);
     assert_eq!((weights[r#"lex("b", "x")"#], weights[r#"lex([], "x")"#]), (0.0, 1.0));
     assert_close(weights[r#"lex("a", "x")"#], own / (own + 1.0));
+}
+
+/// `a` and `y` meet once in the 10 cases of each. `c` has nothing but `x`, however rare that is for `x`.
+#[test]
+fn init_rules_can_leave_out_words_that_are_rare_together() {
+    let corpus = corpus("9 a ||| x\n9 b ||| y\n1 a ||| y\n1 c ||| x").weighted();
+    let settings = settings(0, |it| it.prune_init = 0.2);
+    let trainer = Trainer::new(&algorithms::ibm1(), Model::default(), corpus, settings).unwrap();
+    let pairs = Vec::from_iter(weights(&trainer).into_keys().filter(|it| !it.contains("[]")));
+    assert_eq!(pairs, [r#"lex("a", "x")"#, r#"lex("b", "y")"#, r#"lex("c", "x")"#]);
 }
 
 const AMBIGUOUS: &str = "s -> s a | a s | a a | b b\na -> 'x' | 'y' | a b\nb -> 'x' | 'y' | s";
