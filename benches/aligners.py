@@ -4,8 +4,9 @@
     cargo build --release
     SORITES_DATA=CORPORA python3 benches/aligners.py [ROUNDS [CONTESTANT...]]
 
-The corpus is the Hansards' test pairs and then the training pairs of up to 30 tokens a side. Times
-are CPU times, and each ratio is to fast_align's in the same round.
+The corpus is the Hansards' test pairs and then the training pairs of up to 30 tokens a side, or else
+the part of XL-WA that `PAIR` names, such as `en-es`. Times are CPU times, and each ratio is to
+fast_align's in the same round.
 """
 
 import os
@@ -107,16 +108,26 @@ CONTESTANTS: dict[str, Callable[[], Result]] = {
 }
 
 
-def main(rounds: int, names: list[str]) -> None:
-    data = Path(os.environ["SORITES_DATA"]).resolve() / "hansards"
-    test, gold = (data / "test.en-fr").read_text(), (data / "test.gold").read_text().splitlines()
-    training = (data / "train.en-fr").read_text().splitlines(keepends=True)
+def read_corpus() -> tuple[str, str, list[str]]:
+    """The test pairs, the other pairs, and the gold links."""
+    data = Path(os.environ["SORITES_DATA"]).resolve()
+    if pair := os.environ.get("PAIR"):
+        gold = (data / f"xl-wa/{pair}.gold").read_text().splitlines()
+        lines = (data / f"xl-wa/{pair}.txt").read_text().splitlines(keepends=True)
+        return "".join(lines[: len(gold)]), "".join(lines[len(gold) :]), gold
+    training = (data / "hansards/train.en-fr").read_text().splitlines(keepends=True)
     short = [it for it in training if all(len(side.split()) <= 30 for side in it.split("|||"))]
+    gold = (data / "hansards/test.gold").read_text().splitlines()
+    return (data / "hansards/test.en-fr").read_text(), "".join(short), gold
+
+
+def main(rounds: int, names: list[str]) -> None:
+    test, training, gold = read_corpus()
     results: dict[str, list[Result]] = {name: [] for name in ["fast_align", *names]}
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         Path("test").write_text(test)
-        Path("corpus").write_text(test + "".join(short))
+        Path("corpus").write_text(test + training)
         for _ in range(rounds):
             for name, own in results.items():
                 own.append(CONTESTANTS[name]())

@@ -19,13 +19,15 @@ for copies in 1 10 46; do
   for copy in $(seq "$copies"); do
     sed -E "/->/!d; s/(^| )('?)([A-Za-z])/\\1\\2c${copy}_\\3/g" "$SORITES_DATA/gum-pcfg/grammar.pcfg"
   done >"$folder/grammar"
+  "$sorites" pack cky --model "$folder/grammar" --output "$folder/packed"
   for _ in $(seq "$rounds"); do
     timed "sort$copies" sort "$folder/grammar"
     timed "read$copies" "$sorites" parse "$folder/idle.rules" --model "$folder/grammar" /dev/null
     echo c1_w_the | timed "cky$copies" "$sorites" parse cky --model "$folder/grammar"
+    echo c1_w_the | timed "packed$copies" "$sorites" parse cky --model "$folder/packed"
   done
   echo "$(wc -l <"$folder/grammar") productions"
-  for job in sort read cky; do report "$job$copies" "$job"; done
+  for job in sort read cky packed; do report "$job$copies" "$job"; done
 done
 
 for copies in 1 10; do

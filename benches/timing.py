@@ -6,22 +6,36 @@ import subprocess
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 SORITES = ROOT / "target/release/sorites"
 Command = Sequence[str | Path]
 
 
-def cpu_time(command: Command) -> float:
-    """The seconds that a command takes. It runs with no `PATH`, and so with no toolchain."""
-    with tempfile.TemporaryFile() as messages:
-        process = subprocess.Popen(
-            command, stdout=subprocess.DEVNULL, stderr=messages, env={"PATH": ""}
-        )
+class Usage(NamedTuple):
+    """The CPU time of a command, its peak memory, and what it printed."""
+
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def measure(command: Command) -> Usage:
+    """Runs a command with no `PATH`, and so with no toolchain."""
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as messages:
+        process = subprocess.Popen(command, stdout=output, stderr=messages, env={"PATH": ""})
         _, status, usage = os.wait4(process.pid, 0)
         messages.seek(0)
         assert status == 0, (command, messages.read().decode())
-    return usage.ru_utime + usage.ru_stime
+        output.seek(0)
+        return Usage(
+            usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000, output.read().decode()
+        )
+
+
+def cpu_time(command: Command) -> float:
+    return measure(command).seconds
 
 
 def in_turn(rounds: int, *commands: Command) -> list[list[float]]:
