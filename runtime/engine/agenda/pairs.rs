@@ -123,7 +123,9 @@ impl Memo {
     /// How many links a row has on a side, unless none. `number` says which side that is.
     #[inline]
     pub fn load(&mut self, number: SideId, side: &Side, labels: &[u32], row: Row) -> Option<usize> {
-        let count = || labels[row.cells()].iter().map(|&label| side.links.range(label).len()).sum();
+        let (starts, own) = (side.links.parts().0, &labels[row.cells()]);
+        let length = |&label: &u32| starts[label as usize + 1] - starts[label as usize];
+        let count = || own.iter().map(length).sum::<u32>() as usize;
         let is_short = row.len() < LONG;
         let load = if is_short {
             count()

@@ -100,8 +100,11 @@ impl<S: Semiring> Sums<S> {
             if !std::mem::take(is_marked) {
                 continue;
             }
-            for (word, marks) in page.marks.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-                let mut marks = u64::from_le_bytes(std::mem::take(marks));
+            // Which words have marks cannot be predicted, so they are listed with no branch.
+            let words = page.marks.as_chunks_mut::<8>().0;
+            let marked = words.iter().rfold(0, |bits, it| bits << 1 | u64::from(*it != [0; 8]));
+            for word in ones(marked) {
+                let mut marks = u64::from_le_bytes(std::mem::take(&mut words[word]));
                 // One bit for each value in these blocks that is not zero.
                 let (values, mut present) = (&mut page.values.as_chunks_mut::<64>().0[word], 0_u64);
                 while marks != 0 {

@@ -1,12 +1,14 @@
 //! An algorithm with a model. This is the one place that tells the engines apart.
 
-use super::formula::TokenValues;
+mod image;
+
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use super::algorithm::{Algorithm, Engine, NOT_IN_BUCKETS};
 use super::bucket::Objective;
 use super::forest::{Forest, Solved};
+use super::formula::TokenValues;
 use super::ground::Ground;
 use super::logic::{Derived, Stage};
 use super::numeric::Wanted;
@@ -17,7 +19,6 @@ use super::search::Search;
 use super::weighting::Weighting;
 use super::{agenda, bucket, incremental, tensor};
 use crate::core::error::{Error, Fault};
-use crate::core::image::{Image, Reader};
 use crate::core::input::Input;
 use crate::core::pool::Cache;
 use crate::core::semiring::{self, Inside, Semiring, Viterbi};
@@ -54,9 +55,6 @@ enum Chosen<'a> {
     Agenda(&'a agenda::Engine),
     Oracle(&'a Stage),
 }
-
-/// The length of an ordinary sentence.
-const ORDINARY: i64 = 20;
 
 fn new_id() -> u64 {
     static COUNT: AtomicU64 = AtomicU64::new(0);
@@ -99,64 +97,6 @@ impl Loaded {
             _ => {}
         }
         self
-    }
-
-    /// Writes the image of the engine that an ordinary input would go to, or says that there is none.
-    pub fn write_engine(&self, out: &mut Vec<u8>) -> Result<(), Error> {
-        let (Ground { program, .. }, start) = (&self.ground, out.len());
-        let tensor = self
-            .algorithm
-            .tensor()
-            .and_then(|(parser, goal)| tensor::Engine::new(parser, &self.ground, goal));
-        true.write(out);
-        let is_written = match self.bucket() {
-            _ if program.needs_more_facts()
-                || tensor.is_some_and(|it| it.takes(program.tapes.len(), ORDINARY)) =>
-            {
-                false
-            }
-            Some(engine) => engine.write(&self.ground, &*self.weighting()?, out)?,
-            None => self.agenda().write(out),
-        };
-        out[start] = is_written.into();
-        Ok(())
-    }
-
-    /// The engines with the one that [`Loaded::write_engine`] wrote. `None` if the image makes no sense.
-    pub fn read_engine(
-        algorithm: &Algorithm,
-        ground: Ground,
-        from: &mut Reader,
-    ) -> Result<Option<Loaded>, Error> {
-        if bool::read(from) != Some(true) {
-            return Loaded::new(algorithm, ground).map(Some);
-        }
-        let (mut loaded, Algorithm { engines, search, widens, .. }) =
-            (Loaded::idle(new_id(), algorithm, ground)?, algorithm);
-        match engines.parsers.bucket.as_ref().filter(|_| engines.parsers.prefers_bucket) {
-            Some(parser) => {
-                let engine = bucket::Engine::read(
-                    parser,
-                    *search,
-                    (&loaded.ground, &*loaded.weighting()?),
-                    from,
-                );
-                let Some(engine) = engine else { return Ok(None) };
-                loaded.bucket = engine.into();
-            }
-            None => {
-                let Some(engine) =
-                    agenda::Engine::read(&engines.parsers.agenda, *search, *widens, from)
-                else {
-                    return Ok(None);
-                };
-                loaded.agenda = engine.into();
-            }
-        }
-        if algorithm.tensor().is_some_and(|(_, goal)| goal.is_contested()) {
-            loaded.tensor = None.into();
-        }
-        Ok(Some(loaded))
     }
 
     /// The rules as they are written, for the interpreter.
