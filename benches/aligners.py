@@ -4,8 +4,8 @@
     cargo build --release
     SORITES_DATA=CORPORA python3 benches/aligners.py [ROUNDS [CONTESTANT...]]
 
-The corpus is the Hansards' test pairs and then the training pairs of up to 30 tokens a side, or else
-the part of XL-WA that `PAIR` names, such as `en-es`. Times are CPU times, and each ratio is to
+The corpus is the Hansards' test pairs and then the training pairs of up to 30 tokens a side, or
+else the part of XL-WA that `PAIR` names, such as `en-es`. Times are CPU times, and each ratio is to
 fast_align's in the same round.
 """
 
