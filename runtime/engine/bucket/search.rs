@@ -32,7 +32,8 @@ impl Engine {
                 self.search.check_result(MaxSum::encoder::<S>().is_some())?;
                 astar::fill(instance)
             }
-            Search::CoarseToFine { threshold } if wanted != Wanted::AllItems => {
+            // A threshold of zero must keep even the items whose coarse posteriors would underflow.
+            Search::CoarseToFine { threshold } if threshold > 0.0 && wanted != Wanted::AllItems => {
                 match Coarse::new(self.instance(ground, &inside()?, input, wanted)?, threshold)? {
                     Some(coarse) => coarse.refine(instance),
                     None => Filled::new(instance),

@@ -28,7 +28,17 @@ fn prunable(threshold: f64) -> Vec<(cases::Case, [Algorithm; 2])> {
 
 #[test]
 fn a_threshold_of_zero_is_exhaustive() {
-    for (case, engines) in prunable(0.0) {
+    assert_nothing_is_lost(0.0);
+}
+
+/// Unlike zero, this one takes both passes.
+#[test]
+fn a_threshold_below_every_posterior_loses_no_derivation() {
+    assert_nothing_is_lost(1e-300);
+}
+
+fn assert_nothing_is_lost(threshold: f64) {
+    for (case, engines) in prunable(threshold) {
         random::check(case, 40, 5, |sample| {
             let parsers = sample.parsers(&engines);
             let has_parse = |line: &&String| {
@@ -36,7 +46,7 @@ fn a_threshold_of_zero_is_exhaustive() {
                     let input = parser.input(line).unwrap();
                     let marginals = parser.marginals(&input).ok().flatten();
                     let counts = marginals.map(|it| [it.counts(), &[it.log_weight()]].concat());
-                    assert!(!input.was_pruned());
+                    assert!(threshold > 0.0 || !input.was_pruned());
                     (counts.unwrap_or_default(), parser.best(&input).ok())
                 });
                 assert_eq!((found.0.len(), &found.1), (expected.0.len(), &expected.1));
