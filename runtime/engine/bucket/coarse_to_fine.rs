@@ -71,9 +71,12 @@ impl<'a> Coarse<'a> {
         let (instance, mut chosen, mut has_dropped) = (&self.filled.instance, Vec::new(), false);
         let (program, stores) = (&instance.ground.program, &instance.engine.parser.plan.stores);
         let may_drop = instance.labels_where(&|relation| !program.relation(relation).boolean);
+        let has_conditions = stores.iter().any(|it| it.boolean);
         self.filled.each_posterior(&mut |store, class, cell, posterior| {
-            if posterior < threshold && may_drop[class.index()] {
-                return has_dropped |= posterior > 0.0 || stores.iter().any(|it| it.boolean);
+            // An item that is in no derivation may still be what makes a condition true.
+            let may_be_needed = has_conditions && posterior == 0.0;
+            if posterior < threshold && may_drop[class.index()] && !may_be_needed {
+                return has_dropped |= posterior > 0.0;
             }
             let exponent =
                 if stores[store].boolean { 0.0 } else { self.filled.get(class, cell).ln() / LN_2 };
