@@ -311,3 +311,15 @@ fn a_latent_grammar_reaches_an_f1_of_80() {
     let score = &score.success().json()[0];
     assert!(score["f1"].as_f64().unwrap() >= 80.0 && score["unparsed"] == 0, "{score}");
 }
+
+/// The tensor engine's array for such a sentence has hundreds of megabytes, and takes it about ten times as long.
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs SORITES_DATA")]
+fn a_long_sentence_under_a_treebank_grammar_stays_on_the_bucket_engine() {
+    for words in [70, 300] {
+        let mut explain = sorites("explain cky --model");
+        let explained =
+            run(explain.arg(data("gum-pcfg/grammar.pcfg")).write_stdin("unheard ".repeat(words)));
+        assert!(explained.success().stdout.contains("\n  engine: bucket\n"), "{words} words");
+    }
+}

@@ -11,9 +11,10 @@ use super::explore::Explorer;
 use super::model::Model;
 use super::numbering::{Arrays, Sources};
 use super::parser::{Planned, TensorParser};
-use super::planner::{Goal, Sizes};
+use super::planner::{Goal, Sizes, Strategy};
 use super::run::Stop;
 use super::weights::Encoded;
+use crate::core::budget;
 use crate::core::error::Error;
 use crate::core::input::Input;
 use crate::core::pool::lock;
@@ -33,6 +34,10 @@ const UNCACHED_LEXICON: usize = 1 << 17;
 const UNCACHED_PAIR: f64 = 40.0;
 /// Each pass of training also indexes such a lexicon anew, which only so great a lead repays.
 const UNCACHED_LEAD: f64 = 3.0;
+/// Sums of logarithms take about so many times as long as those of floats, which the bucket engine can rescale.
+const LOGARITHMS: f64 = 4.0;
+/// The bucket engine fills no more of its chart than this in one unit of the cost model.
+const MOST_BYTES_A_UNIT: f64 = 64.0;
 /// Loading this engine takes longer than the bucket engine takes over an input with so few facts and tokens.
 const FEW_FACTS: usize = 128;
 const FEW_TOKENS: i64 = 16;
@@ -166,6 +171,13 @@ impl Engine {
         self.goal != Goal::BeatBuckets || lead * cost < planned.strategy.cost_of_buckets
     }
 
+    /// Whether to keep sums that leave the range of a float. The bucket engine gets them only if its chart is sure to fit.
+    fn repays_logarithms(&self, strategy: &Strategy) -> bool {
+        self.goal != Goal::BeatBuckets
+            || strategy.lead() > LOGARITHMS
+            || strategy.cost_of_buckets * MOST_BYTES_A_UNIT > budget::bytes() as f64
+    }
+
     /// A filled chart, with the value of its goal.
     pub(super) fn fill<'a, S: Semiring>(
         &'a self,
@@ -178,7 +190,16 @@ impl Engine {
         let (plan, model) = (&self.parser.plan, &*self.model);
         let sources = Sources { plan, model, input, token_values, arrays };
         let (derivatives, keeps_all) = (self.parser.derivatives, wanted != Wanted::Goal);
-        let instance = Instance { sources, planned, ground, weighting, derivatives, keeps_all };
+        let repays_logarithms = self.repays_logarithms(&planned.strategy);
+        let instance = Instance {
+            sources,
+            planned,
+            ground,
+            weighting,
+            derivatives,
+            keeps_all,
+            repays_logarithms,
+        };
         // Arrays are not normalised, so no item is too light to matter.
         let wanted = if arrays.is_some() { Wanted::AllItems } else { wanted };
         numeric::fill_in_floats(&instance, weighting.circumstances(ground, input, wanted))
@@ -223,12 +244,15 @@ struct Instance<'a, 'w, S> {
     weighting: &'w Weighting<S>,
     derivatives: Derivatives,
     keeps_all: bool,
+    /// If not, sums that leave the range of a float go to the bucket engine.
+    repays_logarithms: bool,
 }
 
 impl<'a, S: Semiring> FillInFloats<S> for Instance<'a, '_, S> {
     type Chart = Chart<'a>;
 
     fn prepare(&self, arithmetic: Arithmetic) -> Option<Chart<'a>> {
+        (arithmetic != Arithmetic::LogSum || self.repays_logarithms).then_some(())?;
         (self.sources.token_values.is_none() || arithmetic.keeps_weights::<S>()).then_some(())?;
         let encoded = Encoded::of(
             self.weighting,

@@ -5,7 +5,7 @@ use std::ops::Range;
 use sorites_ir::tensor::{Action, Step};
 use sorites_ir::{Linear, StoreId, Var};
 
-use super::estimates::Estimates;
+use super::estimates::{Estimates, Trips};
 use super::nest::{Binder, Body, Nest, Numbers, Operand};
 use super::query::{Atom, Source};
 
@@ -251,6 +251,43 @@ fn edges(steps: &[Step], estimates: &Estimates) -> f64 {
         .sum()
 }
 
+/// How many combinations of labels a sum has at one place, once its words are known.
+fn entries(step: &Step, trips: &Trips, estimates: &Estimates) -> f64 {
+    let labels =
+        step.variables.iter().zip(&trips.vars).filter(|it| it.0.1.is_some()).map(|it| it.1);
+    let words = step.tokens.iter().map(|it| estimates.domains[it.domain]).product::<f64>();
+    let densities =
+        step.lookups.iter().map(|it| estimates.density(Source::Table(it.0))).product::<f64>();
+    (labels.product::<f64>() * densities / words).max(1.0)
+}
+
+/// The waits for memory of the sums that read rows of many labels, from an array that no cache holds. The bucket
+/// engine is spared most of those, since it stores and reads only the rows that have items.
+pub(super) fn of_large_charts(estimates: &Estimates) -> f64 {
+    /// A chart of a treebank grammar over some 30 words has so many labels and cells.
+    const MANY_LABELS: f64 = 1000.0;
+    const MANY_CELLS: f64 = 4e6;
+    let length = estimates.sizes.lengths.iter().copied().max().unwrap_or(0) as f64;
+    let is_large = |store: StoreId| {
+        let (labels, axes) =
+            (estimates.cells(Source::Store(store)), estimates.folding.stores[store].axes.len());
+        let is_read_in_full = !estimates.sparse[store] && !estimates.measured[store];
+        is_read_in_full
+            && axes > 1
+            && labels > MANY_LABELS
+            && labels * length.powi(axes as i32) > MANY_CELLS
+    };
+    let sums = estimates.folding.steps.iter().zip(&estimates.trips).filter(|(step, _)| {
+        matches!(step.action, Action::Add(_))
+            && step.premises.len() > 1
+            && step.premises.iter().all(|it| is_large(it.store))
+    });
+    sums.map(|(step, trips)| {
+        entries(step, trips, estimates) * trips.points(step) / WIDTH * UNCACHED
+    })
+    .sum()
+}
+
 /// About what the bucket engine would take, which tabulates the labels of each step and has lanes only along positions.
 pub(super) fn of_bucket_engine(estimates: &Estimates) -> f64 {
     /// Starting a step in a bucket, looking up some words, and making an entry of a table that many inputs share.
@@ -272,26 +309,17 @@ pub(super) fn of_bucket_engine(estimates: &Estimates) -> f64 {
         .zip(&estimates.trips)
         .filter(|it| matches!(it.0.action, Action::Add(_) | Action::Close(_)));
     let costs = sums.map(|(step, trips)| {
-        let of_kind = |is_label: bool| {
-            step.variables
-                .iter()
-                .zip(&trips.vars)
-                .filter(move |it| it.0.1.is_some() == is_label)
-                .map(|it| *it.1)
-        };
-        let words = step.tokens.iter().map(|it| estimates.domains[it.domain]).product::<f64>();
-        let densities =
-            step.lookups.iter().map(|it| estimates.density(Source::Table(it.0))).product::<f64>();
+        let positions =
+            || step.variables.iter().zip(&trips.vars).filter(|it| it.0.1.is_none()).map(|it| *it.1);
         let entries = match &step.action {
             Action::Close(steps) => ELIMINATION * edges(steps, estimates),
-            _ => (of_kind(true).product::<f64>() * densities / words).max(1.0),
+            _ => entries(step, trips, estimates),
         };
-        let (places, lanes) =
-            (trips.buckets * of_kind(false).product::<f64>(), of_kind(false).fold(1.0, f64::max));
+        let (places, lanes) = (trips.points(step), positions().fold(1.0, f64::max));
         let each = if lanes > 1.0 { (lanes / WIDTH).ceil() / lanes } else { 1.0 }
             * if entries > LARGE && step.premises.len() > 1 { 0.3 } else { 1.0 };
         let lookups = if step.tokens.is_empty() { 0.0 } else { places * LOOKUP };
-        let rows = if of_kind(false).count() > 2 { places / lanes * ROW } else { 0.0 };
+        let rows = if positions().count() > 2 { places / lanes * ROW } else { 0.0 };
         trips.buckets * TASK + rows + entries * (places * each * PRODUCT + TABULATION) + lookups
     });
     costs.sum()

@@ -12,7 +12,8 @@ use super::strategy::Strategy;
 impl Strategy {
     pub fn describe(&self, plan: &Plan, program: &Program) -> String {
         let (folding, mut text) = (&self.folding, String::new());
-        let (own, buckets) = (microseconds(self.cost()), microseconds(self.cost_of_buckets));
+        let (own, buckets) =
+            (microseconds(self.cost() + self.cost_of_memory), microseconds(self.cost_of_buckets));
         _ = writeln!(
             text,
             "  estimates: {own} on the tensor engine, and {buckets} on the bucket engine"

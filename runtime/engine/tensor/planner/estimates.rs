@@ -53,7 +53,7 @@ pub(super) struct Trips {
 
 impl Trips {
     /// How many combinations of positions its step has.
-    fn points(&self, step: &Step) -> f64 {
+    pub fn points(&self, step: &Step) -> f64 {
         let positions = self.vars.iter().zip(&step.variables).filter(|it| it.1.1.is_none());
         self.buckets * positions.map(|it| it.0).product::<f64>()
     }

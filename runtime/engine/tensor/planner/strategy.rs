@@ -62,6 +62,8 @@ pub(crate) struct Strategy {
     pub costs: IndexVec<StepId, f64>,
     pub cost_of_tables: f64,
     pub cost_of_buckets: f64,
+    /// What a large chart adds. It counts only against the bucket engine.
+    pub cost_of_memory: f64,
 }
 
 /// The nests that look into a filled chart.
@@ -86,7 +88,12 @@ impl Strategy {
         let best =
             found.take(wanted).min_by(|a, b| (sign * a.cost()).total_cmp(&(sign * b.cost())))?;
         let best = Strategy { cost_of_buckets, ..best };
-        (goal != Goal::BeatBuckets || best.cost() < cost_of_buckets).then_some(best)
+        (goal != Goal::BeatBuckets || best.lead() > 1.0).then_some(best)
+    }
+
+    /// How many times as long the bucket engine is expected to take.
+    pub fn lead(&self) -> f64 {
+        self.cost_of_buckets / (self.cost() + self.cost_of_memory)
     }
 
     pub fn cost(&self) -> f64 {
@@ -203,6 +210,7 @@ impl Strategy {
             costs,
             cost_of_tables,
             cost_of_buckets: 0.0,
+            cost_of_memory: cost::of_large_charts(estimates),
         })
     }
 
