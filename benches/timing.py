@@ -29,9 +29,8 @@ def measure(command: Command) -> Usage:
         messages.seek(0)
         assert status == 0, (command, messages.read().decode())
         output.seek(0)
-        return Usage(
-            usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000, output.read().decode()
-        )
+        printed = output.read().decode(errors="replace")
+        return Usage(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000, printed)
 
 
 def cpu_time(command: Command) -> float:

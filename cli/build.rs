@@ -9,7 +9,7 @@ use std::{env, fs, io};
 use toml_edit::{DocumentMut, table, value};
 
 /// Each says where it is from a build script of its own.
-const CRATES: [&str; 3] = ["commands", "ir", "runtime"];
+const CRATES: [&str; 4] = ["commands", "ir", "records", "runtime"];
 
 const MANIFEST: &str = r#"[package]
 name = "program"

@@ -73,6 +73,7 @@ pub mod __tasks {
     pub use sorites_dependencies as dependencies;
     pub use sorites_freestyle as freestyle;
     pub use sorites_fst as fst;
+    pub use sorites_lsp as lsp;
     pub use sorites_meant as meant;
     pub use sorites_mk as mk;
     pub use sorites_treebank::{KBest, Reranker};

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use sorites::__compiler::{Checked, explain};
+use sorites::__inspect::svg;
 use sorites::__runtime::insight::{Cost, Profile, choices};
 use sorites_commands::{Failure, Loading};
 
@@ -20,6 +21,9 @@ pub struct Explain {
     /// Print only the rules, as inference rules for a paper
     #[arg(long, conflicts_with_all = ["input", "model"])]
     latex: bool,
+    /// Print the same as a picture
+    #[arg(long, conflicts_with_all = ["input", "model", "latex"])]
+    svg: bool,
     #[command(flatten)]
     loading: Loading,
 }
@@ -27,7 +31,11 @@ pub struct Explain {
 impl Explain {
     pub fn run(self) -> Result<(), Failure> {
         let checked = rules::checked(&self.rules, &self.loading.reading)?;
-        let mut text = if self.latex { checked.latex() } else { explain(&checked) };
+        let mut text = match (self.latex, self.svg) {
+            (true, _) => checked.latex(),
+            (_, true) => svg::inferences(&Vec::from_iter(checked.inferences().map(|it| it.1))),
+            _ => explain(&checked),
+        };
         if self.input.is_some() || !self.loading.options.model.is_empty() {
             text += &self.profile(&checked)?;
         }

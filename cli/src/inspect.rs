@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use sorites::__compiler::{Checked, query};
-use sorites::__inspect::{Outcome, dot, draw, html, printable};
+use sorites::__inspect::{Grid, Outcome, dot, draw, html, printable, svg};
 use sorites::__ir::Atom;
 use sorites::__runtime::insight::Chart;
 use sorites::__runtime::io::Line;
@@ -22,7 +22,7 @@ pub struct Inspect {
     algorithm: PathBuf,
     /// One example a line, with `|||` between its sentences [default: standard input]
     input: Option<PathBuf>,
-    /// Take only the example that starts on this line [default: all, or the first for --dot and --html]
+    /// Take only the example that starts on this line [default: all, or the first for --dot, --html and --svg]
     #[arg(long, value_name = "N")]
     line: Option<NonZeroUsize>,
     /// List the items that match, such as 'phrase(np, _, _)', with their log weights and posteriors
@@ -34,6 +34,9 @@ pub struct Inspect {
     /// Print a web page with the tree or the links, and the chart shaded by posterior
     #[arg(long, group = "view")]
     html: bool,
+    /// Print a picture of the tree, the links, the heads or the tags; with --query, of the chart of those items
+    #[arg(long, conflicts_with_all = ["dot", "html"])]
+    svg: bool,
     #[command(flatten)]
     loading: Loading,
     #[command(flatten)]
@@ -64,17 +67,14 @@ impl Inspect {
             if self.line.is_some_and(|wanted| wanted.get() != number) {
                 continue;
             }
-            if shown > 0 && (self.dot || self.html) {
+            if shown > 0 && (self.dot || self.html || self.svg) {
                 say("note: this shows the first example; --line N takes another");
                 break;
             }
             let input = input(&parser, &examples, line)?;
             let view = self.view(&checked, patterns.as_deref(), &parser, &input);
             let view = view.map_err(|error| at(&examples, number, error))?;
-            let no_parse = || {
-                format!("there is no parse, and so no graph: {}", parser.no_parse_reason(&input))
-            };
-            let view = view.ok_or_else(|| at(&examples, number, no_parse()))?;
+            let view = view.map_err(|cause| at(&examples, number, cause))?;
             write!(io::stdout(), "{}{view}", if shown > 0 { "\n" } else { "" })?;
             shown += 1;
         }
@@ -92,20 +92,38 @@ impl Inspect {
             .apply(shipped.map_or_else(|| rules::algorithm(checked), |it| (it.algorithm)()))
     }
 
+    /// What was asked for, or else why the input has no such thing.
     fn view(
         &self,
         checked: &Checked,
         patterns: Option<&[Atom]>,
         parser: &Parser,
         input: &Input,
-    ) -> Result<Option<String>, Error> {
+    ) -> Result<Result<String, String>, Error> {
+        let no_parse = |view| {
+            format!("there is no parse, and so no {view}: {}", parser.no_parse_reason(input))
+        };
         Ok(match patterns {
-            Some(patterns) => Some(items(&Chart::new(parser, input)?, patterns)),
-            None if self.dot => {
-                parser.packed_forest(input)?.map(|it| dot(&it, |rule| checked.rule_line(rule)))
+            Some(patterns) if self.svg => {
+                let chart = Chart::new(parser, input)?;
+                let grid = patterns.iter().find_map(|pattern| Grid::new(&chart, pattern));
+                grid.map(|it| svg::chart(&it)).ok_or("no item with a position matches".into())
             }
-            None if self.html => Some(html(&Outcome::new(parser, input)?)),
-            None => Some(draw(&Outcome::new(parser, input)?)),
+            Some(patterns) => Ok(items(&Chart::new(parser, input)?, patterns)),
+            None if self.dot => {
+                let graph =
+                    parser.packed_forest(input)?.map(|it| dot(&it, |rule| checked.rule_line(rule)));
+                graph.ok_or_else(|| no_parse("graph"))
+            }
+            None if self.svg => {
+                let outcome = Outcome::new(parser, input)?;
+                svg::derivation(&outcome).ok_or_else(|| match outcome.chart().log_weight().is_finite() {
+                    true => "the rules output no tree, links, heads or tags; add --query RELATION to draw a chart".into(),
+                    false => no_parse("picture"),
+                })
+            }
+            None if self.html => Ok(html(&Outcome::new(parser, input)?)),
+            None => Ok(draw(&Outcome::new(parser, input)?)),
         })
     }
 }

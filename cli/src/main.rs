@@ -16,6 +16,7 @@ mod generate;
 mod induce;
 mod inspect;
 mod job;
+mod lsp;
 mod mt;
 mod native;
 mod pack;
@@ -59,6 +60,7 @@ enum Command {
     Compare(compare::Compare),
     Explain(explain::Explain),
     Fmt(format::Format),
+    Lsp(lsp::Lsp),
     Compile(compile::Compile),
     Pack(pack::Pack),
     Build(build::Build),
@@ -88,6 +90,7 @@ fn main() -> ExitCode {
         Command::Compare(compare) => compare.run(),
         Command::Explain(explain) => explain.run(),
         Command::Fmt(format) => format.run(),
+        Command::Lsp(lsp) => lsp.run(),
         Command::Compile(compile) => compile.run(),
         Command::Pack(pack) => pack.run(),
         Command::Build(build) => build.run(),

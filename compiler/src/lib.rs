@@ -40,13 +40,15 @@ mod tensor;
 #[cfg(test)]
 mod testing;
 
-pub use sorites_dsl::{Diagnostic, MOST_READ, Severity, Source, Sources, read_utf8};
+pub use sorites_dsl::{
+    Diagnostic, Inference, MOST_READ, Phrase, Severity, Source, Sources, Span, read_utf8,
+};
 
 pub use arrays::plan_arrays;
 pub use build::{Build, BuildError};
 pub use check::{Checked, check, check_reading, query};
 pub use emit::{FACADE_RUNTIME, Generated, compile};
-pub use explain::explain;
+pub use explain::{Bounds, Complexity, Order, RuleCost, complexity, explain};
 pub use passes::plan;
 pub use report::Report;
 

@@ -39,7 +39,8 @@ impl Source {
         &self.text
     }
 
-    pub(crate) fn path(&self) -> &Path {
+    /// The path from which its `include` lines find other files.
+    pub fn path(&self) -> &Path {
         &self.path
     }
 
@@ -59,7 +60,6 @@ impl Source {
 #[derive(Clone, Debug)]
 pub struct Sources {
     pub(crate) files: Vec<Source>,
-    /// Each `include` line, with the file that it brings in, unless an earlier line has.
     pub(crate) includes: Vec<(Span, Option<usize>)>,
     pub(crate) paths: Vec<PathBuf>,
 }
@@ -89,6 +89,17 @@ impl Sources {
     /// The paths that `include` lines have named, which a build must watch.
     pub fn included_paths(&self) -> &[PathBuf] {
         &self.paths
+    }
+
+    /// Each `include` line, with the index of the file that it brings in, unless an earlier line has.
+    pub fn include_lines(&self) -> &[(Span, Option<usize>)] {
+        &self.includes
+    }
+
+    /// The line of the root that brings a file in, perhaps through others. The root itself has none.
+    pub fn line_of_root(&self, file: usize) -> Option<Span> {
+        let (line, _) = *self.includes.iter().find(|it| it.1 == Some(file))?;
+        if line.file == 0 { Some(line) } else { self.line_of_root(line.file) }
     }
 
     /// The same rules as one text, in which each `include` line has become what it includes.
@@ -126,6 +137,11 @@ impl Span {
     /// These bytes of the file that includes any others.
     pub fn new(start: usize, end: usize) -> Span {
         Span { file: 0, start, end }
+    }
+
+    /// Whether a cursor at this offset of this file is within it, or at either end.
+    pub fn touches(self, file: usize, offset: usize) -> bool {
+        self.file == file && (self.start..=self.end).contains(&offset)
     }
 
     /// The bytes, for slicing.

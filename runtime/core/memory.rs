@@ -38,7 +38,13 @@ fn machine() -> Option<u64> {
     total.trim().parse().ok().map(|kib: u64| kib << 10)
 }
 
-#[cfg(not(target_os = "linux"))]
+/// A browser does not say what it has, and a phone ends a page that takes much more than this.
+#[cfg(target_family = "wasm")]
+fn machine() -> Option<u64> {
+    Some(1 << 29)
+}
+
+#[cfg(not(any(target_os = "linux", target_family = "wasm")))]
 fn machine() -> Option<u64> {
     let mut system = sysinfo::System::new();
     system.refresh_memory();

@@ -4,9 +4,7 @@
 //! This crate is a part of `sorites` and has no stable interface of its own.
 
 mod allocator;
-mod annotate;
 mod common;
-mod decode;
 mod failure;
 mod fit;
 mod interrupt;
@@ -17,7 +15,6 @@ mod parse;
 mod printer;
 pub mod progress;
 mod reading;
-mod record;
 mod saving;
 mod shards;
 mod strategy;
@@ -30,5 +27,5 @@ pub use job::{Job, ON_BEHALF, standalone};
 pub use loading::{Examples, Loading, show_warnings};
 pub use model::{ModelOptions, Start};
 pub use reading::Reading;
-pub use record::json;
+pub use sorites_records::json;
 pub use strategy::{EngineName, Strategy};

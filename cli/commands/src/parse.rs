@@ -3,16 +3,14 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use sorites_records::{Annotator, Decoder, Kind, Record, json};
 use sorites_runtime::io::Line;
 use sorites_runtime::{Algorithm, Error, InputFormat, LanguageModel, Rescoring, map_in_order};
 
-use crate::annotate::Annotator;
 use crate::common::Common;
-use crate::decode::{Decoder, Kind};
 use crate::failure::{Failure, say};
 use crate::loading::{Examples, show_warnings};
 use crate::printer::Printer;
-use crate::record::{self, Record};
 
 /// The options of `parse`.
 #[derive(clap::Args)]
@@ -85,11 +83,6 @@ impl Parse {
         let (is_conllu, mut has_errors) =
             (matches!(format, InputFormat::Conllu(_)) && !self.common.json, false);
         let decoder = Decoder {
-            parser,
-            format,
-            kind,
-            has_prefixes,
-            shows_derivations: algorithm.has_outputs(),
             kbest: self.kbest,
             rescoring: self.rescoring(&algorithm)?,
             samples: self.samples,
@@ -98,6 +91,7 @@ impl Parse {
             counts_items: self.stats,
             values: self.values.clone(),
             annotator: Annotator::new(&algorithm).filter(|_| is_one_derivation && is_conllu),
+            ..Decoder::new(&algorithm, parser, format, kind)
         };
         let work = |line: Result<Line, Failure>| line.map(|line| decoder.record(line));
         let mut deliver = |result: Result<(usize, Record), Failure>, printer: &Printer| {
@@ -120,7 +114,7 @@ impl Parse {
                     .for_each(|it| say(format_args!("warning: {name}:{number}: no parse: {it}")));
                 return Ok(printer.line(sentence)?);
             }
-            let shown = if self.common.json { record::json(&record) } else { record.to_string() };
+            let shown = if self.common.json { json(&record) } else { record.to_string() };
             Ok(printer.line(shown)?)
         };
         Printer::lend(|printer| {

@@ -5,10 +5,10 @@ use std::io::{self, Write};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
+use sorites_records::json;
 use sorites_runtime::{Counts, Iteration, Progress};
 
 use crate::failure::say;
-use crate::record;
 
 /// It shows only on a terminal, and goes when it is dropped.
 pub fn bar(examples: usize) -> ProgressBar {
@@ -108,11 +108,7 @@ impl Figures {
         let likelihoods = [self.log_likelihood].into_iter().chain(self.held_out_log_likelihood);
         let figures = numbers.chain(likelihoods.map(|likelihood| format!("{likelihood:.9}")));
         let fields = Vec::from_iter(figures.chain(self.pruned.then(|| "pruned".to_string())));
-        match writeln!(
-            io::stdout(),
-            "{}",
-            if as_json { record::json(self) } else { fields.join("\t") }
-        ) {
+        match writeln!(io::stdout(), "{}", if as_json { json(self) } else { fields.join("\t") }) {
             // The model is the result, and is wanted whether or not anyone reads the figures.
             Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
             printed => printed,

@@ -75,7 +75,7 @@ pub fn hand_over(program: &Path, included: &[PathBuf]) -> Result<(), Failure> {
     Err(Failure::Input(format!("cannot run {}: {cause}", program.display())))
 }
 
-fn cache() -> Result<PathBuf, Failure> {
+pub fn cache() -> Result<PathBuf, Failure> {
     let variable = |name| env::var_os(name).filter(|it| !it.is_empty()).map(PathBuf::from);
     let shared = || Some(etcetera::choose_base_strategy().ok()?.cache_dir());
     let cache = variable("SORITES_CACHE").or_else(|| Some(shared()?.join("sorites")));

@@ -94,7 +94,34 @@ fn the_page_is_shaded_by_posterior_and_needs_nothing_else() {
 }
 
 #[test]
+fn a_picture_has_the_tree_or_the_chart_of_a_query() {
+    let tree = inspect(&["--svg"], "a a a").success().stdout;
+    assert_eq!([tree.matches(">S</text>").count(), tree.matches(">a</text>").count()], [5, 3]);
+    let chart = inspect(&["--svg", "--query", "phrase('S', _, _)"], "a a a").success().stdout;
+    assert_eq!(
+        [chart.matches("<title>").count(), chart.matches("posterior 0.5000").count()],
+        [6, 2]
+    );
+    for (options, input, cause) in [
+        (&["--svg"][..], "b", "no parse"),
+        (&["--svg", "--query=start"], "a", "no item with a position"),
+    ] {
+        let refused = inspect(options, input);
+        assert!(refused.status == 1 && refused.stderr.contains(cause), "{}", refused.stderr);
+    }
+}
+
+#[test]
 fn tokens_stay_text() {
+    for command in ["inspect --svg", "inspect --svg --query span", "explain --svg"] {
+        let picture = awkward(command);
+        assert!(
+            picture.contains("&lt;b&gt;")
+                && !picture.contains("<script")
+                && !picture.contains("<b>")
+        );
+    }
+
     let page = awkward("inspect --html");
     assert!(!page.contains("<script") && !page.contains("<b>"));
     assert!(page.contains(r"<h1>&lt;script&gt; &quot; \ &amp;lt; (</h1>"));

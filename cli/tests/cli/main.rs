@@ -18,6 +18,7 @@ mod includes;
 mod inspect;
 mod lattices;
 mod limits;
+mod lsp;
 mod manual;
 #[cfg(unix)]
 mod meant;

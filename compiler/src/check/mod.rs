@@ -17,7 +17,7 @@ mod spelling;
 mod strata;
 mod translation;
 
-use sorites_dsl::{Loaded, Read, Source, Sources, Span, ast};
+use sorites_dsl::{Inference, Loaded, Read, Source, Sources, Span, ast};
 use sorites_ir::{Atom, Program};
 
 use crate::report::Report;
@@ -42,8 +42,13 @@ pub struct Checked {
 }
 
 impl Checked {
-    fn span(&self, rule: usize) -> Span {
+    /// The place of the rule from which one of the program's comes.
+    pub fn span(&self, rule: usize) -> Span {
         self.written[self.origins[rule].rule].span
+    }
+
+    fn statement(&self, span: Span) -> String {
+        format!("{}.", &self.sources().of(span).text()[span.range()])
     }
 
     /// The text of a rule on one line, with any `inline` relation spelt out.
@@ -51,8 +56,7 @@ impl Checked {
         if self.origins[rule].is_changed {
             return self.program.rules[rule].show(&self.program.relations);
         }
-        let span = self.span(rule);
-        sorites_dsl::one_line(&format!("{}.", &self.sources().of(span).text()[span.range()]))
+        sorites_dsl::one_line(&self.statement(self.span(rule)))
     }
 
     /// The file and the line on which a rule starts, as in `cky.rules:7`.
@@ -73,6 +77,11 @@ impl Checked {
     /// The rule file, and those that it includes.
     pub fn sources(&self) -> &Sources {
         self.warnings.sources()
+    }
+
+    /// The rules as they were written, each with its place, in the parts of an inference.
+    pub fn inferences(&self) -> impl Iterator<Item = (Span, Inference)> {
+        self.written.iter().map(|rule| (rule.span, Inference::new(&self.statement(rule.span))))
     }
 
     /// The inference rules, for a paper.

@@ -1,106 +1,83 @@
-//! Bounds on time and space, as sums of powers of the length and of the number of labels.
+//! What a rule file costs, as a whole and rule by rule.
 
-use std::collections::BTreeSet;
 use std::fmt;
 
-use sorites_ir::{Atom, Condition, Pattern, RelationId, Var};
+use sorites_ir::{Program, Role};
 
+use super::builtins;
+use super::order::Order;
 use super::work::Work;
-use crate::clause::{Clause, Item};
-use crate::fold::MAX_POSITIONS;
-use crate::geometry::{Affine, Polyhedron};
-use crate::modes;
+use crate::clause::Clause;
+use crate::fold;
 
-/// The exponents of `n` and of `k`.
-type Degree = (usize, usize);
-
-/// The terms of a bound that no other term covers.
-#[derive(PartialEq)]
-pub(super) struct Order(BTreeSet<Degree>);
-
-impl FromIterator<Degree> for Order {
-    fn from_iter<I: IntoIterator<Item = Degree>>(degrees: I) -> Self {
-        let all = BTreeSet::from_iter(degrees.into_iter().chain([(0, 0)]));
-        let is_covered =
-            |it: &Degree| all.iter().any(|by| by != it && by.0 >= it.0 && by.1 >= it.1);
-        Order(all.iter().copied().filter(|it| !is_covered(it)).collect())
-    }
+/// Bounds for an exhaustive search over strings, on the engine that the compiler chooses.
+#[derive(Clone, Debug)]
+pub struct Complexity {
+    /// The time for one input.
+    pub time: Bounds,
+    /// The size of its chart.
+    pub space: Bounds,
+    /// One for each of the program's rules.
+    pub rules: Vec<RuleCost>,
 }
 
-impl fmt::Display for Order {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-        let power = |(base, exponent): (char, usize)| {
-            let digits = if exponent == 1 { String::new() } else { exponent.to_string() };
-            let raised = digits.bytes().map(|digit| RAISED[usize::from(digit - b'0')]);
-            (exponent > 0).then(|| String::from_iter([base].into_iter().chain(raised)))
-        };
-        let term = |&(n, k): &Degree| match n + k {
-            0 => "1".to_string(),
-            _ => Vec::from_iter([('n', n), ('k', k)].into_iter().filter_map(power)).join("·"),
-        };
-        write!(f, "O({})", Vec::from_iter(self.0.iter().rev().map(term)).join(" + "))
-    }
+/// A cost before and after folding.
+#[derive(Clone, Debug)]
+pub struct Bounds {
+    /// Of the rules as they are written.
+    pub written: Order,
+    /// Of the steps that the compiler makes of them.
+    pub folded: Order,
 }
 
-impl Work<'_> {
-    /// The edges of a clause before folding, unless it has none. Only the first `authors` of its
-    /// relations are those of the folded clauses too.
-    pub(super) fn time_as_written(&self, clause: &Clause, authors: usize) -> Option<Degree> {
-        let mut domain = clause.domain.clone();
-        for premise in clause.body.premises.iter().filter(|it| it.relation.0 < authors) {
-            let constraints = self.invariants.get(&premise.relation)?.constraints();
-            domain.extend(constraints.map(|it| it.apply(&premise.positions)));
+/// What one rule costs.
+#[derive(Clone, Debug)]
+pub struct RuleCost {
+    /// Its time, or else why it takes none of an input's.
+    pub time: Result<Bounds, &'static str>,
+    /// The steps that it is folded into.
+    pub steps: Vec<String>,
+}
+
+impl Complexity {
+    /// `program` is `whole` without its estimates, and `work` is what was planned for it.
+    pub(super) fn new(whole: &Program, program: &Program, work: &Work) -> Complexity {
+        let (unfolded, authors) = (fold::unfolded(program).clauses, program.relations.len());
+        let time = |is_counted: &dyn Fn(&Clause) -> bool| {
+            let written = unfolded.iter().filter(|it| is_counted(it));
+            Bounds {
+                written: written.filter_map(|it| work.time_as_written(it, authors)).collect(),
+                folded: work.time(work.clauses.iter().filter(|it| is_counted(it))),
+            }
+        };
+        let space = |relations: usize| -> Order {
+            work.invariants.keys().filter(|it| it.0 < relations).map(|&it| work.space(it)).collect()
+        };
+        let rules = program.rules.iter().enumerate().map(|(origin, rule)| {
+            let is_own = |it: &Clause| it.origin == origin && it.scored.is_none();
+            let own = work.clauses.iter().filter(|it| is_own(it));
+            let steps = Vec::from_iter(own.map(|it| it.show(work.relations)));
+            let time = if rule.weight != whole.rules[origin].weight {
+                Err("only for estimates")
+            } else if program.relation(rule.head.relation).role == Role::Model {
+                Err(builtins::when(program))
+            } else if steps.is_empty() {
+                Err("never applies")
+            } else {
+                Ok(time(&is_own))
+            };
+            RuleCost { time, steps }
+        });
+        Complexity {
+            time: time(&|_| true),
+            space: Bounds { written: space(authors), folded: space(usize::MAX) },
+            rules: rules.collect(),
         }
-        let items = clause.body.premises.iter().chain([&clause.head]);
-        Some((dimension(&domain), labels(clause, items, &clause.body.factors)))
-    }
-
-    /// What depends on the model alone is summed in the tables, and costs an input nothing.
-    pub(super) fn time<'a>(&self, clauses: impl IntoIterator<Item = &'a Clause>) -> Order {
-        let degrees = |clause: &Clause| {
-            let (n, premises) = (dimension(&clause.domain), clause.body.premises.iter());
-            let k = labels(clause, premises.clone().chain([&clause.head]), &[]);
-            // A kernel sums along one position before it turns to the heads.
-            let has_sum =
-                self.sums_first && premises.len() > 0 && n > self.space(clause.head.relation).0;
-            [(n, labels(clause, premises, &[]).min(k)), (n - usize::from(has_sum), k)]
-        };
-        clauses.into_iter().flat_map(degrees).collect()
-    }
-
-    pub(super) fn space(&self, relation: RelationId) -> Degree {
-        let n = self.invariants.get(&relation).map_or(0, dimension);
-        (n, self.relations[relation.0].labels().count())
     }
 }
 
-/// In how many directions a set of positions grows with the input.
-fn dimension(domain: &Polyhedron) -> usize {
-    let vars = domain.vars().len();
-    let is_narrow = |it: &Affine| vars <= MAX_POSITIONS && domain.minimum(&-it.clone()).is_some();
-    let flat = domain.equations().chain(domain.constraints().filter(is_narrow));
-    let mut flat =
-        flat.fold(Polyhedron::default(), |all, it| all.with_zero(Affine { constant: 0, ..it }));
-    vars - flat.solve_equations(|dim| dim).len()
-}
-
-/// How many terms must be chosen to fix the labels of these items and facts. A token is fixed by
-/// its position, and a whole label fixes its parts.
-fn labels<'a>(clause: &Clause, items: impl Iterator<Item = &'a Item>, facts: &[Atom]) -> usize {
-    let mut choices: Vec<_> = items.flat_map(|item| &item.label).map(Pattern::vars).collect();
-    choices.extend(facts.iter().flat_map(Atom::vars).map(|var| vec![var]));
-    let equations = clause.body.conditions.iter().filter(|it| it.item().is_none());
-    let equations: Vec<Condition> = equations.cloned().collect();
-    let with = |known: &BTreeSet<Var>, choice: &[Var]| {
-        let mut known = known.iter().chain(choice).copied().collect();
-        modes::close(&mut known, &equations);
-        known
-    };
-    let words = Vec::from_iter(clause.body.keys.iter().flat_map(|key| key.pattern.vars()));
-    let next = |known: &BTreeSet<Var>| {
-        let more = choices.iter().map(|choice| with(known, choice));
-        more.max_by_key(BTreeSet::len).filter(|more| more.len() > known.len())
-    };
-    std::iter::successors(Some(with(&BTreeSet::new(), &words)), next).count() - 1
+impl fmt::Display for Bounds {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} as written, {} folded", self.written, self.folded)
+    }
 }

@@ -4,7 +4,7 @@ use std::fmt::{Formatter, Result};
 
 use sorites_ir::RelationId;
 
-use super::complexity::Order;
+use super::order::Order;
 use super::work::Work;
 use crate::clause::{Clause, Item};
 use crate::geometry::{Affine, Dim};

@@ -3,19 +3,26 @@
 mod builtins;
 mod complexity;
 mod layout;
+mod order;
 mod work;
 
 use std::fmt;
 
-use sorites_ir::{Program, Role};
+use sorites_ir::Program;
 
 use crate::check::Checked;
-use crate::clause::Clause;
-use crate::fold;
 use crate::passes::Planning;
 use crate::tensor::Unfit;
-use complexity::Order;
 use work::Work;
+
+pub use complexity::{Bounds, Complexity, RuleCost};
+pub use order::Order;
+
+/// What a rule file costs.
+pub fn complexity(checked: &Checked) -> Complexity {
+    let program = &checked.program.without_estimates();
+    Complexity::new(&checked.program, program, &Work::new(program, &Planning::new(program)))
+}
 
 /// The complexity, the folds, the order and the storage of a rule file, for the engine that the
 /// compiler chooses and an exhaustive search.
@@ -35,16 +42,8 @@ struct Explanation<'a> {
 impl fmt::Display for Explanation<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let (program, work) = (self.program, &self.work);
-        let (unfolded, authors) = (fold::unfolded(program).clauses, program.relations.len());
-        let written = |origin: Option<usize>| -> Order {
-            let clauses = unfolded
-                .iter()
-                .filter(|it| origin.is_none_or(|own| own == it.origin && it.scored.is_none()));
-            clauses.filter_map(|clause| work.time_as_written(clause, authors)).collect()
-        };
-        let space = |relations: usize| -> Order {
-            work.invariants.keys().filter(|it| it.0 < relations).map(|&it| work.space(it)).collect()
-        };
+        let Complexity { time, space, rules } =
+            Complexity::new(&self.checked.program, program, work);
         writeln!(f, "engine: {}", self.plans.choice)?;
         match &self.plans.tensor {
             Ok(_) => {
@@ -55,39 +54,27 @@ impl fmt::Display for Explanation<'_> {
                 writeln!(f, "        and never tensor, because {}", unfit.reason(program))?
             }
         }
-        writeln!(f, "time:   {} as written, {} folded", written(None), work.time(&work.clauses))?;
-        writeln!(f, "space:  {} as written, {} folded", space(authors), space(usize::MAX))?;
+        writeln!(f, "time:   {time}\nspace:  {space}")?;
         writeln!(f, "        for sentences of n tokens, and labels that take k values")?;
 
         writeln!(f, "\nrules")?;
-        for (origin, rule) in program.rules.iter().enumerate() {
+        for (origin, RuleCost { time, steps }) in rules.iter().enumerate() {
             writeln!(
                 f,
                 "{:>4}  {}",
                 self.checked.rule_line(origin),
                 self.checked.rule_text(origin)
             )?;
-            let clauses = Vec::from_iter(
-                work.clauses.iter().filter(|it| it.origin == origin && it.scored.is_none()),
-            );
-            let (before, after) = (written(Some(origin)), work.time(clauses.iter().copied()));
-            let summary = match () {
-                () if rule.weight != self.checked.program.rules[origin].weight => {
-                    "only for estimates".into()
-                }
-                () if program.relation(rule.head.relation).role == Role::Model => {
-                    builtins::when(program).into()
-                }
-                () if clauses.is_empty() => "never applies".into(),
-                () if before == after => after.to_string(),
-                () => format!("{before} to {after}"),
+            let summary = match time {
+                Err(remark) => remark.to_string(),
+                Ok(Bounds { written, folded }) if written == folded => folded.to_string(),
+                Ok(Bounds { written, folded }) => format!("{written} to {folded}"),
             };
-            match clauses.len() {
+            match steps.len() {
                 0 | 1 => writeln!(f, "        {summary}")?,
-                steps => {
-                    writeln!(f, "        {summary}, in {steps} steps:")?;
-                    let show = |it: &&Clause| writeln!(f, "          {}", it.show(work.relations));
-                    clauses.iter().try_for_each(show)?;
+                count => {
+                    writeln!(f, "        {summary}, in {count} steps:")?;
+                    steps.iter().try_for_each(|step| writeln!(f, "          {step}"))?;
                 }
             }
         }

@@ -36,7 +36,7 @@ impl<S: Semiring> Cells<S> {
     fn grow(&mut self, cells: usize) -> bool {
         // Growing in small steps touches no memory that the input does not need.
         let length = (cells + CHUNK + (cells / 8).min(1 << 16)).max(self.buffer.len());
-        if cells * size_of::<S>().max(8) > budget::bytes()
+        if cells > budget::bytes() / size_of::<S>().max(8)
             || self.buffer.try_reserve(length - self.buffer.len()).is_err()
         {
             return false;

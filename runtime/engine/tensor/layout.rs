@@ -3,8 +3,8 @@
 use sorites_ir::tensor::{Band, Store};
 use sorites_ir::{DomainId, IndexVec, Linear};
 
-/// A size stops at this, which no memory holds, so that sums of sizes cannot overflow.
-const MAX_CELLS: usize = 1 << 50;
+/// A size stops at this, which no memory budget holds, so that sums of sizes cannot overflow.
+const MAX_CELLS: usize = 1 << if usize::BITS < 64 { 28 } else { 50 };
 
 /// The sizes that a chart has room for. Inputs of about the same size share one shape, and so their code.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]

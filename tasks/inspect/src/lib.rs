@@ -5,6 +5,7 @@
 
 pub mod compare;
 mod dot;
+mod grid;
 mod html;
 mod outcome;
 pub mod snapshot;
@@ -12,6 +13,7 @@ pub mod svg;
 mod terminal;
 
 pub use dot::dot;
+pub use grid::{Grid, chart_patterns};
 pub use html::html;
 pub use outcome::Outcome;
 pub use terminal::{draw, printable};

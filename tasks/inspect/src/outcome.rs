@@ -37,6 +37,11 @@ impl<'a> Outcome<'a> {
         Ok(Outcome { chart, best, words: paths.unwrap_or(words) })
     }
 
+    /// Its items.
+    pub fn chart(&self) -> &Chart<'a> {
+        &self.chart
+    }
+
     /// The words of the two sentences that links join, which may be the same one.
     pub(crate) fn linked_words(&self) -> [&[String]; 2] {
         let line = self.chart.program().outputs.iter().find(|output| output.name == "link");

@@ -1,4 +1,4 @@
-//! The layers of `docs/architecture.md`, held against the manifests and the imports.
+//! The layers of `docs/internals/architecture.md`, held against the manifests and the imports.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 /// The folder and the name of each crate. One may depend only on those before it.
-const CRATES: [(&str, &str); 23] = [
+const CRATES: [(&str, &str); 26] = [
     ("grammars", "sorites-rules"),
     ("compiler/ir", "sorites-ir"),
     ("dsl", "sorites-dsl"),
@@ -19,6 +19,7 @@ const CRATES: [(&str, &str); 23] = [
     ("tasks/embed", "sorites-embed"),
     ("tasks/inspect", "sorites-inspect"),
     ("tasks/layer", "sorites-layer"),
+    ("tasks/lsp", "sorites-lsp"),
     ("tasks/mt", "sorites-mt"),
     ("tasks/treebank", "sorites-treebank"),
     ("tasks/dependencies", "sorites-dependencies"),
@@ -28,8 +29,10 @@ const CRATES: [(&str, &str); 23] = [
     ("tasks/mk", "sorites-mk"),
     ("tasks/yamada_knight", "sorites-yamada-knight"),
     (".", "sorites"),
+    ("cli/records", "sorites-records"),
     ("cli/commands", "sorites-commands"),
     ("cli", "sorites-cli"),
+    ("playground", "sorites-playground"),
     ("python", "sorites-python"),
 ];
 
@@ -196,13 +199,16 @@ fn each_crate_depends_only_on_those_above_it() {
     }
 }
 
-/// `sorites-commands` is the part of the command that the programs which it builds have too.
+/// `sorites-commands` and `sorites-records` are the parts of the command that the programs which it builds have too.
 #[test]
 fn the_front_ends_use_sorites_alone() {
-    for (module, text) in ["cli", "python"].into_iter().flat_map(sources) {
+    for (module, text) in ["cli", "playground", "python"].into_iter().flat_map(sources) {
         let mut found = Vec::new();
         paths(text.parse().unwrap(), &[], &mut found);
-        found.retain(|path| path[0].starts_with("sorites_") && path[0] != "sorites_commands");
+        found.retain(|path| {
+            path[0].starts_with("sorites_")
+                && !["sorites_commands", "sorites_records"].contains(&&*path[0])
+        });
         assert_eq!(found, [[""; 0]; 0], "in {module:?}");
     }
 }

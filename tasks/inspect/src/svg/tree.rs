@@ -1,14 +1,9 @@
-//! Pictures that stand on their own: a tree, and the links between two sentences.
+//! Draws a tree.
 
 use sorites_runtime::Tree;
 use sorites_runtime::trees::Part;
 
-/// In pixels, for a monospaced font of 14.
-const CHARACTER: f64 = 8.5;
-const GAP: f64 = 14.0;
-const LEVEL: f64 = 46.0;
-const LABEL: &str = r##" fill="#1d4ed8" font-weight="bold""##;
-const LINE: &str = r##" fill="none" stroke="#8892a4""##;
+use super::canvas::{LABEL, LEVEL, LINE, escaped, picture, room};
 
 #[derive(Clone, Copy, Default)]
 struct Node {
@@ -55,46 +50,6 @@ pub fn tree(tree: &Tree) -> String {
     picture(nodes[0].width, nodes[0].height as f64 * LEVEL + 28.0, shapes)
 }
 
-/// Two rows of words, with a line for each link.
-pub fn links(links: &[(usize, usize)], sentences: [&[String]; 2]) -> String {
-    let [above, below] = sentences.map(|words| {
-        let mut left = 0.0;
-        Vec::from_iter(words.iter().map(|word| {
-            left += room(word);
-            left - room(word) / 2.0
-        }))
-    });
-    let (top, bottom) = (18.0, 18.0 + 1.5 * LEVEL);
-    let words = [(sentences[0], &above, top), (sentences[1], &below, bottom)].into_iter().flat_map(
-        |(words, middles, y)| {
-            words.iter().zip(middles).map(move |(word, x)| {
-                format!("<text x=\"{x:.1}\" y=\"{y}\">{}</text>\n", escaped(word))
-            })
-        },
-    );
-    let ends = links.iter().filter_map(|&(i, j)| above.get(i).zip(below.get(j)));
-    let lines = ends.map(|(from, to)| {
-        format!("<path{LINE} d=\"M{from:.1} {}L{to:.1} {}\"/>\n", top + 6.0, bottom - 15.0)
-    });
-    let [first, second] = sentences.map(|words| words.iter().map(|word| room(word)).sum::<f64>());
-    picture(first.max(second), bottom + 10.0, words.chain(lines))
-}
-
-fn picture(width: f64, height: f64, shapes: impl Iterator<Item = String>) -> String {
-    let style = "font: 14px monospace; text-anchor: middle; background: #fff";
-    format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" width=\"{width:.0}\" height=\"{height}\" style=\"{style}\">\n{}</svg>\n",
-        String::from_iter(shapes)
-    )
-}
-
-/// The width of a text with its margins.
-fn room(text: &str) -> f64 {
-    // The scripts of East Asia, which start about here, are twice as wide.
-    let cells: usize = text.chars().map(|c| if c < '\u{2e80}' { 1 } else { 2 }).sum();
-    cells as f64 * CHARACTER + GAP
-}
-
 /// Parts come before those below them, so sizes are found backwards and places forwards.
 fn lay_out(parts: &[(usize, Part)]) -> Vec<Node> {
     let (mut nodes, mut open) = (Vec::new(), Vec::new());
@@ -124,10 +79,4 @@ fn lay_out(parts: &[(usize, Part)]) -> Vec<Node> {
         nodes[parent].children = Some((middle, nodes[parent].children.map_or(middle, |it| it.1)));
     }
     nodes
-}
-
-/// Text that is safe in an element and in a quoted attribute.
-pub(crate) fn escaped(text: &str) -> String {
-    let text = crate::terminal::printable(text).replace('&', "&amp;");
-    text.replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -16,47 +16,47 @@ pub fn json(value: &impl Serialize) -> String {
 pub struct Record {
     /// JSON has no infinity, so the weight of no parse comes out as `null`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub log_weight: Option<f64>,
+    pub(crate) log_weight: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub cost: Option<f64>,
+    pub(crate) cost: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub entropy: Option<f64>,
+    pub(crate) entropy: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub count: Option<String>,
+    pub(crate) count: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub accepted: Option<bool>,
+    pub(crate) accepted: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub tree: Option<String>,
+    pub(crate) tree: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub links: Option<Vec<(usize, usize)>>,
+    pub(crate) links: Option<Vec<(usize, usize)>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub result: Option<String>,
+    pub(crate) result: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub outputs: Option<Vec<String>>,
+    pub(crate) outputs: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub expected_counts: Option<BTreeMap<String, f64>>,
+    pub(crate) expected_counts: Option<BTreeMap<String, f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub values: Option<Values>,
+    pub(crate) values: Option<Values>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub forest: Option<Vec<Node>>,
+    pub(crate) forest: Option<Vec<Node>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub kbest: Option<Vec<Record>>,
+    pub(crate) kbest: Option<Vec<Record>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub samples: Option<Vec<Record>>,
+    pub(crate) samples: Option<Vec<Record>>,
     /// The words that a derivation chose from each lattice.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub paths: Option<Vec<Vec<String>>>,
+    pub(crate) paths: Option<Vec<Vec<String>>>,
     /// From the empty prefix.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub prefix_log_weights: Option<Vec<f64>>,
+    pub(crate) prefix_log_weights: Option<Vec<f64>>,
     /// Of each word, in bits.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub surprisals: Option<Vec<f64>>,
+    pub(crate) surprisals: Option<Vec<f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub items: Option<u64>,
+    pub(crate) items: Option<u64>,
     /// Whether a beam dropped any item.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub pruned: bool,
+    pub(crate) pruned: bool,
     /// Why there is no parse.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
@@ -64,7 +64,7 @@ pub struct Record {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
     #[serde(skip)]
-    pub derivation: Option<Derivation>,
+    pub(crate) derivation: Option<Derivation>,
     /// These go to standard error.
     #[serde(skip)]
     pub warnings: Vec<Warning>,
@@ -74,11 +74,11 @@ pub struct Record {
 }
 
 /// Items with their values. In JSON they are an object that keeps this order.
-pub struct Values(pub Vec<(String, Value)>);
+pub(crate) struct Values(pub Vec<(String, Value)>);
 
 #[derive(Serialize)]
 #[serde(untagged)]
-pub enum Value {
+pub(crate) enum Value {
     Number(f64),
     Count(String),
     Truth(bool),
@@ -91,7 +91,7 @@ impl Serialize for Values {
 }
 
 #[derive(Serialize)]
-pub struct Node {
+pub(crate) struct Node {
     item: String,
     log_weight: f64,
     edges: Vec<Edge>,
@@ -104,11 +104,11 @@ struct Edge {
 }
 
 impl Record {
-    pub fn weight(log_weight: f64) -> Record {
+    pub(crate) fn weight(log_weight: f64) -> Record {
         Record { log_weight: Some(log_weight), ..Record::default() }
     }
 
-    pub fn prefixes(total: Inside, prefixes: &[Inside]) -> Record {
+    pub(crate) fn prefixes(total: Inside, prefixes: &[Inside]) -> Record {
         let logarithms: Vec<_> = prefixes.iter().map(|prefix| prefix.ln()).collect();
         // Once a prefix is impossible, the surprisal of a later word is not a number.
         let surprisals =
@@ -120,7 +120,7 @@ impl Record {
         }
     }
 
-    pub fn derivation(derivation: Derivation, restores_labels: bool) -> Record {
+    pub(crate) fn derivation(derivation: Derivation, restores_labels: bool) -> Record {
         let record = Record {
             tree: derivation.tree().map(|tree| {
                 if restores_labels { tree.restored().to_string() } else { tree.to_string() }

@@ -19,7 +19,7 @@ impl Annotator {
 
     /// The lines of a sentence. Without a derivation those columns are emptied, so that what they
     /// held is not taken for a result. What is malformed stays as it is.
-    pub fn apply(self, text: Option<&str>, derivation: Option<&Derivation>) -> String {
+    pub(crate) fn apply(self, text: Option<&str>, derivation: Option<&Derivation>) -> String {
         let Some(mut sentence) = text.and_then(Sentence::from_text) else {
             return format!("{}\n", text.unwrap_or("# This sentence could not be read."));
         };

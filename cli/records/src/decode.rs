@@ -5,13 +5,14 @@ use std::num::NonZeroUsize;
 use clap::ValueEnum;
 use sorites_runtime::io::Line;
 use sorites_runtime::{
-    Boolean, Count, Derivation, Entropy, Error, Input, InputFormat, Inside, Parser, Rescoring,
-    Semiring, Viterbi,
+    Algorithm, Boolean, Count, Derivation, Entropy, Error, Input, InputFormat, Inside, Parser,
+    Rescoring, Semiring, Viterbi,
 };
 
 use crate::annotate::Annotator;
 use crate::record::{Record, Value, Values};
 
+/// What to compute: a value of `--semiring`.
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Kind {
     /// The best derivation and its log weight
@@ -42,17 +43,27 @@ pub enum Kind {
 
 /// A parser, and what is wanted of it.
 pub struct Decoder {
+    /// The rules with their model.
     pub parser: Parser,
+    /// How the examples are written.
     pub format: InputFormat,
+    /// What to compute.
     pub kind: Kind,
+    /// Whether the rules output surprisals.
     pub has_prefixes: bool,
     /// Whether the rules have any `output` line.
     pub shows_derivations: bool,
+    /// How many of the best derivations to list.
     pub kbest: Option<NonZeroUsize>,
+    /// Any language model that weighs them.
     pub rescoring: Option<Rescoring>,
+    /// How many derivations to draw.
     pub samples: Option<NonZeroUsize>,
+    /// The seed of those draws.
     pub seed: u64,
+    /// Whether trees are given in the labels of the treebank.
     pub restores_labels: bool,
+    /// Whether a record says how many items were built.
     pub counts_items: bool,
     /// The relations whose values are wanted.
     pub values: Vec<String>,
@@ -61,6 +72,25 @@ pub struct Decoder {
 }
 
 impl Decoder {
+    /// One that gives just the fields of a semiring. The parser must be that of the algorithm.
+    pub fn new(algorithm: &Algorithm, parser: Parser, format: InputFormat, kind: Kind) -> Decoder {
+        Decoder {
+            parser,
+            format,
+            kind,
+            has_prefixes: algorithm.has_prefixes(),
+            shows_derivations: algorithm.has_outputs(),
+            kbest: None,
+            rescoring: None,
+            samples: None,
+            seed: 0,
+            restores_labels: false,
+            counts_items: false,
+            values: Vec::new(),
+            annotator: None,
+        }
+    }
+
     /// The record for an example, and the line that any error in it is on.
     pub fn record(&self, Line { number, text }: Line) -> (usize, Record) {
         let evaluate = |text: &String| {
