@@ -185,9 +185,10 @@ def test_errors_carry_their_diagnostics(action, kind, message):
         action()
 
 
-def test_the_manual_and_the_docstring_are_true(root, monkeypatch):
+@pytest.mark.parametrize("name", ["reference/python", "reference/layers", "tutorials/from-nltk"])
+def test_the_manual_and_the_docstring_are_true(root, monkeypatch, name):
     monkeypatch.chdir(root)
-    page = (root / "docs/python.md").read_text().replace("```", "\n")
-    manual = doctest.DocTestParser().get_doctest(page, {}, "python.md", None, 0)
+    page = (root / f"docs/{name}.md").read_text().replace("```", "\n")
+    manual = doctest.DocTestParser().get_doctest(page, {}, name, None, 0)
     for outcome in [doctest.DocTestRunner().run(manual), doctest.testmod(sorites)]:
         assert outcome.attempted > 0 and outcome.failed == 0

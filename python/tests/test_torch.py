@@ -240,7 +240,9 @@ def test_workers_can_use_a_layer_that_their_parent_has_used(start):
     assert found.round().tolist() == [1, 2, 7, 30]
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/layers.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/tutorials/pytorch.md", "docs/tutorials/from-torch-struct.md"]
+)
 def test_the_manual_is_true(root, name):
     page = (root / name).read_text().replace("```", "\n")
     outcome = doctest.DocTestRunner().run(

@@ -222,7 +222,7 @@ fn a_treebank_grammar_has_the_f1_that_the_manual_reports() {
     let parses = file(run(parse.arg(&grammar).arg(data("gum/test.txt"))).success().stdout);
     let score = run(sorites("score").arg(data("gum/test.ptb")).arg(&parses)).success().stdout;
     assert!(
-        fs::read_to_string(root().join("docs/treebanks.md")).unwrap().contains(&score),
+        fs::read_to_string(root().join("docs/guides/treebanks.md")).unwrap().contains(&score),
         "{score}"
     );
 }

@@ -72,7 +72,7 @@ fn f_score(gold: &[&str], found: &[&str]) -> f64 {
 #[test]
 #[cfg_attr(not(has_data), ignore = "needs SORITES_DATA")]
 fn the_schemes_of_real_poems_beat_the_commonest() {
-    let manual = std::fs::read_to_string(root().join("docs/freestyle.md")).unwrap();
+    let manual = std::fs::read_to_string(root().join("docs/guides/freestyle.md")).unwrap();
     for name in ["english_gold/1819.pgold", "french_gold/1415.pgold"] {
         let mut tar = std::process::Command::new("tar");
         let text =

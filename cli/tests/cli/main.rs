@@ -13,6 +13,7 @@ mod faults;
 mod freestyle;
 #[cfg(unix)]
 mod fst;
+mod gallery;
 #[cfg(unix)]
 mod includes;
 mod inspect;
