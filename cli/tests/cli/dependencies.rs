@@ -205,7 +205,7 @@ fn the_filter_leaves_out_the_trees_below_its_threshold() {
 /// The manual has this figure, to one decimal place.
 #[track_caller]
 fn assert_in_manual(page: &str, figure: f64) {
-    let text = std::fs::read_to_string(crate::root().join("docs").join(page)).unwrap();
+    let text = std::fs::read_to_string(crate::root().join("docs/guides").join(page)).unwrap();
     assert!(text.contains(&format!("| {figure:.1} |")), "{page} lacks {figure:.1}");
 }
 
