@@ -53,6 +53,13 @@ impl Diagnostic {
         Diagnostic { help: Some(help.into()), ..self }
     }
 
+    /// The message, the remarks on its own span and the hint, each on a line, for an editor that marks the span itself.
+    pub fn text(&self) -> String {
+        let remarks = self.labels.iter().filter(|it| it.0 == self.span).map(|it| it.1.clone());
+        let help = self.help.iter().map(|help| format!("help: {help}"));
+        Vec::from_iter([self.message.clone()].into_iter().chain(remarks).chain(help)).join("\n")
+    }
+
     /// The diagnostic with its source lines, with or without terminal colours.
     pub fn render(&self, sources: &Sources, colour: bool) -> String {
         let snippet = |file: usize| {

@@ -46,14 +46,11 @@ impl Mark {
         let marks = report.diagnostics().iter().map(|own| {
             let span = sources.line_of_root(own.span.file).unwrap_or(own.span);
             let file = (span != own.span).then(|| format!("in {}: ", sources.of(own.span).name()));
-            let remarks =
-                own.labels.iter().filter(|it| it.0 == own.span).map(|it| format!("\n{}", it.1));
-            let help = own.help.iter().map(|help| format!("\nhelp: {help}"));
-            let message = file.into_iter().chain([own.message.clone()]).chain(remarks).chain(help);
+            let message = file.unwrap_or_default() + &own.text();
             let units = |end: usize| root.text()[..end].encode_utf16().count();
             let mark = Mark {
                 range: Some([span.start, span.end].map(units)),
-                ..Mark::error(RULES, Some(root.locate(span).0), message.collect())
+                ..Mark::error(RULES, Some(root.locate(span).0), message)
             };
             if own.severity == Severity::Warning { mark.into_warning() } else { mark }
         });

@@ -45,18 +45,12 @@ fn convert(
     own: &sorites_dsl::Diagnostic,
     span: Span,
 ) -> Diagnostic {
-    let (mut message, mut related) = (own.message.clone(), Vec::new());
+    let (mut message, mut related) = (own.text(), Vec::new());
     if span != own.span {
         message = format!("in an included file: {message}");
         related.push((own.span, &own.message));
     }
-    for (place, remark) in &own.labels {
-        match *place == own.span {
-            true => message += &format!("\n{remark}"),
-            false => related.push((*place, remark)),
-        }
-    }
-    message.extend(own.help.iter().map(|help| format!("\nhelp: {help}")));
+    related.extend(own.labels.iter().filter(|it| it.0 != own.span).map(|it| (it.0, &it.1)));
     let related = related.into_iter().map(|(place, remark)| {
         DiagnosticRelatedInformation::new(workspace.location(names, place), remark.clone())
     });
