@@ -17,8 +17,21 @@ const LONGEST: usize = 32;
 /// The prior count of a fact. It is zero unless the fact names two words.
 pub(crate) fn prior(fact: Fact) -> f64 {
     let mut words = fact.words();
-    let likeness = words.next().zip(words.next()).map_or(0.0, |(e, f)| likeness(e, f));
+    let pair = words.next().zip(words.next()).filter(|&(e, f)| may_be_alike(e, f));
+    let likeness = pair.map_or(0.0, |(e, f)| likeness(e, f));
     SAME * (likeness - UNLIKE).max(0.0) / (1.0 - UNLIKE)
+}
+
+/// A quick test that rules out most pairs of plain words: too few letters of one occur in the other at all.
+fn may_be_alike(first: &str, second: &str) -> bool {
+    let is_plain =
+        |word: &str| word.len() <= LONGEST && word.bytes().all(|it| it.is_ascii_lowercase());
+    if !is_plain(first) || !is_plain(second) {
+        return true;
+    }
+    let letters = second.bytes().fold(0_u32, |set, letter| set | 1 << (letter - b'a'));
+    let shared: u32 = first.bytes().map(|letter| letters >> (letter - b'a') & 1).sum();
+    f64::from(shared) >= UNLIKE * first.len().max(second.len()) as f64
 }
 
 /// The longest common subsequence of two words, as a part of the longer one.
@@ -64,5 +77,14 @@ mod tests {
             (",", "."),
         ];
         assert_eq!(pairs.map(|(e, f)| likeness(e, f)), [1.0, 8.0 / 9.0, 5.0 / 7.0, 0.0, 0.0]);
+    }
+
+    #[test]
+    fn the_quick_test_rules_out_no_pair_that_has_a_prior() {
+        let words = ["colour", "couleur", "heron", "héron", "Heron", "hero", "a", "owl", "low"];
+        let pairs = words.iter().flat_map(|e| words.iter().map(move |f| (*e, *f)));
+        let ruled_out = Vec::from_iter(pairs.filter(|&(e, f)| !may_be_alike(e, f)));
+        assert!(ruled_out.contains(&("colour", "heron")));
+        assert!(ruled_out.iter().all(|&(e, f)| likeness(e, f) <= UNLIKE), "{ruled_out:?}");
     }
 }
