@@ -50,6 +50,7 @@ impl<T: Clone + Default> Lists<T> {
         self.starts.len() - 1
     }
 
+    #[inline(always)]
     pub fn get(&self, list: u32) -> &[T] {
         &self.all[self.range(list)]
     }

@@ -4,7 +4,7 @@
 //! caller that has many keys can [`warm`](PackedMap::warm) them all first, and those waits overlap.
 //! That takes a key's slot to be in one known place, which the usual hash tables do not offer.
 
-use std::hint::black_box;
+use std::hint::select_unpredictable;
 
 use crate::core::image::{Image, image};
 use crate::core::keys::Keys;
@@ -77,6 +77,16 @@ struct Line<V> {
 
 const SLOTS: usize = 4;
 
+impl<V> Line<V> {
+    /// Fills the first vacant slot, of which there is one, and returns it.
+    #[inline(always)]
+    fn add(&mut self, key: Packed, value: V) -> usize {
+        let slot = self.keys[..SLOTS - 1].iter().filter(|&&own| own != VACANT).count();
+        (self.keys[slot], self.values[slot]) = (key, value);
+        slot
+    }
+}
+
 /// Open addressing by lines. Nearly every key is in its first, where it is found with no branch.
 #[derive(Debug)]
 pub(crate) struct PackedMap<V> {
@@ -105,16 +115,17 @@ impl<V: Copy + Default> PackedMap<V> {
         ((u128::from(hash) * self.lines.len() as u128) >> 64) as usize
     }
 
-    /// The line and the slot that have a key, or the vacant ones where it would go.
+    /// The line and the slot that have a key, or else the last slot of the line where it would go, which is vacant.
     #[inline(always)]
     fn slot(&self, key: Packed) -> (usize, usize) {
         let mut line = self.home(key);
         loop {
-            let keys = self.lines[line].keys.iter().rev();
-            let fitting = keys
-                .fold(0_u32, |bits, &own| bits << 1 | u32::from((own == key) | (own == VACANT)));
-            if fitting != 0 {
-                return (line, fitting.trailing_zeros() as usize % SLOTS);
+            let keys = &self.lines[line].keys;
+            let slot = (0..SLOTS - 1)
+                .fold(SLOTS - 1, |slot, at| select_unpredictable(keys[at] == key, at, slot));
+            // Few lines are full, so this order of the tests is the easier to predict.
+            if keys[SLOTS - 1] == VACANT || keys[slot] == key {
+                return (line, slot);
             }
             line = if line + 1 == self.lines.len() { 0 } else { line + 1 };
         }
@@ -133,8 +144,14 @@ impl<V: Copy + Default> PackedMap<V> {
     #[inline]
     pub fn warm(&self, keys: impl Iterator<Item = Packed>) {
         if self.is_large() {
-            black_box(keys.fold(0, |all, key| all ^ self.lines[self.home(key)].keys[0].0));
+            keys.for_each(|key| self.prefetch(key));
         }
+    }
+
+    /// The same for one key, whatever the size of the map.
+    #[inline(always)]
+    pub fn prefetch(&self, key: Packed) {
+        pages::prefetch(&self.lines[self.home(key)].keys[0]);
     }
 
     #[inline(always)]
@@ -157,10 +174,11 @@ impl<V: Copy + Default> PackedMap<V> {
         if self.len * 2 >= self.lines.len() * if self.lines.len() < HUGE { 3 } else { 5 } {
             self.grow();
         }
-        let (line, slot) = self.slot(key);
+        let (line, mut slot) = self.slot(key);
         let line = &mut self.lines[line];
         if line.keys[slot] == VACANT {
-            (line.keys[slot], line.values[slot], self.len) = (key, new(), self.len + 1);
+            slot = line.add(key, new());
+            self.len += 1;
         }
         &mut line.values[slot]
     }
@@ -173,8 +191,8 @@ impl<V: Copy + Default> PackedMap<V> {
         self.lines = Vec::new();
         self.lines = PackedMap::with_lines(count).lines;
         for (key, value) in entries {
-            let (line, slot) = self.slot(key);
-            (self.lines[line].keys[slot], self.lines[line].values[slot]) = (key, value);
+            let line = self.slot(key).0;
+            self.lines[line].add(key, value);
         }
     }
 

@@ -1,8 +1,22 @@
-//! Asks for huge pages for the arrays that are as large as a model or a batch.
+//! Hints for the arrays that are as large as a model or a batch, and are read at random places.
 //!
-//! With small pages, most reads at random places also miss the processor's cache of addresses.
+//! They get huge pages, since with small ones most such reads also miss the processor's cache of addresses.
 
 #![allow(unsafe_code)]
+
+/// Starts to bring a value into the cache, and does not wait for it.
+#[inline(always)]
+pub(crate) fn prefetch<T: Copy>(value: &T) {
+    // SAFETY: every x86-64 processor has this instruction, and it changes nothing that a program can see.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast());
+    }
+    // A read that nothing waits for does nearly as well.
+    #[cfg(not(target_arch = "x86_64"))]
+    std::hint::black_box(*value);
+}
 
 /// `Vec::with_capacity(length)`
 pub(crate) fn with_capacity<T>(length: usize) -> Vec<T> {

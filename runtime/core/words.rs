@@ -89,10 +89,13 @@ impl Respellings {
     /// The word among `terms` that a token spells. They must be the same terms on every call.
     #[inline]
     pub fn find(&self, token: &str, terms: &Terms) -> Option<Term> {
-        terms.find(Shape::String(token)).or_else(|| self.find_another(token, terms))
+        terms.find_word(token).or_else(|| self.find_another(token, terms))
     }
 
     fn find_another(&self, token: &str, terms: &Terms) -> Option<Term> {
+        if token.bytes().all(|it| it.is_ascii_alphanumeric()) {
+            return None;
+        }
         let own = canonical(token);
         let has_bracket = own.contains('-') && BRACKETS.iter().any(|it| own.contains(it.1));
         if !has_bracket && (own.is_ascii() || !own.contains(INNER_BLANK)) {

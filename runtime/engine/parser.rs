@@ -402,7 +402,7 @@ impl Parser {
         if chart.total().is_zero() {
             return Ok(None);
         }
-        chart.reverse(Counting::Nothing)?;
+        chart.reverse(Counting::Links)?;
         Ok(Some(decode::link_posteriors(&*chart, &self.outputs(input), floor)))
     }
 

@@ -23,10 +23,18 @@ pub(crate) type Flow = (ItemId, Inside);
 pub(crate) enum Counting {
     /// Only the reverse values of the chart are wanted, so an engine need count nothing.
     Nothing,
+    /// The same, and only for the items that the `output link` lines read.
+    Links,
     /// How often a derivation is expected to use it.
     Expected,
     /// The same, but as any `agree` lines say.
     Agreed,
+}
+
+impl Counting {
+    pub fn counts_facts(self) -> bool {
+        matches!(self, Counting::Expected | Counting::Agreed)
+    }
 }
 
 /// What flows out of one chart, over the value of its goal.
@@ -127,10 +135,10 @@ impl<'a> Flows<'a> {
     /// Adds what flows from an example of this weight.
     pub fn add_all(&mut self, Outflow { counts, items, tables, entries }: &Outflow, weight: f64) {
         let scaled = |flow: Inside| flow.times(&Inside::from_weight(weight));
-        for &(fact, count) in counts {
-            self.counts[fact.index()] += weight * count;
-            self.has_diverged |= !count.is_finite();
-        }
+        // The fewer steps this loop has, the more of its waits for memory overlap.
+        let sums = &mut self.counts[..];
+        counts.iter().for_each(|&(fact, count)| sums[fact.index()] += weight * count);
+        self.has_diverged |= counts.iter().fold(false, |any, it| any | !it.1.is_finite());
         entries
             .iter()
             .for_each(|&(entry, it)| add_at(&mut self.entries, entry as usize, scaled(it)));

@@ -23,6 +23,13 @@ pub struct Plan {
     pub indexes: usize,
 }
 
+impl Plan {
+    /// Whether every bucket has one turn, and its sites do not depend on each other.
+    pub fn is_ordered(&self) -> bool {
+        self.stores.iter().all(|store| !store.looping && store.sweep == 0)
+    }
+}
+
 /// The items of one relation.
 #[derive(Clone, Debug)]
 pub struct Store {

@@ -25,6 +25,17 @@ pub struct Tabulation {
 }
 
 impl Tabulation {
+    /// For each table, whether its weights depend on the model.
+    pub fn weighted(&self) -> IndexVec<TableId, bool> {
+        let has_factors =
+            |own| self.rules.iter().any(|it| it.head.relation == own && !it.body.is_empty());
+        let is_weighted = |table: &Table| match table.entries {
+            Entries::Derived(own) => has_factors(own),
+            Entries::Facts(_) => true,
+        };
+        self.tables.iter().map(is_weighted).collect()
+    }
+
     /// The program's relations and then its own, in the order of their ids.
     pub fn all_relations(&self, program: &Program) -> Vec<Relation> {
         [&program.relations[..], &self.relations].concat()

@@ -99,7 +99,7 @@ impl Emitter<'_> {
 
     /// What the innermost loop does.
     fn edge(&self, join: &Join, scope: &Scope) -> TokenStream {
-        let (step, number) = (&self.planned.plan.steps[join.step], index(join.step));
+        let step = &self.planned.plan.steps[join.step];
         let (name, head) =
             (self.name(step.head, "offer", step.head.into()), scope.list(&join.head));
         let offer = |operands: TokenStream| quote!(#name(&mut offers, [#head], #operands););
@@ -113,7 +113,7 @@ impl Emitter<'_> {
 
                 let offer = offer(quote!(operands));
                 let add = quote!(let operands = offers.axiom(entries, &[#(#tokens),*]); #offer);
-                let find = quote!(if let Some(entries) = axioms.find(StepId(#number), &[#(#keys),*]) { #add });
+                let find = quote!(if let Some(entries) = axioms.find(&[#(#keys),*]) { #add });
                 return when(comparisons(&join.comparisons, |key| self.key(key, scope)), find);
             }
         };

@@ -21,7 +21,22 @@ pub(super) fn agenda_plan(program: &Program, plan: &ir::agenda::Plan) -> TokenSt
     function(quote!(plan() -> ir::agenda::Plan), plan, plan.tabulation.all_relations(program))
 }
 
-/// The same for a tensor parser.
+/// Items that define `fn arrivals()`, for dense rows. Those need neither the names of variables nor
+/// the joins that only a best-first search runs.
+pub(super) fn arrivals(joins: &ir::agenda::Joins) -> TokenStream {
+    let mut arrivals = joins.arrivals.clone();
+    for ir::agenda::Arrival { before, indexes, after, .. } in &mut arrivals {
+        for joins in [before, after] {
+            joins.retain(|it| !it.is_premature);
+            joins.iter_mut().for_each(|it| it.names.clear());
+        }
+        indexes.retain(|it| !it.is_premature);
+    }
+    let arrivals = arrivals.write(&mut Constants::new(Vec::new()));
+    quote!(pub fn arrivals() -> ir::IndexVec<StoreId, ir::agenda::Arrival> { #arrivals })
+}
+
+/// Items that define `fn plan()` for a tensor parser.
 pub(super) fn tensor_plan(program: &Program, plan: &ir::tensor::Plan) -> TokenStream {
     function(quote!(plan() -> ir::tensor::Plan), plan, program.relations.clone())
 }
@@ -88,6 +103,10 @@ structs! {
     ir::agenda::Premise { store, slot, recursive }
     ir::agenda::Estimate { store, factors }
     ir::agenda::Factor { store, positions, is_root }
+    ir::agenda::Arrival { time, before, indexes, after }
+    ir::agenda::Index { number, positions, is_premature }
+    ir::agenda::Join { step, is_premature, loops, head, keys, comparisons, names }
+    ir::agenda::Scan { source, binds, tests }
     ir::Range { counter, lower, upper }
     ir::tensor::Plan { globals, domains, constants, tables, goal, foldings, rules }
     ir::tensor::Globals { sentences, buckets, domains, constants }
@@ -128,6 +147,7 @@ as_debugged! {
     ir::Var => "ir::",
     ir::DomainId => "ir::",
     ir::LoopId => "ir::",
+    ir::IndexId => "ir::",
     ir::Aggregator => "ir::Aggregator::",
     ir::Comparison => "Comparison::",
     ir::Function => "ir::Function::",
@@ -201,6 +221,10 @@ enums! {
         Solve(coefficient, rest), Empty, Insert, Remove, Element
     }
     ir::tables::Entries { Derived(rule), Facts(facts) }
+    ir::agenda::Source {
+        Once, Arrived(premise), Index(index, key), Tokens(tape, from), Scores(place), Ends(tape), Range(range)
+    }
+    ir::agenda::JoinKey { Word(token), Integer(sum) }
     ir::bucket::Node { Step(step), Loop(looping), Buckets(ranges, body) }
     ir::tensor::Action { Clear, Add(rule), Copy(place), Close(steps), Solve, Finish }
     ir::tensor::Part { Premise(premise), Factor(lookup, place), Formula(place), Token(tape, at), End(tape) }

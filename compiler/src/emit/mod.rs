@@ -59,11 +59,15 @@ pub fn compile(checked: &Checked, runtime: &str) -> Generated {
             literal::bucket_plan(program, &planned.plan),
         )
     });
-    let agenda = module(
-        quote!(agenda),
-        agenda::emit(checked, &planning.agenda),
-        literal::agenda_plan(program, &planning.agenda.plan),
+    let (plan, sentences) = (&planning.agenda.plan, expression::index(program.tapes.len()));
+    let (data, arrivals) = (
+        literal::agenda_plan(program, plan),
+        plan.is_ordered().then(|| literal::arrivals(&planning.agenda.joins)),
     );
+    let agenda =
+        module(quote!(agenda), agenda::emit(checked, &planning.agenda), quote!(#data #arrivals));
+    let with_arrivals =
+        arrivals.map(|_| quote!(.with_arrivals(#sentences, &agenda::data::arrivals())));
     let bucket_parser = match bucket {
         Some(_) => quote!(Some(BucketParser::new(bucket::data::plan(), bucket::Generated))),
         None => quote!(None),
@@ -92,7 +96,7 @@ pub fn compile(checked: &Checked, runtime: &str) -> Generated {
             pub(super) fn parsers() -> Parsers {
                 Parsers {
                     bucket: #bucket_parser,
-                    agenda: AgendaParser::new(agenda::data::plan(), agenda::Generated),
+                    agenda: AgendaParser::new(agenda::data::plan(), agenda::Generated) #with_arrivals,
                     tensor: #tensor_plan,
                     prefers_bucket: #prefers_bucket,
                 }

@@ -1,5 +1,6 @@
 //! The backward pass, which finds reverse values along the edges from the last bucket to the first.
 
+use super::dense;
 use super::fill::Chart;
 use super::hypergraph::Hypergraph;
 use super::pairs::Pair;
@@ -26,7 +27,7 @@ impl<S: Semiring> Chart<S> {
         self.reverse[goal] = seed;
         if self.is_dense {
             let chart = (&*self.sites, &self.cells);
-            self.dense.backward(pass, chart, &mut self.reverse, counting, &mut self.gradient);
+            dense::backward(pass, chart, &mut self.reverse, counting, &mut self.gradient);
             return Ok(());
         }
         self.by_entry.reset(pass.weights.values.entries.len());
@@ -104,9 +105,12 @@ impl<S: Semiring> Chart<S> {
                     pass.tokens(sites, edge.step, edge.operands),
                 );
                 if step.weighted {
-                    let flow = |label: Label| sums.get(label.0).times(&tokens);
+                    let flow = |label: Label| {
+                        let flow = sums.get(label.0).times(&tokens);
+                        move |_: &_| flow.clone()
+                    };
                     pass.lexicon(edge.step).reverse(
-                        found,
+                        (&[found], |it| *it),
                         (&pass.weights.values, counting),
                         flow,
                         gradient,

@@ -1,21 +1,18 @@
 //! The interface between the joins, which know positions, and the engine, which knows labels and
 //! values.
 
-use sorites_ir::StepId;
-use sorites_ir::StoreId;
 use std::sync::Arc;
 
-use std::cell::RefCell;
+use sorites_ir::agenda::{Arrival, Plan};
+use sorites_ir::{IndexVec, StepId, StoreId};
 
-use sorites_ir::agenda::Plan;
-
+use super::affine::AffineJoins;
 use super::offers::Entries;
 use super::site::Site;
 use super::sites::Sites;
-use super::tables::Tables;
 use crate::core::input::{Input, Token};
-use crate::core::packed_map::Packed;
 use crate::core::term::Term;
+use crate::engine::tables::Lexicon;
 
 /// Finds which sites combine. Generated code implements this, and so does a plan that is run as it is.
 pub trait Joins: Send + Sync {
@@ -33,12 +30,20 @@ pub struct AgendaParser {
     pub(super) plan: Arc<Plan>,
     /// What is done with positions.
     pub(super) joins: Arc<dyn Joins>,
+    /// The same in the form that is quickest for dense rows, if the joins have that.
+    pub(super) affine: Option<Arc<AffineJoins>>,
 }
 
 impl AgendaParser {
     /// The joins must have been made for this plan.
     pub fn new(plan: Plan, joins: impl Joins + 'static) -> AgendaParser {
-        AgendaParser { plan: Arc::new(plan), joins: Arc::new(joins) }
+        AgendaParser { plan: Arc::new(plan), joins: Arc::new(joins), affine: None }
+    }
+
+    /// The same parser, given the data that its joins were made from.
+    pub fn with_arrivals(self, sentences: usize, arrivals: &IndexVec<StoreId, Arrival>) -> Self {
+        let affine = AffineJoins::new(&self.plan, sentences, arrivals).map(Arc::new);
+        AgendaParser { affine, ..self }
     }
 
     pub(crate) fn plan(&self) -> &Plan {
@@ -46,12 +51,12 @@ impl AgendaParser {
     }
 }
 
-/// The items of an input, and what the model has for them.
+/// The items of an input, and what the table of one step has for them.
 pub struct Axioms<'a> {
     pub(super) input: &'a Input,
-    pub(super) tables: &'a Tables,
-    /// Where the keys are noted, if they are not to be looked up yet.
-    pub(super) wanted: Option<&'a RefCell<Vec<Packed>>>,
+    pub(super) lexicon: &'a Lexicon,
+    /// Whether the keys are only to be brought into the cache, and nothing is found yet.
+    pub(super) is_prefetching: bool,
 }
 
 impl<'a> Axioms<'a> {
@@ -80,15 +85,14 @@ impl<'a> Axioms<'a> {
         &self.input.sentences[sentence].ends
     }
 
-    /// The entries that a step has for these words and integers, if it has any.
-    #[inline]
-    pub fn find(&self, step: StepId, key: &[Term]) -> Option<Entries> {
-        let lexicon = self.tables.steps[step].lexicon.as_ref()?;
-        let key = lexicon.pack(key)?;
-        match self.wanted {
-            Some(wanted) => wanted.borrow_mut().push(key),
-            None => return lexicon.find(key).map(Entries),
+    /// The entries that the step has for these words and integers, if it has any.
+    #[inline(always)]
+    pub fn find(&self, key: &[Term]) -> Option<Entries> {
+        let key = self.lexicon.pack(key)?;
+        if self.is_prefetching {
+            self.lexicon.prefetch(key);
+            return None;
         }
-        None
+        self.lexicon.find(key).map(Entries)
     }
 }

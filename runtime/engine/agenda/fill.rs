@@ -5,7 +5,6 @@
 
 use sorites_ir::IndexVec;
 use sorites_ir::StoreId;
-use std::cell::RefCell;
 
 use sorites_ir::agenda::{Demand, Store};
 
@@ -21,8 +20,8 @@ use super::site::{BucketId, Site};
 use super::sites::Sites;
 use super::sums::Sums;
 use crate::core::error::Error;
-use crate::core::packed_map::Packed;
 use crate::core::semiring::Semiring;
+use crate::engine::numeric::Watch;
 use crate::engine::reverse::Gradient;
 use crate::engine::search::Search;
 
@@ -38,7 +37,6 @@ pub(super) struct Chart<S> {
     /// Whether it was filled with dense rows, and its edges are not yet listed by head.
     pub is_dense: bool,
     pub dense: Dense<S>,
-    wanted: RefCell<Vec<Packed>>,
     /// The reverse value of each cell, and what flows to each item of the plan's relations.
     pub reverse: Vec<S>,
     pub by_entry: Sums<S>,
@@ -57,7 +55,6 @@ impl<S> Default for Chart<S> {
             pruner: Pruner::default(),
             is_dense: false,
             dense: Dense::default(),
-            wanted: RefCell::default(),
             reverse: Vec::new(),
             gradient: Gradient::default(),
             by_entry: Sums::default(),
@@ -68,13 +65,15 @@ impl<S> Default for Chart<S> {
 impl<S: Semiring> Chart<S> {
     /// Derives all that a best-first search does not, or else everything that is within the beam.
     ///
-    /// After each bucket `gives_up` hears whether a sum has diverged. If it says so, this is false.
+    /// After each bucket `gives_up` hears whether a sum has diverged. If it says so, this is false. Any
+    /// `watch` says when to start rescaling.
     pub fn fill(
         &mut self,
         pass: &Pass<S>,
         search: Search,
         pruning: Pruning,
         gives_up: &dyn Fn(bool) -> bool,
+        watch: Option<&Watch>,
     ) -> Result<bool, Error> {
         let uses_estimates = search.uses_estimates() && !matches!(pruning, Pruning::Like(_));
         let Pass { plan, tables, input, .. } = *pass;
@@ -93,10 +92,11 @@ impl<S: Semiring> Chart<S> {
         self.sites.is_unordered = search.is_best_first();
         self.cells.reset();
         (self.was_pruned, self.is_dense) = (false, is_dense);
-        start(pass, &mut self.sites, &self.wanted);
+        start(pass, &mut self.sites);
         if is_dense {
+            self.sites.offered.lookups.iter().for_each(|&it| pass.weights.values.prefetch(it));
             let (chart, ranks) = ((&mut *self.sites, &mut self.cells), &mut self.pruner.ranks);
-            let is_filled = self.dense.fill(pass, chart, width, ranks, gives_up);
+            let is_filled = self.dense.fill(pass, chart, (width, ranks), gives_up, watch);
             self.was_pruned = self.dense.was_pruned;
             return is_filled;
         }
@@ -274,18 +274,17 @@ impl<S: Semiring> Chart<S> {
 
 /// Offers the edges of the steps that have no premises.
 ///
-/// A step with a large lexicon is first run with nothing found, to see which keys it will want.
-pub(super) fn start<S>(pass: &Pass<S>, sites: &mut Sites, wanted: &RefCell<Vec<Packed>>) {
-    let axioms = |wanted| Axioms { input: pass.input, tables: pass.tables, wanted };
+/// A step with a large lexicon is first run with nothing found, so that the waits for its keys overlap.
+pub(super) fn start<S>(pass: &Pass<S>, sites: &mut Sites) {
     for (step, table) in pass.tables.steps.iter_enumerated() {
         let Some(lexicon) = table.lexicon.as_ref().filter(|_| sites.applies(step)) else {
             continue;
         };
+        let axioms = |is_prefetching| Axioms { input: pass.input, lexicon, is_prefetching };
         if lexicon.is_large() {
-            pass.joins.start(sites, step, &axioms(Some(wanted)));
-            lexicon.warm(wanted.borrow_mut().drain(..));
+            pass.joins.start(sites, step, &axioms(true));
         }
-        pass.joins.start(sites, step, &axioms(None));
+        pass.joins.start(sites, step, &axioms(false));
     }
 }
 

@@ -121,7 +121,7 @@ impl<'a, S: Semiring> Filled<'a, S> {
     pub(super) fn get(&self, cell: usize) -> S {
         match &self.values {
             Values::Exact(chart) => chart.cells.values[cell].clone(),
-            Values::SumProduct(chart) => Scaled::plain(chart.cells.values[cell].0).value(),
+            Values::SumProduct(chart) => chart.cells.get(cell).value(),
             Values::MaxSum(chart) => Scaled::plain(chart.cells.values[cell].0).value(),
         }
     }
@@ -200,7 +200,10 @@ impl Reversible for Filled<'_, Inside> {
     fn visit(&self, relation: RelationId, visit: Visitor) {
         let reverse = |cell: usize| match &self.values {
             Values::Exact(chart) => chart.reverse[cell],
-            Values::SumProduct(chart) => Inside::from_weight(chart.reverse[cell].0),
+            Values::SumProduct(chart) => {
+                Scaled { float: chart.reverse[cell].0, exponent: -chart.cells.exponent(cell) }
+                    .value()
+            }
             Values::MaxSum(_) => unreachable!("inside weights are sums of products"),
         };
         self.each_item(relation, &mut |arguments, value, cell| {

@@ -54,6 +54,7 @@ impl<'a, S: Semiring> Instance<'a, S> {
         Pass {
             plan: &parser.plan,
             joins: &*parser.joins,
+            affine: parser.affine.as_deref(),
             tables: &self.tables,
             weights,
             input: self.input,
@@ -97,9 +98,12 @@ pub(super) struct Pruned<'i, 'a, S>(pub &'i Instance<'a, S>, pub Pruning<'i>);
 impl<'a, S: Semiring> Fill<S> for Pruned<'_, 'a, S> {
     type Chart<T: Semiring> = Pooled<'a, Chart<T>>;
 
-    /// This engine has no vectors, so it loses little by giving each value an exponent of its own.
+    /// Without a beam, the items of one bucket can be too far apart for one exponent. Sparse rows lose little
+    /// by giving each value an exponent of its own.
     fn can_rescale(&self) -> bool {
-        false
+        let Pruned(instance, pruning) = self;
+        matches!(pruning, Pruning::Beam(_))
+            && instance.pass(&instance.weights.exact, None).suits_dense_rows(true)
     }
 
     fn in_max_sum(&self) -> Result<Option<Self::Chart<MaxSum>>, Error> {
@@ -120,8 +124,9 @@ impl<'a, S: Semiring> Fill<S> for Pruned<'_, 'a, S> {
         let mut chart = instance.engine.charts.take();
         Ok(fill_sum_product(&mut chart, &pass, instance.engine.search, pruning, watch)?.then(
             || {
-                let goal = instance.goal(&chart).map_or(0.0, |cell| chart.cells.values[cell].0);
-                (chart, Scaled::plain(goal))
+                let goal =
+                    instance.goal(&chart).map_or(Scaled::plain(0.0), |it| chart.cells.get(it));
+                (chart, goal)
             },
         ))
     }
@@ -130,7 +135,7 @@ impl<'a, S: Semiring> Fill<S> for Pruned<'_, 'a, S> {
         let Pruned(instance, pruning) = *self;
         let mut chart = instance.engine.charts.take::<Chart<S>>();
         chart
-            .fill(&instance.exact_pass(), instance.engine.search, pruning, &|_| false)
+            .fill(&instance.exact_pass(), instance.engine.search, pruning, &|_| false, None)
             .map(|_| chart)
     }
 }
@@ -143,7 +148,7 @@ fn fill_max_sum(
     search: Search,
     pruning: Pruning,
 ) -> Result<bool, Error> {
-    chart.fill(pass, search, pruning, &|has_diverged| has_diverged)
+    chart.fill(pass, search, pruning, &|has_diverged| has_diverged, None)
 }
 
 #[inline(never)]
@@ -154,7 +159,13 @@ fn fill_sum_product(
     pruning: Pruning,
     watch: &Watch,
 ) -> Result<bool, Error> {
-    chart.fill(pass, search, pruning, &|has_diverged| has_diverged || watch.is_spoilt())
+    chart.fill(
+        pass,
+        search,
+        pruning,
+        &|has_diverged| has_diverged || watch.is_spoilt(),
+        Some(watch),
+    )
 }
 
 #[inline(never)]
@@ -164,7 +175,7 @@ fn search_max_sum(
     search: Search,
     goal: Option<StoreId>,
 ) -> Result<(), Error> {
-    chart.fill(pass, search, Pruning::None, &|_| false)?;
+    chart.fill(pass, search, Pruning::None, &|_| false, None)?;
     chart.search(pass, goal, search.uses_estimates())
 }
 
@@ -173,8 +184,8 @@ impl Backward for Pruned<'_, '_, Inside> {
     type Request = Counting;
     type Outflow = Outflow;
 
-    fn is_rescaled(_: &Self::Chart<SumProduct>) -> bool {
-        false
+    fn is_rescaled(chart: &Self::Chart<SumProduct>) -> bool {
+        chart.cells.is_rescaled()
     }
 
     fn backward_in_floats(

@@ -6,6 +6,7 @@
 //! with, such as `phrase(_, 5, 7)`, and add an edge into `phrase(_, 2, 7)`. That site waits in the bucket
 //! for its time. On its turn, the tables say which labels each of its edges combines.
 
+mod affine;
 mod backward;
 mod beam;
 mod best_first;
@@ -20,6 +21,7 @@ mod fill;
 mod filled;
 mod hypergraph;
 mod instance;
+mod key;
 mod offers;
 mod pairs;
 mod pass;

@@ -4,8 +4,10 @@ use sorites_ir::IndexVec;
 use sorites_ir::StepId;
 use sorites_ir::agenda::{Plan, Step};
 
+use super::affine::AffineJoins;
 use super::code::Joins;
 use super::hypergraph::Hypergraph;
+use super::key;
 use super::pairs::{Memo, Pairs};
 use super::row::Row;
 use super::site::{BucketId, Edge, Site};
@@ -45,6 +47,7 @@ impl<S: Semiring> Weights<S> {
 pub(super) struct Pass<'a, S> {
     pub plan: &'a Plan,
     pub joins: &'a dyn Joins,
+    pub affine: Option<&'a AffineJoins>,
     pub tables: &'a Tables,
     pub weights: &'a Weights<S>,
     pub input: &'a Input,
@@ -85,7 +88,7 @@ impl<'a, S: Semiring> Pass<'a, S> {
     }
 
     /// The product of the tokens of an edge that has no premises.
-    #[inline]
+    #[inline(always)]
     pub fn tokens(&self, sites: &Sites, step: StepId, operands: [u32; 2]) -> S {
         let Some(axioms) = &self.axioms else { return S::one() };
         let tokens = tokens(sites, &self.plan.steps[step], operands).iter();
@@ -146,10 +149,11 @@ pub(super) struct Product<S> {
 }
 
 impl<S: Semiring> Pass<'_, S> {
-    /// Whether the model suits dense rows. A beam over those keeps or drops whole sites.
+    /// Whether the model and the input suit dense rows. A beam over those keeps or drops whole sites.
     pub fn suits_dense_rows(&self, has_beam: bool) -> bool {
         let mut stores = self.plan.stores.iter().zip(&self.tables.sizes);
         self.tables.dense.is_some()
+            && key::has_room(self.plan, self.input.lengths.iter().copied().fold(1, i64::max))
             && (!has_beam || stores.all(|(store, &size)| store.beam.is_none() || size <= 1))
     }
 

@@ -23,8 +23,8 @@ impl AgendaParser {
             indexes: it.indexes.clone(),
             after: prepare(&it.after),
         });
-        let joins = PlannedJoins { initial: prepare(&joins.initial), arrivals: arrivals.collect() };
-        AgendaParser::new(plan, joins)
+        let own = PlannedJoins { initial: prepare(&joins.initial), arrivals: arrivals.collect() };
+        AgendaParser::new(plan, own).with_arrivals(joins.first_local.0, &joins.arrivals)
     }
 }
 
@@ -210,7 +210,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn look_up(&mut self, axioms: &Axioms) {
-        let Join { step, keys, comparisons, .. } = &self.planned.join;
+        let Join { keys, comparisons, .. } = &self.planned.join;
         let term = |key: &JoinKey| match key {
             JoinKey::Word(token) => self.tokens[*token].word,
             JoinKey::Integer(sum) => Term::position(sum.at(self.values)),
@@ -218,7 +218,7 @@ impl<'a> Cursor<'a> {
         self.words.clear();
         self.words.extend(keys.iter().map(term));
         if comparisons.iter().all(|(left, right, equal)| (term(left) == term(right)) == *equal)
-            && let Some(entries) = axioms.find(*step, &self.words)
+            && let Some(entries) = axioms.find(&self.words)
         {
             let operands = self.offers.axiom(entries, &self.tokens);
             self.offer(operands);

@@ -6,7 +6,7 @@
 //! their turns, and one such round over a position is a *sweep*. Conditions only ever come true, so the
 //! sweeps end.
 
-use sorites_ir::StepId;
+use sorites_ir::{StepId, StoreId};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::hash::BuildHasher;
@@ -59,8 +59,9 @@ pub(super) struct Bucket {
     time: Range<usize>,
     /// Those that some edge leads into.
     pub sites: Vec<Site>,
-    /// Where rows are dense, the offers that lead into it.
-    pub batches: Vec<Batch>,
+    /// Where rows are dense, the runs of candidates that wait in it, and their store.
+    pub candidates: Vec<Range<u32>>,
+    pub store: StoreId,
     is_due: bool,
     /// How often it has been taken.
     pub turns: u32,
@@ -124,7 +125,7 @@ impl Queue {
         (bucket.time, bucket.is_due, bucket.turns) =
             (times.len()..times.len() + time.len(), false, 0);
         bucket.sites.clear();
-        bucket.batches.clear();
+        bucket.candidates.clear();
         times.extend_from_slice(time);
         *count += 1;
         new

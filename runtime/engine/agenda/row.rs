@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::core::semiring::Semiring;
+use crate::engine::numeric::{Scaled, SumProduct, scale};
 
 /// The cell that stands for any item that is absent. Its value is zero.
 pub(super) const ABSENT: usize = 0;
@@ -50,11 +51,13 @@ impl Row {
 pub(super) struct Cells<S> {
     pub labels: Vec<u32>,
     pub values: Vec<S>,
+    /// Where floats are rescaled, the power of two that each stands for a multiple of. Otherwise it is empty.
+    pub exponents: Vec<i64>,
 }
 
 impl<S> Default for Cells<S> {
     fn default() -> Self {
-        Cells { labels: Vec::new(), values: Vec::new() }
+        Cells { labels: Vec::new(), values: Vec::new(), exponents: Vec::new() }
     }
 }
 
@@ -62,7 +65,18 @@ impl<S: Semiring> Cells<S> {
     pub fn reset(&mut self) {
         self.labels.clear();
         self.values.clear();
+        self.exponents.clear();
         self.push_row([(0, S::zero()), (0, S::one())]);
+    }
+
+    #[inline(always)]
+    pub fn is_rescaled(&self) -> bool {
+        scale::applies_to::<S>() && !self.exponents.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn exponent(&self, cell: usize) -> i64 {
+        if self.is_rescaled() { self.exponents[cell] } else { 0 }
     }
 
     #[inline]
@@ -103,6 +117,7 @@ impl<S: Semiring> Cells<S> {
                 for cell in row.cells() {
                     if !self.values[cell].is_zero() {
                         self.push(self.labels[cell], self.values[cell].clone());
+                        self.exponents.extend(self.exponents.get(cell).copied());
                     }
                 }
                 Row::new(self.labels.len() - count..self.labels.len())
@@ -111,6 +126,15 @@ impl<S: Semiring> Cells<S> {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.labels[..]) + size_of_val(&self.values[..])
+        size_of_val(&self.labels[..])
+            + size_of_val(&self.values[..])
+            + size_of_val(&self.exponents[..])
+    }
+}
+
+impl Cells<SumProduct> {
+    /// The value in a cell.
+    pub fn get(&self, cell: usize) -> Scaled {
+        Scaled { float: self.values[cell].0, exponent: self.exponent(cell) }
     }
 }

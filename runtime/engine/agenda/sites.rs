@@ -57,6 +57,12 @@ impl Sites {
         &self.lengths
     }
 
+    /// The length of the longest sentence, or one if that is more.
+    #[inline]
+    pub(super) fn longest(&self) -> i64 {
+        self.longest as i64
+    }
+
     /// Whether a step is wanted, and has any entries for this model.
     #[inline]
     pub fn applies(&self, step: StepId) -> bool {

@@ -167,12 +167,11 @@ fn dense_entries(
     sizes: &IndexVec<StoreId, usize>,
     steps: &IndexVec<StepId, Table>,
 ) -> Option<Lists<Entry>> {
-    let is_ordered = plan.stores.iter().all(|store| !store.looping && store.sweep == 0);
     let sides =
         || steps.iter().zip(0..).filter_map(|(table, step)| Some((table.sides.first()?, step)));
     let is_small = sizes.iter().all(|&size| size <= MAX_LABELS)
         && sides().all(|it| it.0.sources.len() <= MAX_ENTRIES);
-    (is_ordered && is_small).then(|| {
+    (plan.is_ordered() && is_small).then(|| {
         let entries = sides().flat_map(|(side, step)| side.all().map(move |entry| (step, entry)));
         Lists::new(steps.len(), entries.collect::<Vec<_>>().into_iter())
     })

@@ -1,5 +1,7 @@
 //! The steps that have no premises, forwards and backwards: they look words up in a lexicon.
 
+use sorites_ir::StoreId;
+
 use super::rescale::Exponents;
 use crate::engine::numeric::scale;
 
@@ -7,7 +9,6 @@ use super::chart::{Chart, Directory};
 use super::code::{Axioms, Cell, Stretch};
 use super::reverse_chart::Reverse;
 use super::table::{Access, Table};
-use crate::core::items::ItemId;
 use crate::core::packed_map::Packed;
 use crate::core::semiring::Semiring;
 use crate::engine::reverse::Counting;
@@ -68,26 +69,34 @@ impl Lookups {
         self.starts.push([self.found.len(), self.stretches.len()]);
 
         let (found, stretches) = self.of(self.steps() - 1);
-        if lexicon.is_large() {
-            values.warm(found.iter().map(|found| found.0));
-        }
         let is_boolean = chart.directory.stores[table.store].is_boolean;
-        let add =
-            |sum: &mut S, value: &S| *sum = if is_boolean { S::one() } else { sum.plus(value) };
-        let entry = |(label, item): (Label, ItemId)| {
-            let (label, value) = (Label(first.0 + label.0), values.get(item));
-            match classes.map(|classes| &classes[label.index()]) {
-                Some((class, share)) => (*class, value.times(share)),
-                None => (label, value),
-            }
+        let add = move |sum: &mut S, value: &S| {
+            *sum = if is_boolean { S::one() } else { sum.plus(value) }
         };
-        for &(found, cell) in found {
-            for (label, value) in lexicon.entries(found).map(entry) {
-                add(chart.get_mut(table.store, label, cell), &value);
-            }
-        }
+        let class = |label: Label| {
+            let label = Label(first.0 + label.0);
+            classes.map_or((label, None), |all| (all[label.index()].0, Some(&all[label.index()].1)))
+        };
+        let value = values.getter();
+        let shared = move |item, share: Option<&S>| match share {
+            Some(share) => value(item).times(share),
+            None => value(item),
+        };
+        lexicon.by_label(
+            found,
+            |it| it.0,
+            #[inline(always)]
+            |label, alike, member| {
+                let (label, share) = class(label);
+                let terms =
+                    alike.iter().map(move |&(found, cell)| (cell, shared(member.of(found), share)));
+                chart.update_all((table.store, label), terms, add);
+            },
+        );
         for &(found, Stretch { start, lanes }) in stretches {
-            for (label, value) in lexicon.entries(found).map(entry) {
+            for (label, item) in lexicon.entries(found) {
+                let (label, share) = class(label);
+                let value = shared(item, share);
                 let row = chart.open(table.store, label, start.row);
                 let cells = &mut chart.cells[row + start.lane as usize..];
                 cells[..lanes].iter_mut().for_each(|sum| add(sum, &value));
@@ -106,28 +115,40 @@ impl Lookups {
         Reverse { cells, gradient, .. }: &mut Reverse<S>,
     ) {
         let Access::Key(lexicon, first) = &table.access else { unreachable!("{NO_PREMISES}") };
-        if directory.stores[table.store].is_boolean || counting == Counting::Nothing {
+        if directory.stores[table.store].is_boolean || !counting.counts_facts() {
             return;
         }
-        let flow_at = |label: Label, cell: Cell| {
-            let flow = &cells[directory.index(Label(first.0 + label.0), cell)];
-            match exponents.are_in_use() {
-                true => flow.times(&scale::power_of_two(-exponents.of(table.store, cell))),
-                false => flow.clone(),
+        let (cells, store, is_rescaled) = (&cells[..], table.store, exponents.are_in_use());
+        let flows = |label: Label| {
+            let place = directory.places(Label(first.0 + label.0));
+            #[inline(always)]
+            move |cell: Cell| match is_rescaled {
+                true => unscaled(&cells[place(cell)], exponents, store, cell),
+                false => cells[place(cell)].clone(),
             }
         };
-        let (found, stretches) = self.of(step);
-        for &(found, cell) in found {
-            let flow = |label| flow_at(label, cell);
-            lexicon.reverse(found, (values, counting), flow, gradient);
-        }
-        for &(found, Stretch { start, lanes }) in stretches {
-            let cells = (start.lane..).take(lanes).map(|lane| Cell { lane, ..start });
-            let flow =
-                |label| cells.clone().fold(S::zero(), |sum, cell| sum.plus(&flow_at(label, cell)));
-            lexicon.reverse(found, (values, counting), flow, gradient);
-        }
+        let ((found, stretches), values) = (self.of(step), (values, counting));
+        let at_cells = |label| {
+            let flow = flows(label);
+            #[inline(always)]
+            move |it: &(Found, Cell)| flow(it.1)
+        };
+        lexicon.reverse((found, |it| it.0), values, at_cells, gradient);
+        let over_stretches = |label| {
+            let flow = flows(label);
+            move |&(_, Stretch { start, lanes }): &(Found, Stretch)| {
+                let cells = (start.lane..).take(lanes).map(|lane| Cell { lane, ..start });
+                cells.fold(S::zero(), |sum, cell| sum.plus(&flow(cell)))
+            }
+        };
+        lexicon.reverse((stretches, |it| it.0), values, over_stretches, gradient);
     }
+}
+
+/// A reverse value of a rescaled chart, without its factor.
+#[inline(never)]
+fn unscaled<S: Semiring>(flow: &S, exponents: &Exponents<S>, store: StoreId, cell: Cell) -> S {
+    flow.times(&scale::power_of_two(-exponents.of(store, cell)))
 }
 
 const NO_PREMISES: &str = "a step with no premises has a lexicon";

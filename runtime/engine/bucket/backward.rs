@@ -1,14 +1,13 @@
 //! The backward pass. It finds the reverse values of a filled chart by running its tasks from the last to
 //! the first, with the transposed kernels.
 
-use sorites_ir::IndexVec;
-use sorites_ir::StepId;
-use sorites_ir::TableId;
 use sorites_ir::bucket::Reads;
+use sorites_ir::{IndexVec, Program, StepId, StoreId, TableId};
 
 use super::cells::CHUNK;
 use super::chart::{Chart, Place};
 use super::code::{Run, Task};
+use super::demand::wanted_stores;
 use super::fill::Workspace;
 use super::kernel::{self, Backward, Job, ReverseKernel, Selector};
 use super::looping::Equations;
@@ -28,12 +27,12 @@ enum To {
 }
 
 impl<S: Semiring> Workspace<S> {
-    /// Finds every reverse value, given that of the goal.
+    /// Finds the reverse values that `counting` calls for, given that of the goal.
     pub fn backward<K: ReverseKernel<S>>(
         &mut self,
         pass: &Pass<S>,
-        goal: Place,
-        seed: S,
+        program: &Program,
+        (goal, seed): (Place, S),
         counting: Counting,
     ) -> Result<(), Error> {
         let Workspace { chart, order, runs, selectors, exponents, hooked, lookups, reverse } = self;
@@ -47,10 +46,12 @@ impl<S: Semiring> Workspace<S> {
         let mut hooked = hooked.in_order.iter().rev().peekable();
         let mut lookup = lookups.steps();
 
-        let to_all = if counting == Counting::Nothing { To::Premises } else { To::Both };
-        let mut back = Back { pass, chart, selectors, reverse };
+        let to_all = if counting.counts_facts() { To::Both } else { To::Premises };
+        let wanted = wanted_stores(pass, program, counting);
+        let mut back = Back { pass, chart, selectors, reverse, wanted };
         for (number, (task, frame)) in order.iter(pass.input).enumerate().rev() {
             let mut apply = |step: StepId, table: TableId, to: To| {
+                let Some(to) = back.narrowed(table, to) else { return };
                 pass.enumerate(step, &frame, runs);
                 if exponents.are_in_use() && matches!(task, Task::Step(_)) {
                     exponents.prepare_backward(&pass.weights.tables[table].table, &mut runs.0);
@@ -103,9 +104,24 @@ struct Back<'a, S: Clone> {
     chart: &'a Chart<S>,
     selectors: &'a mut IndexVec<TableId, Selector>,
     reverse: &'a mut Reverse<S>,
+    wanted: IndexVec<StoreId, bool>,
 }
 
 impl<S: Semiring> Back<'_, S> {
+    /// The part of `to` that anything will read.
+    fn narrowed(&self, index: TableId, to: To) -> Option<To> {
+        let premises = &self.pass.weights.tables[index].table.premises;
+        let to_premises = to != To::Weights && premises.iter().any(|&store| self.wanted[store]);
+        let to_weights =
+            to != To::Premises && self.pass.parser.is_weighted.get(index) != Some(&false);
+        match (to_premises, to_weights) {
+            (true, true) => Some(To::Both),
+            (true, false) => Some(To::Premises),
+            (false, true) => Some(To::Weights),
+            (false, false) => None,
+        }
+    }
+
     fn apply<K: ReverseKernel<S>>(&mut self, index: TableId, runs: &[Run], scales: &[S], to: To) {
         let (table, selector, directory) =
             (&self.pass.weights.tables[index], &mut self.selectors[index], &self.chart.directory);
@@ -124,6 +140,8 @@ impl<S: Semiring> Back<'_, S> {
             chart: self.chart,
             reverse: &mut self.reverse.cells,
             to_premises: to != To::Weights,
+            is_wanted: [0, 1]
+                .map(|at| table.table.premises.get(at).is_some_and(|&it| self.wanted[it])),
             to_weights,
         };
         kernel::reverse::<S, K>(Job { action, table, selector, runs, scales });

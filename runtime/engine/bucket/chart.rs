@@ -70,6 +70,13 @@ impl Directory {
         self.offset(label, cell.row) + cell.lane as usize
     }
 
+    /// The same for a loop over the cells of one label.
+    #[inline(always)]
+    pub fn places(&self, label: Label) -> impl Fn(Cell) -> usize {
+        let offsets = &self.offsets[self.blocks[label.index()] as usize..];
+        move |cell| offsets[cell.row as usize] as usize + cell.lane as usize
+    }
+
     /// Whether a row lies between the first and the last that a label has.
     #[inline(always)]
     pub fn may_have(&self, label: Label, row: i32) -> bool {
@@ -118,7 +125,7 @@ impl<S: Semiring> Chart<S> {
     /// Empties the chart and shapes it for an input.
     pub fn reset(
         &mut self,
-        BucketParser { plan, loops }: &BucketParser,
+        BucketParser { plan, loops, .. }: &BucketParser,
         labels: usize,
         frame: &Frame,
     ) -> Result<(), Error> {
@@ -189,6 +196,28 @@ impl<S: Semiring> Chart<S> {
                 }
             };
             *self.get_mut(store, label, cell) = term;
+        }
+    }
+
+    /// The same for one label and any `update`, but even a term of zero gets its row.
+    #[inline(always)]
+    pub fn update_all(
+        &mut self,
+        (store, label): (StoreId, Label),
+        mut terms: impl Iterator<Item = (Cell, S)>,
+        update: impl Fn(&mut S, &S),
+    ) {
+        loop {
+            let offsets = &self.directory.offsets[self.directory.blocks[label.index()] as usize..];
+            let cells = &mut *self.cells;
+            let (cell, term) = loop {
+                let Some((cell, term)) = terms.next() else { return };
+                match offsets[cell.row as usize] as usize {
+                    0 => break (cell, term),
+                    offset => update(&mut cells[offset + cell.lane as usize], &term),
+                }
+            };
+            update(self.get_mut(store, label, cell), &term);
         }
     }
 

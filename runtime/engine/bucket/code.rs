@@ -7,9 +7,7 @@
 use crate::core::budget;
 use crate::core::semiring::Semiring;
 use crate::engine::numeric::scale;
-use sorites_ir::LoopId;
-use sorites_ir::StepId;
-use sorites_ir::StoreId;
+use sorites_ir::{IndexVec, LoopId, StepId, StoreId, TableId};
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -49,12 +47,15 @@ pub struct BucketParser {
     pub(super) plan: Arc<Plan>,
     /// What is done with positions.
     pub(super) loops: Arc<dyn Loops>,
+    /// Whether the weights of each of the plan's tables depend on the model.
+    pub(super) is_weighted: Arc<IndexVec<TableId, bool>>,
 }
 
 impl BucketParser {
     /// The loops must have been made for this plan.
     pub fn new(plan: Plan, loops: impl Loops + 'static) -> BucketParser {
-        BucketParser { plan: Arc::new(plan), loops: Arc::new(loops) }
+        let is_weighted = Arc::new(plan.tabulation.weighted());
+        BucketParser { plan: Arc::new(plan), loops: Arc::new(loops), is_weighted }
     }
 
     pub(crate) fn plan(&self) -> &Plan {
@@ -166,10 +167,11 @@ pub(super) struct Stretch {
 
 impl Axioms<'_> {
     /// Adds to `head` the entries of the table that these words and integers select.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, head: Cell, key: &[Term]) {
         if !key.is_empty() {
-            return self.wanted.extend(self.lexicon.pack(key).map(|key| (key, head)));
+            let Some(key) = self.lexicon.pack(key) else { return };
+            return self.wanted.push((key, head));
         }
         let follows =
             |it: &Stretch| head == Cell { lane: it.start.lane + it.lanes as i32, ..it.start };

@@ -150,7 +150,7 @@ impl Reversible for Filled<'_, Inside> {
         if may_be_critical && has_diverged() {
             return Err(Error::InfiniteExpectation);
         }
-        if engine.tables.shared().is_some() || counting == Counting::Nothing {
+        if engine.tables.shared().is_some() || !counting.counts_facts() {
             return Ok(outflow);
         }
         // These tables go with this input, so their reverse values are passed down at once.
@@ -165,10 +165,12 @@ impl Reversible for Filled<'_, Inside> {
     }
 
     fn visit_likely(&self, relation: RelationId, floor: f64, visit: Visitor) {
-        let may_be_likely = |label, cell| match &self.values {
-            Values::SumProduct(own) if floor > 0.0 => own.posterior((label, cell)) >= floor / 2.0,
-            _ => true,
+        let floats: Option<&Workspace<_>> = match &self.values {
+            Values::SumProduct(own) if floor > 0.0 => Some(own),
+            _ => None,
         };
+        let may_be_likely =
+            |label, cell| floats.is_none_or(|it| it.posterior((label, cell)) >= floor / 2.0);
         self.each_item(relation, may_be_likely, &mut |arguments, value, (label, cell)| {
             visit(arguments, value, &|| self.reverse_value(label, cell))
         });

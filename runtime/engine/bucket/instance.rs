@@ -226,7 +226,7 @@ impl Backward for Instance<'_, Inside> {
         let pass =
             self.float_pass(&self.weights.sum_product).expect("it was filled from these floats");
         let seed = SumProduct(workspace.get(goal).float.recip());
-        workspace.backward::<Vectorised>(&pass, goal, seed, counting)?;
+        workspace.backward::<Vectorised>(&pass, &self.ground.program, (goal, seed), counting)?;
         let Reverse { gradient, entries, .. } = &mut workspace.reverse;
         let floats = |flows: Vec<SumProduct>| flows.into_iter().map(|it| it.0).collect();
         let tables = entries.drain(..).map(floats).collect();
@@ -239,7 +239,12 @@ impl Backward for Instance<'_, Inside> {
         (goal, counting): Self::Request,
     ) -> Result<Outflow, Error> {
         let seed = workspace.chart.get(goal.0, goal.1).reciprocal();
-        workspace.backward::<Scalar>(&self.exact_pass(), goal, seed, counting)?;
+        workspace.backward::<Scalar>(
+            &self.exact_pass(),
+            &self.ground.program,
+            (goal, seed),
+            counting,
+        )?;
         let Reverse { gradient, entries, .. } = &mut workspace.reverse;
         gradient
             .entries

@@ -13,6 +13,7 @@ mod chart;
 mod coarse_model;
 mod coarse_to_fine;
 mod code;
+mod demand;
 mod engine;
 mod explore;
 mod fill;

@@ -167,7 +167,7 @@ impl Values<SumProduct> {
         counting: Counting,
     ) -> Result<Outflow, Error> {
         let weights = instance.weights.sum_product.as_ref().expect("these were made from them");
-        let mut gradient = (counting != Counting::Nothing).then(|| vec![0.0; blocks.sources.len()]);
+        let mut gradient = counting.counts_facts().then(|| vec![0.0; blocks.sources.len()]);
         let floats = solution(&self.sums, blocks, weights).backward(
             &self.all,
             self.goal,

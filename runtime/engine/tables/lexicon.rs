@@ -77,9 +77,10 @@ impl Lexicon {
         self.packer.pack(key)
     }
 
-    /// Makes these keys quick to find.
-    pub fn warm(&self, keys: impl Iterator<Item = Packed>) {
-        self.slots.warm(keys);
+    /// Starts to make a key quick to find.
+    #[inline(always)]
+    pub fn prefetch(&self, key: Packed) {
+        self.slots.prefetch(key);
     }
 
     #[inline(always)]
@@ -91,7 +92,7 @@ impl Lexicon {
     /// predicted, so all are written, and only those that do are counted.
     #[inline(always)]
     pub fn find_all<P: Copy + Default>(&self, keys: &[(Packed, P)], all: &mut Vec<(Found, P)>) {
-        self.warm(keys.iter().map(|it| it.0));
+        self.slots.warm(keys.iter().map(|it| it.0));
         let mut count = all.len();
         all.resize(count + keys.len(), Default::default());
         let room = &mut all[..];
@@ -110,34 +111,106 @@ impl Lexicon {
         members.map(move |&[label, offset]| (Label(label), found.first.plus(offset)))
     }
 
-    /// Passes on what has flowed to the entries of one look-up, which `flow` gives by their labels.
+    /// Visits the entries of many look-ups, a label at a time. `found` says what each has found.
+    ///
+    /// Neighbours mostly have the same shape, and so the same labels. `visit` gets one of those labels, the
+    /// neighbours, and the entry of their shape that has it.
     #[inline(always)]
-    pub fn reverse<S: Semiring>(
+    pub fn by_label<T>(
         &self,
-        found: Found,
-        (values, counting): (&TableValues<S>, Counting),
-        flow: impl Fn(Label) -> S,
-        gradient: &mut Gradient<S>,
+        lookups: &[T],
+        found: impl Fn(&T) -> Found,
+        mut visit: impl FnMut(Label, &[T], Member),
     ) {
-        let flows = self.entries(found).map(|(label, item)| (item, flow(label)));
+        for alike in lookups.chunk_by(|a, b| found(a).shape == found(b).shape) {
+            for &[label, offset] in self.shapes.get(found(&alike[0]).shape) {
+                visit(Label(label), alike, Member(offset));
+            }
+        }
+    }
+
+    /// Passes on what has flowed to the entries of some look-ups. For a label, `flows` says what has flowed to it at each.
+    #[inline(always)]
+    pub fn reverse<T, S: Semiring, F: Fn(&T) -> S>(
+        &self,
+        (lookups, found): (&[T], impl Fn(&T) -> Found + Copy),
+        (values, counting): (&TableValues<S>, Counting),
+        flows: impl Fn(Label) -> F,
+        Gradient { counts, entries }: &mut Gradient<S>,
+    ) {
         if self.agrees && counting == Counting::Agreed {
-            let posteriors = flows.map(|(fact, flow)| flow.times(&values.get(fact)));
-            let product = posteriors.fold(S::one(), |so_far, posterior| so_far.times(&posterior));
-            return gradient
-                .counts
-                .extend(self.entries(found).map(|(_, fact)| (fact, product.clone())));
+            return self.agree((lookups, found), values, flows, counts);
         }
-        for (item, flow) in flows {
-            if flow.is_zero() {
-                continue;
+        let value = values.getter();
+        self.by_label(
+            lookups,
+            found,
+            #[inline(always)]
+            |label, alike, member| {
+                let (flow, mut end) = (flows(label), counts.len());
+                // Whether a beam has left an entry any flow cannot be predicted. So all counts are written, and only some kept.
+                counts.resize(end + alike.len(), (ItemId::default(), S::zero()));
+                let room = &mut counts[..];
+                for lookup in alike {
+                    let (item, flow) = (member.of(found(lookup)), flow(lookup));
+                    match (values.offset(item), entries.last_mut()) {
+                        (None, _) => {
+                            room[end] = (item, flow.times(&value(item)));
+                            end += usize::from(!flow.is_zero());
+                        }
+                        _ if flow.is_zero() => {}
+                        // A table with no key has the same entry at every place.
+                        (Some(offset), Some((last, sum))) if *last == offset => {
+                            *sum = sum.plus(&flow)
+                        }
+                        (Some(offset), _) => entries.push((offset, flow)),
+                    }
+                }
+                counts.truncate(end);
+            },
+        );
+    }
+
+    /// Counts for each entry of a look-up the product of the posteriors of them all.
+    #[inline(always)]
+    fn agree<T, S: Semiring, F: Fn(&T) -> S>(
+        &self,
+        (lookups, found): (&[T], impl Fn(&T) -> Found),
+        values: &TableValues<S>,
+        flows: impl Fn(Label) -> F,
+        counts: &mut Vec<(ItemId, S)>,
+    ) {
+        let value = values.getter();
+        for alike in lookups.chunk_by(|a, b| found(a).shape == found(b).shape) {
+            let (start, members) = (counts.len(), self.shapes.get(found(&alike[0]).shape));
+            let Some((&[_, first], others)) = members.split_first() else { continue };
+            counts.extend(alike.iter().map(|it| (Member(first).of(found(it)), S::one())));
+            for &[label, offset] in members {
+                let flow = flows(Label(label));
+                for ((_, product), lookup) in counts[start..].iter_mut().zip(alike) {
+                    let weight = value(Member(offset).of(found(lookup)));
+                    *product = product.times(&flow(lookup).times(&weight));
+                }
             }
-            match (values.offset(item), gradient.entries.last_mut()) {
-                // A table with no key has the same entry at every place.
-                (Some(offset), Some((last, sum))) if *last == offset => *sum = sum.plus(&flow),
-                (Some(offset), _) => gradient.entries.push((offset, flow)),
-                (None, _) => gradient.counts.push((item, flow.times(&values.get(item)))),
+            for &[_, offset] in others {
+                let end = counts.len();
+                counts.extend_from_within(start..start + alike.len());
+                let own = counts[end..].iter_mut().zip(alike);
+                own.for_each(|((fact, _), lookup)| *fact = Member(offset).of(found(lookup)));
             }
         }
+    }
+}
+
+/// One entry of a shape, by how far its item is from the first.
+#[derive(Clone, Copy)]
+pub(crate) struct Member(u32);
+
+impl Member {
+    /// Its item for a key that has that shape.
+    #[inline(always)]
+    pub fn of(self, found: Found) -> ItemId {
+        found.first.plus(self.0)
     }
 }
 

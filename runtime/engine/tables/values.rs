@@ -1,12 +1,11 @@
 //! The weights of an engine's tables, in one semiring.
 
-use std::hint::black_box;
-
 use sorites_ir::tables::Tabulation;
 
 use super::label::Found;
 use crate::core::error::Error;
 use crate::core::items::ItemId;
+use crate::core::pages;
 use crate::core::semiring::Semiring;
 use crate::engine::logic::Derived;
 use crate::engine::numeric::FloatSemiring;
@@ -44,11 +43,11 @@ impl<S: Semiring> TableValues<S> {
         Some(TableValues { facts: weighting.floats()?, entries, first: self.first })
     }
 
-    /// Brings the weights of these entries into the cache, with their waits overlapping.
-    pub fn warm(&self, lookups: impl Iterator<Item = Found>) {
+    /// Starts to bring the first weight of these entries into the cache. The others mostly lie beside it.
+    #[inline(always)]
+    pub fn prefetch(&self, found: Found) {
         if let FactValues::Weights(weights) = &self.facts {
-            let bits = |found: Found| weights.get(found.first.index()).map_or(0, |it| it.to_bits());
-            black_box(lookups.fold(0, |all, found| all ^ bits(found)));
+            weights.get(found.first.index()).into_iter().for_each(pages::prefetch);
         }
     }
 
@@ -56,6 +55,18 @@ impl<S: Semiring> TableValues<S> {
     #[inline(always)]
     pub fn offset(&self, item: ItemId) -> Option<u32> {
         item.index().checked_sub(self.first).map(|offset| offset as u32)
+    }
+
+    /// [`TableValues::get`] for a loop that writes to memory, and so must keep the arrays in registers.
+    #[inline(always)]
+    pub fn getter(&self) -> impl Fn(ItemId) -> S + Copy {
+        let weights = match &self.facts {
+            FactValues::Weights(weights) => &weights[..weights.len().min(self.first)],
+            FactValues::Given(_) => &[],
+        };
+        move |item| {
+            weights.get(item.index()).map_or_else(|| self.get(item), |&it| S::from_weight(it))
+        }
     }
 
     /// The value of a fact or of one of the plan's items.

@@ -124,18 +124,20 @@ impl Tally {
     fn add(&mut self, sentences: &[Vec<(Term, f64)>], key: &mut Vec<Term>, weight: f64) {
         let Some(tape) = self.tokens.named.get(key.len()) else { return self.count(key, weight) };
         let is_last = key.len() + 1 == self.tokens.named.len();
+        let place = key.len();
+        key.push(Term::default());
         for &(word, own) in &sentences[tape.0] {
-            key.push(word);
+            key[place] = word;
             if is_last {
                 self.count(key, weight * own)
             } else {
                 self.add(sentences, key, weight * own)
             }
-            key.pop();
         }
+        key.pop();
     }
 
-    #[inline]
+    #[inline(always)]
     fn count(&mut self, key: &[Term], weight: f64) {
         self.pending.push((self.totals.packer.add(key), weight));
         if self.pending.len() == BATCH {
@@ -143,6 +145,7 @@ impl Tally {
         }
     }
 
+    #[inline(never)]
     fn flush(&mut self) {
         self.places.warm(self.pending.iter().map(|pending| pending.0));
         // The places are found first, so that the waits for the lists themselves overlap too.

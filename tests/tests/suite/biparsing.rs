@@ -17,7 +17,7 @@ fn with_beam(algorithm: Algorithm, count: usize) -> Algorithm {
     algorithm.with_search(Search::Beam { count, threshold: 0.0 }).unwrap()
 }
 
-/// The same facts over one nonterminal, which the agenda engine fills as a tape.
+/// The same facts over one nonterminal, which the agenda engine gives dense rows.
 fn bracketing(sample: &Sample) -> Sample {
     let merged = |fact: &String| {
         let arguments = fact.split(['(', ')']).nth(1).unwrap().split(", ");
@@ -65,9 +65,9 @@ fn weights_and_expected_counts_are_those_of_every_derivation() {
     }
 }
 
-/// A second start symbol that derives nothing takes the chart off the tape, and changes no result.
+/// A second start symbol that derives nothing makes the rows sparse, and changes no result.
 #[test]
-fn a_narrow_beam_keeps_the_same_items_on_a_tape_and_off_it() {
+fn a_narrow_beam_keeps_the_same_items_in_dense_rows_and_in_sparse_ones() {
     let (e, f) = (["a", "b", "c", "d", "e", "g"], ["u", "v", "w", "x", "y"]);
     let words = |side: &[&str]| {
         Vec::from_iter(side.iter().map(|it| format!("{it:?}")).chain(["[]".into()]))
@@ -83,13 +83,86 @@ fn a_narrow_beam_keeps_the_same_items_on_a_tape_and_off_it() {
     let line = format!("{} ||| {}", e.join(" "), f.join(" "));
     let exhaustive = value::<Inside>(&parser(&algorithms::plitg(), &model), &line).ln();
     for count in [2, 5, 12] {
-        let [taped, untaped] = ["", "start(b)."]
+        let [dense, sparse] = ["", "start(b)."]
             .map(|more| parser(&with_beam(algorithms::plitg(), count), &(model.clone() + more)));
-        let weight = value::<Inside>(&taped, &line).ln();
-        assert_close(weight, value::<Inside>(&untaped, &line).ln());
+        let weight = value::<Inside>(&dense, &line).ln();
+        assert_close(weight, value::<Inside>(&sparse, &line).ln());
         assert!(weight.is_finite() && weight < exhaustive - 0.01, "{weight}, {exhaustive}");
-        assert_eq!(value::<Count>(&taped, &line), value(&untaped, &line));
-        assert_eq!(best(&taped, &line), best(&untaped, &line));
+        assert_eq!(value::<Count>(&dense, &line), value(&sparse, &line));
+        assert_eq!(best(&dense, &line), best(&sparse, &line));
+    }
+}
+
+/// Pairs and single words from the left give the Delannoy number D(n, 2) = 2n² + 2n + 1 of derivations. The
+/// lengths lie on both sides of what affine joins take, and then of what the keys of dense rows hold.
+#[test]
+fn the_derivations_of_a_long_pair_have_their_closed_form() {
+    let rule = |[e, f]: [&str; 2]| format!("rule(a, straight_left, {e}, {f}, a).\n");
+    let rules = [["\"x\"", "\"y\""], ["\"x\"", "[]"], ["[]", "\"y\""]].map(rule).concat();
+    let [_, generated, _, planned, _] = cases::named("litg").engines();
+    for algorithm in [generated, planned] {
+        let parser = parser(&with_beam(algorithm, 25), &format!("start(a). stop(a).\n{rules}"));
+        for n in [1_u32, 255, 256, 65_535, 65_536] {
+            let (input, n) =
+                (parser.input(&("x ".repeat(n as usize) + "||| y y")).unwrap(), f64::from(n));
+            let (marginals, total) =
+                (parser.marginals(&input).unwrap().unwrap(), 2.0 * n * (n + 1.0) + 1.0);
+            assert_close(marginals.log_weight(), total.ln());
+            // Of those, n(n + 1) have one pair and n(n - 1) / 2 have two.
+            assert_close(marginals.counts()[2], 2.0 * n * n / total);
+        }
+    }
+}
+
+/// Every derivation uses each token once. So if each token's weights are 2⁶⁰ times lighter, the beam keeps the same
+/// items, the total is lighter by a known factor and no posterior changes. Only the lighter model leaves the floats.
+#[test]
+fn a_beam_gives_the_same_posteriors_beyond_the_range_of_a_float() {
+    let (e, f) = (
+        ["a", "b", "c", "d", "e", "g", "h", "i", "j", "k"],
+        ["q", "r", "s", "t", "u", "v", "w", "x", "y"],
+    );
+    let line = format!("{} ||| {}", e.join(" "), f.join(" "));
+    let words = |side: &[&str]| {
+        Vec::from_iter(side.iter().map(|it| (format!("{it:?}"), 1)).chain([("[]".into(), 0)]))
+    };
+    let ways = ["straight_left", "straight_right", "inverted_left", "inverted_right"];
+    let moves = String::from_iter(
+        ways.iter().zip(1..).map(|(way, n)| format!("move(a, {way}, a, a) = 0.{n}.\n")),
+    );
+    let rules = ways.map(|way| format!("rule(a, {way}, E, F, a)"));
+    let lex = ["lex(a, E, F)".to_string()];
+    let grammars = [
+        (algorithms::litg(), "stop(a).", &rules[..]),
+        (algorithms::plitg(), &format!("stop(a). {moves}"), &lex),
+        (algorithms::itg(), "rule(a, straight, a, a) = 0.4. rule(a, inverted, a, a) = 0.3.", &lex),
+    ];
+    for (algorithm, structure, patterns) in grammars {
+        let [heavy, light] = [0, -60].map(|power| {
+            let mut weights = (1..).map(|it| (f64::from(it) * 1.7).sin().powi(4) / 10.0 + 1e-4);
+            let mut model = format!("start(a). {structure}\n");
+            for ((e, m), (f, n)) in
+                words(&e).iter().flat_map(|e| words(&f).into_iter().map(move |f| (e, f)))
+            {
+                for pattern in patterns.iter().filter(|_| m + n > 0) {
+                    let weight = weights.next().unwrap() * 2_f64.powi(power * (m + n));
+                    model += &format!(
+                        "{} = {weight:e}.\n",
+                        pattern.replace("E, F", &format!("{e}, {f}"))
+                    );
+                }
+            }
+            let parser = parser(&with_beam(algorithm.clone(), 12), &model);
+            let input = parser.input(&line).unwrap();
+            let marginals = parser.marginals(&input).unwrap().unwrap();
+            let items = [marginals.of("rest"), marginals.of("span")].concat();
+            let posteriors =
+                items.iter().map(|it| it.posterior).chain(marginals.counts().iter().copied());
+            (marginals.log_weight(), Vec::from_iter(posteriors), input.was_pruned())
+        });
+        assert!(heavy.2 && heavy.1.len() == light.1.len());
+        assert_close(light.0, heavy.0 - 19.0 * 60.0 * 2_f64.ln());
+        heavy.1.iter().zip(light.1).for_each(|(&heavy, light)| assert_close(light, heavy));
     }
 }
 

@@ -1,303 +1,151 @@
-//! The heads of the edges that are offered to one bucket, of which some become sites.
+//! Numbers the distinct heads of the offers. Such a head is a *candidate*, and becomes a site if the beam keeps it.
 //!
-//! The offers are numbered, and a *candidate* has the number of the first that leads into it.
+//! A candidate takes one number for each label of its store, so its number is also the place of its first sum.
 //!
-//! Whether a head is new, or is kept, cannot be predicted. The loops here therefore write first and
-//! then count what they have written or not, with no branch.
+//! A hash table with chains finds them, from the newest. No edge leads into a bucket that has had its turn, so a
+//! search can stop at the oldest candidate that still waits. The table thus needs room only for those that wait,
+//! and stays in the cache without ever removing anything.
 
-use super::merits::Merits;
-use crate::core::semiring::Semiring;
-use crate::core::sorting;
-use crate::engine::agenda::beam::{self, Cutoff, Ranks, Width};
-use crate::engine::agenda::directory::{NONE, Positions};
-use crate::engine::agenda::offers::Offer;
-use crate::engine::agenda::pass::{Pass, Product};
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use sorites_ir::{IndexVec, StepId, StoreId};
+
+use super::offers::Offer;
+use crate::engine::agenda::key::Key;
+use crate::engine::agenda::queue::Queue;
 use crate::engine::agenda::site::{BucketId, Edge, Site};
-use crate::engine::agenda::sites::Sites;
-use sorites_ir::StepId;
-use sorites_ir::StoreId;
 
-pub(super) struct Candidates<S> {
+/// A collision costs a branch that cannot be predicted, so the table has this many slots for each candidate.
+const SPARSITY: usize = 4;
+const LEAST_SLOTS: usize = 1 << 12;
+
+/// The number of no candidate. It is below all others, so it ends a chain.
+const END: u32 = 0;
+
+#[derive(Clone, Copy, Default)]
+struct Candidate {
+    key: Key,
     store: StoreId,
-    /// How many labels the store has.
-    size: usize,
-    /// The head of each offer. Like most of the lists here, it only grows, and its start is in use.
-    keys: Vec<Positions>,
-    /// How many offers there are.
-    count: usize,
-    /// A hash table over those.
+    /// The one before it in the same slot.
+    previous: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Candidates {
+    /// It only grows, and is in use up to `end`.
+    all: Vec<Candidate>,
+    end: u32,
+    /// The newest candidate of each. Their number is a power of two.
     slots: Vec<u32>,
-    /// The candidate that each offer leads into.
-    heads: Vec<u32>,
-    /// For each candidate and label, and how many of those are not zero.
-    sums: Vec<S>,
-    pub items: usize,
-    /// The candidates that become sites, and then for each candidate its site or [`NONE`].
-    chosen: Vec<u32>,
-    sites: Vec<u32>,
-    /// Some candidates, or some offers.
-    scratch: Vec<u32>,
-    merits: Merits<S>,
-}
-
-impl<S> Default for Candidates<S> {
-    fn default() -> Self {
-        Candidates {
-            store: StoreId::default(),
-            size: 0,
-            keys: vec![],
-            count: 0,
-            slots: vec![],
-            heads: vec![],
-            sums: vec![],
-            items: 0,
-            chosen: vec![],
-            sites: vec![],
-            scratch: vec![],
-            merits: Merits::default(),
-        }
-    }
-}
-
-/// The first `length` elements of a list, which is first made that long if need be.
-#[inline]
-fn start_of<T: Clone>(list: &mut Vec<T>, length: usize, filler: T) -> &mut [T] {
-    if list.len() < length {
-        list.resize(length, filler);
-    }
-    &mut list[..length]
+    /// From the oldest, where each run of candidates starts and the bucket that it waits in.
+    waiting: VecDeque<(u32, BucketId)>,
+    /// Those before it wait no longer.
+    oldest: u32,
 }
 
 #[inline(always)]
-fn items<S: Semiring>(sums: &[S]) -> usize {
-    sums.iter().filter(|sum| !sum.is_zero()).count()
+fn slot(Key(key): Key, mask: usize) -> usize {
+    (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (mask as u64).leading_zeros()) as usize & mask
 }
 
-impl<S: Semiring> Candidates<S> {
+impl Candidates {
     /// Makes ready for another input.
     pub fn reset(&mut self) {
-        self.merits.reset();
+        (self.end, self.oldest) = (END + 1, END + 1);
+        self.waiting.clear();
+        self.slots.clear();
+        self.slots.resize(LEAST_SLOTS, END);
     }
 
-    /// Adds up the offers to a bucket.
+    /// One more than the last number that is taken.
+    pub fn end(&self) -> usize {
+        self.end as usize
+    }
+
+    #[inline(always)]
+    pub fn key(&self, candidate: u32) -> Key {
+        self.all[candidate as usize].key
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.end() * size_of::<Candidate>() + size_of_val(&self.slots[..])
+    }
+
+    /// Makes edges of some offers into a store, with candidates for their heads, and tells `add` of each.
+    /// `sizes` say how many labels each store has.
     #[inline(never)]
-    pub fn gather(
+    pub fn number(
         &mut self,
-        pass: &Pass<S>,
-        sites: &Sites,
-        values: &[S],
-        bucket: BucketId,
-        store: StoreId,
+        (step, offers): (StepId, &[Offer]),
+        (store, sizes): (StoreId, &IndexVec<StoreId, usize>),
+        edges: &mut Vec<Edge>,
+        mut add: impl FnMut(u32, [u32; 2]),
     ) {
-        (self.store, self.size) = (store, pass.tables.sizes[store]);
-        self.number(sites, bucket);
-        self.sums.clear();
-        self.sums.resize(self.count * self.size, S::zero());
-        let (mut heads, sums, size) = (&self.heads[..], &mut self.sums[..], self.size);
-        for batch in &sites.queue[bucket].batches {
-            let (offers, own);
-            (offers, (own, heads)) =
-                (&sites.offered.offers[batch.offers()], heads.split_at(batch.offers().len()));
-            for Product { entry, weight } in &pass.weights.products[pass.products(batch.step)] {
-                let [first, second] = entry.premises.map(|label| &values[label as usize..]);
-                let (sums, weight) = (&mut sums[entry.head as usize..], weight.clone());
-                for (Offer { operands: [a, b], .. }, &head) in offers.iter().zip(own) {
-                    let sum = &mut sums[head as usize * size];
-                    *sum = sum.plus(&first[*a as usize].times(&second[*b as usize]).times(&weight));
+        let (size, most) = (sizes[store] as u32, self.end() + offers.len() * sizes[store]);
+        if most > self.all.len() || most - self.oldest as usize > self.slots.len() / SPARSITY {
+            self.grow(most, sizes);
+        }
+        let (all, slots) = (&mut self.all[..], &mut self.slots[..]);
+        let Some(mask) = slots.len().checked_sub(1) else { return };
+        let (oldest, mut end) = (self.oldest, self.end);
+        // Whether a head is new cannot be predicted. So it is written as if it were, and then looked for.
+        edges.extend(offers.iter().map(|&Offer { head: key, operands }| {
+            let newest = &mut slots[slot(key, mask)];
+            let mut next = *newest;
+            all[end as usize] = Candidate { key, store, previous: next };
+            let head = loop {
+                let number = std::hint::select_unpredictable(next < oldest, end, next);
+                let candidate = &all[number as usize];
+                if candidate.key == key && candidate.store == store {
+                    break number;
                 }
-            }
-            let Some(lexicon) = &pass.tables.steps[batch.step].lexicon else { continue };
-            for (offer, &head) in offers.iter().zip(own) {
-                let (tokens, sums) = (
-                    pass.tokens(sites, batch.step, offer.operands),
-                    &mut sums[head as usize * size..],
-                );
-                for (label, item) in
-                    lexicon.entries(sites.offered.lookups[offer.operands[0] as usize])
-                {
-                    let sum = &mut sums[label.index()];
-                    *sum = sum.plus(&pass.weights.values.get(item).times(&tokens));
-                }
-            }
-        }
-        if pass.plan.stores[store].boolean {
-            sums.iter_mut().filter(|sum| !sum.is_zero()).for_each(|sum| *sum = S::one());
-        }
-        // Those that have items, which only the first offer of each can have.
-        let (chosen, mut kept) = (start_of(&mut self.scratch, self.count, 0), 0);
-        let mut keep = |candidate: u32, has_items: bool| {
-            chosen[kept] = candidate;
-            kept += usize::from(has_items);
-        };
-        match size {
-            1 => sums.iter().zip(0..).for_each(|(sum, it)| keep(it, !sum.is_zero())),
-            _ => sums.chunks(size).zip(0..).for_each(|(row, it)| keep(it, items(row) > 0)),
-        }
-        self.chosen.clear();
-        self.chosen.extend_from_slice(&chosen[..kept]);
-        self.items = if size == 1 { kept } else { items(sums) };
+                next = candidate.previous;
+            };
+            *newest = head.max(*newest);
+            end = std::hint::select_unpredictable(head == end, end + size, end);
+            add(head, operands);
+            Edge { step, head: Site(head), operands }
+        }));
+        self.end = end;
     }
 
-    /// Finds the distinct heads of the offers.
-    #[inline(never)]
-    fn number(&mut self, sites: &Sites, bucket: BucketId) {
-        let batches = &sites.queue[bucket].batches;
-        let offers: usize = batches.iter().map(|batch| batch.offers().len()).sum();
-        // Collisions are the one branch left, so a table that fits in the cache is kept sparse.
-        let bits = (offers * if offers < 1024 { 8 } else { 2 }).next_power_of_two().ilog2();
-        let slots = start_of(&mut self.slots, 1 << bits, NONE);
-        slots.fill(NONE);
-        let (keys, heads) = (
-            start_of(&mut self.keys, offers, Positions::EMPTY),
-            start_of(&mut self.heads, offers, 0),
-        );
-        self.count = 0;
-        for batch in batches {
-            let offers = &sites.offered.offers[batch.offers()];
-            keys[self.count..].iter_mut().zip(offers).for_each(|(key, offer)| *key = offer.head);
-            self.count += offers.len();
+    /// Makes room for the numbers below `most`.
+    #[cold]
+    fn grow(&mut self, most: usize, sizes: &IndexVec<StoreId, usize>) {
+        if most > self.all.len() {
+            self.all.resize(most + most / 2, Candidate::default());
         }
-        find_firsts(keys, heads, slots);
-    }
-
-    /// Narrows the choice to those that are within the beam, and says whether it dropped any.
-    #[inline(never)]
-    pub fn choose(
-        &mut self,
-        pass: &Pass<S>,
-        sites: &Sites,
-        values: &[S],
-        width: Option<Width>,
-        ranks: &mut Ranks,
-    ) -> bool {
-        let store = &pass.plan.stores[self.store];
-        let Candidates { keys, chosen, .. } = self;
-        let (all, Some((width, beam))) = (chosen.len(), width.zip(store.beam.as_ref())) else {
-            return false;
-        };
-        let position = |keys: &[Positions], candidate: u32, at: usize| {
-            keys[candidate as usize].get(at, store.positions)
-        };
-        let mut rivals = std::mem::take(&mut self.scratch);
-        if beam.conditions.is_empty() {
-            rivals.clear();
-            std::mem::swap(&mut rivals, chosen);
-        } else {
-            rivals.splice(
-                ..,
-                chosen.extract_if(.., |it| beam::prunes(beam, |at| position(keys, *it, at))),
-            );
-        }
-        let order = |keys: &[Positions], a, b| {
-            let named =
-                |candidate| beam.positions.iter().map(move |&at| position(keys, candidate, at));
-            named(a).cmp(named(b))
-        };
-        if !beam.positions.is_empty() {
-            sorting::sort_numbers(&mut rivals, &|a, b| order(keys, a, b));
-        }
-        let mut rest = &rivals[..];
-        while let Some(&first) = rest.first() {
-            let rivals;
-            let is_rival = |&other: &u32| order(&self.keys, first, other).is_eq();
-            let count =
-                if beam.positions.is_empty() { rest.len() } else { rest.partition_point(is_rival) };
-            (rivals, rest) = rest.split_at(count);
-            let merits =
-                self.merits.of(pass, sites, values, self.store, (&self.keys, &self.sums), rivals);
-            let (mut cutoff, mut kept) = (Cutoff::new(merits, width, ranks), self.chosen.len());
-            self.chosen.resize(kept + rivals.len(), 0);
-            let chosen = &mut self.chosen[..];
-            for (&candidate, &rank) in rivals.iter().zip(&ranks.all) {
-                chosen[kept] = candidate;
-                kept += usize::from(cutoff.admits(rank));
+        let wanted = (most - self.oldest as usize) * SPARSITY;
+        if wanted > self.slots.len() {
+            self.slots.clear();
+            self.slots.resize((2 * wanted).next_power_of_two(), END);
+            let (mut number, mask) = (self.oldest, self.slots.len() - 1);
+            while number < self.end {
+                let candidate = &mut self.all[number as usize];
+                let newest = &mut self.slots[slot(candidate.key, mask)];
+                candidate.previous = std::mem::replace(newest, number);
+                number += sizes[candidate.store] as u32;
             }
-            self.chosen.truncate(kept);
-        }
-        self.scratch = rivals;
-        self.chosen.len() < all
-    }
-
-    /// Makes sites of those that are chosen, and lists them in `arrivals`.
-    #[inline(never)]
-    pub fn admit(
-        &mut self,
-        pass: &Pass<S>,
-        sites: &mut Sites,
-        values: &mut Vec<S>,
-        bucket: BucketId,
-        arrivals: &mut Vec<Site>,
-    ) {
-        self.sites.clear();
-        self.sites.resize(self.count, NONE);
-        let (first, size, chosen) =
-            (values.len() as u32, self.size, self.chosen.iter().map(|&it| it as usize));
-        arrivals.clear();
-        arrivals.extend((0..chosen.len() as u32).map(|place| Site(first + place * size as u32)));
-        chosen.clone().zip(&*arrivals).for_each(|(candidate, site)| self.sites[candidate] = site.0);
-        sites.extend(
-            self.store,
-            chosen.clone().map(|candidate| self.keys[candidate]),
-            bucket,
-            size,
-        );
-        match size {
-            1 => values.extend(chosen.map(|candidate| self.sums[candidate].clone())),
-            _ => {
-                chosen.for_each(|it| values.extend(self.sums[it * size..][..size].iter().cloned()))
-            }
-        }
-        // Only the goal and the factors of estimates are ever looked for by their positions.
-        let mut factors = pass.plan.estimates.iter().flat_map(|estimate| &estimate.factors);
-        if pass.plan.stores[self.store].positions == 0 || factors.any(|it| it.store == self.store) {
-            arrivals.iter().for_each(|&site| sites.list(site));
         }
     }
 
-    /// Makes edges of the offers that lead into those sites.
-    #[inline(never)]
-    pub fn keep_edges(
-        &mut self,
-        sites: &mut Sites,
-        bucket: BucketId,
-        stretches: &mut Vec<(StepId, usize)>,
-    ) {
-        let (Sites { queue, offered, edges, .. }, mut heads, own_sites) =
-            (sites, &self.heads[..], &self.sites[..]);
-        for batch in &queue[bucket].batches {
-            let (offers, own);
-            (offers, (own, heads)) =
-                (&offered.offers[batch.offers()], heads.split_at(batch.offers().len()));
-            let (places, mut kept) = (start_of(&mut self.scratch, own.len(), 0), 0);
-            for (&head, place) in own.iter().zip(0..) {
-                places[kept] = place;
-                kept += usize::from(own_sites[head as usize] != NONE);
-            }
-            edges.extend(places[..kept].iter().map(|&place| Edge {
-                step: batch.step,
-                head: Site(own_sites[own[place as usize] as usize]),
-                operands: offers[place as usize].operands,
-            }));
-            stretches.push((batch.step, edges.len()));
+    /// Leaves some new candidates of a store with their bucket, and gives that a turn.
+    #[inline]
+    pub fn wait(&mut self, run: Range<u32>, store: StoreId, bucket: BucketId, queue: &mut Queue) {
+        if !run.is_empty() {
+            self.waiting.push_back((run.start, bucket));
+            queue.schedule(bucket, 0);
+            queue[bucket].store = store;
+            queue[bucket].candidates.push(run);
         }
     }
-}
 
-/// For each key, finds the first that equals it. The number of slots is a power of two.
-#[inline(never)]
-fn find_firsts(keys: &[Positions], firsts: &mut [u32], slots: &mut [u32]) {
-    let Some(mask) = slots.len().checked_sub(1) else { return };
-    let shift = (mask as u64).leading_zeros();
-    for ((key, first), own) in keys.iter().zip(firsts).zip(0..) {
-        let mut slot = (key.hash() >> shift) as usize & mask;
-        loop {
-            // A vacant slot holds the greatest number that there is.
-            let found = slots[slot].min(own);
-            if keys[found as usize] == *key {
-                (slots[slot], *first) = (found, found);
-                break;
-            }
-            slot = (slot + 1) & mask;
+    /// Notes which buckets have had their turn.
+    pub fn catch_up(&mut self, queue: &Queue) {
+        while self.waiting.front().is_some_and(|run| queue[run.1].turns > 0) {
+            self.waiting.pop_front();
         }
+        self.oldest = self.waiting.front().map_or(self.end, |run| run.0);
     }
 }

@@ -3,11 +3,14 @@
 use sorites_ir::StoreId;
 use sorites_ir::agenda::Factor;
 
+use super::candidates::Candidates;
+use super::rescaling::shifted;
 use crate::core::semiring::Semiring;
-use crate::engine::agenda::directory::{NONE, Positions};
+use crate::engine::agenda::directory::NONE;
 use crate::engine::agenda::estimate::raised;
+use crate::engine::agenda::key::Key;
 use crate::engine::agenda::pass::Pass;
-use crate::engine::agenda::row::ABSENT;
+use crate::engine::agenda::row::{ABSENT, Cells};
 use crate::engine::agenda::sites::Sites;
 
 pub(super) struct Merits<S> {
@@ -36,15 +39,13 @@ impl<S: Semiring> Merits<S> {
         self.ready = 0;
     }
 
-    /// Those of the `rivals` among candidates that have these keys and sums.
+    /// Those of the `rivals` among the candidates of a store, which have these sums.
     #[inline(never)]
     pub fn of(
         &mut self,
         pass: &Pass<S>,
-        sites: &Sites,
-        values: &[S],
-        store: StoreId,
-        (keys, sums): (&[Positions], &[S]),
+        (sites, cells): (&Sites, &Cells<S>),
+        (store, candidates, sums): (StoreId, &Candidates, &[S]),
         rivals: &[u32],
     ) -> &[S] {
         let (count, mut is_first) = (pass.plan.stores[store].positions, true);
@@ -52,6 +53,7 @@ impl<S: Semiring> Merits<S> {
         let estimates = || {
             pass.plan.estimates.iter().zip(&pass.tables.estimates).filter(|it| it.0.store == store)
         };
+        let mut exponent = None;
         self.merits.clear();
         if estimates().next().is_none() {
             self.merits.extend(own().cloned());
@@ -62,7 +64,13 @@ impl<S: Semiring> Merits<S> {
                 self.terms.clear();
                 self.terms.extend(own().map(|sum| sum.times(weight)));
                 for (factor, &label) in estimate.factors.iter().zip(labels) {
-                    self.multiply(sites, values, (factor, label), count, keys, rivals);
+                    self.multiply(sites, &cells.values, (factor, label), count, candidates, rivals);
+                }
+                if cells.is_rescaled() {
+                    let own = |&rival: &u32| {
+                        exponent_of(&estimate.factors, candidates.key(rival), count, (sites, cells))
+                    };
+                    self.shift(rivals.iter().map(own), &mut exponent);
                 }
                 if std::mem::take(&mut is_first) {
                     std::mem::swap(&mut self.merits, &mut self.terms);
@@ -78,6 +86,13 @@ impl<S: Semiring> Merits<S> {
         &self.merits
     }
 
+    /// Shifts the terms from their own exponents to a common one, which is that of the first term that is not zero.
+    fn shift(&mut self, exponents: impl Iterator<Item = i64>, common: &mut Option<i64>) {
+        for (term, own) in self.terms.iter_mut().zip(exponents).filter(|it| !it.0.is_zero()) {
+            *term = shifted(term, own - *common.get_or_insert(own));
+        }
+    }
+
     /// Multiplies the terms by a factor. The rivals have `count` positions.
     fn multiply(
         &mut self,
@@ -85,16 +100,18 @@ impl<S: Semiring> Merits<S> {
         values: &[S],
         (factor, label): (&Factor, u32),
         count: usize,
-        keys: &[Positions],
+        candidates: &Candidates,
         rivals: &[u32],
     ) {
         let value = |site: u32| {
             raised(factor, &values[if site == NONE { ABSENT } else { (site + label) as usize }])
         };
         let terms =
-            self.terms.iter_mut().zip(rivals.iter().map(|&candidate| &keys[candidate as usize]));
-        let Some((listed, stride)) = sites.array(factor.store).filter(|_| count <= 4) else {
-            let site = |key| sites.project(factor, key, count).map_or(NONE, |site| site.0);
+            self.terms.iter_mut().zip(rivals.iter().map(|&candidate| candidates.key(candidate)));
+        let Some((listed, stride)) = sites.array(factor.store) else {
+            let site = |key: Key| {
+                sites.project(factor, &key.positions(count), count).map_or(NONE, |site| site.0)
+            };
             return terms.for_each(|(term, key)| *term = term.times(&value(site(key))));
         };
         let of = (factor.store, label, factor.is_root);
@@ -113,8 +130,23 @@ impl<S: Semiring> Merits<S> {
         let [(a, a_by), (b, b_by)] = [(0, 1), (1, stride)]
             .map(|(at, by)| factor.positions.get(at).map_or((0, 0), |&it| (it, by)));
         for (term, key) in terms {
-            let place = key.get(a, 4) as usize * a_by + key.get(b, 4) as usize * b_by;
+            let place = key.get(a, count) as usize * a_by + key.get(b, count) as usize * b_by;
             *term = term.times(array.get(place).unwrap_or(&zero));
         }
     }
+}
+
+/// The exponent of the product of these factors, for a key that has `count` positions.
+fn exponent_of<S: Semiring>(
+    factors: &[Factor],
+    key: Key,
+    count: usize,
+    (sites, cells): (&Sites, &Cells<S>),
+) -> i64 {
+    let positions = key.positions(count);
+    let own = |factor: &Factor| {
+        let site = sites.project(factor, &positions, count)?;
+        Some(cells.exponent(site.0 as usize) >> u32::from(factor.is_root))
+    };
+    factors.iter().filter_map(own).sum()
 }

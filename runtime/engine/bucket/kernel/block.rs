@@ -7,7 +7,7 @@ use super::lanes::Lanes;
 use super::select::Work;
 use crate::core::semiring::Semiring;
 use crate::engine::bucket::chart::{Chart, Directory};
-use crate::engine::bucket::code::{Run, Walk};
+use crate::engine::bucket::code::{Cell, Run, Walk};
 use crate::engine::bucket::weights::Weighted;
 
 /// The lanes of a run from `lane` on.
@@ -121,6 +121,43 @@ impl<S: Semiring, L: Lanes<S>> Block<'_, S, L> {
         [self.cursor(directory, work, 0), self.cursor(directory, work, 1)]
     }
 
+    /// The cells of the terms, if the block is one lane and they are neighbours in the row of its only premise.
+    #[inline(always)]
+    pub fn neighbours<const N: usize>(
+        &self,
+        directory: &Directory,
+        work: &Work,
+    ) -> Option<Range<usize>> {
+        let is_sum_of_row = N * L::WIDTH == 1
+            && self.run.premises[0].step == Cell::new(0, 1)
+            && self.table.table.premises.len() == 1
+            && self.factors.is_none();
+        is_sum_of_row.then(|| {
+            self.cursor(directory, work, 0).next((work.last + 1 - work.first) as usize, true)
+        })
+    }
+
+    /// Where just one premise moves with the lanes, which that is.
+    #[inline(always)]
+    pub fn moving(&self) -> usize {
+        usize::from(!self.run.premises[0].moves)
+    }
+
+    /// Its cursor, and that of any other.
+    #[inline(always)]
+    pub fn row_and_cell<'d>(
+        &self,
+        directory: &'d Directory,
+        work: &Work,
+    ) -> (Cursor<'d>, Option<Cursor<'d>>) {
+        let moving = self.moving();
+        let row = self.cursor(directory, work, moving);
+        match self.table.table.premises.len() {
+            2 => (row, Some(self.cursor(directory, work, 1 - moving))),
+            _ => (row, None),
+        }
+    }
+
     /// Not a closure, which may stay a call, and so push every vector out of its register.
     #[inline(always)]
     fn cursor<'d>(&self, directory: &'d Directory, work: &Work, premise: usize) -> Cursor<'d> {
@@ -141,29 +178,62 @@ pub(super) struct Cursor<'a> {
 }
 
 impl Cursor<'_> {
+    /// The first cell for the next term.
+    #[inline(always)]
+    pub fn advance(&mut self) -> usize {
+        let start = self.offsets[self.row].wrapping_add(self.lane) as usize;
+        self.row = self.row.wrapping_add_signed(self.walk.step.row as isize);
+        self.lane = self.lane.wrapping_add_signed(self.walk.step.lane);
+        start
+    }
+
     /// The cells for the next term: `width` of them if the premise moves with the lanes, or else
     /// one.
     #[inline(always)]
     pub fn next(&mut self, width: usize, surely_moves: bool) -> Range<usize> {
-        let start = self.offsets[self.row].wrapping_add(self.lane) as usize;
-        self.row = self.row.wrapping_add_signed(self.walk.step.row as isize);
-        self.lane = self.lane.wrapping_add_signed(self.walk.step.lane);
+        let start = self.advance();
         start..start + if surely_moves || self.walk.moves { width } else { 1 }
     }
 }
 
 #[inline(always)]
-pub(super) fn sum<S: Semiring, L: Lanes<S>, const N: usize, const PAIRED: bool>(
+pub(super) fn sum<S: Semiring, L: Lanes<S>, const N: usize, const MOVING: usize>(
     chart: &Chart<S>,
     block: &Block<S, L>,
     work: &Work,
 ) -> [L::Vector; N] {
-    let (cells, is_binary) = (&chart.cells[..], PAIRED || block.table.table.premises.len() == 2);
+    if MOVING == 1 {
+        return sum_of_rows(chart, block, work);
+    }
+    if let Some(terms) = block.neighbours::<N>(&chart.directory, work) {
+        return block.load(&[chart.cells[terms].iter().fold(S::zero(), |sum, it| sum.plus(it))]);
+    }
+    let (cells, is_binary) =
+        (&chart.cells[..], MOVING == 2 || block.table.table.premises.len() == 2);
     let ([mut left, mut right], mut sum) = (block.cursors(&chart.directory, work), block.zeros());
     for at in work.first..work.last + 1 {
-        let mut term = block.load(&cells[left.next(N * L::WIDTH, PAIRED)]);
+        let mut term = block.load(&cells[left.next(N * L::WIDTH, MOVING == 2)]);
         if is_binary {
-            term = block.times(term, &block.load(&cells[right.next(N * L::WIDTH, PAIRED)]));
+            term = block.times(term, &block.load(&cells[right.next(N * L::WIDTH, MOVING == 2)]));
+        }
+        sum = block.plus(sum, &block.rescaled(term, at));
+    }
+    sum
+}
+
+/// The same where each term is a row times a single cell, as in the product of a vector and a matrix.
+#[inline(always)]
+fn sum_of_rows<S: Semiring, L: Lanes<S>, const N: usize>(
+    chart: &Chart<S>,
+    block: &Block<S, L>,
+    work: &Work,
+) -> [L::Vector; N] {
+    let (cells, mut sum) = (&chart.cells[..], block.zeros());
+    let (mut row, mut cell) = block.row_and_cell(&chart.directory, work);
+    for at in work.first..work.last + 1 {
+        let mut term = block.load(&cells[row.next(N * L::WIDTH, true)]);
+        if let Some(cell) = &mut cell {
+            term = block.scaled(&term, &cells[cell.advance()]);
         }
         sum = block.plus(sum, &block.rescaled(term, at));
     }

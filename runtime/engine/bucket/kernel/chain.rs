@@ -104,8 +104,10 @@ pub(super) fn forward<S: Semiring, K: Kernel<S>>(
 pub(super) fn reverse<S: Semiring>(
     Job { action, table, selector, runs, scales }: Job<S, Backward<S>>,
 ) {
-    let (Backward { chart, reverse, to_premises, mut to_weights }, Weighted { table, weights, .. }) =
-        (action, table);
+    let (
+        Backward { chart, reverse, to_premises, mut to_weights, .. },
+        Weighted { table, weights, .. },
+    ) = (action, table);
     let directory = &chart.directory;
     for run in runs {
         for group in selector.active() {

@@ -45,9 +45,9 @@ pub(super) fn fill<S: Semiring, L: Lanes<S>, const N: usize>(
         for pair in stretch.chunks(2) {
             let (first, second) = (&pair[0], &pair[pair.len() - 1]);
             let sums = [
-                sum::<S, L, N, true>(chart, block, first),
+                sum::<S, L, N, 2>(chart, block, first),
                 if pair.len() == 2 {
-                    sum::<S, L, N, true>(chart, block, second)
+                    sum::<S, L, N, 2>(chart, block, second)
                 } else {
                     block.zeros()
                 },
@@ -105,7 +105,7 @@ pub(super) fn reverse<S: Semiring, L: Lanes<S>, const N: usize>(
             let entries = [pair[0].group.entries(), pair[pair.len() - 1].group.entries()];
             let flows = weighted_sums::<S, L, N>(block, &by_head, entries.map(|e| &weights[e]));
             for (work, flow) in pair.iter().zip(flows) {
-                block.store(back.spread::<L, N, true>(block, work, &flow), &mut sums);
+                block.store(back.spread::<L, N, 2>(block, work, &flow), &mut sums);
                 if let Some(gradient) = &mut back.to_weights {
                     let gradient = &mut gradient[work.group.entries()];
                     add_gradient(block.lanes, &by_lane, &sums[..lanes], gradient);

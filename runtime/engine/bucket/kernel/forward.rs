@@ -16,23 +16,23 @@ impl<S: Semiring> Action<S> for &mut Chart<S> {
     }
 
     #[inline(always)]
-    fn apply<L: Lanes<S>, const N: usize, const PAIRED: bool>(
+    fn apply<L: Lanes<S>, const N: usize, const MOVING: usize>(
         &mut self,
         block: &Block<S, L>,
         work: &[Work],
     ) {
-        match PAIRED
+        match MOVING == 2
             && block.table.table.is_dense
             && !self.directory.stores[block.table.table.store].is_boolean
         {
             true => dense::fill::<S, L, N>(self, block, work),
-            false => fill::<S, L, N, PAIRED>(self, block, work),
+            false => fill::<S, L, N, MOVING>(self, block, work),
         }
     }
 }
 
 #[inline(always)]
-fn fill<S: Semiring, L: Lanes<S>, const N: usize, const PAIRED: bool>(
+fn fill<S: Semiring, L: Lanes<S>, const N: usize, const MOVING: usize>(
     chart: &mut Chart<S>,
     block: &Block<S, L>,
     work: &[Work],
@@ -45,7 +45,7 @@ fn fill<S: Semiring, L: Lanes<S>, const N: usize, const PAIRED: bool>(
         chart.tidy();
     }
     for work in work {
-        let mut sum = sum::<S, L, N, PAIRED>(chart, block, work);
+        let mut sum = sum::<S, L, N, MOVING>(chart, block, work);
         block.trim(&mut sum, &mask);
         if block.lanes.is_zero(&block.merge(&sum)) {
             continue;

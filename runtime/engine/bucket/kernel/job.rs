@@ -38,9 +38,9 @@ pub(crate) trait ReverseKernel<S> {
 pub(super) trait Action<S> {
     fn directory(&self) -> &Directory;
 
-    /// Does `work` for `N` vectors of lanes. `PAIRED` promises two premises that both move with
-    /// them.
-    fn apply<L: Lanes<S>, const N: usize, const PAIRED: bool>(
+    /// Does `work` for `N` vectors of lanes. A `MOVING` of one or two promises that just so many premises move with
+    /// them, and that the order of a product does not matter. Zero promises nothing.
+    fn apply<L: Lanes<S>, const N: usize, const MOVING: usize>(
         &mut self,
         block: &Block<S, L>,
         work: &[Work],

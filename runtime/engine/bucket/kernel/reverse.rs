@@ -17,13 +17,13 @@ impl<S: Semiring> Action<S> for Backward<'_, S> {
     }
 
     #[inline(always)]
-    fn apply<L: Lanes<S>, const N: usize, const PAIRED: bool>(
+    fn apply<L: Lanes<S>, const N: usize, const MOVING: usize>(
         &mut self,
         block: &Block<S, L>,
         work: &[Work],
     ) {
         let (Weighted { table, weights, .. }, directory) = (block.table, &self.chart.directory);
-        if PAIRED && table.is_dense {
+        if MOVING == 2 && table.is_dense {
             return dense::reverse::<S, L, N>(self, block, work);
         }
         let (row, start, mask) = (block.run.head.row, block.start(), block.mask(N));
@@ -46,7 +46,7 @@ impl<S: Semiring> Action<S> for Backward<'_, S> {
             if block.lanes.is_zero(&block.merge(&flow)) {
                 continue;
             }
-            let mut sum = self.spread::<L, N, PAIRED>(block, work, &flow);
+            let mut sum = self.spread::<L, N, MOVING>(block, work, &flow);
             let Some(gradient) = &mut self.to_weights else { continue };
             block.trim(&mut sum, &mask);
             for (&head, gradient) in heads.iter().zip(&mut gradient[entries]) {

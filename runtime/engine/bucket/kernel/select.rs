@@ -87,9 +87,16 @@ impl Selector {
             (2, -1, 1) => self.keep(run, |g, terms| {
                 rising(right, extent(g, 1), falling(left, extent(g, 0), terms))
             }),
-            (2, ..) => self
-                .keep(run, |g, terms| clip(right, extent(g, 1), clip(left, extent(g, 0), terms))),
-            _ => self.keep(run, |g, terms| clip(left, extent(g, 0), terms)),
+            (2, ..) => self.keep(
+                run,
+                #[inline(always)]
+                |g, terms| clip(right, extent(g, 1), clip(left, extent(g, 0), terms)),
+            ),
+            _ => self.keep(
+                run,
+                #[inline(always)]
+                |g, terms| clip(left, extent(g, 0), terms),
+            ),
         }
     }
 

@@ -39,13 +39,13 @@ pub(super) fn lane_by_lane<S: Semiring>(
         for work in work.chunks(together) {
             let in_fours = run.lanes - run.lanes % 4;
             for lane in (0..in_fours).step_by(4) {
-                action.apply::<_, 4, false>(
+                action.apply::<_, 4, 0>(
                     &Block { lanes: Scalar, table, run, factors: run.factors(scales), lane },
                     work,
                 );
             }
             for lane in in_fours..run.lanes {
-                action.apply::<_, 1, false>(
+                action.apply::<_, 1, 0>(
                     &Block { lanes: Scalar, table, run, factors: run.factors(scales), lane },
                     work,
                 );
@@ -61,10 +61,10 @@ pub(super) fn in_blocks<S: Semiring, L: Lanes<S>>(
 ) {
     for &run in runs {
         let work = selector.select(&table.table, action.directory(), &run);
-        let is_paired =
-            table.table.premises.len() == 2 && run.premises.iter().all(|walk| walk.moves);
-        if run.lanes == 1 && !(is_paired && table.table.is_dense) {
-            action.apply::<_, 1, false>(
+        let is_binary = table.table.premises.len() == 2;
+        let moving = u8::from(run.premises[0].moves) + u8::from(is_binary && run.premises[1].moves);
+        if run.lanes == 1 && !(moving == 2 && table.table.is_dense) {
+            action.apply::<_, 1, 0>(
                 &Block { lanes: Scalar, table, run, factors: run.factors(scales), lane: 0 },
                 work,
             );
@@ -74,16 +74,19 @@ pub(super) fn in_blocks<S: Semiring, L: Lanes<S>>(
         while block.lane < run.lanes && !work.is_empty() {
             let vectors = ((run.lanes - block.lane) as usize)
                 .div_ceil(L::WIDTH)
-                .min(if is_paired { 5 } else { 3 });
-            match (vectors, is_paired) {
-                (1, true) => action.apply::<_, 1, true>(&block, work),
-                (2, true) => action.apply::<_, 2, true>(&block, work),
-                (3, true) => action.apply::<_, 3, true>(&block, work),
-                (4, true) => action.apply::<_, 4, true>(&block, work),
-                (_, true) => action.apply::<_, 5, true>(&block, work),
-                (1, false) => action.apply::<_, 1, false>(&block, work),
-                (2, false) => action.apply::<_, 2, false>(&block, work),
-                (_, false) => action.apply::<_, 3, false>(&block, work),
+                .min(if moving == 0 { 1 } else { 5 });
+            match (vectors, moving) {
+                (_, 0) => action.apply::<_, 1, 0>(&block, work),
+                (1, 1) => action.apply::<_, 1, 1>(&block, work),
+                (2, 1) => action.apply::<_, 2, 1>(&block, work),
+                (3, 1) => action.apply::<_, 3, 1>(&block, work),
+                (4, 1) => action.apply::<_, 4, 1>(&block, work),
+                (_, 1) => action.apply::<_, 5, 1>(&block, work),
+                (1, _) => action.apply::<_, 1, 2>(&block, work),
+                (2, _) => action.apply::<_, 2, 2>(&block, work),
+                (3, _) => action.apply::<_, 3, 2>(&block, work),
+                (4, _) => action.apply::<_, 4, 2>(&block, work),
+                (_, _) => action.apply::<_, 5, 2>(&block, work),
             }
             block.lane += (vectors * L::WIDTH) as i32;
         }
