@@ -111,6 +111,17 @@ impl Lexicon {
         members.map(move |&[label, offset]| (Label(label), found.first.plus(offset)))
     }
 
+    /// The runs of look-ups that have found one shape, each with the entries of that shape.
+    #[inline(always)]
+    fn by_shape<'a, T>(
+        &'a self,
+        lookups: &'a [T],
+        found: impl Fn(&T) -> Found + Copy,
+    ) -> impl Iterator<Item = (&'a [T], &'a [[u32; 2]])> {
+        let runs = lookups.chunk_by(move |a, b| found(a).shape == found(b).shape);
+        runs.map(move |alike| (alike, self.shapes.get(found(&alike[0]).shape)))
+    }
+
     /// Visits the entries of many look-ups, a label at a time. `found` says what each has found.
     ///
     /// Neighbours mostly have the same shape, and so the same labels. `visit` gets one of those labels, the
@@ -122,8 +133,8 @@ impl Lexicon {
         found: impl Fn(&T) -> Found,
         mut visit: impl FnMut(Label, &[T], Member),
     ) {
-        for alike in lookups.chunk_by(|a, b| found(a).shape == found(b).shape) {
-            for &[label, offset] in self.shapes.get(found(&alike[0]).shape) {
+        for (alike, members) in self.by_shape(lookups, &found) {
+            for &[label, offset] in members {
                 visit(Label(label), alike, Member(offset));
             }
         }
@@ -181,8 +192,8 @@ impl Lexicon {
         counts: &mut Vec<(ItemId, S)>,
     ) {
         let value = values.getter();
-        for alike in lookups.chunk_by(|a, b| found(a).shape == found(b).shape) {
-            let (start, members) = (counts.len(), self.shapes.get(found(&alike[0]).shape));
+        for (alike, members) in self.by_shape(lookups, &found) {
+            let start = counts.len();
             let Some((&[_, first], others)) = members.split_first() else { continue };
             counts.extend(alike.iter().map(|it| (Member(first).of(found(it)), S::one())));
             for &[label, offset] in members {

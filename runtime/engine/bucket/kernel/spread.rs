@@ -71,7 +71,8 @@ impl<S: Semiring> Backward<'_, S> {
         let (cells, reverse) = (&self.chart.cells[..], &mut *self.reverse);
         let (mut row, mut cell) = block.row_and_cell(&self.chart.directory, work);
         let is_row_wanted = self.is_wanted[block.moving()];
-        for at in (work.first..work.last + 1).take(if self.to_premises { usize::MAX } else { 0 }) {
+        let end = if self.to_premises { work.last + 1 } else { work.first };
+        for at in work.first..end {
             let (mut flow, row) = (block.rescaled(flow.clone(), at), row.next(N * L::WIDTH, true));
             if let Some(cell) = &mut cell {
                 let (cell, values) = (cell.advance(), block.load(&cells[row.clone()]));
