@@ -7,7 +7,7 @@
 
 use sorites_ir::agenda::{Arrival, Join, Plan, Source};
 use sorites_ir::{IndexVec, Linear, StepId, StoreId, Var};
-use wide::{i16x8, u32x4};
+use wide::{i16x8, i32x8, u32x4};
 
 use super::key::Key;
 
@@ -15,7 +15,7 @@ use super::key::Key;
 pub(super) const MOST: usize = 4;
 
 /// No part of a sum may reach this.
-const LIMIT: i64 = 1 << 13;
+pub(super) const LIMIT: i64 = 1 << 13;
 
 /// The [`Key`] of a head, and then the tests.
 pub(super) type Vector = i16x8;
@@ -31,16 +31,16 @@ pub(super) fn read(vector: Vector) -> (Key, bool) {
 }
 
 /// Which 16 bits of a key hold one of its `count` positions, where all are below [`LIMIT`].
-fn quarter(at: usize, count: usize) -> usize {
+pub(super) fn quarter(at: usize, count: usize) -> usize {
     at * Key::width(count) / 16
 }
 
 /// Each quarter of a key in all the lanes of a vector.
 #[inline(always)]
 pub(super) fn splats(Key(key): Key) -> [Vector; MOST] {
-    // Splatting single lanes compiles to many narrow stores, which the loads that follow must wait for.
-    let pair = |shift: u32| u32::from((key >> shift) as u16) * 0x1_0001;
-    [0, 16, 32, 48].map(|shift| bytemuck::cast(u32x4::splat(pair(shift))))
+    // Lanes of 32 bits take one instruction to splat, so each quarter is first doubled into such a lane.
+    let [quarters, _]: [u32x4; 2] = bytemuck::cast(i32x8::from_i16x8(bytemuck::cast([key, 0])));
+    (quarters | quarters << 16_u32).to_array().map(|pair| bytemuck::cast(u32x4::splat(pair)))
 }
 
 /// One `part` of each of some sums, which come with their lanes.
@@ -52,7 +52,7 @@ fn vector(sums: &[(usize, &Linear)], part: &dyn Fn(&Linear) -> i64) -> Vector {
 
 /// A linear map from a key to a vector. It has a column for each quarter.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Matrix([Vector; MOST]);
+pub(super) struct Matrix(pub [Vector; MOST]);
 
 impl Matrix {
     /// The part of these sums that depends on `vars`, which lie in the quarters of a key as its positions do.

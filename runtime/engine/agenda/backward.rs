@@ -1,6 +1,5 @@
 //! The backward pass, which finds reverse values along the edges from the last bucket to the first.
 
-use super::dense;
 use super::fill::Chart;
 use super::hypergraph::Hypergraph;
 use super::pairs::Pair;
@@ -27,7 +26,7 @@ impl<S: Semiring> Chart<S> {
         self.reverse[goal] = seed;
         if self.is_dense {
             let chart = (&*self.sites, &self.cells);
-            dense::backward(pass, chart, &mut self.reverse, counting, &mut self.gradient);
+            self.dense.backward(pass, chart, &mut self.reverse, counting, &mut self.gradient);
             return Ok(());
         }
         self.by_entry.reset(pass.weights.values.entries.len());

@@ -10,6 +10,7 @@ use super::affine::AffineJoins;
 use super::offers::Entries;
 use super::site::Site;
 use super::sites::Sites;
+use super::stencil::Stencil;
 use crate::core::input::{Input, Token};
 use crate::core::term::Term;
 use crate::engine::tables::Lexicon;
@@ -32,18 +33,21 @@ pub struct AgendaParser {
     pub(super) joins: Arc<dyn Joins>,
     /// The same in the form that is quickest for dense rows, if the joins have that.
     pub(super) affine: Option<Arc<AffineJoins>>,
+    pub(super) stencils: Arc<[Stencil]>,
 }
 
 impl AgendaParser {
     /// The joins must have been made for this plan.
     pub fn new(plan: Plan, joins: impl Joins + 'static) -> AgendaParser {
-        AgendaParser { plan: Arc::new(plan), joins: Arc::new(joins), affine: None }
+        let (plan, joins) = (Arc::new(plan), Arc::new(joins));
+        AgendaParser { plan, joins, affine: None, stencils: Arc::new([]) }
     }
 
     /// The same parser, given the data that its joins were made from.
     pub fn with_arrivals(self, sentences: usize, arrivals: &IndexVec<StoreId, Arrival>) -> Self {
         let affine = AffineJoins::new(&self.plan, sentences, arrivals).map(Arc::new);
-        AgendaParser { affine, ..self }
+        let stencils = affine.iter().flat_map(|it| Stencil::all(&self.plan, sentences, it));
+        AgendaParser { stencils: stencils.collect(), affine, ..self }
     }
 
     pub(crate) fn plan(&self) -> &Plan {

@@ -9,6 +9,7 @@ use sorites_ir::StoreId;
 use sorites_ir::agenda::{Demand, Store};
 
 use super::beam::{Pruner, Pruning};
+use super::checks::Checks;
 use super::code::Axioms;
 use super::cycle::Cycle;
 use super::dense::Dense;
@@ -21,7 +22,6 @@ use super::sites::Sites;
 use super::sums::Sums;
 use crate::core::error::Error;
 use crate::core::semiring::Semiring;
-use crate::engine::numeric::Watch;
 use crate::engine::reverse::Gradient;
 use crate::engine::search::Search;
 
@@ -65,15 +65,13 @@ impl<S> Default for Chart<S> {
 impl<S: Semiring> Chart<S> {
     /// Derives all that a best-first search does not, or else everything that is within the beam.
     ///
-    /// After each bucket `gives_up` hears whether a sum has diverged. If it says so, this is false. Any
-    /// `watch` says when to start rescaling.
+    /// It returns false if the `checks` have stopped it.
     pub fn fill(
         &mut self,
         pass: &Pass<S>,
         search: Search,
         pruning: Pruning,
-        gives_up: &dyn Fn(bool) -> bool,
-        watch: Option<&Watch>,
+        checks: Checks,
     ) -> Result<bool, Error> {
         let uses_estimates = search.uses_estimates() && !matches!(pruning, Pruning::Like(_));
         let Pass { plan, tables, input, .. } = *pass;
@@ -96,7 +94,7 @@ impl<S: Semiring> Chart<S> {
         if is_dense {
             self.sites.offered.lookups.iter().for_each(|&it| pass.weights.values.prefetch(it));
             let (chart, ranks) = ((&mut *self.sites, &mut self.cells), &mut self.pruner.ranks);
-            let is_filled = self.dense.fill(pass, chart, (width, ranks), gives_up, watch);
+            let is_filled = self.dense.fill(pass, chart, (width, ranks), checks);
             self.was_pruned = self.dense.was_pruned;
             return is_filled;
         }
@@ -113,7 +111,7 @@ impl<S: Semiring> Chart<S> {
             before.clear();
             before.extend(sites.map(|&site| [self.sites[site].all, self.sites[site].kept]));
 
-            if gives_up(self.evaluate(pass, bucket)?) {
+            if checks.fail(self.evaluate(pass, bucket)?) {
                 return Ok(false);
             }
             self.was_pruned |=
@@ -294,7 +292,8 @@ impl<S: Semiring> Chart<S> {
         if !std::mem::take(&mut self.is_dense) {
             return;
         }
-        let Chart { sites, cells, .. } = self;
+        let Chart { sites, cells, dense, .. } = self;
+        dense.add_stencil_edges(&mut sites.edges);
         sites.file_all();
         cells.labels.resize(cells.values.len(), 0);
         for site in sites.all().collect::<Vec<_>>() {

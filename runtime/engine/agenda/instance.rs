@@ -6,6 +6,7 @@ use std::sync::Arc;
 use sorites_ir::{RelationId, StoreId};
 
 use super::beam::Pruning;
+use super::checks::Checks;
 use super::directory::Positions;
 use super::engine::Engine;
 use super::fill::Chart;
@@ -55,6 +56,7 @@ impl<'a, S: Semiring> Instance<'a, S> {
             plan: &parser.plan,
             joins: &*parser.joins,
             affine: parser.affine.as_deref(),
+            stencils: &parser.stencils,
             tables: &self.tables,
             weights,
             input: self.input,
@@ -135,7 +137,7 @@ impl<'a, S: Semiring> Fill<S> for Pruned<'_, 'a, S> {
         let Pruned(instance, pruning) = *self;
         let mut chart = instance.engine.charts.take::<Chart<S>>();
         chart
-            .fill(&instance.exact_pass(), instance.engine.search, pruning, &|_| false, None)
+            .fill(&instance.exact_pass(), instance.engine.search, pruning, Checks::None)
             .map(|_| chart)
     }
 }
@@ -148,7 +150,7 @@ fn fill_max_sum(
     search: Search,
     pruning: Pruning,
 ) -> Result<bool, Error> {
-    chart.fill(pass, search, pruning, &|has_diverged| has_diverged, None)
+    chart.fill(pass, search, pruning, Checks::Divergence)
 }
 
 #[inline(never)]
@@ -159,13 +161,7 @@ fn fill_sum_product(
     pruning: Pruning,
     watch: &Watch,
 ) -> Result<bool, Error> {
-    chart.fill(
-        pass,
-        search,
-        pruning,
-        &|has_diverged| has_diverged || watch.is_spoilt(),
-        Some(watch),
-    )
+    chart.fill(pass, search, pruning, Checks::Range(watch))
 }
 
 #[inline(never)]
@@ -175,7 +171,7 @@ fn search_max_sum(
     search: Search,
     goal: Option<StoreId>,
 ) -> Result<(), Error> {
-    chart.fill(pass, search, Pruning::None, &|_| false, None)?;
+    chart.fill(pass, search, Pruning::None, Checks::None)?;
     chart.search(pass, goal, search.uses_estimates())
 }
 

@@ -10,6 +10,7 @@ mod affine;
 mod backward;
 mod beam;
 mod best_first;
+mod checks;
 mod code;
 mod cycle;
 mod dense;
@@ -30,6 +31,7 @@ mod queue;
 mod row;
 mod site;
 mod sites;
+mod stencil;
 mod sums;
 mod tables;
 

@@ -12,6 +12,7 @@ use super::pairs::{Memo, Pairs};
 use super::row::Row;
 use super::site::{BucketId, Edge, Site};
 use super::sites::Sites;
+use super::stencil::Stencil;
 use super::tables::{Entry, Tables};
 use crate::core::error::Error;
 use crate::core::input::Input;
@@ -48,6 +49,7 @@ pub(super) struct Pass<'a, S> {
     pub plan: &'a Plan,
     pub joins: &'a dyn Joins,
     pub affine: Option<&'a AffineJoins>,
+    pub stencils: &'a [Stencil],
     pub tables: &'a Tables,
     pub weights: &'a Weights<S>,
     pub input: &'a Input,

@@ -75,6 +75,16 @@ pub(crate) fn power_of_two<S: Semiring>(power: i64) -> S {
     S::from_weight(a * b)
 }
 
+/// A value times two to some power. If that takes a value out of range, the processor's flag says so.
+#[inline(always)]
+pub(crate) fn shifted<S: Semiring>(value: &S, power: i64) -> S {
+    match power {
+        -1000..=1000 => value.times(&S::from_weight(f64::from_bits(((1023 + power) as u64) << 52))),
+        _ if value.is_zero() => S::zero(),
+        _ => value.times(&power_of_two(power)),
+    }
+}
+
 /// Two floats that are in range, and whose product is that.
 #[inline]
 pub(crate) fn halves(power: i64) -> [f64; 2] {

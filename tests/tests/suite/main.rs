@@ -40,6 +40,7 @@ mod scores;
 mod search;
 mod semirings;
 mod snapshots;
+mod stencils;
 mod streaming;
 mod tensor;
 mod training;

@@ -1,20 +1,18 @@
 //! Chooses the candidates of a bucket that become sites.
 //!
-//! Whether one is kept cannot be predicted. The loops here therefore write first and then count what they
-//! have written or not, with no branch.
+//! Whether a beam keeps one cannot be predicted. So each is first written and then counted or not, with no branch.
 
-use super::candidates::Candidates;
 use super::merits::Merits;
+use super::turn::Turn;
 use crate::core::semiring::Semiring;
 use crate::core::sorting;
 use crate::engine::agenda::beam::{self, Cutoff, Ranks, Width};
 use crate::engine::agenda::pass::Pass;
-use crate::engine::agenda::queue::Bucket;
 use crate::engine::agenda::row::Cells;
 use crate::engine::agenda::sites::Sites;
-use sorites_ir::StoreId;
 
 pub(super) struct Choice<S> {
+    /// By their places in the turn.
     pub chosen: Vec<u32>,
     rivals: Vec<u32>,
     pub merits: Merits<S>,
@@ -29,32 +27,13 @@ impl<S> Default for Choice<S> {
 impl<S: Semiring> Choice<S> {
     /// Chooses all that have items, and says how many items those are.
     #[inline(never)]
-    pub fn start(&mut self, pass: &Pass<S>, bucket: &Bucket, sums: &mut [S]) -> usize {
-        let (size, runs) = (pass.tables.sizes[bucket.store], &bucket.candidates);
-        self.chosen.resize(runs.iter().map(|run| run.len()).sum(), 0);
-        let (chosen, mut kept, mut items) = (&mut self.chosen[..], 0, 0);
-        for run in runs {
-            let sums = &mut sums[run.start as usize..run.end as usize];
-            if pass.plan.stores[bucket.store].boolean {
-                sums.iter_mut().filter(|sum| !sum.is_zero()).for_each(|sum| *sum = S::one());
-            }
-            let count = |sums: &[S]| sums.iter().filter(|sum| !sum.is_zero()).count();
-            let mut keep = |candidate: u32, own: usize| {
-                chosen[kept] = candidate;
-                (kept, items) = (kept + usize::from(own > 0), items + own);
-            };
-            match size {
-                1 => sums
-                    .iter()
-                    .zip(run.clone())
-                    .for_each(|(sum, it)| keep(it, usize::from(!sum.is_zero()))),
-                _ => sums
-                    .chunks(size)
-                    .zip(run.clone().step_by(size))
-                    .for_each(|(row, it)| keep(it, count(row))),
-            }
+    pub fn start(&mut self, turn: &Turn<S>) -> usize {
+        let items = turn.sums.iter().filter(|sum| !sum.is_zero()).count();
+        self.chosen.clear();
+        self.chosen.extend(0..turn.keys.len() as u32);
+        if items < turn.sums.len() {
+            self.chosen.retain(|&place| turn.row(place).iter().any(|sum| !sum.is_zero()));
         }
-        self.chosen.truncate(kept);
         items
     }
 
@@ -64,13 +43,13 @@ impl<S: Semiring> Choice<S> {
         &mut self,
         pass: &Pass<S>,
         chart: (&Sites, &Cells<S>),
-        (store, candidates, sums): (StoreId, &Candidates, &[S]),
+        turn: &Turn<S>,
         width: Width,
         ranks: &mut Ranks,
     ) -> bool {
-        let (Choice { chosen, rivals, merits }, planned) = (self, &pass.plan.stores[store]);
+        let (Choice { chosen, rivals, merits }, planned) = (self, &pass.plan.stores[turn.store]);
         let (all, Some(beam)) = (chosen.len(), &planned.beam) else { return false };
-        let position = |candidate, at| candidates.key(candidate).get(at, planned.positions);
+        let position = |place: u32, at| turn.keys[place as usize].get(at, planned.positions);
         rivals.clear();
         if beam.conditions.is_empty() {
             std::mem::swap(rivals, chosen);
@@ -91,7 +70,7 @@ impl<S: Semiring> Choice<S> {
             let count =
                 if beam.positions.is_empty() { rest.len() } else { rest.partition_point(is_rival) };
             (rivals, rest) = rest.split_at(count);
-            let merits = merits.of(pass, chart, (store, candidates, sums), rivals);
+            let merits = merits.of(pass, chart, turn, rivals);
             let (mut cutoff, mut kept) = (Cutoff::new(merits, width, ranks), chosen.len());
             chosen.resize(kept + rivals.len(), 0);
             let room = &mut chosen[..];

@@ -1,11 +1,10 @@
 //! Runs [affine joins](crate::engine::agenda::affine) on one input.
 
-use sorites_ir::StoreId;
+use sorites_ir::{IndexVec, StoreId};
 
+use super::lookup::{Lookup, Offsets};
 use super::offers::{Offer, Offers};
-use crate::engine::agenda::affine::{
-    AffineJoin, AffineJoins, Equation, FAILING, MOST, Vector, read, splats,
-};
+use crate::engine::agenda::affine::{AffineJoin, AffineJoins, FAILING, MOST, Vector, read, splats};
 use crate::engine::agenda::directory::{NONE, Positions};
 use crate::engine::agenda::key::Key;
 use crate::engine::agenda::row::UNIT;
@@ -19,13 +18,9 @@ const AT_ONCE: usize = 32;
 #[derive(Clone, Copy)]
 struct Arriving {
     splats: [Vector; MOST],
-    /// How far each quarter of its key leads into an index: as the first coordinate, and then as the second.
-    /// The last is zero, for a coordinate that no position gives.
-    offsets: [u16; NO_OFFSET + 1],
+    offsets: Offsets,
     site: Site,
 }
-
-const NO_OFFSET: usize = 2 * MOST;
 
 /// A site of the other premise of a join, with all of the join's vector that the site which arrives does not give.
 #[derive(Clone, Copy)]
@@ -49,10 +44,9 @@ struct Index {
     highest_rank: u32,
     /// The part of the vector that depends on neither premise.
     constant: Vector,
-    /// For each coordinate, which of its offsets the site that arrives takes.
-    own: [usize; 2],
-    /// For each equation, the value of its rest.
-    rests: [i64; 2],
+    lookup: Lookup,
+    /// Whether the join runs here. If not, it does not apply or is left to a stencil.
+    is_open: bool,
 }
 
 #[derive(Default)]
@@ -60,32 +54,47 @@ pub(super) struct Joiner {
     /// One for each join.
     indexes: Vec<Index>,
     arriving: Vec<Arriving>,
+    /// The sites that have arrived while an index of theirs was not open.
+    held: IndexVec<StoreId, Vec<(Site, Key)>>,
     /// One more than the greatest position.
     stride: usize,
 }
 
 impl Joiner {
-    /// Makes ready for the input of these sites.
-    pub fn reset(&mut self, joins: &AffineJoins, sites: &Sites) {
+    /// Makes ready for the input of these sites. A join for which `is_held` is true does not run until it is opened.
+    pub fn reset(&mut self, joins: &AffineJoins, sites: &Sites, is_held: impl Fn(usize) -> bool) {
         let lengths = sites.lengths();
         let splats = splats(Key::new(Positions::new(lengths), lengths.len()));
         self.stride = sites.longest() as usize + 1;
+        self.held.resize_with(joins.arrivals.len(), Vec::new);
+        self.held.iter_mut().for_each(Vec::clear);
         self.indexes.resize_with(joins.joins.len(), Index::default);
-        let all = self.indexes.iter_mut().zip(&joins.joins);
-        for (index, join) in all.filter(|it| sites.applies(it.1.step)) {
+        for (number, (index, join)) in self.indexes.iter_mut().zip(&joins.joins).enumerate() {
             index.constant = join.constant + join.lengths.apply(&splats);
-            (index.own, index.highest_rank) = ([NO_OFFSET; 2], 0);
-            for (at, Equation { own, rest, .. }) in join.equations.iter().enumerate() {
-                index.own[at] = own.map_or(NO_OFFSET, |quarter| at * MOST + quarter);
-                index.rests[at] = rest.at(lengths);
+            (index.lookup, index.is_open) = (Lookup::new(join, lengths, self.stride), false);
+            if sites.applies(join.step) && !is_held(number) {
+                index.open(join);
             }
-            // A step with one premise meets the cell that holds one.
-            let unit = Entry { vector: index.constant, site: Site(UNIT as u32), ..VACANT };
-            let size = self.stride.pow(join.equations.len() as u32);
-            index.latest.clear();
-            index.latest.resize(size, if join.other_store.is_some() { VACANT } else { unit });
-            index.earlier.clear();
         }
+    }
+
+    /// Of a join that is held: the part of its vector that depends on neither premise, its look-up, and the sites of
+    /// its other premise.
+    pub fn held(&self, number: usize, join: &AffineJoin) -> (Vector, Lookup, &[(Site, Key)]) {
+        let others = match join.other_store {
+            Some(store) => &self.held[store][..],
+            None => &[(Site(UNIT as u32), Key(0))],
+        };
+        (self.indexes[number].constant, self.indexes[number].lookup, others)
+    }
+
+    /// Runs a join from now on that was held so far.
+    pub fn open(&mut self, number: usize, join: &AffineJoin) {
+        let others = join.other_store.iter().flat_map(|&store| &self.held[store]);
+        self.arriving.clear();
+        self.arriving.extend(others.map(|&(site, key)| Arriving::new(site, key, self.stride)));
+        self.indexes[number].open(join);
+        self.indexes[number].enter(join, &self.arriving);
     }
 
     /// Offers the edges among some new sites of `store`, and between them and those that came before.
@@ -93,58 +102,76 @@ impl Joiner {
     pub fn arrive(
         &mut self,
         joins: &AffineJoins,
-        (sites, store): (&Sites, StoreId),
+        store: StoreId,
         (arrivals, keys): (&[Site], &[Key]),
         offers: &mut Offers,
     ) {
-        let Joiner { indexes, arriving, stride } = self;
+        let Joiner { indexes, arriving, held, stride } = self;
+        let (arrival, new) = (&joins.arrivals[store], arrivals.iter().zip(keys));
+        let enters = arrival.enters.iter().copied();
+        if enters.clone().any(|join| !indexes[join].is_open) {
+            held[store].extend(new.clone().map(|(&site, &key)| (site, key)));
+        }
+        let mut all = arrival.before.clone().chain(enters.clone()).chain(arrival.after.clone());
+        if !all.any(|join| indexes[join].is_open) {
+            return;
+        }
         arriving.clear();
-        arriving.extend(arrivals.iter().zip(keys).map(|(&site, &key)| {
-            let [a, b, c, d]: [u16; MOST] = bytemuck::cast(key.0);
-            // Only an index with two coordinates reads these, and the sentences are then too short for an overflow.
-            let [e, f, g, h]: [u16; MOST] = bytemuck::cast(key.0.wrapping_mul(*stride as u64));
-            Arriving { splats: splats(key), offsets: [a, b, c, d, e, f, g, h, 0], site }
-        }));
-        let (arrival, applies) =
-            (&joins.arrivals[store], |&join: &usize| sites.applies(joins.joins[join].step));
-        for join in arrival.before.clone().filter(applies) {
+        arriving.extend(new.map(|(&site, &key)| Arriving::new(site, key, *stride)));
+        for join in arrival.before.clone() {
             indexes[join].join(&joins.joins[join], arriving, offers);
         }
-        for join in arrival.enters.iter().copied().filter(applies) {
-            indexes[join].enter(&joins.joins[join], arriving, *stride);
+        for join in enters {
+            indexes[join].enter(&joins.joins[join], arriving);
         }
-        for join in arrival.after.clone().filter(applies) {
+        for join in arrival.after.clone() {
             indexes[join].join(&joins.joins[join], arriving, offers);
         }
     }
 }
 
+impl Arriving {
+    #[inline(always)]
+    fn new(site: Site, key: Key, stride: usize) -> Arriving {
+        Arriving { splats: splats(key), offsets: Offsets::new(key, stride), site }
+    }
+}
+
 impl Index {
+    fn open(&mut self, join: &AffineJoin) {
+        // A step with one premise meets the cell that holds one.
+        let unit = Entry { vector: self.constant, site: Site(UNIT as u32), ..VACANT };
+        let entry = if join.other_store.is_some() { VACANT } else { unit };
+        self.latest.clear();
+        self.latest.resize(self.lookup.size, entry);
+        self.earlier.clear();
+        (self.highest_rank, self.is_open) = (0, true);
+    }
+
     #[inline(never)]
-    fn enter(&mut self, join: &AffineJoin, arriving: &[Arriving], stride: usize) {
-        let (matrix, constant) = (join.other, self.constant);
-        let coordinates = [0, 1].map(|at| match join.equations.get(at) {
-            Some(equation) => (equation.other % MOST, self.rests[at]),
-            None => (NO_OFFSET, 0),
-        });
+    fn enter(&mut self, join: &AffineJoin, arriving: &[Arriving]) {
+        if !self.is_open {
+            return;
+        }
+        let (matrix, constant, lookup) = (join.other, self.constant, self.lookup);
         for Arriving { splats, offsets, site } in arriving {
-            let [a, b] = coordinates.map(|(at, rest)| (i64::from(offsets[at]) - rest) as usize);
-            // No site asks for a position outside the sentences.
-            if a < stride && b < stride {
-                let (latest, mut previous, mut rank) = (&mut self.latest[a + b * stride], NONE, 0);
-                if latest.site != VACANT.site {
-                    (previous, rank) = (self.earlier.len() as u32, latest.rank + 1);
-                    self.highest_rank = self.highest_rank.max(rank);
-                    self.earlier.push(*latest);
-                }
-                let vector = matrix.apply(splats) + constant;
-                *latest = Entry { vector, site: *site, previous, rank };
+            let Some(place) = lookup.entry(offsets.key()) else { continue };
+            let (latest, mut previous, mut rank) = (&mut self.latest[place], NONE, 0);
+            if latest.site != VACANT.site {
+                (previous, rank) = (self.earlier.len() as u32, latest.rank + 1);
+                self.highest_rank = self.highest_rank.max(rank);
+                self.earlier.push(*latest);
             }
+            let vector = matrix.apply(splats) + constant;
+            *latest = Entry { vector, site: *site, previous, rank };
         }
     }
 
     #[inline(always)]
     fn join(&self, join: &AffineJoin, arriving: &[Arriving], offers: &mut Offers) {
+        if !self.is_open {
+            return;
+        }
         let start = offers.len();
         let end = match self.highest_rank as usize {
             0 => self.offer::<false>(join, arriving, offers.room(start + arriving.len()), start),
@@ -167,11 +194,11 @@ impl Index {
         room: &mut [Offer],
         mut end: usize,
     ) -> usize {
-        let (matrix, [a, b]) = (join.own, self.own.map(|it| it.min(NO_OFFSET)));
+        let (matrix, place) = (join.own, self.lookup.placer());
         let (latest, earlier) = (&self.latest[..], &self.earlier[..]);
         for Arriving { splats, offsets, site } in arriving {
             let own = matrix.apply(splats);
-            let mut next = Some(&latest[usize::from(offsets[a]) + usize::from(offsets[b])]);
+            let mut next = Some(&latest[place(offsets)]);
             while let Some(entry) = next {
                 if let (head, true) = read(own + entry.vector) {
                     room[end] = Offer { head, operands: [site.0, entry.site.0] };

@@ -3,8 +3,7 @@
 use sorites_ir::StoreId;
 use sorites_ir::agenda::Factor;
 
-use super::candidates::Candidates;
-use super::rescaling::shifted;
+use super::turn::Turn;
 use crate::core::semiring::Semiring;
 use crate::engine::agenda::directory::NONE;
 use crate::engine::agenda::estimate::raised;
@@ -12,6 +11,7 @@ use crate::engine::agenda::key::Key;
 use crate::engine::agenda::pass::Pass;
 use crate::engine::agenda::row::{ABSENT, Cells};
 use crate::engine::agenda::sites::Sites;
+use crate::engine::numeric::scale::shifted;
 
 pub(super) struct Merits<S> {
     merits: Vec<S>,
@@ -39,23 +39,26 @@ impl<S: Semiring> Merits<S> {
         self.ready = 0;
     }
 
-    /// Those of the `rivals` among the candidates of a store, which have these sums.
+    /// Those of the `rivals` among the candidates of a turn, whose places are in ascending order.
     #[inline(never)]
-    pub fn of(
-        &mut self,
+    pub fn of<'a>(
+        &'a mut self,
         pass: &Pass<S>,
         (sites, cells): (&Sites, &Cells<S>),
-        (store, candidates, sums): (StoreId, &Candidates, &[S]),
+        Turn { store, keys, sums, .. }: &'a Turn<S>,
         rivals: &[u32],
-    ) -> &[S] {
-        let (count, mut is_first) = (pass.plan.stores[store].positions, true);
-        let own = || rivals.iter().map(|&candidate| &sums[candidate as usize]);
+    ) -> &'a [S] {
+        let (count, mut is_first) = (pass.plan.stores[*store].positions, true);
+        let own = || rivals.iter().map(|&rival| &sums[rival as usize]);
         let estimates = || {
-            pass.plan.estimates.iter().zip(&pass.tables.estimates).filter(|it| it.0.store == store)
+            pass.plan.estimates.iter().zip(&pass.tables.estimates).filter(|it| it.0.store == *store)
         };
         let mut exponent = None;
         self.merits.clear();
         if estimates().next().is_none() {
+            if rivals.len() == sums.len() {
+                return sums;
+            }
             self.merits.extend(own().cloned());
         }
         for (estimate, table) in estimates() {
@@ -64,11 +67,11 @@ impl<S: Semiring> Merits<S> {
                 self.terms.clear();
                 self.terms.extend(own().map(|sum| sum.times(weight)));
                 for (factor, &label) in estimate.factors.iter().zip(labels) {
-                    self.multiply(sites, &cells.values, (factor, label), count, candidates, rivals);
+                    self.multiply(sites, &cells.values, (factor, label), count, keys, rivals);
                 }
                 if cells.is_rescaled() {
                     let own = |&rival: &u32| {
-                        exponent_of(&estimate.factors, candidates.key(rival), count, (sites, cells))
+                        exponent_of(&estimate.factors, keys[rival as usize], count, (sites, cells))
                     };
                     self.shift(rivals.iter().map(own), &mut exponent);
                 }
@@ -100,14 +103,13 @@ impl<S: Semiring> Merits<S> {
         values: &[S],
         (factor, label): (&Factor, u32),
         count: usize,
-        candidates: &Candidates,
+        keys: &[Key],
         rivals: &[u32],
     ) {
         let value = |site: u32| {
             raised(factor, &values[if site == NONE { ABSENT } else { (site + label) as usize }])
         };
-        let terms =
-            self.terms.iter_mut().zip(rivals.iter().map(|&candidate| candidates.key(candidate)));
+        let terms = self.terms.iter_mut().zip(rivals.iter().map(|&rival| keys[rival as usize]));
         let Some((listed, stride)) = sites.array(factor.store) else {
             let site = |key: Key| {
                 sites.project(factor, &key.positions(count), count).map_or(NONE, |site| site.0)

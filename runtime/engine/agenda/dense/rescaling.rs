@@ -9,20 +9,10 @@ use crate::core::semiring::Semiring;
 use crate::engine::agenda::pass::Product;
 use crate::engine::agenda::row::Cells;
 use crate::engine::agenda::site::Edge;
-use crate::engine::numeric::scale;
+use crate::engine::numeric::scale::shifted;
 
 /// The exponent of a candidate that has had no edge.
 const UNSET: i64 = i64::MIN;
-
-/// A value times two to some power. If that takes a value out of range, the processor's flag says so.
-#[inline(always)]
-pub(super) fn shifted<S: Semiring>(value: &S, power: i64) -> S {
-    match power {
-        -1000..=1000 => value.times(&S::from_weight(f64::from_bits(((1023 + power) as u64) << 52))),
-        _ if value.is_zero() => S::zero(),
-        _ => value.times(&scale::power_of_two(power)),
-    }
-}
 
 /// The exponent of each candidate. It means something only while the cells are [rescaled](Cells::is_rescaled).
 #[derive(Default)]
@@ -56,20 +46,7 @@ impl Exponents {
         }
     }
 
-    /// Shifts the sums of some candidates to one exponent, and returns that. Each has `size` sums, not all zero.
-    ///
-    /// The exponent is even, so that an estimate can take a square root.
-    #[inline(never)]
-    pub fn level<S: Semiring>(&self, candidates: &[u32], size: usize, sums: &mut [S]) -> i64 {
-        let rows =
-            || candidates.iter().map(|&it| (it as usize..it as usize + size, self.0[it as usize]));
-        let sizes = rows().map(|(row, own)| {
-            own + scale::exponent(sums[row].iter().map(scale::size).fold(0.0, f64::max))
-        });
-        let common = sizes.max().unwrap_or(0) & !1;
-        for (row, own) in rows() {
-            sums[row].iter_mut().for_each(|sum| *sum = shifted(sum, own - common));
-        }
-        common
+    pub fn of(&self, candidate: u32) -> i64 {
+        self.0[candidate as usize]
     }
 }

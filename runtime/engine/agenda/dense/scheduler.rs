@@ -5,8 +5,9 @@
 use sorites_ir::{StoreId, Var};
 
 use super::candidates::Candidates;
-use crate::engine::agenda::affine::AffineArrival;
+use crate::engine::agenda::affine::{AffineArrival, AffineJoins};
 use crate::engine::agenda::key::Key;
+use crate::engine::agenda::pass::Pass;
 use crate::engine::agenda::site::BucketId;
 use crate::engine::agenda::sites::Sites;
 use crate::engine::scratch::with_zeros;
@@ -19,10 +20,10 @@ pub(super) struct Scheduler([Option<(u64, StoreId, BucketId)>; RECENT]);
 /// What the scheduler needs to know of a store.
 #[derive(Clone, Copy)]
 pub(super) struct Heads<'a> {
-    pub store: StoreId,
-    pub arrival: &'a AffineArrival,
-    pub positions: usize,
-    pub labels: usize,
+    store: StoreId,
+    arrival: &'a AffineArrival,
+    positions: usize,
+    labels: usize,
 }
 
 impl Default for Scheduler {
@@ -61,8 +62,14 @@ impl Scheduler {
     }
 }
 
-impl Heads<'_> {
-    fn bucket(&self, key: Key, sites: &mut Sites) -> BucketId {
+impl<'a> Heads<'a> {
+    pub fn new<S>(pass: &Pass<S>, joins: &'a AffineJoins, store: StoreId) -> Self {
+        let (positions, labels) = (pass.plan.stores[store].positions, pass.tables.sizes[store]);
+        Heads { store, arrival: &joins.arrivals[store], positions, labels }
+    }
+
+    /// That of the site with this key.
+    pub fn bucket(&self, key: Key, sites: &mut Sites) -> BucketId {
         with_zeros(self.arrival.time.len(), |time| {
             let value = |Var(var)| match var.checked_sub(sites.lengths().len()) {
                 Some(at) => key.get(at, self.positions),
